@@ -22,8 +22,10 @@ QUICK_MCMC = {"iterations": 400, "burn_in": 200, "keep_draws": 100}
 class Study:
     """A working directory in which the workflow runs as a user would run it."""
 
-    def __init__(self, directory, name="study"):
-        self.directory, self.arguments = Path(directory), []
+    def __init__(self, directory, name="study", root=ROOT):
+        self.directory = Path(directory)
+        self.root = root  # the tree whose workflow and library run
+        self.arguments = []
         self.results = self.directory / "results" / name
 
     def configure(self, **config):
@@ -34,13 +36,13 @@ class Study:
         return self
 
     def command(self, *arguments):
-        where = ["--snakefile", str(ROOT / "Snakefile"), "--directory", str(self.directory)]
+        where = ["--snakefile", str(self.root / "Snakefile"), "--directory", str(self.directory)]
         return [str(BIN / "snakemake"), *self.arguments, *where, "--cores=2", *map(str, arguments)]
 
     def run(self, *arguments, succeeds=True):
         done = subprocess.run(
             self.command(*arguments),
-            env=os.environ | ENVIRONMENT,
+            env=os.environ | ENVIRONMENT | {"PYTHONPATH": str(self.root / "src")},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
