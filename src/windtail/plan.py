@@ -35,6 +35,7 @@ METHODS = {
     "season": 1,
     "hub_height": 1,
     "screen": 1,
+    "other_months": 1,
     "peaks": 1,
     "gmle": 1,
     "cluster": 1,
