@@ -21,6 +21,8 @@ _FIELDS = {
     "rho": ("spatial dependence of the neighbourhood, posterior mean", "1"),
     "shear": ("power-law exponent, mean over strong winds", "1"),
     "shear_sd": ("power-law exponent, standard deviation over strong winds", "1"),
+    "shear_all_hours": ("power-law exponent, mean over all hours", "1"),
+    "shear_all_hours_sd": ("power-law exponent, standard deviation over all hours", "1"),
     "risk": ("probability that the lifetime return level is above cut-out", "1"),
     "lifetime_exceedance": ("probability of wind above cut-out within the lifetime", "1"),
     "good_wind_fraction": ("share of the season with good wind", "1"),

@@ -21,7 +21,8 @@ def join(catalogue: PathLike, stages: Sequence[PathLike]) -> pd.DataFrame:
     values = {k: v for path in stages for k, v in storage.read_columns(path).items()}
     state = values.pop("status")
     values.pop("factor", None)
-    last = [name for name in ("ess", "rhat", "rho", "shear", "shear_sd") if name in values]
+    shears = ("shear", "shear_sd", "shear_all_hours", "shear_all_hours_sd")
+    last = [name for name in ("ess", "rhat", "rho", *shears) if name in values]
     order = [name for name in values if name not in last] + last
     estimates = pd.DataFrame({name: values[name] for name in order}, dtype=float)
     estimates.loc[state != status.OK] = np.nan
