@@ -10,6 +10,9 @@ from typing import Any
 
 from windtail.errors import WindtailError
 
+_MOST_BYTES_READ = 20_000_000  # for one stamp
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
 
 def find_files(patterns: Iterable[str], key: str = "input.files") -> list[str]:
     """The files that the paths and globs name, each once, in an order of their own."""
@@ -30,15 +33,52 @@ def find_files(patterns: Iterable[str], key: str = "input.files") -> list[str]:
     return sorted(found)
 
 
+def find_file(pattern: str, key: str) -> str:
+    """The one file that a path or a glob names."""
+    paths = find_files([pattern], key)
+    if len(paths) > 1:
+        raise WindtailError(f"`{key}` matches {len(paths)} files. Name one.")
+    return paths[0]
+
+
+def parts_of(path: str) -> list[Path]:
+    """The files that make up one input: a Zarr store's chunks, or a shapefile's companions."""
+    if os.path.isdir(path):
+        tree = os.walk(path, followlinks=True)
+        return sorted(Path(folder, name) for folder, _, names in tree for name in names)
+    file = Path(path)
+    if file.suffix.lower() != ".shp":
+        return [file]
+    beside = file.parent.glob(f"{glob.escape(file.stem)}.*")
+    return sorted(part for part in beside if part.suffix.lower() in _SHAPEFILE_PARTS)
+
+
 def bytes_in(path: str) -> int:
-    """Of a file, or of a Zarr store's folder."""
-    return sum(part.stat().st_size for part in (Path(path), *Path(path).rglob("*")))
+    return sum(part.stat().st_size for part in parts_of(path))
 
 
 def digest_of(value: Any) -> str:
     return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
 
 
-def stamp(files: Iterable[str]) -> str:
-    """Changes when a file does, even for one that is older than the results."""
-    return digest_of([(stat.st_size, int(stat.st_mtime)) for stat in map(os.stat, files)])
+def _content_digest(part: Path) -> str:
+    try:
+        return hashlib.sha256(part.read_bytes()).hexdigest()
+    except OSError as error:
+        raise WindtailError(f"{part} cannot be opened: {error.strerror}.") from None
+
+
+def stamp(paths: Iterable[str]) -> str:
+    """Changes when any part of these inputs does, also for one that is older than the results.
+
+    Snakemake alone looks only for newer files, and of a folder only at the folder itself. Small
+    inputs are stamped by their content, and large ones by each part's size and time.
+    """
+    parts = [part for path in paths for part in parts_of(path)]
+    statuses = [part.stat() for part in parts]
+    marks: list[object]
+    if sum(status.st_size for status in statuses) <= _MOST_BYTES_READ:
+        marks = [_content_digest(part) for part in parts]
+    else:
+        marks = [(status.st_size, status.st_mtime_ns) for status in statuses]
+    return digest_of([[str(part) for part in parts], marks])

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from windtail import config as configuration
 from windtail.climate.runs import Runs
 from windtail.errors import AnnualError, WindtailError
-from windtail.files import bytes_in, digest_of, find_files, stamp
+from windtail.files import bytes_in, digest_of, find_file, find_files, stamp
 
 _BYTES_PER_READ_JOB = 400e6
 _MOST_READ_JOBS = 25
@@ -33,23 +33,23 @@ METHODS = {
     "simulate": 1,
     "catalogue": 1,
     "season": 1,
-    "hub_height": 1,
+    "hub_height": 2,
     "screen": 1,
     "other_months": 1,
     "peaks": 1,
     "gmle": 1,
-    "cluster": 1,
+    "cluster": 2,
     "mcmc": 1,
-    "stitch": 1,
+    "stitch": 2,
     "adjust": 1,
-    "operation": 1,
+    "operation": 2,
     "risk": 1,
-    "tables": 1,
-    "sensitivity": 1,
-    "validate": 1,
-    "sites": 1,
-    "climate": 1,
-    "report": 1,
+    "tables": 2,
+    "sensitivity": 2,
+    "validate": 2,
+    "sites": 2,
+    "climate": 2,
+    "report": 2,
 }
 
 
@@ -116,6 +116,8 @@ class Plan:
             self.files = find_files(self.config["input"]["files"])
         self.side_files = self._find("input.static", "input.locations", "region.polygon")
         self.power_curve = self._find("turbine.power_curve")
+        self.polygon = self._find("region.polygon")
+        self.locations = self._find("input.locations")
         self.curve_digest = stamp(self.power_curve)
         if "turbine" in given and not in_job:
             from windtail.risk import turbines
@@ -131,9 +133,7 @@ class Plan:
             section, name = key.split(".")
             if given := self.config[section][name]:
                 several = isinstance(given, list)
-                paths = find_files(given if several else [given], key)
-                if len(paths) > 1 and not several:
-                    raise WindtailError(f"`{key}` matches {len(paths)} files. Name one.")
+                paths = find_files(given, key) if several else [find_file(given, key)]
                 self.config[section][name] = paths if several else paths[0]
                 found += paths
         return found
@@ -206,7 +206,8 @@ class Plan:
         """Changes with anything that the main study's, and optional targets', results depend on."""
         sections = [self.config[key] for key in (*self.main_sections, *targets)]
         if "climate" in targets:
-            sections += [self.config["sites"], self.runs.stamps, stamp(self.runs.fine_grid)]
+            others = stamp(self.runs.fine_grid + self.runs.polygons)
+            sections += [self.config["sites"], self.runs.stamps, others]
         return digest_of([sections, self.files, self.files_digest, self.curve_digest, METHODS])
 
     def has_spatial(self, targets: Iterable[str]) -> bool:

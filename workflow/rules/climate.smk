@@ -6,7 +6,7 @@ rule climate_daily:
     """A record's daily means, on the reference's cells."""
     input:
         files=lambda wildcards: plan.runs.files(wildcards.record),
-        polygon=plan.config["region"]["polygon"] or [],
+        polygon=plan.polygon,
         reference=lambda wildcards: [] if wildcards.record == "reference" else REFERENCE,
         kernels=compiled("marginal"),
     output:
@@ -25,6 +25,7 @@ rule climate_daily:
         settings=plan.settings("climate", "region"),
         reading=lambda wildcards: plan.runs.records[wildcards.record],
         files=lambda wildcards: plan.runs.stamps[wildcards.record],
+        polygon=early(stamp, plan.polygon),
     script:
         "../scripts/climate_daily.py"
 
@@ -94,6 +95,7 @@ rule climate_value:
         hub=rules.hub_height.output.hub,
         fine_grid=plan.runs.fine_grid,
         curve=plan.power_curve,
+        locations=plan.locations,
     output:
         revenue=f"{CLIMATE}/revenue.nc",
         table=f"{CLIMATE}/revenue.csv",
@@ -115,6 +117,7 @@ rule climate_value:
             *("input.encoding", "climate.fine_grid", "climate.shear_sd"),
         ),
         curve=plan.curve_digest,
+        fine_grid=early(stamp, plan.runs.fine_grid),
     script:
         "../scripts/climate_value.py"
 
@@ -125,6 +128,7 @@ rule climate_section:
         **CLIMATE_RECORDS,
         **CLIMATE_SCORES,
         **dict(rules.climate_value.output.items() if plan.runs.has_future else []),
+        polygons=plan.runs.polygons,
         kernels=compiled("marginal"),
     output:
         section=directory(f"{CLIMATE}/figures"),

@@ -3,6 +3,7 @@ import sys
 from windtail import WindtailError, kernels
 from windtail.config import check_files
 from windtail.demands import Demands
+from windtail.files import stamp
 from windtail.plan import Plan, adjust_parts, adjusted_clusters, check_k
 from windtail.resources import ROOT
 
@@ -93,7 +94,9 @@ def fold_draws(clusters):
 
 def site_wind(wildcards):
     """Tables of annual maxima are read by each site's job; any other record is read once."""
-    return {"files": plan.files, "others": plan.side_files} if plan.annual else SEASON_RECORD
+    if plan.annual:
+        return {"files": plan.files, "others": plan.side_files}
+    return SEASON_RECORD | {"locations": plan.locations}
 
 
 def spatial_estimate(wildcards):

@@ -4,7 +4,7 @@ from typing import Any
 
 from windtail import config as configuration
 from windtail.errors import WindtailError
-from windtail.files import find_files, stamp
+from windtail.files import find_file, find_files, stamp
 
 REFERENCE, PERIODS = "reference", ("historical", "future")
 SIMULATED_MODELS = ("Simulated near", "Simulated far")
@@ -16,7 +16,7 @@ def _reading(given: dict[str, Any], key: str) -> dict[str, Any]:
     settings = configuration.resolve({"input": given})["input"]
     settings["static"] = settings["static"] and find_files(settings["static"], f"{key}.static")
     if settings["locations"]:
-        settings["locations"] = find_files([settings["locations"]], f"{key}.locations")[0]
+        settings["locations"] = find_file(settings["locations"], f"{key}.locations")
     beside = {settings["locations"], *(settings["static"] or [])}
     files = find_files(settings["files"], key)
     return settings | {"files": [path for path in files if path not in beside] or files, "key": key}
@@ -40,9 +40,15 @@ class Runs:
         self.fine_grid = []
         if climate["fine_grid"] not in (None, "study"):
             self.fine_grid = find_files([climate["fine_grid"]], "climate.fine_grid")[:1]
-        self.stamps = dict.fromkeys(self.records, "")
-        for name in self.records.keys() - {REFERENCE} if config["simulate"] else self.records:
-            self.stamps[name] = stamp(self.files(name))
+        self.polygons = []
+        for region in climate["regions"]:
+            if "polygon" in region:
+                region["polygon"] = find_file(region["polygon"], "climate.regions.polygon")
+                self.polygons.append(region["polygon"])
+        self.stamps = {}
+        for name in self.records:
+            is_simulated = name == REFERENCE and config["simulate"] and not climate["reference"]
+            self.stamps[name] = "" if is_simulated else stamp(self.files(name))
         if self.simulated:
             self.names = list(SIMULATED_MODELS)
             names = [f"{period}{number}" for period in PERIODS for number in range(len(self.names))]
