@@ -2,6 +2,8 @@
 
 import numpy as np
 
+_EARTH_RADIUS = 6371  # km
+
 
 def wrap(lon: np.ndarray) -> np.ndarray:
     """Longitudes in −180..180."""
@@ -20,15 +22,33 @@ def unwrap(lon: np.ndarray) -> np.ndarray:
 
 def plane(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """(points, 2), in degrees of latitude along both axes."""
+    bends_round_a_pole = np.ptp(unwrap(lon)) > 90 and np.abs(lat).min() > 60
+    if bends_round_a_pole:
+        return np.degrees(azimuthal({"lon": lon, "lat": lat}) / _EARTH_RADIUS)
     return np.column_stack([unwrap(lon) * np.cos(np.radians(lat.mean())), lat])
 
 
 def space(places: dict[str, np.ndarray]) -> np.ndarray:
     """(points, 3) in km, from `lon` and `lat`, so that distances hold anywhere on the globe."""
     lon, lat = np.radians(places["lon"]), np.radians(places["lat"])
-    return 6371 * np.column_stack(
+    return _EARTH_RADIUS * np.column_stack(
         [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
     )
+
+
+def azimuthal(places: dict[str, np.ndarray]) -> np.ndarray:
+    """(points, 2) in km, true in distance and direction from the places' middle. It has no seam."""
+    points = space(places) / _EARTH_RADIUS
+    x, y, z = points.mean(axis=0)
+    lon = np.arctan2(y, x)
+    lat = np.arctan2(z, np.hypot(x, y))
+    up = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    east = np.array([-np.sin(lon), np.cos(lon), 0])
+    eastward = points @ east
+    northward = points @ np.cross(up, east)
+    distance = _EARTH_RADIUS * np.arctan2(np.hypot(eastward, northward), points @ up)
+    bearing = np.arctan2(eastward, northward)
+    return distance[:, None] * np.column_stack([np.sin(bearing), np.cos(bearing)])
 
 
 def longitude_text(degrees: float) -> str:
