@@ -45,6 +45,7 @@ use rule mcmc as fold_mcmc with:
 use rule stitch as fold_stitch with:
     input:
         fits=rules.fold_gmle.output.fits,
+        clusters=rules.fold_cluster.output.clusters,
         draws=fold_draws(range(plan.main["k"])),
     output:
         posterior=f"{WORK}/{FOLD}/posterior.nc",

@@ -49,6 +49,7 @@ rule stitch:
     """Join the clusters' posteriors, and judge their convergence."""
     input:
         fits=rules.gmle.output.fits,
+        clusters=rules.cluster.output.clusters,
         draws=scenario_draws,
     output:
         posterior=f"{WORK}/{SCENARIO}/posterior.nc",

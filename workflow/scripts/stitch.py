@@ -5,5 +5,6 @@ from windtail.jobs import job
 with job(snakemake) as outputs:
     from windtail.spatial import stitch
 
-    given, settings = snakemake.input, snakemake.params.settings
-    stitch.write(given.fits, given.draws, settings["mcmc"], outputs["posterior"])
+    inputs = snakemake.input
+    mcmc = snakemake.params.settings["mcmc"]
+    stitch.write(inputs.fits, inputs.draws, mcmc, outputs["posterior"], inputs.clusters)

@@ -101,8 +101,9 @@ def write(
     for name, counts in (("Clusters", sizes), ("Neighbourhoods", touches @ sizes)):
         log.info("%s have %d to %d cells.", name, counts.min(), counts.max())
     candidates = [geography.unwrap(cells["lon"]), cells["lat"], cells.get("elevation", 0 * label)]
-    with storage.create(output) as file:
-        places = {"lon": cells["lon"], "lat": cells["lat"], "degree": np.diff(adjacency.indptr)}
+    degree = graph.degrees(adjacency)
+    with storage.create(output, isolated=np.count_nonzero(degree == 0)) as file:
+        places = {"lon": cells["lon"], "lat": cells["lat"], "degree": degree}
         storage.put(file, "fitted", {"cell": fitted, "cluster": label, **places})
         storage.put(file, "fitted covariate", {"covariates": rescale_covariates(candidates)})
         storage.put(file, "edge", {"neighbour": adjacency.indices})
