@@ -80,6 +80,9 @@ def test_dic_matches_a_plain_computation_from_the_draws(grid):
 def test_the_report_has_the_section_and_keeps_it_only_while_it_is_valid(grid):
     page = (grid.results / "report.html").read_text(encoding="utf-8")
     assert "cannot rank thresholds" in page and 'id="clusterings"' in page
+    assert "<th>Trend</th>" in page and "<th>Stationary</th>" not in page
+    for text in (page, xr.load_dataset(grid.results / "risk.nc").attrs["warnings"]):
+        assert "Only 100 draws are stored" in text
     assert grid.jobs() == grid.jobs("sensitivity") == {}
     grid.configure(**BASE | {"sensitivity": {"k": [2, 3]}})
     assert grid.jobs() == {"report": 1}

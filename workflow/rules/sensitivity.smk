@@ -23,7 +23,7 @@ rule score:
 
 
 rule peak_checks:
-    """Whether a threshold's peaks fit the GPD, are independent and are stationary."""
+    """Whether a threshold's peaks fit the GPD, are independent and have a trend."""
     input:
         peaks=rules.peaks.output.peaks,
         fits=rules.gmle.output.fits,

@@ -26,6 +26,7 @@ _AGREEMENT = Classes(
     ["#e9e4d4", "#f0a04b", "#4477aa", "#00795c"],
     ["In neither", "Only in the main study", "Only in this scenario", "In both"],
 )
+_TREND_VERDICT = Classes(["#e9e4d4", "#f0a04b"], ["None found", "Trend"])
 
 
 def _changes(study: Study, scenarios: Sequence[Scenario]) -> Rows:
@@ -70,9 +71,32 @@ def _checks(study: Study, quantiles: Sequence[float], paths: Sequence[PathLike])
         "independence": rows(
             ("autocorrelation", "Autocorrelation", "At lag one", PLAIN),
             ("ljung_box_p", "Ljung–Box", "p-value", DANGER.reversed()),
-            ("adf", "Dickey–Fuller", "Statistic (lower is more surely stationary)", DANGER),
+            ("adf", "Dickey–Fuller", "Statistic (lower: less like a random walk)", DANGER),
         ),
     }
+
+
+def _trends(study: Study, quantiles: Sequence[float], paths: Sequence[PathLike]) -> Rows:
+    """A row per threshold: the trends in the storms' strength and number, and the verdict."""
+    checks = [storage.read_columns(path) for path in paths[:_MOST_ROWS]]
+    untested = np.full(len(checks[0]["threshold"]), np.nan)
+
+    def fields(name: str) -> list[np.ndarray]:
+        return [study.spread(check.get(name, untested)) for check in checks]
+
+    strengths = fields("strength_trend")
+    frequencies = fields("frequency_trend")
+    verdicts = [np.where(np.isnan(p), np.nan, p < 0.05) for p in fields("trend_p")]
+    strength_key = change_scale("Change per decade (m/s)", strengths)
+    frequency_key = change_scale("Change per decade (storms a season)", frequencies)
+    return [
+        [
+            Layer(f"Strength of storms, quantile {quantile:g}", strengths[row], strength_key),
+            Layer(f"Number of storms, quantile {quantile:g}", frequencies[row], frequency_key),
+            Layer(f"Test for trend, quantile {quantile:g}", verdicts[row], _TREND_VERDICT),
+        ]
+        for row, quantile in enumerate(quantiles[:_MOST_ROWS])
+    ]
 
 
 def _clusterings(study: Study, geometry: Geometry, table: pd.DataFrame, labels: np.ndarray) -> Rows:
@@ -102,6 +126,7 @@ def write_section(
     figures = {
         "changes": _changes(study, scenarios),
         **_checks(study, quantiles, checks),
+        "trends": _trends(study, quantiles, checks),
         "clusters": _clusterings(study, geometry, variants, labels),
     }
     directory.mkdir()

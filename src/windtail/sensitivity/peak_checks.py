@@ -1,4 +1,4 @@
-"""Whether a threshold's peaks fit the GPD, are independent and are stationary.
+"""Whether a threshold's peaks fit the GPD, are independent and have a trend.
 
 Every function takes the cells' series end to end, with `count` values for each.
 """
@@ -9,6 +9,7 @@ from scipy import special
 from windtail import storage
 from windtail.extremes import status
 from windtail.extremes.point_process import storm_rate
+from windtail.sensitivity import trends
 from windtail.storage import Columns, PathLike
 
 FEWEST_PEAKS = 20  # with fewer, none of the checks has any power
@@ -53,7 +54,10 @@ def ljung_box(values: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.nda
 
 
 def dickey_fuller(values: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The augmented statistic, with a constant and one lag, and its 5% critical value."""
+    """The augmented statistic, with a constant and one lag, and its 5% critical value.
+
+    A statistic below it rules out a random walk. It does not rule out a trend.
+    """
     series, change = _Series(count), values - np.roll(values, 1)
     y, level, lagged = (
         series.centred(v, 2) for v in (change, *np.roll([values, change], 1, axis=1))
@@ -86,6 +90,24 @@ def _check(peaks: np.ndarray, fits: Columns) -> Columns:
     }
 
 
+def _check_trends(
+    peaks: np.ndarray,
+    seconds: np.ndarray,
+    count: np.ndarray,
+    season_start: np.ndarray,
+    exposure: np.ndarray,
+) -> Columns:
+    strength = trends.in_strength(peaks, seconds, count)
+    frequency = trends.in_frequency(seconds, count, season_start, exposure)
+    return {
+        "strength_trend": strength.per_decade,
+        "strength_trend_p": strength.p_value,
+        "frequency_trend": frequency.per_decade,
+        "frequency_trend_p": frequency.p_value,
+        "trend_p": trends.either(strength.p_value, frequency.p_value),
+    }
+
+
 def write(peaks_path: PathLike, fits_path: PathLike, output: PathLike) -> None:
     """Store the checks per cell; NaN where there is no fit or there are too few peaks."""
     fits = storage.read_columns(fits_path)
@@ -94,13 +116,17 @@ def write(peaks_path: PathLike, fits_path: PathLike, output: PathLike) -> None:
     usable &= count >= FEWEST_PEAKS
     result = {"threshold": fits["threshold"]}
     with storage.open_stored(peaks_path) as file:
+        season_start = file["season_start"][:]
         for first in range(0, len(count), _CELLS_AT_ONCE):
-            own = slice(first, min(first + _CELLS_AT_ONCE, len(count)))
-            peaks = file["speed"][start[own.start] : start[own.stop]]
-            peaks, cells = (
-                peaks[np.repeat(usable[own], count[own])],
-                first + np.flatnonzero(usable[own]),
-            )
-            for name, values in _check(peaks, {k: v[cells] for k, v in fits.items()}).items():
+            block = slice(first, min(first + _CELLS_AT_ONCE, len(count)))
+            cells = first + np.flatnonzero(usable[block])
+            block_peaks = slice(start[block.start], start[block.stop])
+            usable_peaks = np.repeat(usable[block], count[block])
+            peaks = file["speed"][block_peaks][usable_peaks]
+            seconds = file["time"][block_peaks][usable_peaks]
+            exposure = file["exposure"][:, block][:, usable[block]]
+            checks = _check(peaks, {name: values[cells] for name, values in fits.items()})
+            checks |= _check_trends(peaks, seconds, count[cells], season_start, exposure)
+            for name, values in checks.items():
                 result.setdefault(name, np.full(len(count), np.nan))[cells] = values
     storage.write_columns(output, result)

@@ -9,6 +9,8 @@ import pandas as pd
 from windtail import storage
 from windtail.storage import PathLike
 
+_TREND_COLUMNS = ["strength_trend", "frequency_trend", "trend_p"]
+
 
 class Scenario(NamedTuple):
     """A scenario's settings, and the files of its stages."""
@@ -54,10 +56,15 @@ def compare(scenarios: Sequence[Scenario], main_risk: PathLike) -> pd.DataFrame:
 
 
 def summarise_checks(quantiles: Sequence[float], paths: Sequence[PathLike]) -> pd.DataFrame:
-    """A row per threshold, over the cells with enough peaks to check."""
+    """A row per threshold, over the cells with enough peaks to check.
+
+    `share_stationary` is the share in which a random walk is ruled out. A trend can pass that test.
+    """
     rows = []
     for quantile, path in zip(quantiles, paths, strict=True):
-        cells = pd.DataFrame(storage.read_columns(path)).dropna()
+        cells = pd.DataFrame(storage.read_columns(path))
+        cells = cells.dropna(subset=["kl", "autocorrelation", "ljung_box_p", "adf"])
+        trends = cells.reindex(columns=_TREND_COLUMNS)  # release 0.1.0 stored none
         rows.append(
             {
                 "quantile": quantile,
@@ -66,6 +73,9 @@ def summarise_checks(quantiles: Sequence[float], paths: Sequence[PathLike]) -> p
                 "mean_autocorrelation": cells["autocorrelation"].mean(),
                 "share_dependent": (cells["ljung_box_p"] < 0.05).mean(),
                 "share_stationary": (cells["adf"] < cells["adf_critical"]).mean(),
+                "share_trend": (trends["trend_p"].dropna() < 0.05).mean(),
+                "mean_strength_trend": trends["strength_trend"].mean(),
+                "mean_frequency_trend": trends["frequency_trend"].mean(),
             }
         )
     return pd.DataFrame(rows)
