@@ -1,7 +1,7 @@
 """What the record itself says about running a turbine, with no model of the tail."""
 
 import json
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,17 @@ from windtail.storage import Columns, PathLike
 
 _PER_METRE = 100  # entries per m/s in the kernel's table of the power curve
 _BRIDGED = 6 * 3600  # after a longer gap, a turbine is taken to be running
+
+
+class TurbineSums(NamedTuple):
+    """The rows of `run_turbine`: each cell's sums over the steps."""
+
+    cubes: np.ndarray  # of the speed
+    power: np.ndarray  # up to cut-out
+    shutdowns: np.ndarray
+    stopped: np.ndarray  # steps
+    lost: np.ndarray  # power, while stopped
+    idle: np.ndarray  # the part of that lost below cut-out
 
 
 @kernel
@@ -76,29 +87,45 @@ def write(
     output: PathLike,
     threads: int = 1,
 ) -> None:
-    """Store each cell's resource, and its shutdowns and their cost in a season."""
-    (level, factor), curve = hub.read(hub_path), turbines.load(settings)
-    step, rule = record.timeline.step, (settings["cut_out"], settings["cut_back_in"])
+    """Store each cell's resource, and its shutdowns and their cost in a season.
+
+    The resource goes by the wind of all hours. Shutdowns are the work of storms, and take the
+    storms' factor, as the return levels do with which they are compared.
+    """
+    level, factor = hub.read(hub_path)
+    all_hours = hub.AllHours(hub_path)
+    curve = turbines.load(settings)
+    step = record.timeline.step
+    rule = (settings["cut_out"], settings["cut_back_in"])
+
+    def run(speed: np.ndarray, scale: np.ndarray) -> TurbineSums:
+        return TurbineSums(*turbine_sums(speed, record.seconds, step, scale, curve, rule))
 
     def work(cells: slice) -> Columns:
         speed = record.read(level, cells)
         valid = ~np.isnan(speed)
-        steps, years = valid.sum(axis=0), record.exposure(valid).sum(axis=0)
-        good = (speed > (settings["good_wind"] / factor[cells]).astype(np.float32)).sum(axis=0)
+        steps = valid.sum(axis=0)
+        years = record.exposure(valid).sum(axis=0)
         cut_out = settings["cut_out"] / factor[cells]
         storms = count_storms(speed, record.seconds, cut_out, settings["separation_hours"])
-        sums = turbine_sums(speed, record.seconds, step, factor[cells], curve, rule)
-        cubes, power, shutdowns, stopped, lost, idle = sums
+        in_storms = run(speed, factor[cells])
+        if all_hours.fitted:
+            hub_wind = all_hours.wind(record, cells)
+            overall = run(hub_wind, np.ones(len(steps)))
+            good = hub_wind > settings["good_wind"]
+        else:
+            overall = in_storms
+            good = speed > (settings["good_wind"] / factor[cells]).astype(np.float32)
         with np.errstate(invalid="ignore"):
-            megawatt_hours = lost * step / 3600 / 1000 / years
+            megawatt_hours = in_storms.lost * step / 3600 / 1000 / years
             return {
-                "good_wind_fraction": good / steps,
+                "good_wind_fraction": good.sum(axis=0) / steps,
                 "observed_rate": storms / years,
-                "power_density": settings["air_density"] / 2 * cubes / steps,
-                "capacity_factor": power / steps / curve.rated,
-                "net_capacity_factor": (power - idle) / steps / curve.rated,
-                "shutdowns": shutdowns / years,
-                "hours_stopped": stopped * step / 3600 / years,
+                "power_density": settings["air_density"] / 2 * overall.cubes / steps,
+                "capacity_factor": overall.power / steps / curve.rated,
+                "net_capacity_factor": (overall.power - overall.idle) / steps / curve.rated,
+                "shutdowns": in_storms.shutdowns / years,
+                "hours_stopped": in_storms.stopped * step / 3600 / years,
                 "energy_lost": megawatt_hours,
                 "revenue_lost": 1000 * megawatt_hours * settings["tariff"],
             }
