@@ -104,6 +104,9 @@ def test_the_reanalysis_gusts_are_corrected_towards_the_stations(shared, tmp_pat
     scores = pd.read_csv(outputs["scores"]).set_index("method")
     print(scores.round(2).to_string())
     assert scores.kl_symmetric.T1 < scores.kl_symmetric.MV < scores.kl_symmetric.uncorrected
+    assert scores.annual_max_rmse.quantile_mapping == pytest.approx(1.66, abs=0.03)  # by xsdba
+    choice = projection.read_choice(outputs["run"], outputs["scores"], "best")
+    assert choice == ("COSMO-REA6", "quantile_mapping")
 
     projection.write_corrected(records, catalogue, ("COSMO-REA6", "MV"), 3, outputs)
     found, speeds = read_record(tmp_path, [outputs["present"]])
@@ -131,10 +134,20 @@ def test_hours_become_daily_means_and_a_grid_too_large_names_the_remedy(tmp_path
     assert xr.load_dataset(tmp_path / "places.nc").lat.size == 3600
 
 
-def test_the_tail_decides_between_corrections_of_about_the_least_divergence():
-    scores = {"kl_symmetric": [9, 5, 2, 2, 1.05, 1, 0.5], "q99_rmse": [3, 0.1, 2, 2, 0.4, 0.6, 0]}
-    scores = pd.DataFrame({"method": [*METHODS, "quantile_mapping"], **scores})
-    assert (scoring.choose(scores, "best"), scoring.choose(scores, "MC")) == ("T1", "MC")
+def test_the_tail_decides_and_the_divergence_breaks_a_tie():
+    scores = pd.DataFrame(
+        {
+            "method": [*METHODS, "quantile_mapping", "uncorrected"],
+            "kl_symmetric": [9, 5, 4, 6, 1.05, 1, 7, 0],
+            "q99_rmse": [3, 1.00, 1.02, 1.01, 0.9, 2, 2, 0],
+            "annual_max_rmse": [3, 2.00, 2.02, 2.01, 3, 3, 2, 0],
+        }
+    )
+    assert scoring.choose(scores, "best") == "MC"
+    scores.loc[scores.method == "quantile_mapping", ["q99_rmse", "annual_max_rmse"]] = 1.2
+    assert scoring.choose(scores, "best") == "quantile_mapping"
+    assert scoring.choose(scores, "TC") == "TC"
+    assert scoring.choose(scores, "QM") == "quantile_mapping"
 
 
 def test_the_climate_section_is_checked():

@@ -1,7 +1,7 @@
 """The jobs that score the corrections of the trusted run, and carry one into the future."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from windtail import geography, storage
-from windtail.climate import evaluation, scoring
+from windtail.climate import evaluation, quantile_mapping, scoring
 from windtail.climate.corrections import Corrector
 from windtail.climate.days import Days, Records
 from windtail.jobs import log
@@ -94,8 +94,13 @@ def write_corrected(
 ) -> None:
     """Fit on all the common years, and write the run's `present` and `future` wind."""
     run, method = choice
-    pair = records.reference.filled(), records.historical[run].filled()
-    correction = Corrector(*pair, _points(catalogue, records), clusters).fit(method)
+    reference = records.reference.filled()
+    model = records.historical[run].filled()
+    correction: Callable[[Days], np.ndarray]
+    if method == quantile_mapping.NAME:
+        correction = quantile_mapping.QuantileMapping(reference, model)
+    else:
+        correction = Corrector(reference, model, _points(catalogue, records), clusters).fit(method)
     for name, days in (("present", records.historical[run]), ("future", records.future[run])):
         values = np.where(np.isnan(days.speed), np.nan, correction(days.filled()))
         log.info("%s: %.2g%% of the values are raised to zero.", name, 100 * (values < 0).mean())

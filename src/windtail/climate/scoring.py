@@ -5,33 +5,16 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
+from windtail.climate import quantile_mapping
 from windtail.climate.corrections import METHODS, Corrector
 from windtail.climate.days import Days, halves
 from windtail.climate.divergence import Divergence
+from windtail.climate.quantile_mapping import QuantileMapping
 from windtail.jobs import log
 
-_ABOUT = 0.1
-
-
-def quantile_mapping(reference: Days, model: Days, later: Days) -> np.ndarray:
-    """xsdba's empirical quantile mapping, by month. It wants both records on one time axis."""
-    from xsdba import EmpiricalQuantileMapping
-
-    def timed(speed: np.ndarray) -> xr.DataArray:
-        days = {"time": pd.date_range("2000-01-01", periods=len(speed))}
-        return xr.DataArray(speed, days, ("time", "cell"), "wind", {"units": "m s-1"})
-
-    result = later.speed.copy()
-    for month in set(later.month) & set(reference.month) & set(model.month):
-        pair = [days.speed[days.month == month] for days in (reference, model)]
-        size = min(map(len, pair))
-        pair = [timed(speed[np.arange(size) * len(speed) // size]) for speed in pair]
-        mapping = EmpiricalQuantileMapping.train(*pair, nquantiles=50, kind="+", group="time")
-        mapped = mapping.adjust(timed(later.speed[later.month == month]), interp="linear")
-        result[later.month == month] = mapped.transpose("time", "cell")
-    return result
+_ALIKE = 1.05  # errors in the tail within this ratio of the least count as equal
+_ALIASES = {"QM": quantile_mapping.NAME}
 
 
 def _candidates(
@@ -42,7 +25,7 @@ def _candidates(
         started = time.perf_counter()
         yield method, corrector.fit(method)(later)
         log.info("%s took %.1f s.", method, time.perf_counter() - started)
-    yield "quantile_mapping", quantile_mapping(reference, model, later)
+    yield quantile_mapping.NAME, QuantileMapping(reference, model)(later)
     yield "uncorrected", later.speed
 
 
@@ -73,8 +56,14 @@ def score(reference: Days, model: Days, points: np.ndarray, clusters: int) -> pd
 
 
 def choose(scores: pd.DataFrame, wanted: str) -> str:
-    """`wanted`; for `best`, of those with about the least divergence, that with the best tail."""
-    own = scores.set_index("method").loc[list(METHODS)]
-    least = own["kl_symmetric"].min()
-    near = own[own["kl_symmetric"] <= least + _ABOUT * abs(least)]
-    return str(near["q99_rmse"].idxmin()) if wanted == "best" else wanted
+    """`wanted`; for `best`, the least error in the tail, with the divergence to break a near tie.
+
+    The tail's error is the mean of two: that in the annual maximum is what risk turns on, and that
+    in the 99% quantile steadies it where the years are few.
+    """
+    if wanted != "best":
+        return _ALIASES.get(wanted, wanted)
+    candidates = scores.set_index("method").loc[[*METHODS, quantile_mapping.NAME]]
+    tail_error = candidates[["q99_rmse", "annual_max_rmse"]].mean(axis=1)
+    leaders = candidates[tail_error <= _ALIKE * tail_error.min()]
+    return str(leaders["kl_symmetric"].idxmin())
