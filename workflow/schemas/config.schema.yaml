@@ -97,7 +97,7 @@ properties:
         maximum: 1000
         default: 140
       shear:
-        description: Exponent of the power law, from 0 to 1; `null` is 1/7; `fit` estimates it per cell from two heights.
+        description: Exponent of the power law, from 0 to 1; `null` is 1/7; `fit` estimates it per cell from two heights, for storms and for all hours apart.
         anyOf:
           - {type: [number, "null"], minimum: 0, maximum: 1}
           - const: fit
@@ -392,8 +392,8 @@ properties:
         type: [string, "null"]
         default: null
       correction:
-        description: "`M`, `MV`, `MC`, `MN`, `T1` or `TC` for the future; `best` chooses by the held-out scores."
-        enum: [best, M, MV, MC, MN, T1, TC]
+        description: "`M`, `MV`, `MC`, `MN`, `T1`, `TC` or `quantile_mapping` (also `QM`) for the future; `best` takes the one with the least error in the strongest winds of held-out years."
+        enum: [best, M, MV, MC, MN, T1, TC, quantile_mapping, QM]
         default: best
       clusters:
         description: The most clusters of the correction TC.
@@ -415,11 +415,11 @@ properties:
             bounds: {type: array, minItems: 4, maxItems: 4, items: *lon}
             polygon: {type: string}
       fine_grid:
-        description: "Krige the revenue to the places of this gridded file or table; `study` is the main study's cells."
+        description: "Price the wind at the places of this gridded file or table; `study` is the main study's cells. Where it holds wind, the places take their mean from it."
         type: [string, "null"]
         default: null
       shear_sd:
-        description: The standard deviation of the shear exponent, unless `hub.shear` is `fit`.
+        description: "The standard deviation of the shear exponent, for the revenue. Under `hub.shear: fit`, a cell's own is used where that is less."
         type: number
         minimum: 0
         maximum: 0.3

@@ -6,36 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
-from windtail import geography
-from windtail.climate import covariance
 from windtail.climate.days import Days
-from windtail.climate.seasonal import Seasonal
+from windtail.climate.downscaling import Downscaler
 from windtail.storage import Columns
 
 SEASONS = ("djf", "mam", "jja", "son")
 _NODES, _WEIGHTS = np.sqrt(3) * np.array([-1, 0, 1]), np.array([1, 4, 1]) / 6  # Gauss–Hermite
 _VALUES_AT_ONCE = 2**22
-
-
-class Downscaler:
-    """Weights from the reference's cells to other places: ordinary kriging with a fitted Matérn."""
-
-    def __init__(self, reference: Days, cells: Columns) -> None:
-        seasonal, points = Seasonal(reference.filled()), geography.space(cells)
-        observed = covariance.sample_correlation(seasonal.innovations(seasonal.residuals))
-        self._kriging = covariance.Kriging(covariance.fit_matern(observed, points), points)
-        self._tree = KDTree(points)
-        self._reach = 1.5 * self._tree.query(points, [min(4, len(points))])[0][:, 0]
-
-    def reaches(self, places: Columns) -> np.ndarray:
-        """Whether a place lies near enough to a cell not to be a mere extrapolation."""
-        distance, nearest = self._tree.query(geography.space(places))
-        return distance <= self._reach[nearest]
-
-    def __call__(self, places: Columns) -> np.ndarray:
-        return self._kriging.weights(geography.space(places)).astype(np.float32)
 
 
 @dataclass(frozen=True)

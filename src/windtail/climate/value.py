@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from windtail import geography, storage
-from windtail.climate import revenue
+from windtail.climate import local_climate, revenue
 from windtail.climate.days import Days, Records
+from windtail.climate.downscaling import Downscaler
 from windtail.errors import WindtailError
-from windtail.records import hub
+from windtail.jobs import log
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.grids.file import GriddedFile
 from windtail.records.grids.places import Places
@@ -23,7 +23,7 @@ from windtail.records.tables import locations, sheet
 from windtail.risk import netcdf, turbines
 from windtail.risk.tables import write_csv
 from windtail.sites import selection
-from windtail.storage import Columns, PathLike
+from windtail.storage import PathLike
 
 _MEANINGS = {
     "revenue": ("a turbine's mean daily revenue, in the tariff's currency", "1"),
@@ -49,20 +49,6 @@ def write_places(path: str, output: PathLike) -> None:
             storage.put(grid, " ".join(dims), {name: coordinate})
 
 
-def _with_shear(
-    places: Columns, study: tuple[PathLike, PathLike], settings: dict[str, Any]
-) -> Columns:
-    """The fitted shear of the study's nearest cell, or else the configured one."""
-    shear, ones = settings["hub"]["shear"], np.ones(len(places["lon"]))
-    if shear != "fit":
-        shear = hub.NEUTRAL_SHEAR if shear is None else shear
-        return places | {"shear": shear * ones, "shear_sd": settings["shear_sd"] * ones}
-    cells, fitted = map(storage.read_columns, study)
-    nearest = KDTree(geography.space(cells)).query(geography.space(places))[1]
-    defaults = {"shear": hub.NEUTRAL_SHEAR, "shear_sd": settings["shear_sd"]}
-    return places | {k: np.nan_to_num(fitted[k][nearest], nan=v) for k, v in defaults.items()}
-
-
 def write(
     records: Records,
     winds: Sequence[Days],
@@ -82,14 +68,21 @@ def write(
             catalogues["study" if settings["fine_grid"] else "catalogue"], outputs["places"]
         )
     places = storage.read_columns(outputs["places"])
-    downscaler = revenue.Downscaler(records.reference, known) if settings["fine_grid"] else None
+    downscaler = Downscaler(records.reference, known) if settings["fine_grid"] else None
     kept = np.flatnonzero(downscaler.reaches(places)) if downscaler else records.cells
     if len(kept) == 0:
         raise WindtailError(
             "`climate.fine_grid` has no place near the reference's cells. Check it."
         )
-    study = catalogues["study"], catalogues["hub"]
-    own = _with_shear({k: v[kept] for k, v in places.items()}, study, settings)
+    priced = {name: values[kept] for name, values in places.items()}
+    priced |= local_climate.shear(priced, catalogues, settings)
+    notes = {}
+    if downscaler:
+        means = local_climate.mean_wind(priced, catalogues, records, downscaler)
+        priced["mean_wind"] = means.speed
+        notes = {"mean_wind_source": means.note, "warnings": json.dumps(means.warnings)}
+        for warning in means.warnings:
+            log.warning("%s", warning)
 
     curve, price = turbines.load(settings["turbine"]), 24 * settings["turbine"]["tariff"]
     valuer = revenue.Valuer(
@@ -100,7 +93,7 @@ def write(
         air_density=settings["turbine"]["air_density"],
     )
     columns = {}
-    for name, values in valuer.everywhere(own, downscaler).items():
+    for name, values in valuer.everywhere(priced, downscaler).items():
         columns[name] = np.full(len(places["lon"]), np.nan, np.float32)
         columns[name][kept] = values
     result = netcdf.on_frame(outputs["places"], columns | {"cell": np.arange(len(places["lon"]))})
@@ -115,13 +108,14 @@ def write(
         "Conventions": "CF-1.8",
         "configuration": json.dumps(settings),
         **about,
+        **notes,
         **storage.STAMP,
     }
     result.to_netcdf(outputs["revenue"])
 
     sites = settings["sites"]
-    found = [selection.find(own, s, settings, f"`sites`: {s['name']!r}")[0] for s in sites]
-    chosen = {name: values[found] for name, values in own.items()}
+    found = [selection.find(priced, s, settings, f"`sites`: {s['name']!r}")[0] for s in sites]
+    chosen = {name: values[found] for name, values in priced.items()}
     source = downscaler(chosen) if downscaler and sites else np.eye(len(known["lon"]))[:, found]
     table = valuer.at_sites(sites, chosen, source)
     write_csv(table if sites else table[:0], outputs["table"])

@@ -103,6 +103,7 @@ def write_section(
     frame = Study(dataset.assign_attrs(simulated=int(records.simulated)), {})
     boxes = evaluation.regional_boxes(records, cells, settings["regions"])
     content: dict[str, Any] = {"future": None}
+    warnings = list(records.warnings)
     with figure_style():
         figures = {
             "biases": draw_maps(locate(frame), _biases(records, frame)),
@@ -116,7 +117,9 @@ def write_section(
             content = {
                 "future": records.future[choice[0]].span,
                 "sites": _read(files["table"], "site"),
+                "mean_wind_source": value.dataset.attrs.get("mean_wind_source", ""),
             }
+            warnings += storage.warnings(files["revenue"])
             content["mean"] = {
                 k: float(np.nanmean(value[k])) for k in map(str, value.dataset.data_vars)
             }
@@ -133,7 +136,7 @@ def write_section(
         scores=pd.read_csv(files["scores"]),
         present=records.reference.span,
         halves=[half.span for half in halves(records.reference)],
-        warnings=records.warnings,
+        warnings=warnings,
         records=read,
         settings=settings,
     )
