@@ -94,6 +94,7 @@ rule climate_value:
         study=rules.catalogue.output.catalogue,
         hub=rules.hub_height.output.hub,
         fine_grid=plan.runs.fine_grid,
+        fine_record=wind_files if plan.config["climate"]["fine_grid"] == "study" else [],
         curve=plan.power_curve,
         locations=plan.locations,
     output:
