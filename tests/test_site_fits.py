@@ -232,3 +232,30 @@ def test_peaks_and_maxima_of_a_series_with_gaps():
 def test_misuse_is_named(call, reason):
     with pytest.raises(WindtailError, match=reason):
         call()
+
+
+@MODELS
+def test_the_l_moment_interval_holds_the_true_level_of_a_short_record(make, fit):
+    """A true 95% gives 93% or more of 600 records 98 times in 100."""
+    held = []
+    too_low = []
+    widths = []
+    for seed in range(600):
+        shape = (-0.2, 0, 0.2)[seed % 3]
+        data = make(25, shape, seed)
+        truth = level(data, *((25, 3) if make is maxima else (8, 2.5)), shape, 50)
+        row = fit(data, "lmoments", seed=seed).return_levels([50]).iloc[0]
+        held.append(row.lower <= truth <= row.upper)
+        too_low.append(row.upper < truth)
+        widths.append((row.upper - row.lower) / truth)
+    assert np.mean(held) >= 0.93
+    assert np.mean(too_low) <= 0.04
+    assert np.median(widths) < 1
+
+
+@MODELS
+def test_the_l_moment_interval_follows_its_seed(make, fit):
+    first, again, other = (fit(make(), "lmoments", seed=seed).return_levels() for seed in (1, 1, 2))
+    assert first.equals(again)
+    assert first.level.equals(other.level)
+    assert not first.upper.equals(other.upper)

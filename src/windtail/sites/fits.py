@@ -9,14 +9,14 @@ from scipy import optimize
 
 from windtail.errors import WindtailError
 from windtail.extremes.point_process import level_at_rate, return_level, storm_rate
-from windtail.sites import bayes, likelihood, moments
+from windtail.sites import bayes, inversion, likelihood, moments
 from windtail.sites.sample import Sample
 from windtail.sites.series import Peaks
 
 PERIODS = (2, 5, 10, 25, 50, 75, 100)
 INTERVALS = {
     "mle": "profile likelihood",
-    "lmoments": "parametric bootstrap",
+    "lmoments": "inverted parametric bootstrap",
     "bayes_flat": "equal-tailed credible",
     "bayes_informative": "equal-tailed credible",
 }
@@ -32,6 +32,7 @@ class Fit:
     _gev: np.ndarray  # μ, σ and ξ of a season's maximum
     _draws: np.ndarray | None  # (3, draws) of those, from the bootstrap or the posterior
     _theta: np.ndarray | None = None  # at the maximum of the likelihood
+    _inverted: np.ndarray | None = None  # like `_draws`, for the intervals of an L-moment fit
 
     @property
     def model(self) -> str:
@@ -70,17 +71,21 @@ class Fit:
         """
         if not (0 < confidence < 1 and all(1 < period < np.inf for period in periods)):
             raise WindtailError("Periods lie above 1 year, and `confidence` between 0 and 1.")
+        tails = [(1 - confidence) / 2, (1 + confidence) / 2]
         rows = []
         for period in periods:
             level, predictive = float(_level(self._gev, period)), np.nan
             if self._draws is None:
                 assert self._theta is not None
                 ends = likelihood.profile_interval(self._sample, self._theta, period, confidence)
+            elif self._inverted is not None:
+                lower, upper = np.quantile(_level(self._inverted, period), tails)
+                ends = [min(lower, level), max(upper, level)]
             else:
                 levels = _level(self._draws, period)
-                ends = list(np.quantile(levels, [(1 - confidence) / 2, (1 + confidence) / 2]))
-                if self.method != "lmoments":
-                    level, predictive = float(np.median(levels)), _predictive(self._draws, period)
+                ends = list(np.quantile(levels, tails))
+                level = float(np.median(levels))
+                predictive = _predictive(self._draws, period)
             rows.append((level, *ends, predictive))
         index = pd.Index(periods, name="period")
         return pd.DataFrame(rows, index, ["level", "lower", "upper", "predictive"])
@@ -151,7 +156,8 @@ def _fit(sample: Sample, method: str, donors: list[Sample], seed: int) -> Fit:
         theta = likelihood.maximise(sample)
         return Fit(method, sample, sample.to_gev(theta), None, theta)
     if method == "lmoments":
-        return Fit(method, sample, *moments.fit(sample, rng))
+        estimate, replicates = moments.fit(sample, rng)
+        return Fit(method, sample, estimate, replicates, _inverted=inversion.draws(sample, rng))
     prior: bayes.Prior = bayes.donor_prior(donors, rng) if donors else bayes.flat_prior
     draws = bayes.posterior(sample, prior, rng)
     return Fit(method, sample, sample.to_gev(np.median(draws, axis=1)), sample.to_gev(draws))

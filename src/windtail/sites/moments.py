@@ -11,16 +11,18 @@ _SHAPES = np.linspace(-SHAPE_LIMIT, 0.95, 4000)
 _SKEWNESS = 2 * np.expm1(np.log(3) * _SHAPES) / np.expm1(np.log(2) * _SHAPES) - 3
 
 
-def _l_moments(values: np.ndarray) -> list[np.ndarray]:
-    """The first three, along the last axis."""
-    size, ordered = values.shape[-1], np.sort(values)
+def l_moments(values: np.ndarray, ordered: bool = False) -> list[np.ndarray]:
+    """The first three, along the last axis. Values that are `ordered` need no sorting."""
+    size = values.shape[-1]
+    ascending = values if ordered else np.sort(values)
     first = np.arange(size) / (size - 1)
     second = first * (np.arange(size) - 1) / (size - 2)
-    return [ordered @ w / size for w in (np.ones(size), 2 * first - 1, 6 * second - 6 * first + 1)]
+    weights = np.ones(size), 2 * first - 1, 6 * second - 6 * first + 1
+    return [ascending @ weight / size for weight in weights]
 
 
 def _estimate(sample: Sample, values: np.ndarray, count: np.ndarray) -> np.ndarray:
-    mean, spread, third = _l_moments(values)
+    mean, spread, third = l_moments(values)
     if sample.years is None:
         shape = np.interp(third / spread, _SKEWNESS, _SHAPES)
         growth = special.gammaln(1 - shape)
