@@ -75,3 +75,37 @@ def test_bonneville_is_windier_by_day_and_in_autumn_and_winter(shared):
     effect = fit.effects().query("stage == 'threshold'").effect.to_numpy()
     assert effect[6:18].mean() > 0 and min(effect[[24, 27]]) > max(effect[[25, 26]])
     assert len(finer.chance_above(25)) == 24 * 6
+
+
+CALM_SHARES = {  # by hour and season
+    "even": np.full((24, 4), 0.25),
+    "nightly": np.tile(0.25 + 0.2 * np.cos(2 * np.pi * np.arange(24) / 24), (4, 1)).T,
+    "summer nights": np.outer(np.arange(24) < 8, [0, 0.1, 0.7, 0.1]),
+}
+
+
+@pytest.mark.parametrize(
+    ("pattern", "reading"), [("even", 0), ("even", 0.35), ("nightly", 0), ("summer nights", 0)]
+)
+def test_calms_have_their_own_share(pattern, reading):
+    _, hour, season = hourly(4)
+    share = CALM_SHARES[pattern]
+    calm = np.random.default_rng(5).random(len(hour)) < share[hour, season]
+    fit = sites.fit_cycles(weibull_wind(4, 0, 0).mask(calm, reading))
+    law = stats.weibull_min(2.2, scale=8 * np.exp(DAILY[:, None] + SEASONAL).ravel())
+    for speed in (2, 5, 10, 17):
+        table = fit.chance_above(speed)
+        truth = (1 - share.ravel()) * law.sf(speed)
+        assert table.chance.mean() == pytest.approx(table.observed.mean(), abs=0.005)
+        assert table.chance.to_numpy() == pytest.approx(truth, abs=0.06)
+        assert ((table.lower <= truth) & (truth <= table.upper)).mean() > 0.8
+    assert table.calm.to_numpy() == pytest.approx(share.ravel(), abs=0.06)
+    assert fit.shapes.weibull == pytest.approx(2.2, abs=0.05)
+
+
+def test_light_wind_reported_as_calm_leaves_the_chances_of_stronger_wind_alone():
+    wind = weibull_wind(4, 0, 0)
+    fit = sites.fit_cycles(wind.mask(wind < 4.5, 0))
+    law = stats.weibull_min(2.2, scale=8 * np.exp(DAILY[:, None] + SEASONAL).ravel())
+    for speed in (5, 10, 17):
+        assert np.abs(fit.chance_above(speed).chance - law.sf(speed)).mean() < 0.012

@@ -1,4 +1,7 @@
-"""Extremes by hour of day and time of year: the three-stage model of Castro-Camilo (2018)."""
+"""Extremes by hour of day and time of year: the three-stage model of Castro-Camilo (2018).
+
+The three stages describe the steps with wind. Calms have a share of their own beside them.
+"""
 
 from dataclasses import dataclass
 
@@ -8,7 +11,7 @@ from scipy import special
 
 from windtail.errors import WindtailError
 from windtail.extremes.point_process import expm1_ratio, log1p_ratio
-from windtail.sites import laplace
+from windtail.sites import calms, laplace
 from windtail.sites.laplace import Posterior
 from windtail.sites.series import timed
 
@@ -34,6 +37,21 @@ def _predictor(stage: Posterior) -> np.ndarray:
     return stage.intercept + stage.effects[0][:, None] + stage.effects[1]
 
 
+def _threshold(weibull: Posterior, starting_speed: float) -> np.ndarray:
+    """(hours, parts of the year)"""
+    return np.maximum(np.exp(_predictor(weibull).mean(axis=-1)), starting_speed)
+
+
+def _weibull_hazard(
+    speed: np.ndarray | float,
+    log_quantile: np.ndarray,
+    log_shape: np.ndarray | float,
+    quantile: float,
+) -> np.ndarray:
+    """−log of the chance that a Weibull passes `speed`."""
+    return np.asarray(-np.log1p(-quantile) * (speed / np.exp(log_quantile)) ** np.exp(log_shape))
+
+
 def _summary(draws: np.ndarray, name: str, confidence: float) -> dict[str, np.ndarray]:
     lower, upper = np.quantile(draws, [(1 - confidence) / 2, (1 + confidence) / 2], axis=-1)
     return {name: draws.mean(axis=-1), "lower": lower, "upper": upper}
@@ -47,6 +65,8 @@ class Cycles:
     _record: pd.DataFrame  # each step's `hour`, `part` of the year and `speed`
     _parts: tuple[str, ...]
     _quantile: float
+    _calm_share: np.ndarray  # (hours, parts of the year, draws)
+    _starting_speed: float  # the Weibull is cut off below it
 
     @property
     def shapes(self) -> pd.Series:
@@ -57,7 +77,8 @@ class Cycles:
     def effects(self, confidence: float = 0.95) -> pd.DataFrame:
         """`effect`, `lower` and `upper` by `stage`, `cycle` and `level`, about the observed mean.
 
-        They add to the log threshold, the log odds of passing it, and the log median excess.
+        They add to the log threshold, the log odds of passing it, and the log median excess, all
+        among the steps that are not calm.
         """
         cycles = {"hour": np.arange(24), "season": np.array(self._parts)}
         tables = []
@@ -71,38 +92,55 @@ class Cycles:
                 )
         return pd.concat(tables, ignore_index=True)
 
+    def _share_of_bulk_below(self, speed: float, threshold: np.ndarray) -> np.ndarray:
+        """Of the wind between the starting speed and the threshold, the share up to `speed`."""
+        if speed <= self._starting_speed:
+            return np.zeros_like(threshold)
+        weibull = self._stages[0]
+        log_quantile = _predictor(weibull)
+
+        def hazard(limit: np.ndarray | float) -> np.ndarray:
+            return _weibull_hazard(limit, log_quantile, weibull.shape, self._quantile)
+
+        at_start = hazard(self._starting_speed)
+        below_speed = -np.expm1(at_start - hazard(speed))
+        below_threshold = -np.expm1(at_start - hazard(np.maximum(threshold, speed)))
+        return np.asarray(below_speed / below_threshold)
+
+    def _chance_in_wind(self, speed: float, threshold: np.ndarray) -> np.ndarray:
+        """(hours, parts of the year, draws) of the chance above `speed`, if it is not calm."""
+        _, bernoulli, pareto = self._stages
+        passing = special.expit(_predictor(bernoulli))
+        shape = _tail_shape(pareto.shape)
+        reduced = np.maximum(speed - threshold, 0) / _excess_scale(_predictor(pareto), shape)
+        tail = passing * np.exp(-reduced * log1p_ratio(shape * reduced))
+        bulk = 1 - (1 - passing) * self._share_of_bulk_below(speed, threshold)
+        return np.where(speed >= threshold, tail, bulk)
+
     def chance_above(self, speed: float, confidence: float = 0.95) -> pd.DataFrame:
         """By `hour` and `season`: the `threshold`, and the `chance` of wind above `speed`.
 
-        Below the threshold it comes from the Weibull, scaled to meet the second stage there. The
-        `observed` share shows where the model misfits.
+        Below the threshold it comes from the Weibull, scaled to meet the second stage there. It is
+        a chance among all steps, of which the share `calm` has no wind. The `observed` share shows
+        where the model misfits.
         """
         if not speed > 0:
             raise WindtailError(f"The speed {speed!r} is not above zero.")
-        weibull, bernoulli, pareto = self._stages
-        log_quantile, passing = _predictor(weibull), special.expit(_predictor(bernoulli))
-        threshold, shape = (
-            np.exp(log_quantile.mean(axis=-1, keepdims=True)),
-            _tail_shape(pareto.shape),
-        )
-        reduced = np.maximum(speed - threshold, 0) / _excess_scale(_predictor(pareto), shape)
-        tail = passing * np.exp(-reduced * log1p_ratio(shape * reduced))
-        power = np.exp(
-            np.exp(weibull.shape) * (np.log(np.minimum(speed, threshold)) - log_quantile)
-        )
-        bulk = -np.expm1(np.log1p(-self._quantile) * power) / self._quantile
-        chance = np.where(speed >= threshold, tail, 1 - (1 - passing) * np.minimum(bulk, 1))
-        passed = self._record.assign(speed=self._record["speed"] > speed)
-        hour, part, observed = passed.groupby(["hour", "part"]).mean().reset_index().to_numpy().T
-        hour, part = hour.astype(int), part.astype(int)
-        where = {
+        threshold = _threshold(self._stages[0], self._starting_speed)[..., None]
+        chance = (1 - self._calm_share) * self._chance_in_wind(speed, threshold)
+        passed = self._record["speed"] > speed
+        observed = passed.groupby([self._record["hour"], self._record["part"]]).mean()
+        hour = observed.index.get_level_values("hour").to_numpy(int)
+        part = observed.index.get_level_values("part").to_numpy(int)
+        columns = {
             "hour": hour,
             "season": np.array(self._parts)[part],
             "threshold": threshold[hour, part, 0],
+            **_summary(chance[hour, part], "chance", confidence),
+            "observed": observed.to_numpy(),
+            "calm": self._calm_share[hour, part].mean(axis=-1),
         }
-        return pd.DataFrame(
-            where | _summary(chance[hour, part], "chance", confidence) | {"observed": observed}
-        )
+        return pd.DataFrame(columns)
 
 
 def fit_cycles(
@@ -111,6 +149,7 @@ def fit_cycles(
     """A Weibull `quantile` as the threshold, a Bernoulli for passing it, and a GP for the excess.
 
     Each has effects for the hour, on the series' own clock, and for `seasons` or `two_months`.
+    They are fitted to the steps with wind, and calms get their own share by hour and season.
     """
     if division not in DIVISIONS or not 0.5 <= quantile < 1:
         raise WindtailError(
@@ -133,20 +172,24 @@ def fit_cycles(
                 f"{_FEWEST_EXCESSES} values above the threshold. Give a longer record."
             )
 
-    require(week.max() + 1 >= _FEWEST_WEEKS and len(np.unique(speed[speed > 0])) > 3)
-    log_speed, hazard = np.log(speed[speed > 0]), -np.log1p(-quantile)
+    windy = speed > calms.calm_reading(speed)
+    require(week.max() + 1 >= _FEWEST_WEEKS and len(np.unique(speed[windy])) > 3)
+    # An anemometer reports a calm for any wind too light to turn it.
+    starting_speed = 0.0 if windy.all() else float(speed[windy].min())
+    log_speed = np.log(speed[windy])
+    hazard = -np.log1p(-quantile)
 
     def weibull(log_quantile: np.ndarray, log_shape: float) -> np.ndarray:
         power = np.exp(log_shape) * (log_speed - log_quantile)
-        return log_shape + power - hazard * np.exp(power)
+        log_density = log_shape + power - hazard * np.exp(power)
+        if starting_speed == 0:
+            return log_density
+        return log_density + _weibull_hazard(starting_speed, log_quantile, log_shape, quantile)
 
-    first = stage(speed > 0, weibull, np.quantile(log_speed, quantile))
-    excess = speed - np.exp(_predictor(first).mean(axis=-1))[hour, part]
+    first = stage(windy, weibull, np.quantile(log_speed, quantile))
+    excess = speed - _threshold(first, starting_speed)[hour, part]
     above = excess > 0
     require(above.sum() >= _FEWEST_EXCESSES)
-
-    def bernoulli(log_odds: np.ndarray, _: float) -> np.ndarray:
-        return above * log_odds - np.logaddexp(0, log_odds)
 
     def pareto(log_median: np.ndarray, free: float) -> np.ndarray:
         scale = _excess_scale(log_median, shape := _tail_shape(free))
@@ -155,7 +198,9 @@ def fit_cycles(
             log1p_ratio(shape * reduced), 1e3
         )
 
-    second = stage(np.ones(len(speed), bool), bernoulli, special.logit(above.mean()))
+    second = stage(windy, laplace.bernoulli(above[windy]), special.logit(above[windy].mean()))
     third = stage(above, pareto, np.log(np.median(excess[above])))
     record = pd.DataFrame({"hour": hour, "part": part, "speed": speed})
-    return Cycles([first, second, third], record, parts, quantile)
+    calm_share = calms.shares(~windy, hour, part, len(parts), week, rng)
+    stages = [first, second, third]
+    return Cycles(stages, record, parts, quantile, calm_share, starting_speed)

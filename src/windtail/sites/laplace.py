@@ -28,6 +28,11 @@ class Posterior(NamedTuple):
     shape: np.ndarray
 
 
+def bernoulli(happened: np.ndarray) -> Likelihood:
+    """The likelihood of events, with η as their log odds. It has no use for the shape."""
+    return lambda log_odds, _: happened * log_odds - np.logaddexp(0, log_odds)
+
+
 def _walk(levels: int) -> tuple[np.ndarray, np.ndarray]:
     """The eigenvalues and vectors of the walk's precision, less the constant."""
     same = np.eye(levels)
