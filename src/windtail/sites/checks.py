@@ -1,5 +1,7 @@
 """Whether a series of extremes is random, independent, homogeneous and free of trend."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -8,6 +10,8 @@ from windtail.errors import WindtailError
 from windtail.sites.fits import sample_of
 
 _MOST_VALUES = 5000  # Sen's slope compares every pair
+_SEASONAL_FROM = 2  # values a year, from which neighbours in time tend to share a season
+DOUBT = 0.05  # the chance of a false alarm, for a whole family of tests
 
 
 def _turning_points(values: np.ndarray) -> float:
@@ -34,25 +38,94 @@ def _years(index: pd.Index) -> np.ndarray:
     return np.asarray(index, float)
 
 
-def check_series(extremes: pd.Series) -> pd.DataFrame:
-    """A row per test, for maxima or peaks indexed by year or by time. A small `p_value` is a doubt.
-
-    Sen's slope is per year, and has the ends of its 95% interval in `lower` and `upper`.
-    """
-    extremes = extremes.dropna().sort_index()
-    values, years = sample_of(extremes).values, _years(extremes.index)
-    if len(values) > _MOST_VALUES:
-        raise WindtailError(f"{len(values)} values are too many to check. Give maxima or peaks.")
-    turning, serial = _turning_points(values), _wald_wolfowitz(values)
-    slope = stats.theilslopes(values, years)
+def _tests(values: np.ndarray, years: np.ndarray) -> pd.DataFrame:
+    turning = _turning_points(values)
+    serial = _wald_wolfowitz(values)
     rows = [
         ("Turning points", "randomness", turning, 2 * stats.norm.sf(abs(turning))),
         ("Wald–Wolfowitz", "independence", serial, 2 * stats.norm.sf(abs(serial))),
         ("Mann–Whitney", "homogeneity", *stats.mannwhitneyu(*np.array_split(values, 2))),
         ("Spearman", "trend", *stats.spearmanr(years, values)),
         ("Kendall", "trend", *stats.kendalltau(years, values)),
-        ("Sen's slope", "trend", slope.slope, np.nan),
     ]
-    table = pd.DataFrame(rows, columns=["test", "checks", "statistic", "p_value"]).set_index("test")
+    return pd.DataFrame(rows, columns=["test", "checks", "statistic", "p_value"]).set_index("test")
+
+
+def _p_values_within_months(extremes: pd.Series) -> pd.Series | None:
+    """The tests again, on each value's rank among those of its calendar month.
+
+    Winter's storms are stronger than summer's and follow each other, which is no fault of a record
+    but fails a test of independence. None where the values have no seasons to take out.
+    """
+    index = extremes.index
+    if not hasattr(index, "month") or len(index) < _SEASONAL_FROM * len(set(index.year)):
+        return None
+    by_month = extremes.groupby(np.asarray(index.month))
+    ranks = (by_month.rank() - 0.5) / by_month.transform("size")
+    if ranks.nunique() < 3:
+        return None
+    return _tests(ranks.to_numpy(), _years(index))["p_value"]
+
+
+def _holm(p_values: pd.Series) -> pd.Series:
+    """Holm's adjusted p-values, which hold however the tests depend on each other. NaN stays."""
+    ascending = p_values.dropna().sort_values()
+    tests_left = np.arange(len(ascending), 0, -1)
+    return (ascending * tests_left).cummax().clip(upper=1).reindex(p_values.index)
+
+
+def _check_one(extremes: pd.Series) -> pd.DataFrame:
+    """The rows of `check_series`, with `p_adjusted` allowing for the seasons alone."""
+    extremes = extremes.dropna().sort_index()
+    values = sample_of(extremes).values
+    years = _years(extremes.index)
+    if len(values) > _MOST_VALUES:
+        raise WindtailError(f"{len(values)} values are too many to check. Give maxima or peaks.")
+    table = _tests(values, years)
+    slope = stats.theilslopes(values, years)
+    table.loc["Sen's slope"] = "trend", slope.slope, np.nan
     table.loc["Sen's slope", ["lower", "upper"]] = slope.low_slope, slope.high_slope
+    table["p_adjusted"] = table["p_value"]
+    within_months = _p_values_within_months(extremes)
+    if within_months is not None:
+        table["p_adjusted"] = table["p_value"].clip(lower=within_months.reindex(table.index))
     return table
+
+
+def check_series(extremes: pd.Series) -> pd.DataFrame:
+    """A row per test, for maxima or peaks indexed by year or by time.
+
+    `p_value` is that of the test alone. `p_adjusted` allows for the other tests and for the yearly
+    cycle: doubt the series if any is below 0.05. Sen's slope is per year, and has the ends of its
+    95% interval in `lower` and `upper`.
+    """
+    table = _check_one(extremes)
+    return table.assign(p_adjusted=_holm(table["p_adjusted"]))
+
+
+def check_site(extremes: Mapping[str, pd.Series]) -> pd.DataFrame:
+    """`check_series` for each `model`'s extremes, with all their tests adjusted as one family."""
+    tables = [
+        _check_one(values).reset_index().assign(model=model) for model, values in extremes.items()
+    ]
+    table = pd.concat(tables, ignore_index=True)
+    season_adjusted = table.pop("p_adjusted")
+    return table.assign(p_adjusted=_holm(season_adjusted))
+
+
+def doubts(checks: pd.DataFrame) -> list[str]:
+    """The warning that a table from `check_site` calls for, if any."""
+    failed = set(checks["checks"][checks["p_adjusted"] < DOUBT])
+    if not failed:
+        return []
+    advice = "Look for a moved mast or a changed instrument."
+    if not failed & {"homogeneity", "trend"}:
+        advice = (
+            "Strong storms may come in runs, or one storm may be counted twice, which a longer "
+            "`peaks.separation_hours` prevents. A moved mast or a changed instrument can do it too."
+        )
+    return [
+        f"The fits assume like and independent storms, but a test of "
+        f"{' and of '.join(sorted(failed))} rejects that at {DOUBT:.0%}, with all "
+        f"{checks['p_adjusted'].count()} tests taken together. {advice}"
+    ]

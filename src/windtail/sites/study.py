@@ -9,7 +9,7 @@ import pandas as pd
 from windtail import storage
 from windtail.errors import WindtailError
 from windtail.sites import selection
-from windtail.sites.checks import check_series
+from windtail.sites.checks import check_site, doubts
 from windtail.sites.cycles import fit_cycles
 from windtail.sites.fits import INTERVALS, Fit, fit_gev, fit_gpd, sample_of
 from windtail.sites.selection import Places, around, label
@@ -18,7 +18,8 @@ from windtail.sites.thresholds import threshold_table
 from windtail.storage import PathLike
 
 _DEFAULT_DONORS, _SPARE_DONORS = 3, 12
-_FEW_MAXIMA, _FAR_KM, _DOUBT = 20, 20, 0.05
+_FEW_MAXIMA = 20
+_FAR_KM = 20
 _FITTERS: dict[str, Any] = {"gev": fit_gev, "gpd": fit_gpd}
 
 Extremes = dict[str, Any]  # by model: the block maxima, and the `Peaks`
@@ -100,9 +101,10 @@ def _donors(
 
 
 def _fit_all(study: SiteStudy, donors: list[Extremes], settings: dict[str, Any]) -> None:
-    options, levels, summaries, checks = settings["site_study"], [], [], []
+    options = settings["site_study"]
+    levels = []
+    summaries = []
     for model, extremes in study.extremes.items():
-        checks.append(check_series(_values(extremes)).reset_index().assign(model=model))
         for method in list(INTERVALS)[: None if donors else -1]:
             given = [donor[model] for donor in donors] if method == "bayes_informative" else []
             study.fits.append(fit := _FITTERS[model](extremes, method, given, settings["seed"]))
@@ -118,12 +120,9 @@ def _fit_all(study: SiteStudy, donors: list[Extremes], settings: dict[str, Any])
                     "likelihood and its intervals are unreliable. Go by the other methods."
                 )
     study.tables |= {"return_levels": pd.DataFrame(levels), "fits": pd.DataFrame(summaries)}
-    study.tables["checks"] = table = pd.concat(checks, ignore_index=True)
-    if doubts := sorted(set(table["checks"][table["p_value"] < _DOUBT])):
-        study.warnings.append(
-            f"The fits assume like and independent storms, but a test of {' and of '.join(doubts)} "
-            "rejects that at 5%. Look for a moved mast or a changed instrument."
-        )
+    checks = check_site({model: _values(extremes) for model, extremes in study.extremes.items()})
+    study.tables["checks"] = checks
+    study.warnings += doubts(checks)
 
 
 def _by_hour(study: SiteStudy, series: pd.Series, settings: dict[str, Any]) -> None:
