@@ -35,16 +35,8 @@ def steps(field):
     return np.abs(np.concatenate([np.diff(field, axis=axis).ravel() for axis in (0, 1)]))
 
 
-def test_steps_across_cluster_borders_are_no_larger_than_within(risk):
-    level, border = steps(risk.level_30_mean.values), steps(risk.cluster.values)
-    across, within = level[border > 0], level[border == 0]
-    print(f"Mean step: {across.mean():.3f} across against {within.mean():.3f} m/s within")
-    assert len(across) > 100
-    assert across.mean() <= within.mean()
-
-
 def test_borders_step_as_they_do_in_one_fit_of_the_whole_region(example, risk):
-    """k-means draws borders where ξ changes, so this, not the test above, isolates a seam."""
+    """k-means draws borders where ξ changes, so only a fit without borders shows a seam."""
     whole = example.results / "work/q0.95/k1/risk.nc"
     example.run(whole.relative_to(example.directory))
     single = np.full(risk.cell.shape, np.nan)
