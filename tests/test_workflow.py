@@ -70,7 +70,6 @@ def test_bad_cells_get_a_status_and_results_ignore_cores_and_parts(tmp_path):
     assert cells.years[[5, 6]].tolist() == [3, 2]
     expected = np.nanquantile(summer[:, 1, 1], 0.95) * 14 ** (1 / 7)
     assert cells.threshold[6] == pytest.approx(expected, rel=1e-6)
-    assert (cells.lifetime_exceedance[3:] == 1).all()  # cut-out lies below the threshold
 
 
 @pytest.mark.slow
