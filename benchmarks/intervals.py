@@ -35,11 +35,12 @@ class Case(NamedTuple):
     truth: np.ndarray
 
 
-def daily_case(storm_range: float, tail: float, seed: int, side: int) -> Case:
-    made = copula.simulate_peaks(np.random.default_rng(seed), (side, side), storm_range, tail)
-    model = model_of(made.peaks, made.count, made.threshold, made.years, side)
+def daily_case(storm_range: float, tail: float, seed: int, side: int, tail_sd: float = 0) -> Case:
+    rng = np.random.default_rng(seed)
+    storms = copula.simulate_peaks(rng, (side, side), storm_range, tail, tail_sd=tail_sd)
+    model = model_of(storms.peaks, storms.count, storms.threshold, storms.years, side)
     starts = DAY * copula.DAYS * np.arange(SEASONS)
-    return Case(model, DAY * made.day, starts, formulas.return_level(*made.truth.T, PERIOD))
+    return Case(model, DAY * storms.day, starts, formulas.return_level(*storms.truth.T, PERIOD))
 
 
 def hourly_case(seed: int, side: int) -> Case:
@@ -58,6 +59,7 @@ ROWS: dict[str, Callable[[int, int], Case]] = {
     "range 15": partial(daily_case, 15, -0.08),
     "range 15, ξ = +0.1": partial(daily_case, 15, 0.1),
     "range 15, ξ = −0.2": partial(daily_case, 15, -0.2),
+    "range 15, ξ varies": partial(daily_case, 15, -0.08, tail_sd=0.1),
     "hourly": hourly_case,
 }
 
@@ -113,12 +115,12 @@ def measure(row: str, replicates: int, side: int = 30) -> pd.DataFrame:
             results.append((method, *map(np.mean, values)))
     table = pd.DataFrame(results, columns=["method", "covered", "above", "width", "score"])
     groups = table.groupby("method", sort=False)
-    return groups.mean().assign(covered_se=groups.covered.sem())
+    return groups.mean().assign(covered_se=groups.covered.sem(), least_covered=groups.covered.min())
 
 
 def report(replicates: int = 40) -> None:
     for row in ROWS:
-        print(f"{row}\n{measure(row, replicates).round(3)}\n", flush=True)
+        print(f"{row}\n{measure(row, replicates).round(3).to_string()}\n", flush=True)
 
 
 if __name__ == "__main__":

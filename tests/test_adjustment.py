@@ -4,6 +4,7 @@ import intervals
 import numpy as np
 import pytest
 from scipy.linalg import block_diag
+from scipy.stats import genpareto
 from support import model_of
 
 from windtail.extremes.point_process import (
@@ -25,6 +26,9 @@ def test_adjusted_intervals_hold_the_truth(row):
     slack = 1.5 * table.covered_se.adjusted
     assert table.covered.adjusted >= 0.85 - slack and table.above.adjusted <= 0.1 + slack
     assert table.covered.adjusted > table.covered.paper + 0.08
+    # Width alone would buy coverage. The score charges for it, and pooling cells must narrow.
+    assert table.score.adjusted < table.score.paper
+    assert table.width.adjusted < table.width["per cell"]
 
 
 @pytest.mark.parametrize(("spatial", "rho"), [("iar", 1.0), ("car", 0.7)])
@@ -62,3 +66,13 @@ def test_weekly_scores_carry_each_cells_information_and_only_shared_storms_link_
 def test_the_orthogonal_parameters_map_back(shape):
     eta = to_orthogonal(np.array([[20, np.log(2), shape]]), np.array([16.0]))
     assert np.ravel(from_orthogonal(*eta.T, 16.0)) == pytest.approx([20, 2, shape])
+
+
+def test_simulated_peaks_follow_a_shape_that_varies_between_cells():
+    storms = simulate_peaks(np.random.default_rng(0), (3, 4), 0, seasons=600, tail_sd=0.1)
+    shapes = storms.truth[:, 2]
+    assert (shapes.mean(), shapes.std()) == pytest.approx((-0.08, 0.1))
+    excesses = storms.peaks - np.repeat(storms.threshold, storms.count)
+    by_cell = np.split(excesses, np.cumsum(storms.count)[:-1])
+    fitted = [genpareto.fit(excess, floc=0)[0] for excess in by_cell]
+    assert fitted == pytest.approx(shapes, abs=0.035)  # the standard error is about 0.01

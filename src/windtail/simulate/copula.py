@@ -8,6 +8,7 @@ from scipy.special import ndtr
 from windtail.extremes.point_process import expm1_ratio, from_excess_form
 
 DAYS = 92  # in a season
+TAIL_RANGE = 10  # in cells, of the field by which ξ varies
 
 
 def correlation_root(size: int, distance: float) -> np.ndarray:
@@ -49,14 +50,21 @@ def simulate_peaks(
     tail: float = -0.08,
     seasons: int = 6,
     rate: float = 100 / 6,
+    tail_sd: float = 0,
 ) -> SimulatedPeaks:
-    """One Gaussian-copula field a day; `rate` storms a season pass each cell's threshold."""
+    """One Gaussian-copula field a day; `rate` storms a season pass each cell's threshold.
+
+    Over the cells, ξ has the mean `tail` and the standard deviation `tail_sd`.
+    """
     row, column = np.indices(shape).reshape(2, -1)
     y, x = row / shape[0], column / shape[1]
     threshold = 12 + 1.5 * np.sin(4 * x) * np.cos(3 * y) + y
     excess_scale = 2 * np.exp(0.15 * np.cos(5 * x + 2 * y))
-    xi = np.full(len(row), tail)
     fields = gaussian_fields(rng, seasons * DAYS, shape, storm_range).reshape(-1, len(row))
+    xi = np.full(len(row), tail, dtype=float)
+    if tail_sd:
+        pattern = gaussian_fields(rng, 1, shape, TAIL_RANGE).ravel()
+        xi += tail_sd * (pattern - pattern.mean()) / pattern.std()
     survival = ndtr(-fields.T) * DAYS / rate
     cell, day = np.nonzero(survival < 1)
     exponential = -np.log(survival[cell, day])
