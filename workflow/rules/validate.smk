@@ -72,6 +72,8 @@ rule fold_scores:
         runtime=demands.minutes("fold_scores"),
     params:
         settings=plan.settings("validate", "validate.folds"),
+        # Raise it with a new or changed forecast: the folds are scored again, and no chain reruns.
+        scoring_method=2,
     script:
         "../scripts/fold_scores.py"
 

@@ -1,7 +1,6 @@
 """Each method's forecast of a held-out season's maximum, and its scores."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,21 +10,13 @@ from windtail.extremes.point_process import level_at_rate
 from windtail.spatial.corrections import both_draws
 from windtail.spatial.draws import PARAMETERS
 from windtail.storage import PathLike
-from windtail.validation.folds import FEWEST_MAXIMA, held_out
+from windtail.validation import gumbel
+from windtail.validation.folds import held_out
 
-METHODS = ("spatial_adjusted", "spatial", "per_cell", "gumbel")
+# A fold's file holds its scores in this order, so a new method goes last.
+METHODS = ("spatial_adjusted", "spatial", "per_cell", "gumbel", "gumbel_predictive")
 SCORES = ("crps", "quantile_score_95", "coverage_90", "above_95")
 _MEMBERS = 500  # of each forecast
-
-
-def fit_gumbel(maxima: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's location and scale, by probability-weighted moments. NaN marks no value."""
-    ordered, count = np.nan_to_num(np.sort(maxima, axis=1)), np.isfinite(maxima).sum(axis=1)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        mean = ordered.sum(axis=1) / count
-        weighted = ordered @ np.arange(maxima.shape[1]) / (count * (count - 1))
-    scale = np.where(count >= FEWEST_MAXIMA, (2 * weighted - mean) / np.log(2), np.nan)
-    return mean - np.euler_gamma * scale, scale
 
 
 def forecast(draws: Sequence[np.ndarray], exposure: np.ndarray) -> np.ndarray:
@@ -57,40 +48,73 @@ def write_fold(
     `posterior` is the files of draws and of corrections; `fold` is (this one, how many).
     """
     with storage.open_stored(maxima_path) as file:
-        maxima, exposure = file["maximum"][:], file["exposure"][:]
-    fits, held = storage.read_columns(fits_path), held_out(maxima.shape[1], *fold)
-    training = maxima[:, ~held]
-    location, scale = fit_gumbel(training)
-    with np.errstate(divide="ignore", invalid="ignore"):  # from the seasons as observed to whole
-        shortfall = np.log(np.where(np.isfinite(training), exposure[:, ~held], 1)).sum(axis=1)
-        location -= scale * shortfall / np.isfinite(training).sum(axis=1)
-    points = np.array([[fits[f"gmle_{name}"] for name in PARAMETERS], [location, scale, 0 * scale]])
-    sums, count = np.zeros((len(held), len(METHODS), len(SCORES))), np.zeros(len(held), int)
+        maxima = file["maximum"][:]
+        exposure = file["exposure"][:]
+    fits = storage.read_columns(fits_path)
+    held = held_out(maxima.shape[1], *fold)
+    location, scale = gumbel.fit_whole_seasons(maxima[:, ~held], exposure[:, ~held])
+    fitted_seasons = np.isfinite(maxima[:, ~held]).sum(axis=1)
+    plug_ins = {
+        "per_cell": [fits[f"gmle_{name}"] for name in PARAMETERS],
+        "gumbel": [location, scale, np.zeros_like(scale)],
+    }
+    sums = np.zeros((len(held), len(METHODS), len(SCORES)))
+    count = np.zeros(len(held), int)
     for cells, plain, adjusted in both_draws(*posterior, fits["threshold"]):
+        draws = {"spatial_adjusted": adjusted, "spatial": plain}
+        for method, parameters in plug_ins.items():
+            draws[method] = [values[cells, None] for values in parameters]
         for season in np.flatnonzero(held):
-            known = np.isfinite(maxima[cells, season] + scale[cells])
-            own = cells[known]
-            count[season] += len(own)
-            for method, draws in enumerate([adjusted, plain, *points[:, :, cells, None]]):
-                members = forecast([values[known] for values in draws], exposure[own, season])
-                sums[season, method] += score(members, maxima[own, season]).sum(axis=1)
+            usable = np.isfinite(maxima[cells, season]) & np.isfinite(scale[cells])
+            scored = cells[usable]
+            share = exposure[scored, season]
+            forecasts = {
+                method: forecast([values[usable] for values in parameters], share)
+                for method, parameters in draws.items()
+            }
+            forecasts["gumbel_predictive"] = gumbel.predictive_forecast(
+                location[scored], scale[scored], fitted_seasons[scored], share, _MEMBERS
+            )
+            count[season] += len(scored)
+            for row, method in enumerate(METHODS):
+                sums[season, row] += score(forecasts[method], maxima[scored, season]).sum(axis=1)
     with storage.create(output) as file:
         storage.put(file, "season method score", {"sums": sums})
         storage.put(file, "season", {"count": count})
 
 
+def _mean_and_error(sums: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean per maximum of (seasons, methods) sums, and its standard error.
+
+    Cells share storms, so only the seasons count as independent.
+    """
+    seasons = len(count)
+    mean = sums.sum(axis=0) / count.sum()
+    squares = ((sums - count[:, None] * mean) ** 2).sum(axis=0)
+    return mean, np.sqrt(squares * seasons / max(seasons - 1, 1)) / count.sum()
+
+
 def table(fold_files: Sequence[PathLike]) -> pd.DataFrame:
-    """A row per method. Cells share storms, so the standard error treats only seasons as apart."""
-    sums: Any = 0
-    count: Any = 0
+    """A row per method that every fold has scored. Release 0.1.0's folds hold the first four."""
+    fold_sums = []
+    fold_counts = []
     for path in fold_files:
         with storage.open_stored(path) as file:
-            sums, count = sums + file["sums"][:], count + file["count"][:]
-    sums, count = sums[count > 0], count[count > 0]
+            fold_sums.append(file["sums"][:])
+            fold_counts.append(file["count"][:])
+    methods = METHODS[: min(sums.shape[1] for sums in fold_sums)]
+    count = np.sum(fold_counts, axis=0)
+    sums = np.sum([sums[count > 0, : len(methods)] for sums in fold_sums], axis=0)
+    count = count[count > 0]
+    crps = sums[:, :, SCORES.index("crps")]
+
+    def gaps_to(baseline: str) -> dict[str, np.ndarray]:
+        gap, error = _mean_and_error(crps - crps[:, [methods.index(baseline)]], count)
+        return {f"crps_less_{baseline}": gap, f"crps_less_{baseline}_se": error}
+
     result = pd.DataFrame(sums.sum(axis=0) / count.sum(), columns=SCORES)
-    result.insert(0, "method", METHODS)
-    gaps = sums[:, :, 0] - sums[:, -1:, 0]
-    result["crps_less_gumbel"] = gap = gaps.sum(axis=0) / count.sum()
-    squares = ((gaps - count[:, None] * gap) ** 2).sum(axis=0) * len(count) / max(len(count) - 1, 1)
-    result["crps_less_gumbel_se"] = np.sqrt(squares) / count.sum()
-    return result.assign(seasons=len(count), maxima=count.sum())
+    result.insert(0, "method", methods)
+    result = result.assign(**gaps_to("gumbel"), seasons=len(count), maxima=count.sum())
+    if "gumbel_predictive" in methods:
+        result = result.assign(**gaps_to("gumbel_predictive"))
+    return result

@@ -1,0 +1,64 @@
+"""The baseline: a Gumbel fit to seasonal maxima, and its forecast with the fit's uncertainty."""
+
+from functools import cache
+
+import numpy as np
+
+from windtail.validation.folds import FEWEST_MAXIMA
+
+_SIMULATED_FITS = 40_000
+_FORECASTS_PER_FIT = 5
+
+
+def fit_gumbel(maxima: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's location and scale, by probability-weighted moments. NaN marks no value."""
+    ordered = np.nan_to_num(np.sort(maxima, axis=1))
+    count = np.isfinite(maxima).sum(axis=1)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        mean = ordered.sum(axis=1) / count
+        weighted = ordered @ np.arange(maxima.shape[1]) / (count * (count - 1))
+    scale = np.where(count >= FEWEST_MAXIMA, (2 * weighted - mean) / np.log(2), np.nan)
+    return mean - np.euler_gamma * scale, scale
+
+
+def fit_whole_seasons(maxima: np.ndarray, exposure: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As `fit_gumbel`, for whole seasons, where only the share `exposure` of each was observed."""
+    location, scale = fit_gumbel(maxima)
+    observed = np.isfinite(maxima)
+    log_exposure = np.log(np.where(observed, exposure, 1))
+    with np.errstate(invalid="ignore"):
+        mean_log_exposure = log_exposure.sum(axis=1) / observed.sum(axis=1)
+    return location - scale * mean_log_exposure, scale
+
+
+@cache
+def _pivot_quantiles(fitted_seasons: int, members: int) -> np.ndarray:
+    """Quantiles of (a new maximum − the fitted location) / the fitted scale.
+
+    That ratio has one distribution whatever the true location and scale, so simulating the
+    standard Gumbel serves every cell that has as many seasons.
+    """
+    rng = np.random.default_rng(fitted_seasons)
+    location, scale = fit_gumbel(rng.gumbel(size=(_SIMULATED_FITS, fitted_seasons)))
+    new_maxima = rng.gumbel(size=(_FORECASTS_PER_FIT, _SIMULATED_FITS))
+    return np.quantile((new_maxima - location) / scale, (np.arange(members) + 0.5) / members)
+
+
+def predictive_forecast(
+    location: np.ndarray,
+    scale: np.ndarray,
+    fitted_seasons: np.ndarray,
+    exposure: np.ndarray,
+    members: int,
+) -> np.ndarray:
+    """(cells, members), sorted: the maximum of `exposure` of a season, with the fit's error.
+
+    It is exact for whole seasons of Gumbel maxima. The shift for a part of a season takes the
+    fitted scale as true.
+    """
+    pivots = np.empty((len(location), members))
+    for count in np.unique(fitted_seasons):
+        pivots[fitted_seasons == count] = _pivot_quantiles(int(count), members)
+    shifted_location = location + scale * np.log(exposure)
+    speeds = shifted_location[:, None] + scale[:, None] * pivots
+    return np.maximum(speeds, 0)  # a fit to two or three seasons reaches below zero
