@@ -6,7 +6,7 @@ python benchmarks/intervals.py [REPLICATES]
 import sys
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -35,9 +35,9 @@ class Case(NamedTuple):
     truth: np.ndarray
 
 
-def daily_case(storm_range: float, tail: float, seed: int, side: int, tail_sd: float = 0) -> Case:
+def daily_case(storm_range: float, tail: float, seed: int, side: int, **variation: Any) -> Case:
     rng = np.random.default_rng(seed)
-    storms = copula.simulate_peaks(rng, (side, side), storm_range, tail, tail_sd=tail_sd)
+    storms = copula.simulate_peaks(rng, (side, side), storm_range, tail, **variation)
     model = model_of(storms.peaks, storms.count, storms.threshold, storms.years, side)
     starts = DAY * copula.DAYS * np.arange(SEASONS)
     return Case(model, DAY * storms.day, starts, formulas.return_level(*storms.truth.T, PERIOD))
@@ -59,7 +59,8 @@ ROWS: dict[str, Callable[[int, int], Case]] = {
     "range 15": partial(daily_case, 15, -0.08),
     "range 15, ξ = +0.1": partial(daily_case, 15, 0.1),
     "range 15, ξ = −0.2": partial(daily_case, 15, -0.2),
-    "range 15, ξ varies": partial(daily_case, 15, -0.08, tail_sd=0.1),
+    "range 15, ξ varies over 10": partial(daily_case, 15, -0.08, tail_sd=0.1, tail_range=10),
+    "range 15, ξ varies over 3": partial(daily_case, 15, -0.08, tail_sd=0.1, tail_range=3),
     "hourly": hourly_case,
 }
 

@@ -8,7 +8,6 @@ from scipy.special import ndtr
 from windtail.extremes.point_process import expm1_ratio, from_excess_form
 
 DAYS = 92  # in a season
-TAIL_RANGE = 10  # in cells, of the field by which ξ varies
 
 
 def correlation_root(size: int, distance: float) -> np.ndarray:
@@ -51,10 +50,12 @@ def simulate_peaks(
     seasons: int = 6,
     rate: float = 100 / 6,
     tail_sd: float = 0,
+    tail_range: float = 10,
 ) -> SimulatedPeaks:
     """One Gaussian-copula field a day; `rate` storms a season pass each cell's threshold.
 
-    Over the cells, ξ has the mean `tail` and the standard deviation `tail_sd`.
+    Over the cells, ξ has the mean `tail` and the standard deviation `tail_sd`. It varies over
+    distances of `tail_range` cells, as storms do over `storm_range`.
     """
     row, column = np.indices(shape).reshape(2, -1)
     y, x = row / shape[0], column / shape[1]
@@ -63,7 +64,7 @@ def simulate_peaks(
     fields = gaussian_fields(rng, seasons * DAYS, shape, storm_range).reshape(-1, len(row))
     xi = np.full(len(row), tail, dtype=float)
     if tail_sd:
-        pattern = gaussian_fields(rng, 1, shape, TAIL_RANGE).ravel()
+        pattern = gaussian_fields(rng, 1, shape, tail_range).ravel()
         xi += tail_sd * (pattern - pattern.mean()) / pattern.std()
     survival = ndtr(-fields.T) * DAYS / rate
     cell, day = np.nonzero(survival < 1)
