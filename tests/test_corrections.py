@@ -27,9 +27,21 @@ def test_the_divergence_matches_the_closed_form_for_gaussians(size):
     rng, other = np.random.default_rng(size), 1.3 * np.eye(size) + 0.4
     shift, inverse = np.full(size, 0.6), np.linalg.inv(other)
     exact = (inverse.trace() + shift @ inverse @ shift - size + np.linalg.slogdet(other)[1]) / 2
-    divergence = Divergence(rng.normal(size=(8000, size)))
-    found = divergence(rng.multivariate_normal(shift, other, 6000))
-    assert found == pytest.approx(exact, abs=0.025 * size)  # the bias grows with the dimension
+    observed = rng.normal(size=(8000, size))
+    sample = rng.multivariate_normal(shift, other, 6000)
+
+    def by_trees(neighbour):
+        within = KDTree(observed).query(observed, [neighbour + 1])[0]
+        across = KDTree(sample).query(observed, [neighbour])[0]
+        return size * np.log(across / within).mean() + np.log(6000 / 7999)
+
+    divergence = Divergence(observed)
+    estimate = divergence(sample)
+    assert estimate == pytest.approx(by_trees(89), abs=1e-4)  # 89 is √8000
+    # So distant a neighbour biases the formula itself, by 0.054 ± 0.005 in three dimensions over
+    # ten seeds. A near one does not, which shows that the formula is the right one.
+    assert by_trees(5) == pytest.approx(exact, abs=0.04)
+    assert estimate == pytest.approx(exact, abs={1: 0.025, 2: 0.04, 3: 0.075}[size])
     assert divergence(rng.normal(size=(6000, size))) == pytest.approx(0, abs=0.02)
 
 
