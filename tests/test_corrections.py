@@ -111,6 +111,20 @@ def test_the_nonstationary_fit_follows_a_range_that_varies():
     assert misses[0] < 0.7 * misses[1]
 
 
+def test_the_nonstationary_correction_gains_where_the_range_varies():
+    """Four blended local fits only approximate this range, so it is no exact case."""
+    noise = np.random.default_rng(0).normal(size=(5000, 64))
+    reference = days(8 + 2 * noise @ np.real(sqrtm(stretched(1, 5))))
+    model = days(5 + noise @ np.real(sqrtm(stretched(5, 1))))
+    first = np.arange(5000) < 4000
+    corrector = Corrector(reference[first], model[first], POINTS, clusters=2, steady=True)
+
+    def error(method):
+        return np.std(corrector.fit(method)(model[~first]) - reference[~first].speed)
+
+    assert error("MN") < 0.7 * error("MC")  # as is asked of the fitted correlation above
+
+
 def skewed(values, parameter):
     """Centred, as the residuals that are transformed must be."""
     shifts = np.linspace(-1, 1, 81)
