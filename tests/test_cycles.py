@@ -32,7 +32,13 @@ def test_the_weibull_stage_and_the_chances_are_recovered():
     law = stats.weibull_min(2.2, scale=8 * np.exp(DAILY[:, None] + SEASONAL).ravel())
     for speed in (6, 12, 17):
         table = fit.chance_above(speed)
-        assert np.abs(table.chance - law.sf(speed)).mean() < 0.05 * law.sf(speed).mean() + 0.001
+        truth = law.sf(speed)
+        assert np.abs(table.chance - truth).mean() < 0.05 * truth.mean() + 0.001
+        if speed < 17:
+            assert table.chance.to_numpy() == pytest.approx(truth, rel=0.1, abs=0.003)
+        # Each hour of a season has 730 values, of which 17 m/s leaves a handful. A fixed tolerance
+        # is then below the noise, so ask that every chance is within a count's standard error.
+        assert (np.abs(table.chance - truth) < np.sqrt(truth * (1 - truth) / 730)).all()
     assert table.threshold.to_numpy() == pytest.approx(law.ppf(0.95), rel=0.02)
 
 
