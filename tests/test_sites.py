@@ -48,10 +48,14 @@ def test_thatta_with_its_three_neighbours_as_donors(study, shared):
     assert len(table) == 2 * 4 * 7 and table[["level", "lower", "upper"]].notna().all(axis=None)
     width = (table.upper - table.lower).groupby([table.model, table.method]).mean()
     assert width["gev", "bayes_informative"] < width["gev", "bayes_flat"]
-    wind = pd.read_csv(shared / "data/nasa-power/E_nasa_power_data.csv", skiprows=13).WS50M
+    record = pd.read_csv(shared / "data/nasa-power/E_nasa_power_data.csv", skiprows=13)
+    wind = record.WS50M
     hours = study.table("sites/thatta/hours.csv").query("limit == 'lift_limit'")
     assert hours.observed.mean() == pytest.approx((wind > 10).mean(), abs=0.001)
     assert hours.chance.corr(hours.observed) > 0.8
+    # The model may misfit by less than five years can tell: the standard error between years.
+    yearly_share = (wind > 10).groupby(record.YEAR).mean()
+    assert hours.chance.mean() == pytest.approx((wind > 10).mean(), abs=yearly_share.sem())
 
 
 @pytest.mark.xdist_group("example")
