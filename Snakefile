@@ -26,6 +26,15 @@ include: "workflow/rules/climate.smk"
 include: "workflow/rules/report.smk"
 
 
+# A job's own warning scrolls away, and on a cluster never reaches the terminal.
+onsuccess:
+    from windtail.months.finding import standing_warnings
+
+    listed_months = plan.config["season"]["months"]
+    for warning in standing_warnings(rules.other_months.output.finding, listed_months):
+        logger.warning(f"windtail: WARNING: {warning}")
+
+
 rule all:
     default_target: True
     input:
@@ -38,6 +47,7 @@ rule all:
 rule marginal:
     input:
         rules.marginal_table.output,
+        rules.other_months.output,
 
 
 rule sensitivity:

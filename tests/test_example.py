@@ -70,9 +70,10 @@ def test_the_adjustment_widens_the_intervals_and_covers_more_of_the_truth(exampl
 def test_the_table_and_the_grid_hold_the_same(example, risk):
     cells = example.table("cells.csv")
     at_cells = risk.sel(lon=xr.DataArray(cells.lon), lat=xr.DataArray(cells.lat))
-    for name in cells.columns.drop(["lon", "lat", "status"]):
+    for name in cells.columns.drop(["lon", "lat", "status", "months"]):
         assert np.allclose(at_cells[name], cells[name].astype(float), rtol=1e-5), name
         assert risk[name].units
+    assert set(cells.months) == {risk.attrs["months"]} == {"June to August"}
     assert cells.columns[:9].equals(example.table("marginal.csv").columns)
     assert (risk.windtail_version, risk.format_version) == (__version__, 1)
     assert json.loads(risk.configuration)["mcmc"]["iterations"] == 10000

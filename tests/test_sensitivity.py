@@ -106,7 +106,7 @@ CHAINS = {"mcmc", "stitch", "adjust", "risk", "score", *PAGES}
 CLUSTERS = {"cluster", "clusterings", *CHAINS}
 FITS = {"gmle", "marginal_table", "peak_checks", *CLUSTERS}
 PEAKS = {"peaks", "operation", *FITS}
-SCREEN = {"screen", *PEAKS}
+SCREEN = {"screen", "other_months", *PEAKS}
 EVERYTHING = {"catalogue", "season", "hub_height", *SCREEN}
 RERUNS = [
     ("input", {"height": 12}, EVERYTHING),

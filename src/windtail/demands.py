@@ -32,6 +32,7 @@ COSTS = {
     "season": Cost(400, 10, 130, "values per part"),
     "hub_height": Cost(330, 20, 20, "values"),
     "screen": Cost(330, 45, 8, "values"),
+    "other_months": Cost(400, 20, 30, "nothing"),
     "compile": Cost(330, 0, 30, "nothing"),
     "peaks": Cost(330, 45, 13, "values"),
     "gmle": Cost(210, 90, 3, "values"),

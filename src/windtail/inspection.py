@@ -2,12 +2,12 @@
 
 from typing import Any
 
-import numpy as np
 import yaml
 
 from windtail import config as configuration
 from windtail.errors import WindtailError
 from windtail.files import find_files
+from windtail.months.coverage import coverage_of
 from windtail.plan import suitable_k
 from windtail.records import catalogue, steps
 from windtail.records.formats import GRIDDED, kind_of
@@ -21,7 +21,7 @@ _HINTS = {
     "units": "m/s, 0.1 m/s, knots, km/h or mph",
     "date_order": "day_first or month_first",
 }
-_DEFAULT_MONTHS = [6, 7, 8]
+_CELLS_FOR_TWO_CLUSTERS = 50
 
 
 def _is_locations(path: str) -> bool:
@@ -47,11 +47,22 @@ def _scan(files: list[str], given: dict[str, Any]) -> tuple[Record, list[str]]:
             unknown.append(error.key)
 
 
-def _months(record: Record) -> list[int]:
-    """The default season if the record covers it, or else the months that it covers well."""
-    cover = np.array([record.timeline.seasons([month]).observed for month in range(1, 13)])
-    covered = [int(month) for month in np.flatnonzero(cover >= 0.5 * cover.max()) + 1]
-    return _DEFAULT_MONTHS if set(_DEFAULT_MONTHS) <= set(covered) else covered
+def _proposals(record: Record, months: list[int]) -> list[str]:
+    """The lines that set what the files cannot say, each under its reason."""
+    hub: dict[str, Any] = {"height": 140}
+    if len(record.heights) > 1:
+        hub["shear"] = "fit"
+    cells = len(record.cells["lon"])
+    k = suitable_k(cells)
+    other_ks = sorted({max(k // 2, 1), k, 2 * k if cells >= _CELLS_FOR_TWO_CLUSTERS else k})
+    return [
+        "# The hub height, in metres, is a guess. Set your turbine's: a higher hub has more wind.",
+        _dump({"hub": hub}),
+        "# Every month that the record covers. Storms in a month that is left out do not count.",
+        _dump({"season": {"months": months}}),
+        "# Cluster counts that suit the number of places.",
+        _dump({"clusters": {"k": k}, "sensitivity": {"k": other_ks}}),
+    ]
 
 
 def inspect(patterns: list[str], given: dict[str, Any]) -> tuple[str, list[str]]:
@@ -62,7 +73,9 @@ def inspect(patterns: list[str], given: dict[str, Any]) -> tuple[str, list[str]]
             given = {**given, "locations": path}
             patterns = files = [other for other in files if other not in find_files([path])]
     record, unknown = _scan(files, given)
-    months, facts = _months(record), catalogue.facts(record, files)
+    coverage = coverage_of(record.timeline)
+    months = coverage.covered
+    facts = catalogue.facts(record, files)
     labels = {"height": "Heights", "units": "Units", "date_order": "Time span"}
     facts |= {labels[key]: "unknown" for key in unknown}
     problems = [f"The files do not give the {k}: pass --{k.replace('_', '-')}." for k in unknown]
@@ -71,14 +84,13 @@ def inspect(patterns: list[str], given: dict[str, Any]) -> tuple[str, list[str]]
     except WindtailError as error:
         problems.append(str(error))
 
-    notes = [*facts.items(), *(("Warning", warning) for warning in record.notes.warnings)]
+    warnings = coverage.warnings(months) + record.notes.warnings
+    notes = [*facts.items(), *(("Warning", warning) for warning in warnings)]
     lines = [" ".join(f"# {label}: {text}".splitlines()) for label, text in notes]
     settings = {"input": {"files": patterns, **given}}
     lines += ["", _dump({"name": "study"}), _dump(settings)]
     lines += [f"  {key}: null  # fill in: {_HINTS[key]}" for key in unknown]
-    hub = {"height": 140} | ({"shear": "fit"} if len(record.heights) > 1 else {})
-    k = suitable_k(len(record.cells["lon"]))
-    lines.append(_dump({"hub": hub, "season": {"months": months}, "clusters": {"k": k}}))
+    lines += _proposals(record, months)
     return "\n".join(lines), problems
 
 

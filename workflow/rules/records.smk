@@ -96,6 +96,31 @@ rule screen:
         "../scripts/screen.py"
 
 
+rule other_months:
+    """Measure, on a sample, the wind in the months that the season leaves out."""
+    input:
+        files=wind_files,
+        catalogue=rules.catalogue.output.catalogue,
+        hub=rules.hub_height.output.hub,
+        flags=rules.screen.output.flags,
+    output:
+        finding=f"{WORK}/other_months.nc",
+    log:
+        f"{LOGS}/other_months.log",
+    benchmark:
+        f"{TIMINGS}/other_months.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=demands.memory("other_months"),
+        runtime=demands.minutes("other_months"),
+    params:
+        settings=plan.settings("other_months", "season.months"),
+        files=plan.files_digest,
+    script:
+        "../scripts/other_months.py"
+
+
 SEASON_RECORD = {
     "catalogue": rules.catalogue.output.catalogue,
     "parts": SEASON_PARTS,

@@ -58,6 +58,7 @@ rule tables:
         catalogue=rules.catalogue.output.catalogue,
         hub=rules.hub_height.output.hub,
         flags=rules.screen.output.flags,
+        months=rules.other_months.output.finding,
         operation=rules.operation.output.operation,
         stages=[
             main(rules.gmle.output.fits),

@@ -3,6 +3,7 @@ rule site:
     input:
         unpack(site_wind),
         spatial=spatial_estimate,
+        months=lambda wildcards: [] if plan.annual else rules.other_months.output.finding,
     output:
         folder=directory(f"{RESULTS}/sites/{{site}}"),
     log:
@@ -30,6 +31,7 @@ rule site_index:
     """All the sites' return levels, and a page that lists them."""
     input:
         folders=lambda wildcards: expand(rules.site.output, site=early(plan.site_folders)),
+        months=lambda wildcards: [] if plan.annual else rules.other_months.output.finding,
     output:
         table=report(f"{RESULTS}/sites/return_levels.csv", category="Sites"),
         page=f"{RESULTS}/sites/index.html",

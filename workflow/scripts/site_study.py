@@ -6,6 +6,7 @@ with job(snakemake) as outputs:
     import pandas as pd
 
     from windtail.jobs import log
+    from windtail.months.finding import read_finding
     from windtail.report.site_pages import write_site
     from windtail.sites import selection, study
 
@@ -13,7 +14,8 @@ with job(snakemake) as outputs:
     if given.get("files"):
         places = selection.annual_maxima(list(given.files), settings)
     else:
-        places = selection.stored(given.catalogue, given.parts, given.hub, given.flags)
+        finding = read_finding(given.months)
+        places = selection.stored(given.catalogue, given.parts, given.hub, given.flags, finding)
     site = study.examine(places, snakemake.params.entry, settings)
     for warning in site.warnings[len(places.warnings) :]:
         log.warning("%s: %s", site.name, warning)

@@ -24,6 +24,8 @@ _TILE_VALUES = 2**22
 _CHUNK_STEPS = 1024
 _CONFLICT = 0.01  # m/s: more than packing explains
 
+Cells = slice | np.ndarray
+
 
 class Reader:
     """Speeds from the files of a catalogue, however they split, repeat and order the record."""
@@ -37,7 +39,7 @@ class Reader:
         near = (self._spans[:, 0] <= seconds[-1]) & (self._spans[:, 1] >= seconds[0])
         return [self.catalogue.sources[number] for number in np.flatnonzero(near)]
 
-    def _variable(self, sources: list[Source], seconds: np.ndarray, cells: slice) -> np.ndarray:
+    def _variable(self, sources: list[Source], seconds: np.ndarray, cells: Cells) -> np.ndarray:
         """Equal duplicates count once, and preliminary data only fills gaps."""
         row, column = (self.catalogue.cells[axis][cells] for axis in ("row", "column"))
         result, earlier = None, list[Source]()
@@ -67,7 +69,7 @@ class Reader:
             earlier.append(source)
         return np.full((len(seconds), len(row)), np.nan, "f4") if result is None else result
 
-    def speed(self, height: float, seconds: np.ndarray, cells: slice) -> np.ndarray:
+    def speed(self, height: float, seconds: np.ndarray, cells: Cells) -> np.ndarray:
         """(steps, cells) at ascending times."""
         level = [source for source in self._near(seconds) if source.field.height == height]
         u, v, whole = ([s for s in level if s.field.role == role] for role in ("u", "v", "speed"))

@@ -60,7 +60,7 @@ def atlas(study: Study, geometry: Geometry) -> dict[str, list[list[Layer]]]:
     if "rho" in study:
         scale = fit_scale("Posterior mean of ρ", PLAIN, [study["rho"]])
         figures["rho"] = [[Layer("Strength of spatial dependence", study["rho"], scale)]]
-    if "iec_class_i" in study:
+    if study.has_iec_classes:
         figures["iec_classes"] = [_iec_classes(study)]
     return figures
 
@@ -73,7 +73,7 @@ def explorer_layers(study: Study) -> list[Layer]:
 def _levels(study: Study, statistics: list[str]) -> list[Layer]:
     fields = [study.level(statistic) for statistic in statistics]
     cut_out = (study.config["risk"]["cut_out"], "cut-out")
-    scale = fit_scale("Wind speed (m/s)", DANGER, fields, mark=cut_out)
+    scale = fit_scale(f"Wind speed in m/s{study.only_months}", DANGER, fields, mark=cut_out)
     return [
         Layer(f"{study.lifetime}-year wind, {STATISTICS[statistic]}", field, scale)
         for statistic, field in zip(statistics, fields, strict=True)

@@ -62,7 +62,7 @@ def pack(values: np.ndarray, decimals: int) -> dict[str, Any]:
 
 def _figures(study: Study) -> list[tuple[str, str, float, int, str]]:
     """A label, a field, a factor, decimals and units for each line of a cell's table."""
-    wind, config = f"{study.lifetime}-year wind", study.config
+    wind, config = f"{study.lifetime}-year wind{study.only_months}", study.config
     level = f"level_{study.lifetime}"
     rows = [
         (wind, f"{level}_q50_adjusted", 1, 1, " m/s"),
@@ -75,9 +75,10 @@ def _figures(study: Study) -> list[tuple[str, str, float, int, str]]:
         ("Net capacity factor", "net_capacity_factor", 100, 1, "%"),
         ("Shutdowns a season", "shutdowns", 1, 1, ""),
         ("Energy lost a season", "energy_lost", 1, 1, " MWh"),
-        ("IEC class II suffices (screening)", "iec_class_ii", 100, 0, "%"),
         ("Storm peaks", "n_peaks", 1, 0, ""),
     ]
+    if study.has_iec_classes:
+        rows.insert(-1, ("IEC class II suffices (screening)", "iec_class_ii", 100, 0, "%"))
     return [row for row in rows if row[1] in study]
 
 

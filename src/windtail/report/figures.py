@@ -14,7 +14,7 @@ from windtail.report.style import figure_style, save
 
 
 def footer_of(study: Study) -> str:
-    return style.footer(study.config["name"], study.simulated)
+    return style.footer(study.config["name"], study.simulated, study.only_months)
 
 
 def write_figures(

@@ -1,6 +1,5 @@
 """Write the report: one HTML file that needs nothing else."""
 
-import calendar
 import csv
 import json
 from collections.abc import Sequence
@@ -61,7 +60,6 @@ def write_report(
         study=study,
         config=study.config,
         noun="station" if "station" in study else "cell",
-        months=[calendar.month_name[month] for month in study.config["season"]["months"]],
         settings=yaml.safe_dump(study.config, sort_keys=False, allow_unicode=True),
         summary=summarise(study),
         top_sites=top_sites,

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from windtail.months.coverage import qualifier
 from windtail.report import site_charts as charts
 from windtail.report.html import SIMULATED, render
 from windtail.report.style import figure_style, footer, save
@@ -19,6 +20,7 @@ _SECTIONS = {
     "fit": "Fit and checks",
     "record": "The record",
 }
+_MONTHS_UNKNOWN = "those of the given maxima"
 _NAMES = {"methods": charts.METHODS, "models": charts.MODELS}
 
 
@@ -26,7 +28,10 @@ def write_site(
     study: SiteStudy, places: Places, spatial: pd.DataFrame, settings: dict[str, Any], folder: Path
 ) -> None:
     folder.mkdir()
-    tables, peaks = study.tables, study.extremes.get("gpd")
+    peaks = study.extremes.get("gpd")
+    only_months = qualifier(places.months) if places.months else ""
+    levels = study.tables["return_levels"].assign(months=places.months or _MONTHS_UNKNOWN)
+    tables = study.tables | {"return_levels": levels}
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")
     with figure_style():
@@ -44,13 +49,14 @@ def write_site(
             if tables["effects"]["level"].nunique() > 2:
                 figures["effects"] = charts.draw_effects(tables["effects"])
         for name, figure in figures.items():
-            save(figure, folder / f"{name}.png", footer(study.name, places.simulated))
+            save(figure, folder / f"{name}.png", footer(study.name, places.simulated, only_months))
     render(
         "site/page.html",
         {"": folder},
         folder / "index.html",
         name=study.name,
         simulated=places.simulated,
+        only_months=only_months,
         sections={k: v for k, v in _SECTIONS.items() if k != "hours" or k in tables},
         warnings=[SIMULATED] * places.simulated + study.warnings,
         facts=study.facts | places.facts,
@@ -62,7 +68,13 @@ def write_site(
     )
 
 
-def write_index(folders: Sequence[str], names: Sequence[str], table: Path, page: Path) -> None:
+def write_index(
+    folders: Sequence[str],
+    names: Sequence[str],
+    table: Path,
+    page: Path,
+    warnings: Sequence[str] = (),
+) -> None:
     """Join the sites' return levels, and list their pages."""
     paths = [Path(folder, "return_levels.csv") for folder in folders]
     texts = [path.read_bytes() for path in paths]
@@ -71,4 +83,4 @@ def write_index(folders: Sequence[str], names: Sequence[str], table: Path, page:
         {"name": name, "folder": path.parent.name, "levels": pd.read_csv(path).to_dict("records")}
         for name, path in zip(names, paths, strict=True)
     ]
-    render("site/index.html", {}, page, sites=sites, sections={}, warnings=[], **_NAMES)
+    render("site/index.html", {}, page, sites=sites, sections={}, warnings=warnings, **_NAMES)

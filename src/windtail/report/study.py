@@ -10,6 +10,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from windtail.geography import place_text
+from windtail.months import coverage
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -49,6 +50,21 @@ class Study:
     @property
     def simulated(self) -> bool:
         return bool(int(self.dataset.attrs["simulated"]))
+
+    @property
+    def months(self) -> str:
+        """The months that the levels stand for. Release 0.1.0 stored only those asked for."""
+        listed = self.config["season"]["months"]
+        return str(self.dataset.attrs.get("months", coverage.label(listed)))
+
+    @property
+    def only_months(self) -> str:
+        """What follows the name of a level, such as " (June to August only)"."""
+        return coverage.qualifier(self.months)
+
+    @property
+    def has_iec_classes(self) -> bool:
+        return "iec_class_i" in self and self.months == coverage.WHOLE_YEAR
 
     @property
     def lifetime(self) -> str:

@@ -44,8 +44,8 @@ def chart(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout=layout)
 
 
-def footer(name: str, simulated: bool) -> str:
-    return shorten(name, 30) + (" · simulated data" if simulated else "")
+def footer(name: str, simulated: bool, only_months: str = "") -> str:
+    return shorten(name, 30) + only_months + (" · simulated data" if simulated else "")
 
 
 def save(figure: Figure, path: Path, text: str) -> None:

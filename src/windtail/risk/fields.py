@@ -2,6 +2,8 @@
 
 import re
 
+from windtail.months.coverage import WHOLE_YEAR, qualifier
+
 _FIELDS = {
     "lon": ("longitude", "degrees_east"),
     "lat": ("latitude", "degrees_north"),
@@ -49,11 +51,20 @@ _STATISTICS = {
     "q95": "posterior 95% quantile",
 }
 WHOLE_NUMBERS = ("cell", "n_peaks", "cluster", "best_site", "best_site_adjusted")
+_SAME_IN_ALL_MONTHS = ("lon", "lat", "elevation", "cell", "status", "cluster")
 
 
-def attributes(name: str) -> dict[str, str]:
+def attributes(name: str, months: str = WHOLE_YEAR) -> dict[str, str]:
+    """A column's CF attributes, in a study of the `months`."""
+    described = _described(name)
+    if name not in _SAME_IN_ALL_MONTHS:
+        described["long_name"] += qualifier(months)
+    return described
+
+
+def _described(name: str) -> dict[str, str]:
     if name.endswith("_adjusted"):
-        plain = attributes(name.removesuffix("_adjusted"))
+        plain = _described(name.removesuffix("_adjusted"))
         return plain | {"long_name": f"{plain['long_name']}, storm-adjusted"}
     if match := re.fullmatch(r"level_(\d+)_(\w+)", name):
         long_name, units = f"{match[1]}-year return level, {_STATISTICS[match[2]]}", "m s-1"

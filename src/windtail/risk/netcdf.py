@@ -10,6 +10,8 @@ import xarray as xr
 
 from windtail import storage
 from windtail.extremes import status
+from windtail.months.coverage import qualifier
+from windtail.months.finding import Finding
 from windtail.records.catalogue import stored_facts
 from windtail.risk import fields
 from windtail.storage import Columns, PathLike
@@ -20,15 +22,31 @@ _INTERVALS = (
 )
 
 
+def _isolated(stages: Sequence[PathLike]) -> int:
+    """How many places have no neighbour, by the stage that counts them."""
+    counts = [0]
+    for path in stages:
+        with storage.open_stored(path) as file:
+            counts.append(int(getattr(file, "isolated", 0)))
+    return max(counts)
+
+
 def describe(
-    catalogue: PathLike, hub: PathLike, operation: PathLike, stages: Sequence[PathLike]
+    catalogue: PathLike,
+    hub: PathLike,
+    operation: PathLike,
+    stages: Sequence[PathLike],
+    finding: Finding,
 ) -> dict[str, Any]:
     """What the stages found, assumed and warned of, as global attributes."""
     record, simulated = stored_facts(catalogue)
+    record |= finding.facts
     record["Hub height"] = storage.attribute(hub, "note")
     record["Turbine"] = storage.attribute(operation, "note")
-    warnings = storage.warnings(catalogue, hub, *stages, operation)
+    record["Places with no neighbour"] = f"{_isolated(stages):,}"
+    warnings = finding.warnings + storage.warnings(catalogue, hub, *stages, operation)
     return {
+        "months": finding.months,
         "record": json.dumps(record),
         "warnings": json.dumps(warnings),
         "simulated": int(simulated),
@@ -58,7 +76,7 @@ def write(
     notes: dict[str, Any],
     output: PathLike,
 ) -> None:
-    values = table.drop(columns=["lon", "lat", "station"], errors="ignore")
+    values = table.drop(columns=["lon", "lat", "station", "months"], errors="ignore")
     values["status"] = values["status"].map(status.NAMES.index)
     values["cell"] = np.arange(len(values))
     if "elevation" in (cells := storage.read_columns(catalogue)):
@@ -67,13 +85,13 @@ def write(
     for name in values:
         whole = name == "status" or name in fields.WHOLE_NUMBERS
         kind = {"dtype": "int32", "_FillValue": -1} if whole else {"dtype": "float32"}
-        result[name].attrs = fields.attributes(name)
+        result[name].attrs = fields.attributes(name, notes["months"])
         result[name].encoding = {**kind, "zlib": True, "complevel": 1}
     result["status"].attrs["flag_values"] = np.arange(len(status.NAMES), dtype=np.int32)
     result["status"].attrs["flag_meanings"] = " ".join(status.NAMES)
     result.attrs = {
         "Conventions": "CF-1.8",
-        "title": f"Extreme wind at hub height: {config['name']}",
+        "title": f"Extreme wind at hub height: {config['name']}{qualifier(notes['months'])}",
         "source": "simulated wind" if notes["simulated"] else "see the attribute `record`",
         "references": "Chen, Castruccio and Genton (2021), Extremes",
         "intervals": _INTERVALS,

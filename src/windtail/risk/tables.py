@@ -9,6 +9,7 @@ import pandas as pd
 
 from windtail import storage
 from windtail.extremes import status
+from windtail.months.coverage import WHOLE_YEAR
 from windtail.risk.fields import WHOLE_NUMBERS
 from windtail.storage import PathLike
 
@@ -28,6 +29,14 @@ def join(catalogue: PathLike, stages: Sequence[PathLike]) -> pd.DataFrame:
     estimates.loc[state != status.OK] = np.nan
     place = pd.DataFrame({name: cells[name] for name in _PLACE if name in cells})
     return pd.concat([place.assign(status=np.array(status.NAMES)[state]), estimates], axis=1)
+
+
+def for_months(table: pd.DataFrame, months: str) -> pd.DataFrame:
+    """The table labelled with its months. IEC classes are emptied unless those are the year."""
+    labelled = table.assign(months=months)
+    if months != WHOLE_YEAR:
+        labelled[[name for name in table.columns if name.startswith("iec_class_")]] = np.nan
+    return labelled
 
 
 def as_text(names: pd.Series) -> pd.Series:

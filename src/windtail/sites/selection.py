@@ -12,6 +12,7 @@ import xarray as xr
 
 from windtail import geography, storage
 from windtail.errors import WindtailError
+from windtail.months.finding import Finding
 from windtail.records import catalogue, hub
 from windtail.records.record import Notes
 from windtail.records.tables import locations, scan
@@ -32,6 +33,7 @@ class Places:
     facts: dict[str, str]
     warnings: list[str]
     simulated: bool = False
+    months: str | None = None  # that the wind is from, in words; annual maxima do not say
 
 
 def _distances(cells: Columns, lon: float, lat: float) -> np.ndarray:
@@ -50,7 +52,11 @@ def label(cells: Columns, cell: int) -> str:
 
 
 def stored(
-    catalogue_path: PathLike, parts: Sequence[PathLike], hub_path: PathLike, flags: PathLike
+    catalogue_path: PathLike,
+    parts: Sequence[PathLike],
+    hub_path: PathLike,
+    flags: PathLike,
+    finding: Finding,
 ) -> Places:
     """The season that the workflow has read."""
     record, (level, factor) = SeasonRecord(catalogue_path, parts, flags), hub.read(hub_path)
@@ -64,8 +70,10 @@ def stored(
 
     facts, simulated = catalogue.stored_facts(catalogue_path)
     facts["Hub height"] = storage.attribute(hub_path, "note")
-    warnings = storage.warnings(catalogue_path, hub_path, flags)
-    return Places(storage.read_columns(catalogue_path), read, False, facts, warnings, simulated)
+    facts |= finding.facts
+    warnings = finding.warnings + storage.warnings(catalogue_path, hub_path, flags)
+    cells = storage.read_columns(catalogue_path)
+    return Places(cells, read, False, facts, warnings, simulated, finding.months)
 
 
 def annual_maxima(files: list[str], settings: dict[str, Any]) -> Places:

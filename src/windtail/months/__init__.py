@@ -1,0 +1,1 @@
+"""Which months a study's levels stand for, and the wind in those that it leaves out."""
