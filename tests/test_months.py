@@ -66,7 +66,7 @@ def assert_horns_rev_figures(warning, shared):
     files = sorted((shared / "data/era5-hornsrev").glob("*.nc"))
     record = xr.concat([xr.load_dataset(path) for path in files], "time")
     speed = np.hypot(record.u100, record.v100) * 1.4 ** (1 / 7)
-    lat, lon = map(float, re.search(r"([\d.]+)°N,? ([\d.]+)°E", warning).groups())
+    lon, lat = map(float, re.search(r"([\d.]+)°E, ([\d.]+)°N", warning).groups())
     speed = speed.sel(latitude=lat, longitude=lon, method="nearest")
     in_summer = speed.time.dt.month.isin(SUMMER)
     expected = {"June to August": speed[in_summer], "September to May": speed[~in_summer]}
@@ -102,7 +102,7 @@ def test_inspect_proposes_the_whole_year_at_horns_rev(shared, capsys):
 def test_inspect_proposes_a_month_that_few_years_have_but_not_a_stray_step(tmp_path, capsys):
     days = pd.date_range("2001", "2005-12-31")
     one_autumn = (days.year == 2003) & days.month.isin([10, 11])
-    times = days[days.month.isin(SUMMER) | one_autumn | (days.dayofyear == 1)]
+    times = days[days.month.isin(SUMMER) | one_autumn | days.is_year_start]
     text = proposal(capsys, *saved(tmp_path, summer_storms(times), times))
     assert yaml.safe_load(text)["season"]["months"] == [6, 7, 8, 10, 11]
     assert "under half as much of October to November" in text

@@ -17,7 +17,7 @@ from windtail.report.atlas import TURBINE, atlas
 from windtail.report.checks import check_cells, gpd_quantiles
 from windtail.report.colours import NO_ESTIMATE, PLAIN, cluster_classes, fit_scale
 from windtail.report.explorer import Details
-from windtail.report.figures import write_figures
+from windtail.report.figures import footer_of, write_figures
 from windtail.report.geometry import locate
 from windtail.report.maps import draw_maps
 from windtail.report.outlines import outlines
@@ -164,6 +164,16 @@ def test_output_is_reproducible_offline_and_keeps_text_as_text(tmp_path, monkeyp
     assert not re.search(r'(src|href)="(?!data:|#)', text)
     assert "<b>" not in text
     assert re.search(r">00\d+" + re.escape(escape(AWKWARD)), text)
+
+
+def test_a_part_year_report_names_its_months_and_says_that_the_adjustment_moves(tmp_path):
+    write_results(tmp_path, grid([40, 41, 42], [20, 21, 22]))
+    page = report_text(tmp_path)
+    cards = page.partition('<div class="cards">')[2].partition("</div>")[0]
+    assert cards.count("(June to August only)") == 3
+    assert '"25-year wind (June to August only)"' in page  # the explorer's label
+    assert "June to August only" in footer_of(read_study(tmp_path / "risk.nc"))
+    assert "upper limit can be lower" in page
 
 
 def test_report_opens_with_warnings_and_the_answer(tmp_path):

@@ -15,6 +15,7 @@ _WEEK_SECONDS = 7 * 86400
 _WEEKS_PER_MONTH = 365.25 / 7 / 12
 _STORMS_PER_YEAR = 3  # that the rough level is fitted to
 _FEWEST_STORMS = 6
+_NEGLIGIBLE = 0.1  # m/s: the precision to which figures are told
 
 
 class WeeklyMaxima:
@@ -83,7 +84,7 @@ class Comparison:
     @property
     def stronger(self) -> np.ndarray:
         """Per cell, whether the months left out hold stronger wind."""
-        return self.shortfall > 0
+        return self.shortfall > _NEGLIGIBLE
 
     @property
     def worst_cell(self) -> int | None:
