@@ -5,7 +5,6 @@ import time
 
 import numpy as np
 
-from windtail import kernels
 from windtail.extremes import gmle
 from windtail.extremes.point_process import return_level
 from windtail.simulate.copula import simulate_peaks
@@ -37,7 +36,6 @@ def problem(side: int = 50) -> Neighbourhood:
 
 def ours(model: Neighbourhood) -> tuple[np.ndarray, float]:
     """As `nuts.sample`: the time of warm-up is not counted."""
-    kernels.compile_group("spatial")
     chain = Chain(model, *arrange(model), np.random.default_rng(1))
     list(chain.warm_up(BURN_IN, np.arange(1)))
     started = time.process_time()

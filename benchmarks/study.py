@@ -15,7 +15,7 @@ from windtail.resources import ROOT, snakefile
 
 TENTH = {"rows": 101, "columns": 108}
 READING = ["catalogue", "season", "hub_height", "screen", "peaks"]
-SEVERAL = ("season", "mcmc", "compile", "adjust")
+SEVERAL = ("season", "mcmc", "adjust")
 
 
 def _seconds(command: list[str]) -> float:

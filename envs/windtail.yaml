@@ -31,5 +31,4 @@ dependencies:
   - threadpoolctl>=3.5
   - windpowerlib>=0.2.2
   - xarray>=2025.1
-  - xsdba>=0.5
   - zarr>=3.0

@@ -1,23 +1,10 @@
 import os
-from pathlib import Path
 
 import pytest
 
-from windtail import kernels
-
-# One cache per state of the sources. Workflow jobs start from a copy of it, and so compile nothing.
-os.environ["NUMBA_CACHE_DIR"] = str(
-    Path(__file__).parents[1] / ".numba_cache" / kernels.fingerprint()
-)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from support import SHARED, Study
-
-
-def pytest_configure(config):
-    if not hasattr(config, "workerinput"):
-        for group in kernels.GROUPS:
-            kernels.compile_group(group)
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """The built-in study, against its known truth."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -98,10 +99,11 @@ def test_draws_open_in_arviz(example):
     assert arviz.ess(draws, var_names="location").location.min() > 400
 
 
-def test_no_job_but_compile_compiles(example):
+def test_no_kernel_is_compiled_by_two_jobs(example):
     logs = sorted((example.results / "logs").rglob("*.log"))
-    compiling = {log.parent.name for log in logs if "Compiled" in log.read_text()}
-    assert len(logs) > 25 and compiling <= {"compile"}
+    compiled = [name for log in logs for name in re.findall(r"Compiled (\w+)", log.read_text())]
+    assert len(logs) > 25
+    assert len(compiled) == len(set(compiled))
 
 
 def test_a_second_run_has_nothing_to_do(example):

@@ -152,7 +152,8 @@ def test_every_rule_and_make_target_keeps_its_name(release):
         make_targets = re.findall(r"^([a-z-]+):", (root / "Makefile").read_text(), re.MULTILINE)
         return {*rules, *(f"make {target}" for target in make_targets)}
 
-    assert {*TARGETS, "mcmc", "make run"} <= names(release) <= names(ROOT)
+    # `compile` had a wildcard and wrote only into work/, so no program could ask for it by name.
+    assert {*TARGETS, "mcmc", "make run"} <= names(release) - {"compile"} <= names(ROOT)
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ from windtail.plan import Plan
 
 _SNAKEMAKE_MB = 350  # two Snakemake processes sit beside the job in a Slurm allocation
 _MEMORY_MARGIN, _TIME_MARGIN = 1.5, 4  # for slower processors and file systems
-_LEAST_MINUTES = 4  # also covers compiling anew on a node with another processor
+_LEAST_MINUTES = 4  # also covers compiling the kernels, in a machine's first study
 _PAPER_CELLS, _PAPER_STEPS = 84_000, 13_248
 _CLUSTERS_PER_NEIGHBOURHOOD = 9  # a large one
 
@@ -33,12 +33,11 @@ COSTS = {
     "hub_height": Cost(330, 20, 20, "values"),
     "screen": Cost(330, 45, 8, "values"),
     "other_months": Cost(400, 20, 30, "nothing"),
-    "compile": Cost(330, 0, 30, "nothing"),
     "peaks": Cost(330, 45, 13, "values"),
-    "gmle": Cost(210, 90, 3, "values"),
+    "gmle": Cost(330, 90, 3, "values"),
     "marginal_table": Cost(100, 25, 2),
     "cluster": Cost(195, 45, 7),
-    "mcmc": Cost(255, 470, 185, "neighbourhood"),
+    "mcmc": Cost(335, 470, 185, "neighbourhood"),
     "stitch": Cost(70, 10, 4),
     "adjust": Cost(170, 1350, 400, "neighbourhoods"),
     "operation": Cost(345, 30, 13, "values"),

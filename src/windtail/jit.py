@@ -5,6 +5,8 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 
+from windtail.kernel_cache import KernelCache
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 _INTERNAL: dict[str, Any] = {
@@ -17,7 +19,9 @@ _INLINE: dict[str, Any] = {**_INTERNAL, "forceinline": True, "_nrt": False}
 
 def kernel(function: F) -> F:
     """Compile an entry point that Python calls, and cache it on disk."""
-    return cast(F, njit(cache=True, nogil=True, error_model="numpy")(function))
+    compiled = njit(nogil=True, error_model="numpy")(function)
+    compiled._cache = KernelCache(function)
+    return cast(F, compiled)
 
 
 def routine(function: F) -> F:

@@ -1,4 +1,4 @@
-"""What every job does around its work: log, cap threads, load kernels, write whole files."""
+"""What every job does around its work: log, cap threads, write whole files."""
 
 import gc
 import glob
@@ -8,7 +8,6 @@ import platform
 import re
 import shutil
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -60,9 +59,7 @@ def job(rule: Any) -> Iterator[dict[str, Path]]:
     """Run a rule's work, and yield where to write each named output.
 
     The outputs get their real names only once the work has succeeded. Import numerical code
-    inside the block: it reads its thread counts and its cache's place on import. Each job works
-    on a private copy of the compiled kernels, so no two write one cache, and a node with another
-    processor compiles its own.
+    inside the block: it reads its thread counts on import.
     """
     gc.set_threshold(50_000)  # collections during imports and at exit are much of a short job
     _start_log(rule.log[0])
@@ -73,27 +70,19 @@ def job(rule: Any) -> Iterator[dict[str, Path]]:
     finals = {name: Path(path) for name, path in rule.output.items()}
     outputs = {name: _partial(path) for name, path in finals.items()}
     started = time.perf_counter()
-    with tempfile.TemporaryDirectory(prefix="windtail-") as cache:
-        kernels = rule.input.get("kernels") or os.environ.get("NUMBA_CACHE_DIR")
-        if kernels and os.path.isdir(kernels):
-            shutil.copytree(kernels, cache, dirs_exist_ok=True)
-        os.environ["NUMBA_CACHE_DIR"] = cache
-        copied = set(Path(cache).rglob("*.nbc"))
-        try:
-            yield outputs
-            if new := set(Path(cache).rglob("*.nbc")) - copied:
-                log.info("Compiled %d kernels for this processor.", len(new))
-            for name, path in outputs.items():
-                path.replace(finals[name])
-        except WindtailError as error:
-            log.error("%s", error)
-            sys.exit(1)
-        except Exception:
-            log.exception("Rule %s failed.", rule.rule)
-            sys.exit(1)
-        finally:
-            for path in outputs.values():
-                _remove(path)
+    try:
+        yield outputs
+        for name, path in outputs.items():
+            path.replace(finals[name])
+    except WindtailError as error:
+        log.error("%s", error)
+        sys.exit(1)
+    except Exception:
+        log.exception("Rule %s failed.", rule.rule)
+        sys.exit(1)
+    finally:
+        for path in outputs.values():
+            _remove(path)
     log.info("Finished in %.2f s.%s", time.perf_counter() - started, _peak_memory())
     gc.freeze()
 

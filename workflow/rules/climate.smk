@@ -8,7 +8,6 @@ rule climate_daily:
         files=lambda wildcards: plan.runs.files(wildcards.record),
         polygon=plan.polygon,
         reference=lambda wildcards: [] if wildcards.record == "reference" else REFERENCE,
-        kernels=compiled("marginal"),
     output:
         catalogue=f"{WORK}/climate/{{record}}/catalogue.nc",
         days=f"{WORK}/climate/{{record}}/days.nc",
@@ -38,7 +37,6 @@ rule climate_scores:
     """Compare the models, and score each correction of the trusted one."""
     input:
         **CLIMATE_RECORDS,
-        kernels=compiled("marginal"),
     output:
         models=report(f"{CLIMATE}/models.csv", category="Climate"),
         scores=report(f"{CLIMATE}/scores.csv", category="Climate"),
@@ -130,7 +128,6 @@ rule climate_section:
         **CLIMATE_SCORES,
         **dict(rules.climate_value.output.items() if plan.runs.has_future else []),
         polygons=plan.runs.polygons,
-        kernels=compiled("marginal"),
     output:
         section=directory(f"{CLIMATE}/figures"),
     log:

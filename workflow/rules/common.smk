@@ -1,6 +1,6 @@
 import sys
 
-from windtail import WindtailError, kernels
+from windtail import WindtailError
 from windtail.config import check_files
 from windtail.demands import Demands
 from windtail.files import stamp
@@ -45,17 +45,11 @@ wildcard_constraints:
     record=r"[a-z]+\d*",
     site=r"[a-z0-9_-]+",
     year=r"\d+",
-    group="|".join(kernels.GROUPS),
 
 
 def main(path):
     """A path of the main study's scenario."""
     return expand(path, **plan.main)[0]
-
-
-def compiled(group):
-    """A job's kernels. Compiling them anew changes no result, so it reruns nothing."""
-    return ancient(f"{WORK}/kernels/{group}")
 
 
 def draws_of(k, quantile):

@@ -2,7 +2,6 @@
 use rule gmle as fold_gmle with:
     input:
         peaks=rules.fold_peaks.output.peaks,
-        kernels=compiled("marginal"),
     output:
         fits=f"{WORK}/{FOLD}/gmle.nc",
     log:
@@ -33,7 +32,6 @@ FOLD_STAGES = {
 use rule mcmc as fold_mcmc with:
     input:
         **FOLD_STAGES,
-        kernels=compiled("spatial"),
     output:
         draws=f"{WORK}/{FOLD}/draws/{{cluster}}.nc",
     log:

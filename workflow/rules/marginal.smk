@@ -1,28 +1,7 @@
-rule compile:
-    """Compile a group of kernels, once for the whole study."""
-    output:
-        kernels=directory(f"{WORK}/kernels/{{group}}"),
-    log:
-        f"{LOGS}/compile/{{group}}.log",
-    benchmark:
-        f"{TIMINGS}/compile/{{group}}.tsv"
-    priority: 1
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=demands.memory("compile"),
-        runtime=demands.minutes("compile"),
-    params:
-        source=kernels.fingerprint(),
-    script:
-        "../scripts/compile.py"
-
-
 rule peaks:
     """Threshold and decluster each cell."""
     input:
         **SEASON_RECORD,
-        kernels=compiled("marginal"),
     output:
         peaks=f"{WORK}/{THRESHOLD}/peaks.nc",
     log:
@@ -45,7 +24,6 @@ rule gmle:
     """Fit each cell alone."""
     input:
         peaks=rules.peaks.output.peaks,
-        kernels=compiled("marginal"),
     output:
         fits=f"{WORK}/{THRESHOLD}/gmle.nc",
     log:

@@ -25,6 +25,7 @@ rule season:
     """Read a share of the raw wind, and keep the season's speeds in the region."""
     input:
         files=wind_files,
+        others=lambda wildcards: plan.side_files,
         catalogue=rules.catalogue.output.catalogue,
     output:
         part=f"{WORK}/season/{{part}}.nc",
@@ -76,7 +77,6 @@ rule screen:
         catalogue=rules.catalogue.output.catalogue,
         parts=SEASON_PARTS,
         hub=rules.hub_height.output.hub,
-        kernels=compiled("marginal"),
     output:
         flags=f"{WORK}/flags.nc",
         table=f"{RESULTS}/flagged.csv",
@@ -100,6 +100,7 @@ rule other_months:
     """Measure, on a sample, the wind in the months that the season leaves out."""
     input:
         files=wind_files,
+        others=lambda wildcards: plan.side_files,
         catalogue=rules.catalogue.output.catalogue,
         hub=rules.hub_height.output.hub,
         flags=rules.screen.output.flags,

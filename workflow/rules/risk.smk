@@ -3,7 +3,6 @@ rule operation:
     input:
         **SEASON_RECORD,
         curve=plan.power_curve,
-        kernels=compiled("marginal"),
     output:
         operation=f"{WORK}/operation.nc",
     log:

@@ -4,7 +4,6 @@ rule score:
         peaks=rules.peaks.output.peaks,
         common=f"{WORK}/q{{highest}}/peaks.nc",
         draws=scenario_draws,
-        kernels=compiled("deviance"),
     output:
         score=f"{WORK}/{SCENARIO}/score_q{{highest}}.nc",
     log:

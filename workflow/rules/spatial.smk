@@ -27,7 +27,6 @@ rule mcmc:
         peaks=rules.peaks.output.peaks,
         fits=rules.gmle.output.fits,
         clusters=rules.cluster.output.clusters,
-        kernels=compiled("spatial"),
     output:
         draws=f"{RESULTS}/draws/{SCENARIO}/{{cluster}}.nc",
     log:

@@ -27,7 +27,6 @@ rule fold_peaks:
     input:
         **SEASON_RECORD,
         checked=rules.maxima.output.maxima,
-        kernels=compiled("marginal"),
     output:
         peaks=f"{WORK}/{FOLD}/peaks.nc",
     log:

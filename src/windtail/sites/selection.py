@@ -28,7 +28,8 @@ class Places:
     """A record's cells or stations, and the wind of each at hub height."""
 
     cells: Columns
-    read: Callable[[int], pd.Series]
+    read: Callable[[int], pd.Series]  # raised with the shear of storms
+    read_all_hours: Callable[[int], pd.Series]  # and with that of each hour
     annual: bool  # whether the values are annual maxima, indexed by year
     facts: dict[str, str]
     warnings: list[str]
@@ -68,12 +69,17 @@ def stored(
     def read(cell: int) -> pd.Series:
         return pd.Series(record.read(level, slice(cell, cell + 1))[:, 0] * factor[cell], times)
 
+    all_hours = hub.AllHours(hub_path)
+
+    def read_all_hours(cell: int) -> pd.Series:
+        return pd.Series(all_hours.wind(record, slice(cell, cell + 1))[:, 0], times)
+
     facts, simulated = catalogue.stored_facts(catalogue_path)
     facts["Hub height"] = storage.attribute(hub_path, "note")
     facts |= finding.facts
     warnings = finding.warnings + storage.warnings(catalogue_path, hub_path, flags)
     cells = storage.read_columns(catalogue_path)
-    return Places(cells, read, False, facts, warnings, simulated, finding.months)
+    return Places(cells, read, read_all_hours, False, facts, warnings, simulated, finding.months)
 
 
 def annual_maxima(files: list[str], settings: dict[str, Any]) -> Places:
@@ -97,7 +103,8 @@ def annual_maxima(files: list[str], settings: dict[str, Any]) -> Places:
         f"{years[0]} to {years[-1]}, taken as annual maxima whatever `season.months` is"
     )
     facts["Hub height"] = f"{target:g} m, from {height:g} m with the exponent {shear:.3g}"
-    return Places(record.cells, table.__getitem__, True, facts, record.notes.warnings)
+    read = table.__getitem__
+    return Places(record.cells, read, read, True, facts, record.notes.warnings)
 
 
 def _by_name(cells: Columns, station: str, settings: dict[str, Any], what: str) -> int:

@@ -188,5 +188,5 @@ def examine(places: Places, entry: dict[str, Any], settings: dict[str, Any]) -> 
         study.tables["thresholds"] = threshold_table(
             series, settings["months"], settings["separation_hours"]
         )
-        _by_hour(study, series, settings)
+        _by_hour(study, places.read_all_hours(cell), settings)
     return study

@@ -1,0 +1,173 @@
+"""The compiled kernels, kept once for each machine in the user's cache.
+
+numba's own cache will not do. It misses a change in a function that a kernel inlines, and
+processes that write at once can mix up its index. Here a kernel has one file, named after all
+that decides its code, which appears whole or not at all.
+
+The kernels are no input of any rule. Snakemake does not check a job for changed settings while one
+of its inputs is being made anew, so recompiling after an upgrade would hide every other reason
+to rerun.
+"""
+
+import contextlib
+import fcntl
+import hashlib
+import logging
+import os
+import pickle
+import re
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import IO, Any
+
+import llvmlite
+import numba
+import numpy as np
+from numba.core import caching, compiler, serialize
+
+log = logging.getLogger("windtail")
+
+_SOURCE_ROOT = Path(__file__).resolve().parents[__name__.count(".")]
+_OWN_IMPORT = re.compile(r"^from (windtail\.[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+_LONGEST_WAIT = 180  # seconds, for another process that is compiling the same kernel
+
+
+@cache
+def _source_of(module: str) -> str:
+    """Empty for a name that is a package, or no module at all."""
+    path = _SOURCE_ROOT.joinpath(*module.split(".")).with_suffix(".py")
+    return path.read_text(encoding="utf-8") if path.is_file() else ""
+
+
+def _with_its_imports(module: str) -> set[str]:
+    """A module, and all of windtail that it imports, directly or not."""
+    modules: set[str] = set()
+    pending = [module]
+    while pending:
+        current = pending.pop()
+        if current in modules:
+            continue
+        modules.add(current)
+        for parent, names in _OWN_IMPORT.findall(_source_of(current)):
+            pending.append(parent)
+            if not _source_of(parent):
+                pending += [f"{parent}.{name}" for name in re.findall(r"\w+", names)]
+    return modules
+
+
+def _private_folder() -> Path | None:
+    """A folder in the temporary directory that nobody else can write, since its files are run."""
+    folder = Path(tempfile.gettempdir(), f"windtail-{os.getuid()}")
+    try:
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+    except OSError:
+        return None
+    is_private = status.st_uid == os.getuid() and not status.st_mode & 0o077
+    return folder if is_private else None
+
+
+def cache_folder() -> Path | None:
+    """`WINDTAIL_CACHE` or the user's cache; if that is read-only, this machine's temporary one."""
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    root = os.environ.get("WINDTAIL_CACHE") or Path(user_cache, "windtail")
+    folder = Path(root, "kernels")
+    with contextlib.suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder if os.access(folder, os.W_OK) else _private_folder()
+
+
+def _wait_for_turn(path: Path) -> IO[str] | None:
+    """A lock that spares jobs from all compiling at once. Without locks, they only do that."""
+    try:
+        lock = path.with_suffix(".lock").open("a")
+    except OSError:
+        return None
+    deadline = time.monotonic() + _LONGEST_WAIT
+    while time.monotonic() < deadline:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            time.sleep(0.1)
+        except OSError:  # some NFS mounts have no locks
+            break
+        else:
+            break
+    return lock
+
+
+def _read(path: Path) -> Any:
+    """What `_write` stored; None if it is absent or damaged."""
+    try:
+        checksum, _, content = path.read_bytes().partition(b"\n")
+    except OSError:
+        return None
+    is_whole = hashlib.sha256(content).hexdigest().encode() == checksum
+    return pickle.loads(content) if is_whole else None
+
+
+def _write(path: Path, payload: Any) -> None:
+    content = serialize.dumps(payload)
+    checksum = hashlib.sha256(content).hexdigest().encode()
+    partial = path.with_suffix(f".{os.urandom(8).hex()}.partial")
+    try:
+        partial.write_bytes(checksum + b"\n" + content)
+        partial.replace(path)
+    except OSError:  # a full disk costs only the time to compile again
+        partial.unlink(missing_ok=True)
+
+
+class KernelCache(caching.NullCache):
+    """Stands in for the cache of one numba function."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._module = function.__module__
+        self._name = function.__qualname__
+        self._lock: IO[str] | None = None
+
+    def _path(self, signature: Any, codegen: Any) -> Path | None:
+        folder = cache_folder()
+        if folder is None or not _source_of(self._module):
+            return None
+        identity = (
+            [_source_of(module) for module in sorted(_with_its_imports(self._module))],
+            self._module,
+            str(signature),
+            codegen.magic_tuple(),  # the processor and its instructions
+            (sys.version, numba.__version__, llvmlite.__version__, np.__version__),
+            os.environ.get("NUMBA_BOUNDSCHECK"),
+        )
+        digest = hashlib.sha256(repr(identity).encode()).hexdigest()[:24]
+        return folder / f"{self._name}-{digest}.kernel"
+
+    def _unlock(self) -> None:
+        if self._lock:
+            self._lock.close()
+            self._lock = None
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """The stored kernel. After None, numba compiles it and calls `save_overload`."""
+        self._unlock()
+        target_context.refresh()
+        path = self._path(sig, target_context.codegen())
+        if path is None:
+            return None
+        payload = _read(path)
+        if payload is None:
+            self._lock = _wait_for_turn(path)
+            payload = _read(path)
+        if payload is None:
+            return None
+        self._unlock()
+        return compiler.CompileResult._rebuild(target_context, *payload)
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        log.info("Compiled %s for this processor.", self._name)
+        path = self._path(sig, cres.codegen)
+        if path is not None and not cres.library.has_dynamic_globals:
+            _write(path, cres._reduce())
+        self._unlock()
