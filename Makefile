@@ -22,6 +22,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 	$(BIN)/snakemake --dry-run --quiet rules --configfile config/paper.yaml
@@ -32,7 +33,7 @@ format: $(VENV)/.dev
 	$(BIN)/snakefmt Snakefile workflow
 
 docs: $(VENV)/.runtime
-	$(BIN)/python -c "from windtail.config import reference; print(reference(), end='')" \
+	$(BIN)/python -c "from windtail.settings.schema import reference; print(reference(), end='')" \
 		> docs/configuration.md
 
 bench: $(VENV)/.bench

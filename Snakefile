@@ -2,7 +2,7 @@ from snakemake.utils import min_version
 
 min_version("9.20")
 
-from windtail.resources import default_config
+from windtail.common.resources import default_config
 
 # A user's file is laid over the schema's defaults, never over the example.
 if not workflow.overwrite_configfiles:
@@ -28,9 +28,9 @@ include: "workflow/rules/report.smk"
 
 # A job's own warning scrolls away, and on a cluster never reaches the terminal.
 onsuccess:
-    from windtail.months.finding import standing_warnings
+    from windtail.records.months.finding import standing_warnings
 
-    listed_months = plan.config["season"]["months"]
+    listed_months = plan.settings.season.months
     for warning in standing_warnings(rules.other_months.output.finding, listed_months):
         logger.warning(f"windtail: WARNING: {warning}")
 
@@ -41,7 +41,7 @@ rule all:
         rules.report.output,
         rules.tables.output,
         rules.marginal_table.output,
-        rules.truth.output if plan.simulation else [],
+        rules.truth.output if plan.settings.simulate else [],
 
 
 rule marginal:

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import yaml
 
-from windtail.report.atlas import atlas
-from windtail.report.geometry import locate
-from windtail.report.maps import draw_maps
+from windtail.common.resources import ROOT, snakefile
+from windtail.report.maps.atlas import atlas
+from windtail.report.maps.drawing import draw_maps
+from windtail.report.maps.geometry import locate
 from windtail.report.study import read_study
 from windtail.report.style import figure_style
-from windtail.resources import ROOT, snakefile
 
 
 def snakemake(*arguments: str) -> None:

@@ -13,11 +13,11 @@ import pandas as pd
 from sampler import model_of
 from scipy import stats
 
-from windtail.config import resolve
 from windtail.extremes import peaks
 from windtail.extremes import point_process as formulas
 from windtail.extremes.scores import weekly_scores
 from windtail.sensitivity.deviance import deviance
+from windtail.settings.loading import resolve
 from windtail.simulate import copula, hourly, landscape
 from windtail.spatial import adjustment
 from windtail.spatial.model import Neighbourhood

@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from windtail.resources import ROOT
+from windtail.common.resources import ROOT
 
 # The prior to test, the file, the right text and the wrong one.
 FAULTS = {
@@ -44,7 +44,8 @@ def caught(prior: str, module: str, right: str, wrong: str) -> bool:
         if right not in source:
             sys.exit(f"{module}.py no longer has {right!r}; update FAULTS.")
         path.write_text(source.replace(right, wrong), encoding="utf-8")
-        test = f"tests/test_calibration.py::test_every_update_keeps_the_joint_distribution[{prior}]"
+        name = f"test_every_update_keeps_the_joint_distribution[{prior}]"
+        test = f"tests/spatial/test_calibration.py::{name}"
         environment = os.environ | {"PYTHONPATH": f"{copy}/src"}
         command = [sys.executable, "-m", "pytest", "-q", test]
         said = subprocess.run(command, cwd=copy, env=environment, capture_output=True, text=True)

@@ -8,7 +8,7 @@ import pandas as pd
 from pyextremes import EVA
 
 from windtail import sites
-from windtail.config import resolve
+from windtail.settings.loading import resolve
 from windtail.simulate import hourly
 
 PERIODS, YEARS = [2, 5, 10, 25, 50, 75, 100], range(1981, 2015)

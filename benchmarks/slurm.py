@@ -13,7 +13,7 @@ from pathlib import Path
 
 import yaml
 
-from windtail import scaffold
+from windtail.workflow import scaffold
 
 CHAINS = 32
 SETTINGS = {"simulate": {"rows": 120, "columns": 112, "years": 1}, "clusters": {"k": CHAINS}}

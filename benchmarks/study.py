@@ -11,7 +11,7 @@ import netCDF4
 import pandas as pd
 import yaml
 
-from windtail.resources import ROOT, snakefile
+from windtail.common.resources import ROOT, snakefile
 
 TENTH = {"rows": 101, "columns": 108}
 READING = ["catalogue", "season", "hub_height", "screen", "peaks"]

@@ -15,7 +15,7 @@ dependencies:
   - jsonschema>=4.20
   - matplotlib-base>=3.9
   - netcdf4>=1.7
-  - numba>=0.61.2
+  - numba>=0.61.2,<0.69
   - numpy>=2.2
   - openpyxl>=3.1
   - pandas>=2.2
@@ -29,6 +29,7 @@ dependencies:
   - snakemake-executor-plugin-slurm>=2.8
   - statsmodels>=0.14
   - threadpoolctl>=3.5
+  - tqdm>=4.66
   - windpowerlib>=0.2.2
   - xarray>=2025.1
   - zarr>=3.0

@@ -5,12 +5,15 @@ import re
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 import yaml
+
+from windtail.settings.loading import load
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("WINDTAIL_TEST_DATA", ROOT.parent / "shared")).resolve()
@@ -94,6 +97,26 @@ def model_of(simulated, keep=slice(None), **prior):
     )
 
 
+def draws_of(parameters, shape):
+    """Cluster 0's draws, of shape (chains, draws, cells): all alike, and said to have converged."""
+    from windtail.spatial.draws import ClusterDraws, Parameters
+
+    chains, draws, cells = shape
+    cubes = Parameters(*(np.full(shape, value, np.float32) for value in parameters))
+    return ClusterDraws(
+        cluster=0,
+        lifetime_years=30,
+        labels={"cell": np.arange(cells)},
+        thinned=cubes,
+        sigma=np.zeros((chains, draws, 3, 3)),
+        rho=None,
+        summary={"ess": np.full(cells, 900.0), "rhat": np.ones(cells)},
+        traced_cells=np.arange(cells),
+        trace=cubes,
+        core_seconds=1.0,
+    )
+
+
 def plain_log_likelihood(peaks, threshold, years, location, scale, shape):
     """ℓ from scipy's GEV: the intensity is its density over its distribution function."""
     from scipy.stats import genextreme
@@ -103,44 +126,58 @@ def plain_log_likelihood(peaks, threshold, years, location, scale, shape):
     return years * gev.logcdf(threshold) + np.sum(gev.logpdf(peaks) - gev.logcdf(peaks), axis=0)
 
 
-def read_record(directory, files, region=None, **settings):
-    """A record's catalogue, and its speeds as {height: (time, cell)}, by the workflow's reader."""
-    from windtail.config import resolve
-    from windtail.records import catalogue, season
+def reader_of(directory, files, settings):
+    """A reader of the files, by way of a stored catalogue."""
+    from windtail.records.catalogue import Catalogue
+    from windtail.records.reader import Reader
+    from windtail.records.scanning import scan
 
-    config = resolve({"input": settings, "region": region or {}})
-    path = Path(tempfile.mkdtemp(dir=directory), "catalogue.nc")
-    catalogue.write(sorted(map(str, files)), config["input"] | {"region": config["region"]}, path)
-    found = catalogue.Catalogue(path)
-    reader, seconds, speeds = season.Reader(found), found.timeline.seconds, {}
-    for height in found.heights:
-        speeds[height] = np.empty((len(seconds), found.size))
+    paths = sorted(map(str, files))
+    stored = Path(tempfile.mkdtemp(dir=directory), "catalogue.nc")
+    record = scan(paths, settings.input, settings.region)
+    Catalogue.of(record, paths, settings.input).write(stored)
+    return Reader(Catalogue.read(stored, with_table=True))
+
+
+def read_record(directory, files, region=None, **keys):
+    """A record's catalogue, and its speeds as {height: (time, cell)}, by the workflow's reader."""
+    reader = reader_of(directory, files, load({"input": keys, "region": region or {}}))
+    catalogue = reader.catalogue
+    seconds = catalogue.timeline.seconds
+    speeds = {}
+    for height in catalogue.heights:
+        speeds[height] = np.empty((len(seconds), catalogue.size))
         for steps, cells in reader.slabs(seconds):
             speeds[height][steps, cells] = reader.speed(height, seconds[steps], cells)
-    return found, speeds
+    return catalogue, speeds
 
 
-def told(found):
+def told(catalogue):
     """What the report would say of a catalogue."""
-    from windtail.storage import attribute
+    return " ".join([*catalogue.facts.values(), *catalogue.warnings])
 
-    return attribute(found.path, "record") + attribute(found.path, "warnings")
+
+def season_at_hub(directory, files, settings):
+    """The catalogue, the season's record and its way to hub height."""
+    from windtail.records.hub import to_hub_height
+    from windtail.records.season_reading import read_season
+
+    reader = reader_of(directory, files, settings)
+    catalogue = reader.catalogue
+    record = read_season(reader, settings.season.months)
+    return catalogue, record, to_hub_height(catalogue.heights, catalogue.size, record, settings.hub)
 
 
 def marginal(directory, files, **config):
-    """marginal.csv and flagged.csv, by the workflow's stages in this process."""
-    from windtail.config import resolve
-    from windtail.extremes import marginal
-    from windtail.records import catalogue, hub, screen, season, tiles
-    from windtail.risk import tables
+    """marginal.csv with any fitted shear, and flagged.csv, by the stages in this process."""
+    from windtail.extremes.marginal import find_peaks, fit_cells
+    from windtail.extremes.region_peaks import RegionPeaks
+    from windtail.records.screen import screen
+    from windtail.results.tables import marginal_table
 
-    config, work = resolve(config), Path(tempfile.mkdtemp(dir=directory))
-    listing, part, factors, flags, peaks, fits = (work / f"{number}.nc" for number in range(6))
-    settings = config["input"] | {"region": config["region"]}
-    catalogue.write(sorted(map(str, files)), settings, listing)
-    season.write_part(listing, config["season"]["months"], 0, 1, part)
-    hub.write(listing, [part], config["hub"], factors)
-    flagged = screen.write(tiles.SeasonRecord(listing, [part]), listing, factors, settings, flags)
-    marginal.write_peaks(tiles.SeasonRecord(listing, [part], flags), factors, 0.95, 24, peaks)
-    marginal.write_fits(peaks, config["model"] | config["peaks"], fits)
-    return tables.join(listing, [fits, factors]), flagged
+    settings = load(config)
+    catalogue, record, hub = season_at_hub(directory, files, settings)
+    flags, listing = screen(catalogue, record, hub.level, settings.input.spikes == "drop")
+    peaks = RegionPeaks.joined(find_peaks(replace(record, flags=flags), hub, 0.95, 24))
+    fits = fit_cells(peaks, settings.model.shape_prior, settings.peaks.min_count)
+    return marginal_table(catalogue.cells, fits, hub.fitted_shear), listing

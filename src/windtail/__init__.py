@@ -4,8 +4,28 @@ The names in `__all__`, here and in `windtail.sites`, are the public Python inte
 else serves the workflow and may change between releases.
 """
 
-from windtail.errors import WindtailError
-from windtail.resources import snakefile
+import importlib
+from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
-__all__ = ["WindtailError", "__version__", "snakefile"]
+from windtail.common.resources import snakefile
+from windtail.errors import WindtailError
+from windtail.version import __version__
+
+if TYPE_CHECKING:
+    from windtail.api.fitting import fit
+    from windtail.api.opening import open_results
+
+__all__ = ["WindtailError", "__version__", "fit", "open_results", "snakefile"]
+
+# Every job imports this package, so what is slow to import waits until it is asked for.
+_DEFERRED = {"fit": "windtail.api.fitting", "open_results": "windtail.api.opening"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _DEFERRED:
+        raise AttributeError(f"module 'windtail' has no attribute {name!r}")
+    return getattr(importlib.import_module(_DEFERRED[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -18,10 +18,9 @@ rule climate_daily:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("climate_daily"),
-        runtime=demands.minutes("climate_daily"),
+        **demands.of("climate_daily"),
     params:
-        settings=plan.settings("climate", "region"),
+        settings=plan.plain_settings("climate", "region"),
         reading=lambda wildcards: plan.runs.records[wildcards.record],
         files=lambda wildcards: plan.runs.stamps[wildcards.record],
         polygon=early(stamp, plan.polygon),
@@ -48,11 +47,10 @@ rule climate_scores:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("climate_scores"),
-        runtime=demands.minutes("climate_scores"),
+        **demands.of("climate_scores"),
     params:
         **CLIMATE_NAMES,
-        settings=plan.settings("climate", "climate.trust", "climate.clusters"),
+        settings=plan.plain_settings("climate", "climate.trust", "climate.clusters"),
     script:
         "../scripts/climate_scores.py"
 
@@ -75,11 +73,10 @@ rule climate_correct:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("climate_correct"),
-        runtime=demands.minutes("climate_correct"),
+        **demands.of("climate_correct"),
     params:
         **CLIMATE_NAMES,
-        settings=plan.settings("climate", "climate.correction", "climate.clusters"),
+        settings=plan.plain_settings("climate", "climate.correction", "climate.clusters"),
     script:
         "../scripts/climate_correct.py"
 
@@ -106,11 +103,10 @@ rule climate_value:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("climate_value"),
-        runtime=demands.minutes("climate_value"),
+        **demands.of("climate_value"),
     params:
         **CLIMATE_NAMES,
-        settings=plan.settings(
+        settings=plan.plain_settings(
             "climate",
             *("hub", "turbine", "sites", "risk.cut_out", "input.locations"),
             *("input.encoding", "climate.fine_grid", "climate.shear_sd"),
@@ -137,11 +133,10 @@ rule climate_section:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("climate_section"),
-        runtime=demands.minutes("climate_section"),
+        **demands.of("climate_section"),
     params:
         **CLIMATE_NAMES,
-        settings=plan.settings("climate", "name", "climate"),
+        settings=plan.plain_settings("climate", "name", "climate"),
         digest=plan.digest("climate"),
     script:
         "../scripts/climate_section.py"

@@ -1,11 +1,13 @@
 import sys
 
+from windtail.settings.conversion import main_study
 from windtail import WindtailError
-from windtail.config import check_files
-from windtail.demands import Demands
-from windtail.files import stamp
-from windtail.plan import Plan, adjust_parts, adjusted_clusters, check_k
-from windtail.resources import ROOT
+from windtail.settings.yaml_traps import check_files
+from windtail.workflow.demands import Demands
+from windtail.common.files import stamp
+from windtail.workflow.plan import Plan, adjust_parts, adjusted_clusters
+from windtail.spatial.cluster_count import check_k
+from windtail.common.resources import ROOT
 
 
 def early(function, *arguments):
@@ -30,9 +32,6 @@ WORK = f"{RESULTS}/work"
 THRESHOLD = "q{quantile}"
 SCENARIO = "q{quantile}/k{k}"
 FOLD = "fold{fold}"
-READING_KEYS = [
-    f"input.{key}" for key in plan.config["input"] if key not in ("files", "spikes", "read_jobs")
-]
 
 
 wildcard_constraints:

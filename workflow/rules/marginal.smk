@@ -12,10 +12,9 @@ rule peaks:
         ENVIRONMENT
     threads: 2
     resources:
-        mem_mb=demands.memory("peaks"),
-        runtime=demands.minutes("peaks"),
+        **demands.of("peaks"),
     params:
-        settings=plan.settings("peaks", "peaks.separation_hours"),
+        **plan.params("peaks", "peaks.separation_hours"),
     script:
         "../scripts/peaks.py"
 
@@ -33,10 +32,9 @@ rule gmle:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("gmle"),
-        runtime=demands.minutes("gmle"),
+        **demands.of("gmle"),
     params:
-        settings=plan.settings("gmle", "model.shape_prior", "peaks.min_count"),
+        **plan.params("gmle", "model.shape_prior", "peaks.min_count"),
     script:
         "../scripts/gmle.py"
 
@@ -55,9 +53,8 @@ rule marginal_table:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("marginal_table"),
-        runtime=demands.minutes("marginal_table"),
+        **demands.of("marginal_table"),
     params:
-        settings=plan.settings("tables"),
+        **plan.params("tables"),
     script:
         "../scripts/marginal_table.py"

@@ -12,10 +12,9 @@ rule catalogue:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("catalogue"),
-        runtime=demands.minutes("catalogue"),
+        **demands.of("catalogue"),
     params:
-        settings=plan.settings("catalogue", *READING_KEYS, "region"),
+        **plan.params("catalogue", "region", reading=plan.reading),
         files=plan.files_digest,
     script:
         "../scripts/catalogue.py"
@@ -36,10 +35,9 @@ rule season:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("season"),
-        runtime=demands.minutes("season"),
+        **demands.of("season"),
     params:
-        settings=plan.settings("season", "season.months"),
+        **plan.params("season", "season.months"),
         parts=plan.read_jobs,
         files=plan.files_digest,
     script:
@@ -53,7 +51,7 @@ rule hub_height:
     """Each cell's factor from the record's height to the hub's."""
     input:
         catalogue=rules.catalogue.output.catalogue,
-        parts=SEASON_PARTS if plan.config["hub"]["shear"] == "fit" else [],
+        parts=SEASON_PARTS if plan.settings.hub.shear == "fit" else [],
     output:
         hub=f"{WORK}/hub.nc",
     log:
@@ -63,10 +61,9 @@ rule hub_height:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("hub_height"),
-        runtime=demands.minutes("hub_height"),
+        **demands.of("hub_height"),
     params:
-        settings=plan.settings("hub_height", "hub"),
+        **plan.params("hub_height", "hub"),
     script:
         "../scripts/hub_height.py"
 
@@ -88,10 +85,9 @@ rule screen:
         ENVIRONMENT
     threads: 2
     resources:
-        mem_mb=demands.memory("screen"),
-        runtime=demands.minutes("screen"),
+        **demands.of("screen"),
     params:
-        settings=plan.settings("screen", "input.spikes"),
+        **plan.params("screen", "input.spikes"),
     script:
         "../scripts/screen.py"
 
@@ -113,10 +109,9 @@ rule other_months:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("other_months"),
-        runtime=demands.minutes("other_months"),
+        **demands.of("other_months"),
     params:
-        settings=plan.settings("other_months", "season.months"),
+        **plan.params("other_months", "season.months"),
         files=plan.files_digest,
     script:
         "../scripts/other_months.py"

@@ -13,10 +13,9 @@ rule figures:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("figures"),
-        runtime=demands.minutes("figures"),
+        **demands.of("figures"),
     params:
-        settings=plan.settings("report"),
+        **plan.params("report"),
     script:
         "../scripts/figures.py"
 
@@ -39,9 +38,8 @@ rule report:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("report"),
-        runtime=demands.minutes("report"),
+        **demands.of("report"),
     params:
-        settings=plan.settings("report"),
+        **plan.params("report"),
     script:
         "../scripts/report.py"

@@ -13,13 +13,12 @@ rule operation:
         ENVIRONMENT
     threads: 2
     resources:
-        mem_mb=demands.memory("operation"),
-        runtime=demands.minutes("operation"),
+        **demands.of("operation"),
     params:
-        settings=plan.settings(
+        **plan.params(
             "operation",
-            *(f"risk.{key}" for key in ("good_wind", "cut_out", "cut_back_in")),
-            *(f"turbine.{key}" for key in ("name", "power_curve", "tariff", "air_density")),
+            *("risk.good_wind", "risk.cut_out", "risk.cut_back_in"),
+            *("turbine.name", "turbine.power_curve", "turbine.tariff", "turbine.air_density"),
             "peaks.separation_hours",
         ),
         curve=plan.curve_digest,
@@ -43,10 +42,9 @@ rule risk:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("risk"),
-        runtime=demands.minutes("risk"),
+        **demands.of("risk"),
     params:
-        settings=plan.settings("risk", "risk", "season.months", "turbine.iec_factor"),
+        **plan.params("risk", "risk", "season", "turbine.iec_factor"),
     script:
         "../scripts/risk.py"
 
@@ -59,11 +57,9 @@ rule tables:
         flags=rules.screen.output.flags,
         months=rules.other_months.output.finding,
         operation=rules.operation.output.operation,
-        stages=[
-            main(rules.gmle.output.fits),
-            main(rules.stitch.output.posterior),
-            main(rules.risk.output.risk),
-        ],
+        fits=main(rules.gmle.output.fits),
+        posterior=main(rules.stitch.output.posterior),
+        risk=main(rules.risk.output.risk),
     output:
         cells=f"{RESULTS}/cells.csv",
         risk=f"{RESULTS}/risk.nc",
@@ -79,10 +75,10 @@ rule tables:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("tables"),
-        runtime=demands.minutes("tables"),
+        **demands.of("tables"),
     params:
-        settings=plan.settings("tables", *plan.main_sections),
+        **plan.params("tables", main_study=main_study(plan.settings)),
+        settings=lambda wildcards: plan.settings,
         digest=plan.digest(),
     script:
         "../scripts/tables.py"

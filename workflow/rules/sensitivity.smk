@@ -13,10 +13,9 @@ rule score:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("score"),
-        runtime=demands.minutes("score"),
+        **demands.of("score"),
     params:
-        settings=plan.settings("sensitivity"),
+        settings=plan.plain_settings("sensitivity"),
     script:
         "../scripts/score.py"
 
@@ -35,10 +34,9 @@ rule peak_checks:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("peak_checks"),
-        runtime=demands.minutes("peak_checks"),
+        **demands.of("peak_checks"),
     params:
-        settings=plan.settings("sensitivity"),
+        settings=plan.plain_settings("sensitivity"),
     script:
         "../scripts/peak_checks.py"
 
@@ -57,10 +55,9 @@ rule clusterings:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("clusterings"),
-        runtime=demands.minutes("clusterings"),
+        **demands.of("clusterings"),
     params:
-        settings=plan.settings("cluster", "clusters", "sensitivity"),
+        settings=plan.plain_settings("cluster", "clusters", "sensitivity"),
     script:
         "../scripts/clusterings.py"
 
@@ -86,10 +83,9 @@ rule sensitivity_table:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("sensitivity_table"),
-        runtime=demands.minutes("sensitivity_table"),
+        **demands.of("sensitivity_table"),
     params:
-        settings=plan.settings("sensitivity"),
+        settings=plan.plain_settings("sensitivity"),
         grid=plan.grid,
     script:
         "../scripts/sensitivity_table.py"
@@ -112,8 +108,7 @@ rule sensitivity_section:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("sensitivity_section"),
-        runtime=demands.minutes("sensitivity_section"),
+        **demands.of("sensitivity_section"),
     params:
         grid=plan.grid,
         digest=plan.digest("sensitivity"),

@@ -9,10 +9,9 @@ rule simulate:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("simulate"),
-        runtime=demands.minutes("simulate"),
+        **demands.of("simulate"),
     params:
-        settings=plan.settings("simulate", "simulate"),
+        settings=plan.plain_settings("simulate", "simulate"),
     script:
         "../scripts/simulate.py"
 
@@ -28,10 +27,9 @@ rule truth:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("truth"),
-        runtime=demands.minutes("truth"),
+        **demands.of("truth"),
     params:
-        settings=plan.settings(
+        settings=plan.plain_settings(
             "simulate", "simulate", "hub", "risk.return_periods", "risk.lifetime_years"
         ),
     script:
@@ -49,9 +47,8 @@ rule simulate_climate:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("simulate_climate"),
-        runtime=demands.minutes("simulate_climate"),
+        **demands.of("simulate_climate"),
     params:
-        settings=plan.settings("simulate", "simulate", "climate.simulated_years"),
+        settings=plan.plain_settings("simulate", "simulate", "climate.simulated_years"),
     script:
         "../scripts/simulate_climate.py"

@@ -13,10 +13,9 @@ rule site:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("site"),
-        runtime=demands.minutes("site"),
+        **demands.of("site"),
     params:
-        settings=plan.settings(
+        settings=plan.plain_settings(
             "sites",
             *("input", "region", "hub", "site_study", "season.months", "mcmc.seed"),
             *("peaks.quantile", "peaks.separation_hours", "risk.cut_out"),
@@ -42,8 +41,7 @@ rule site_index:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("site_index"),
-        runtime=demands.minutes("site_index"),
+        **demands.of("site_index"),
     params:
         names=lambda wildcards: [entry["name"] for entry in plan.sites.values()],
     script:

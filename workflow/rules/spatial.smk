@@ -12,10 +12,9 @@ rule cluster:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("cluster"),
-        runtime=demands.minutes("cluster"),
+        **demands.of("cluster"),
     params:
-        settings=plan.settings("cluster", "clusters.weights"),
+        **plan.params("cluster", "clusters.weights"),
         k=fitting_k,
     script:
         "../scripts/cluster.py"
@@ -36,10 +35,9 @@ rule mcmc:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("mcmc"),
-        runtime=demands.minutes("mcmc"),
+        **demands.of("mcmc"),
     params:
-        settings=plan.settings("mcmc", "model", "mcmc", "risk.lifetime_years"),
+        **plan.params("mcmc", "model", "mcmc", "risk.lifetime_years"),
     script:
         "../scripts/mcmc.py"
 
@@ -59,10 +57,9 @@ rule stitch:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("stitch"),
-        runtime=demands.minutes("stitch"),
+        **demands.of("stitch"),
     params:
-        settings=plan.settings("stitch", "mcmc"),
+        **plan.params("stitch", "mcmc"),
     script:
         "../scripts/stitch.py"
 
@@ -84,9 +81,8 @@ rule adjust:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("adjust"),
-        runtime=demands.minutes("adjust"),
+        **demands.of("adjust"),
     params:
-        settings=plan.settings("adjust", "model", "mcmc.seed"),
+        **plan.params("adjust", "model", "mcmc.seed"),
     script:
         "../scripts/adjust.py"

@@ -14,10 +14,9 @@ rule maxima:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("maxima"),
-        runtime=demands.minutes("maxima"),
+        **demands.of("maxima"),
     params:
-        settings=plan.settings("validate", "validate.folds"),
+        settings=plan.plain_settings("validate", "validate.folds"),
     script:
         "../scripts/maxima.py"
 
@@ -36,12 +35,9 @@ rule fold_peaks:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("fold_peaks"),
-        runtime=demands.minutes("fold_peaks"),
+        **demands.of("fold_peaks"),
     params:
-        settings=plan.settings(
-            "peaks", "peaks.quantile", "peaks.separation_hours", "validate.folds"
-        ),
+        **plan.params("peaks", "peaks.quantile", "peaks.separation_hours", "validate.folds"),
     script:
         "../scripts/fold_peaks.py"
 
@@ -67,10 +63,9 @@ rule fold_scores:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("fold_scores"),
-        runtime=demands.minutes("fold_scores"),
+        **demands.of("fold_scores"),
     params:
-        settings=plan.settings("validate", "validate.folds"),
+        settings=plan.plain_settings("validate", "validate.folds"),
         # Raise it with a new or changed forecast: the folds are scored again, and no chain reruns.
         scoring_method=2,
     script:
@@ -91,8 +86,7 @@ rule validation_table:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=demands.memory("validation_table"),
-        runtime=demands.minutes("validation_table"),
+        **demands.of("validation_table"),
     params:
         digest=plan.digest("validate"),
     script:

@@ -1,10 +1,19 @@
 """Estimate the storm adjustment."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.spatial import corrections
+    from windtail.spatial.adjust import AdjustedCells, adjust_cluster
+    from windtail.spatial.draws import each_stored
+    from windtail.spatial.neighbourhood import ClusteredRegion
+    from windtail.spatial.stitch import Posterior
 
-    given = snakemake.input
-    stages = corrections.Stages(given.peaks, given.fits, given.clusters, given.posterior)
-    corrections.write(stages, given.draws, snakemake.params.settings, outputs["corrections"])
+    inputs = snakemake.input
+    params = snakemake.params
+    region = ClusteredRegion.open(inputs.peaks, inputs.fits, inputs.clusters)
+    posterior = Posterior.read(inputs.posterior)
+    by_cluster = [
+        adjust_cluster(region, posterior, draws, params.model, params.seed)
+        for draws in each_stored(inputs.draws)
+    ]
+    AdjustedCells.joined(by_cluster).write(outputs["corrections"])

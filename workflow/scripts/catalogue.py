@@ -1,8 +1,12 @@
 """Scan the files' headers."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.records import catalogue
+    from windtail.records.catalogue import Catalogue
+    from windtail.records.scanning import scan
 
-    catalogue.write(list(snakemake.input.files), snakemake.params.settings, outputs["catalogue"])
+    params = snakemake.params
+    files = list(snakemake.input.files)
+    record = scan(files, params.reading, params.region)
+    Catalogue.of(record, files, params.reading).write(outputs["catalogue"])

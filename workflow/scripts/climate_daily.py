@@ -1,6 +1,6 @@
 """Read a record's daily means."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.climate import daily

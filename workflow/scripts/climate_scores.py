@@ -1,6 +1,6 @@
 """Compare the models, and score the corrections."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.climate import projection

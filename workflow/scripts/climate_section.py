@@ -1,11 +1,11 @@
 """Draw the climate section."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.climate import projection
     from windtail.climate.days import Records
-    from windtail.report.climate import write_section
+    from windtail.report.climate.section import write_section
 
     given, params = snakemake.input, snakemake.params
     records = Records(given.days, params.records, params.names)

@@ -1,6 +1,6 @@
 """Price the change."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.climate import projection, value

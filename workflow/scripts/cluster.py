@@ -1,10 +1,14 @@
 """Cluster the cells."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.spatial import clusters
+    from windtail.extremes.cell_fits import CellFits
+    from windtail.records.frame import Frame
+    from windtail.spatial.clustering import cluster_cells
 
-    given, settings = snakemake.input, snakemake.params.settings
-    k = snakemake.params.k
-    clusters.write(given.catalogue, given.fits, k, settings["weights"], outputs["clusters"])
+    inputs = snakemake.input
+    params = snakemake.params
+    places = Frame.read(inputs.catalogue).cells
+    fits = CellFits.read(inputs.fits)
+    cluster_cells(places, fits, params.k, params.weights).write(outputs["clusters"])

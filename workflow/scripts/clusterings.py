@@ -1,6 +1,6 @@
 """Cluster under other settings."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.sensitivity import clusterings

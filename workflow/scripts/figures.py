@@ -1,9 +1,9 @@
 """Draw the study's maps and diagnostic plots."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.report.figures import write_figures
+    from windtail.report.overview.figures import write_figures
 
     inputs = snakemake.input
     write_figures(inputs.risk, inputs.peaks, inputs.draws, outputs["figures"])

@@ -1,13 +1,18 @@
 """Threshold and decluster a fold's training seasons."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.extremes import marginal
+    from windtail.extremes.marginal import find_peaks
+    from windtail.extremes.region_peaks import write_tiles
+    from windtail.records.hub import HubHeight
+    from windtail.records.season import SeasonRecord
     from windtail.validation.folds import TrainingRecord
 
-    given, settings = snakemake.input, snakemake.params.settings
-    fold = int(snakemake.wildcards.fold), settings["folds"]
-    record = TrainingRecord(given.catalogue, given.parts, given.flags, *fold)
-    rule = settings["quantile"], settings["separation_hours"]
-    marginal.write_peaks(record, given.hub, *rule, outputs["peaks"])
+    inputs = snakemake.input
+    params = snakemake.params
+    record = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags)
+    hub = HubHeight.read(inputs.hub)
+    training = TrainingRecord.of(record, int(snakemake.wildcards.fold), params.folds)
+    tiles = find_peaks(training, hub, params.quantile, params.separation_hours)
+    write_tiles(tiles, record.size, outputs["peaks"])

@@ -1,6 +1,6 @@
 """Score a fold."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.validation import scoring

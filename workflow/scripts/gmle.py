@@ -1,8 +1,11 @@
 """Fit each cell."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.extremes import marginal
+    from windtail.extremes.marginal import fit_cells
+    from windtail.extremes.region_peaks import RegionPeaks
 
-    marginal.write_fits(snakemake.input.peaks, snakemake.params.settings, outputs["fits"])
+    params = snakemake.params
+    peaks = RegionPeaks.open(snakemake.input.peaks)
+    fit_cells(peaks, params.shape_prior, params.min_count).write(outputs["fits"])

@@ -1,9 +1,14 @@
 """Find the factors to hub height."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.records import hub
+    from windtail.records.catalogue import Catalogue
+    from windtail.records.hub import to_hub_height
+    from windtail.records.season import SeasonRecord
 
-    given = snakemake.input
-    hub.write(given.catalogue, given.parts, snakemake.params.settings["hub"], outputs["hub"])
+    inputs = snakemake.input
+    params = snakemake.params
+    catalogue = Catalogue.read(inputs.catalogue)
+    record = SeasonRecord.open(inputs.catalogue, inputs.parts) if inputs.parts else None
+    to_hub_height(catalogue.heights, catalogue.size, record, params.hub).write(outputs["hub"])

@@ -1,11 +1,14 @@
 """Find every season's maximum."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.records.tiles import SeasonRecord
-    from windtail.validation import folds
+    from windtail.records.hub import HubHeight
+    from windtail.records.season import SeasonRecord
+    from windtail.validation.folds import write_maxima
 
-    given, settings = snakemake.input, snakemake.params.settings
-    record = SeasonRecord(given.catalogue, given.parts, given.flags)
-    folds.write_maxima(record, given.hub, settings["folds"], outputs["maxima"])
+    inputs = snakemake.input
+    params = snakemake.params
+    record = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags)
+    hub = HubHeight.read(inputs.hub)
+    write_maxima(record, hub, params.settings["folds"], outputs["maxima"])

@@ -1,11 +1,13 @@
 """Sample one neighbourhood."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.spatial import mcmc, neighbourhood
+    from windtail.spatial.mcmc import sample
+    from windtail.spatial.neighbourhood import ClusteredRegion, cut
 
-    given, settings = snakemake.input, snakemake.params.settings
-    cluster = int(snakemake.wildcards.cluster)
-    cut = neighbourhood.cut(given.peaks, given.fits, given.clusters, cluster, settings["model"])
-    mcmc.run(cut, cluster, settings["mcmc"], settings["lifetime_years"], outputs["draws"])
+    inputs = snakemake.input
+    params = snakemake.params
+    region = ClusteredRegion.open(inputs.peaks, inputs.fits, inputs.clusters)
+    neighbourhood = cut(region, int(snakemake.wildcards.cluster), params.model)
+    sample(neighbourhood, params.mcmc, params.lifetime_years).write(outputs["draws"])

@@ -1,6 +1,6 @@
 """Check a threshold's peaks."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.sensitivity import peak_checks

@@ -1,12 +1,17 @@
 """Threshold and decluster."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.extremes import marginal
-    from windtail.records.tiles import SeasonRecord
+    from windtail.extremes.marginal import find_peaks
+    from windtail.extremes.region_peaks import write_tiles
+    from windtail.records.hub import HubHeight
+    from windtail.records.season import SeasonRecord
 
-    given, settings = snakemake.input, snakemake.params.settings
-    record = SeasonRecord(given.catalogue, given.parts, given.flags)
-    rule = float(snakemake.wildcards.quantile), settings["separation_hours"]
-    marginal.write_peaks(record, given.hub, *rule, outputs["peaks"], snakemake.threads)
+    inputs = snakemake.input
+    params = snakemake.params
+    record = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags)
+    hub = HubHeight.read(inputs.hub)
+    quantile = float(snakemake.wildcards.quantile)
+    tiles = find_peaks(record, hub, quantile, params.separation_hours, snakemake.threads)
+    write_tiles(tiles, record.size, outputs["peaks"])

@@ -1,10 +1,10 @@
 """Write the study's HTML report."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.report.explorer import read_details
-    from windtail.report.page import write_report
+    from windtail.report.maps.explorer import read_details
+    from windtail.report.overview.page import write_report
 
     given = snakemake.input
     details = read_details(given.peaks, given.curves)

@@ -1,10 +1,19 @@
 """Compute levels and risk."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.risk import levels
+    from windtail.extremes.cell_fits import CellFits
+    from windtail.risk.levels import assess
+    from windtail.risk.stored import Operation
+    from windtail.spatial.adjust import AdjustedCells, paired_draws
+    from windtail.spatial.draws import each_stored
 
-    given, settings = snakemake.input, snakemake.params.settings
-    posterior = given.draws, given.corrections
-    levels.write(given.fits, given.operation, *posterior, settings, outputs["risk"])
+    inputs = snakemake.input
+    params = snakemake.params
+    threshold = CellFits.read(inputs.fits).threshold
+    adjusted_cells = AdjustedCells.read(inputs.corrections)
+    blocks = paired_draws(each_stored(inputs.draws), adjusted_cells, threshold)
+    operation = Operation.read(inputs.operation)
+    iec_factor = params.iec_factor if params.season.is_whole_year else None
+    assess(blocks, threshold, operation, params.risk, iec_factor).write(outputs["risk"])

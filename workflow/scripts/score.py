@@ -1,6 +1,6 @@
 """Score a scenario's draws."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.sensitivity import deviance

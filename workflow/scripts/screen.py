@@ -1,14 +1,19 @@
 """Flag false spikes."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.records import screen
-    from windtail.records.tiles import SeasonRecord
-    from windtail.risk.tables import write_csv
+    from windtail.records.catalogue import Catalogue
+    from windtail.records.hub import HubHeight
+    from windtail.records.screen import screen
+    from windtail.records.season import SeasonRecord
+    from windtail.results.writing import write_csv
 
-    given, settings = snakemake.input, snakemake.params.settings
-    record = SeasonRecord(given.catalogue, given.parts)
-    stages = given.catalogue, given.hub
-    flagged = screen.write(record, *stages, settings, outputs["flags"], snakemake.threads)
-    write_csv(flagged, outputs["table"])
+    inputs = snakemake.input
+    params = snakemake.params
+    catalogue = Catalogue.read(inputs.catalogue)
+    record = SeasonRecord.open(inputs.catalogue, inputs.parts)
+    level = HubHeight.read(inputs.hub).level
+    screening = screen(catalogue, record, level, params.spikes == "drop", snakemake.threads)
+    screening.flags.write(outputs["flags"])
+    write_csv(screening.listing, outputs["table"])

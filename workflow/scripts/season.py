@@ -1,10 +1,13 @@
 """Read one part of the season."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.records import season
+    from windtail.records.catalogue import Catalogue
+    from windtail.records.reader import Reader
+    from windtail.records.season_reading import write_part
 
-    given, settings = snakemake.input, snakemake.params.settings
-    part, parts = int(snakemake.wildcards.part), snakemake.params.parts
-    season.write_part(given.catalogue, settings["months"], part, parts, outputs["part"])
+    params = snakemake.params
+    reader = Reader(Catalogue.read(snakemake.input.catalogue, with_table=True))
+    part = int(snakemake.wildcards.part)
+    write_part(reader, params.months, part, params.parts, outputs["part"])

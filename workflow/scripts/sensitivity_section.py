@@ -1,9 +1,9 @@
 """Draw the sensitivity section."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.report.sensitivity import write_section
+    from windtail.report.sensitivity.section import write_section
     from windtail.sensitivity import scenarios
 
     given = snakemake.input

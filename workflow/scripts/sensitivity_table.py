@@ -1,9 +1,9 @@
 """Write sensitivity.csv."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.risk.tables import write_csv
+    from windtail.results.writing import write_csv
     from windtail.sensitivity import scenarios
 
     given = snakemake.input

@@ -1,6 +1,6 @@
 """Simulate one year of wind."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.simulate import hourly

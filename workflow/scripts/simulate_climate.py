@@ -1,6 +1,6 @@
 """Simulate one record of the climate study."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.simulate import climate

@@ -1,22 +1,37 @@
 """Write the results."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.months.finding import read_finding
-    from windtail.risk import netcdf, tables
+    from windtail.extremes.cell_fits import CellFits
+    from windtail.records.catalogue import Catalogue
+    from windtail.records.flags import Flags
+    from windtail.records.hub import HubHeight
+    from windtail.records.months.finding import Finding
+    from windtail.results.netcdf import risk_dataset
+    from windtail.results.stages import Stages
+    from windtail.results.tables import best_sites, cell_table
+    from windtail.results.writing import write_csv, write_geojson
+    from windtail.risk.stored import Operation, Risk
+    from windtail.spatial.stitch import Posterior
 
     inputs = snakemake.input
-    finding = read_finding(inputs.months)
-    table = tables.join(inputs.catalogue, [*inputs.stages, inputs.hub])
-    table = tables.for_months(table, finding.months)
-    tables.write_csv(table, outputs["cells"])
-    for kind in ("", "_adjusted"):
-        best = tables.best_sites(table, kind)
-        tables.write_csv(best, outputs[f"best_sites{kind}"])
-        tables.write_geojson(best, outputs[f"geojson{kind}"])
-    stages = [inputs.flags, *inputs.stages]
-    notes = netcdf.describe(inputs.catalogue, inputs.hub, inputs.operation, stages, finding)
-    config = {key: value for key, value in snakemake.params.settings.items() if key != "method"}
-    netcdf.write(table, inputs.catalogue, config, notes, outputs["risk"])
-    outputs["digest"].write_text(snakemake.params.digest)
+    params = snakemake.params
+    stages = Stages(
+        catalogue=Catalogue.read(inputs.catalogue),
+        hub=HubHeight.read(inputs.hub),
+        flags=Flags.read(inputs.flags),
+        months=Finding.read(inputs.months),
+        fits=CellFits.read(inputs.fits),
+        posterior=Posterior.read(inputs.posterior),
+        operation=Operation.read(inputs.operation),
+        risk=Risk.read(inputs.risk),
+    )
+    table = cell_table(stages)
+    write_csv(table, outputs["cells"])
+    for ending in ("", "_adjusted"):
+        best = best_sites(table, ending)
+        write_csv(best, outputs[f"best_sites{ending}"])
+        write_geojson(best, outputs[f"geojson{ending}"])
+    risk_dataset(table, stages, params.settings).to_netcdf(outputs["risk"])
+    outputs["digest"].write_text(params.digest)

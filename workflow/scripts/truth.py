@@ -1,10 +1,14 @@
 """Write the simulation's true return levels."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.risk.levels import periods
     from windtail.simulate import hourly
 
     settings = snakemake.params.settings
-    hourly.write_truth(settings["simulate"], settings["hub"], periods(settings), outputs["truth"])
+    hourly.write_truth(
+        settings["simulate"],
+        settings["hub"],
+        sorted({*settings["return_periods"], settings["lifetime_years"]}),
+        outputs["truth"],
+    )

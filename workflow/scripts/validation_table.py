@@ -1,10 +1,10 @@
 """Write validation.csv and the report's section."""
 
-from windtail.jobs import job
+from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.report.sections import write_section
-    from windtail.risk.tables import write_csv
+    from windtail.results.writing import write_csv
     from windtail.validation import scoring
 
     table = scoring.table(snakemake.input.scores)

@@ -6,17 +6,19 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from windtail import geography, storage
 from windtail.climate import regrid
+from windtail.common import geography, storage
+from windtail.common.progress import Progress, log
+from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
-from windtail.jobs import Progress, log
-from windtail.records import catalogue, screen
+from windtail.records import scanning, spikes
 from windtail.records.catalogue import Catalogue
-from windtail.records.season import Reader
+from windtail.records.reader import Reader
+from windtail.records.season import SeasonRecord
 from windtail.records.steps import DAY
-from windtail.records.tiles import HeldRecord
 from windtail.records.timeline import Timeline
-from windtail.storage import PathLike
+from windtail.settings.conversion import typed
+from windtail.settings.sections import InputSettings, RegionSettings
 
 MOST_CELLS = 3000
 _LEAST_OF_A_DAY = 0.75
@@ -64,17 +66,20 @@ def _around(reference: PathLike) -> dict[str, Any]:
 
 def _scan(settings: dict[str, Any], region: dict[str, Any], output: PathLike) -> Catalogue:
     try:
-        catalogue.write(settings["files"], settings | {"region": region}, output)
+        reading = typed(InputSettings, settings)
+        record = scanning.scan(reading.files, reading, typed(RegionSettings, region))
+        found = Catalogue.of(record, reading.files, reading)
     except WindtailError as error:
         message = str(error).replace("`input.", f"`{settings['key']}.")
         if message.startswith("The region is empty") and settings["key"].startswith("climate.m"):
             message = f"{settings['files'][0]} has no cell near the reference's. Check its domain."
         raise WindtailError(message) from None
-    return Catalogue(output)
+    found.write(output)
+    return found
 
 
 def _screen(found: Catalogue, timeline: Timeline, speed: np.ndarray, drop: bool) -> list[str]:
-    flags = screen.find(HeldRecord(timeline, speed), 0, found.cells)
+    flags = spikes.find(SeasonRecord.holding(timeline, speed), 0, found.cells)
     flags = flags[flags["verdict"] != "unchecked"]
     if drop:
         speed[flags["step"], flags["cell"]] = np.nan
@@ -112,7 +117,7 @@ def write(
         )
     for warning in warnings:
         log.warning("%s", warning)
-    facts, simulated = catalogue.stored_facts(outputs["catalogue"])
+    facts, simulated = found.facts, found.simulated
     about = {"calendar": timeline.calendar, "height": _height(found), "simulated": int(simulated)}
     with storage.create(
         outputs["days"], **about, record=json.dumps(facts), warnings=json.dumps(warnings)

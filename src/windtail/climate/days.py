@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import cftime
 import numpy as np
 
-from windtail import storage
 from windtail.climate.runs import REFERENCE
+from windtail.common import storage
+from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
-from windtail.records.hub import NEUTRAL_SHEAR
+from windtail.records.shear import NEUTRAL_SHEAR
 from windtail.records.timeline import UNITS
-from windtail.storage import PathLike
 
 _MOST_MISSING = 0.1  # of a cell's days, or of a day's cells
 _FEWEST_YEARS, _FEWEST_DAYS = 4, 20  # in the common period, and in a year that counts

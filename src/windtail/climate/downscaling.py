@@ -9,11 +9,11 @@ import numpy as np
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial import KDTree
 
-from windtail import geography
 from windtail.climate import covariance
 from windtail.climate.days import Days
 from windtail.climate.seasonal import Seasonal
-from windtail.storage import Columns
+from windtail.common import geography
+from windtail.common.arrays import Columns
 
 _SAME_PLACE_KM = 0.1  # allows for coordinates rounded to three decimals
 _SAME_PLACE_SHARE = 0.01  # of the cells' spacing, where that is less

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from windtail.climate.days import Days, Records
+from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
 from windtail.extremes import gmle, peaks
 from windtail.extremes.point_process import return_level
 from windtail.records import region
-from windtail.storage import Columns
+from windtail.settings.conversion import typed
+from windtail.settings.sections import RegionSettings
 
 PERIOD = 30
 MEASURES = ("mean", "q05", "q95", "annual_cycle", "return_level")
@@ -89,7 +91,7 @@ def regional_boxes(
     for entry in regions or [{"name": "The whole region"}]:
         try:
             area = {"bounds": None, "polygon": None, "land_only": False} | entry
-            inside = region.select(places, {k: v for k, v in area.items() if k != "name"})["number"]
+            inside = region.select(places, typed(RegionSettings, area))["number"]
         except WindtailError as error:
             message = str(error).replace("`region.", "`")
             raise WindtailError(f"`climate.regions`: {entry['name']!r}: {message}") from None

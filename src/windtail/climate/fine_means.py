@@ -1,23 +1,23 @@
 """The long-term mean wind at the places of a fine record."""
 
-import tempfile
 from dataclasses import dataclass
-from pathlib import Path
 
 import cftime
 import numpy as np
 from scipy.spatial import KDTree
 
-from windtail import config, geography
 from windtail.climate.days import Days
+from windtail.common import geography
+from windtail.common.arrays import Columns
+from windtail.common.progress import Progress, log
 from windtail.errors import WindtailError
-from windtail.jobs import Progress, log
-from windtail.records import catalogue
+from windtail.records import scanning
 from windtail.records.catalogue import Catalogue
-from windtail.records.season import Reader
+from windtail.records.reader import Reader
 from windtail.records.steps import DAY
 from windtail.records.timeline import UNITS
-from windtail.storage import Columns
+from windtail.settings.loading import load
+from windtail.settings.sections import EVERYWHERE
 
 FEWEST_DAYS = 60  # less is weather, and no climate
 _FASTEST = 150  # m/s: beyond it, a value is a code for a gap
@@ -87,12 +87,10 @@ def of_file(
     path: str, places: Columns, nearest: np.ndarray, reference: Days, height: float
 ) -> FineMeans | None:
     """As `of_record`; None if the file has no wind whose times, height and units it states."""
-    defaults = config.resolve({})
-    with tempfile.TemporaryDirectory() as folder:
-        listing = Path(folder, "catalogue.nc")
-        try:
-            catalogue.write([path], defaults["input"] | {"region": defaults["region"]}, listing)
-        except WindtailError as error:
-            log.info("`climate.fine_grid` gives places only. Read as a study's input: %s", error)
-            return None
-        return of_record(Catalogue(listing), places, nearest, reference, height)
+    reading = load({}).input
+    try:
+        record = scanning.scan([path], reading, EVERYWHERE)
+    except WindtailError as error:
+        log.info("`climate.fine_grid` gives places only. Read as a study's input: %s", error)
+        return None
+    return of_record(Catalogue.of(record, [path], reading), places, nearest, reference, height)

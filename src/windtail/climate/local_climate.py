@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from windtail import geography, storage
 from windtail.climate import fine_means
 from windtail.climate.days import Records
 from windtail.climate.downscaling import Downscaler
-from windtail.records import hub
+from windtail.common import geography, storage
+from windtail.common.arrays import Columns
 from windtail.records.catalogue import Catalogue
-from windtail.storage import Columns
+from windtail.records.shear import NEUTRAL_SHEAR
 
 
 def shear(places: Columns, files: Mapping[str, Any], settings: dict[str, Any]) -> Columns:
@@ -27,14 +27,14 @@ def shear(places: Columns, files: Mapping[str, Any], settings: dict[str, Any]) -
     exponent = settings["hub"]["shear"]
     assumed_sd = settings["shear_sd"]
     if exponent != "fit":
-        exponent = hub.NEUTRAL_SHEAR if exponent is None else exponent
+        exponent = NEUTRAL_SHEAR if exponent is None else exponent
         return {"shear": np.full(size, exponent), "shear_sd": np.full(size, assumed_sd)}
     fitted = storage.read_columns(files["hub"])
     cells = storage.read_columns(files["study"])
     nearest = KDTree(geography.space(cells)).query(geography.space(places))[1]
     name = "shear_all_hours" if "shear_all_hours" in fitted else "shear"  # 0.1.0 stored only that
     return {
-        "shear": np.nan_to_num(fitted[name][nearest], nan=hub.NEUTRAL_SHEAR),
+        "shear": np.nan_to_num(fitted[name][nearest], nan=NEUTRAL_SHEAR),
         "shear_sd": np.fmin(fitted[f"{name}_sd"][nearest], assumed_sd),
     }
 
@@ -53,7 +53,7 @@ def _read_fine(
     if files["fine_grid"]:
         path = files["fine_grid"][0]
         return fine_means.of_file(path, places, nearest, records.reference, records.height)
-    study = Catalogue(files["study"])
+    study = Catalogue.read(files["study"], with_table=True)
     return fine_means.of_record(study, places, nearest, records.reference, records.height)
 
 

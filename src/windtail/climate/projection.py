@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windtail import geography, storage
 from windtail.climate import evaluation, quantile_mapping, scoring
 from windtail.climate.corrections import Corrector
 from windtail.climate.days import Days, Records
-from windtail.jobs import log
+from windtail.common import geography, storage
+from windtail.common.progress import log
+from windtail.common.storage import PathLike
+from windtail.records.frame import Frame
 from windtail.records.timeline import UNITS
-from windtail.risk import netcdf
-from windtail.risk.tables import write_csv
-from windtail.storage import PathLike
+from windtail.results import netcdf
+from windtail.results.writing import write_csv
 
 _TERRAIN = {
     "orog": ("elevation", "surface_altitude", "m"),
@@ -60,7 +61,7 @@ def _write_wind(
     output: PathLike,
 ) -> None:
     """CF NetCDF that the main study reads as it stands."""
-    wind = netcdf.on_frame(catalogue, {"sfcWind": records.spread(speed)}, ("time",))
+    wind = netcdf.on_frame(Frame.read(catalogue), {"sfcWind": records.spread(speed)}, ("time",))
     wind["sfcWind"].attrs = {
         "standard_name": "wind_speed",
         "units": "m s-1",
@@ -78,7 +79,7 @@ def _write_wind(
     cells = storage.read_columns(catalogue)
     for name, (column, standard, units) in _TERRAIN.items():
         if column in cells:
-            wind[name] = netcdf.on_frame(catalogue, {name: cells[column]})[name]
+            wind[name] = netcdf.on_frame(Frame.read(catalogue), {name: cells[column]})[name]
             wind[name].attrs = {"standard_name": standard, "units": units}
     kind = {"windtail_simulated": 1, "source": "simulated wind"} if records.simulated else {}
     wind.attrs = {"Conventions": "CF-1.8", "title": about, **kind, **storage.STAMP}

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from windtail import geography
-from windtail.storage import Columns
+from windtail.common import geography
+from windtail.common.arrays import Columns
 
 _STATION_REACH = 50  # km, where the model's own spacing says nothing
 

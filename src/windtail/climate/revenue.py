@@ -9,7 +9,7 @@ import pandas as pd
 
 from windtail.climate.days import Days
 from windtail.climate.downscaling import Downscaler
-from windtail.storage import Columns
+from windtail.common.arrays import Columns
 
 SEASONS = ("djf", "mam", "jja", "son")
 _NODES, _WEIGHTS = np.sqrt(3) * np.array([-1, 0, 1]), np.array([1, 4, 1]) / 6  # Gauss–Hermite

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from windtail import config as configuration
+from windtail.common.files import find_file, find_files, stamp
 from windtail.errors import WindtailError
-from windtail.files import find_file, find_files, stamp
+from windtail.settings import loading as configuration
 
 REFERENCE, PERIODS = "reference", ("historical", "future")
 SIMULATED_MODELS = ("Simulated near", "Simulated far")

@@ -11,7 +11,7 @@ from windtail.climate.corrections import METHODS, Corrector
 from windtail.climate.days import Days, halves
 from windtail.climate.divergence import Divergence
 from windtail.climate.quantile_mapping import QuantileMapping
-from windtail.jobs import log
+from windtail.common.progress import log
 
 _ALIKE = 1.05  # errors in the tail within this ratio of the least count as equal
 _ALIASES = {"QM": quantile_mapping.NAME}

@@ -9,21 +9,23 @@ from typing import Any
 
 import numpy as np
 
-from windtail import geography, storage
 from windtail.climate import local_climate, revenue
 from windtail.climate.days import Days, Records
 from windtail.climate.downscaling import Downscaler
+from windtail.common import geography, storage
+from windtail.common.progress import log
+from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
-from windtail.jobs import log
 from windtail.records.formats import GRIDDED, kind_of
+from windtail.records.frame import Frame
 from windtail.records.grids.file import GriddedFile
 from windtail.records.grids.places import Places
 from windtail.records.record import Notes
 from windtail.records.tables import locations, sheet
-from windtail.risk import netcdf, turbines
-from windtail.risk.tables import write_csv
+from windtail.results import netcdf
+from windtail.results.writing import write_csv
+from windtail.risk import turbines
 from windtail.sites import selection
-from windtail.storage import PathLike
 
 _MEANINGS = {
     "revenue": ("a turbine's mean daily revenue, in the tariff's currency", "1"),
@@ -43,10 +45,7 @@ def write_places(path: str, output: PathLike) -> None:
         assert values is not None
         places = Places(("place",), geography.wrap(values[:, :1]), values[:, 1:2])
     with storage.create(output) as file:
-        storage.put(file, "cell", places.cells())
-        grid = file.createGroup("grid")
-        for name, (dims, coordinate) in places.grid().items():
-            storage.put(grid, " ".join(dims), {name: coordinate})
+        Frame(places.cells(), places.grid()).put(file)
 
 
 def write(
@@ -84,7 +83,10 @@ def write(
         for warning in means.warnings:
             log.warning("%s", warning)
 
-    curve, price = turbines.load(settings["turbine"]), 24 * settings["turbine"]["tariff"]
+    curve, price = (
+        turbines.load(settings["turbine"]["name"], settings["turbine"]["power_curve"]),
+        24 * settings["turbine"]["tariff"],
+    )
     valuer = revenue.Valuer(
         winds[0],
         winds[1],
@@ -96,7 +98,9 @@ def write(
     for name, values in valuer.everywhere(priced, downscaler).items():
         columns[name] = np.full(len(places["lon"]), np.nan, np.float32)
         columns[name][kept] = values
-    result = netcdf.on_frame(outputs["places"], columns | {"cell": np.arange(len(places["lon"]))})
+    result = netcdf.on_frame(
+        Frame.read(outputs["places"]), columns | {"cell": np.arange(len(places["lon"]))}
+    )
     for name in map(str, result.data_vars):
         stem = next(stem for stem in _MEANINGS if name.startswith(stem))
         meaning = re.sub(

@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
+from windtail.common.jit import inline, kernel, routine
 from windtail.extremes.point_process import from_excess_form
-from windtail.jit import inline, kernel, routine
 
 _SCAN, _SECTIONS, _NEWTON_STEPS = 16, 32, 40
 _GOLDEN = (math.sqrt(5) - 1) / 2

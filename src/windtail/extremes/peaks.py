@@ -4,46 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windtail.jit import kernel
+from windtail.common import quantiles
+from windtail.common.jit import kernel
+from windtail.common.transpose import by_cell
+
+_HOUR = 3600.0
 
 
 @dataclass(frozen=True)
-class Peaks:
-    """`speed` and `step` hold each cell's `count` peaks in turn, in time order."""
+class Storms:
+    """`speed` and `step` hold the peaks of each cell's `count` storms in turn, in time order."""
 
     threshold: np.ndarray
     count: np.ndarray
     speed: np.ndarray
     step: np.ndarray
     constant: np.ndarray  # whether all of a cell's values are equal
-
-
-@kernel
-def by_cell(speed: np.ndarray) -> np.ndarray:
-    """The transpose of (steps, cells), copied in strips that stay in the cache."""
-    steps, cells = speed.shape
-    result = np.empty((cells, steps), speed.dtype)
-    for first in range(0, steps, 32):
-        strip = speed[first : first + 32]
-        for cell in range(cells):
-            row = result[cell, first : first + 32]
-            for k in range(len(row)):
-                row[k] = strip[k, cell]
-    return result
-
-
-def quantiles(series: np.ndarray, quantile: float) -> np.ndarray:
-    """The linearly interpolated quantile of each row's valid values."""
-    valid = series.shape[1] - np.count_nonzero(np.isnan(series), axis=1)
-    position = quantile * np.maximum(valid - 1, 0)
-    below = position.astype(int)
-    above = np.minimum(below + 1, np.maximum(valid - 1, 0))
-    # Only the tail needs sorting. NaN sorts last, so the places of valid values are unchanged.
-    skip = int(below[valid > 0].min(initial=series.shape[1] - 1))
-    tail = np.sort(np.partition(series, skip, axis=1)[:, skip:], axis=1)
-    rows = np.arange(len(series))
-    low, high = (tail[rows, np.maximum(at - skip, 0)].astype(float) for at in (below, above))
-    return low + (high - low) * (position - below)
 
 
 @kernel
@@ -54,20 +30,29 @@ def decluster(
 
     Values above the threshold are one storm until two lie over `separation` seconds apart.
     """
-    count, steps = np.zeros(len(series), np.int64), np.empty(series.size, np.int32)
-    found = 0
-    for cell, values in enumerate(series):
-        last, level = -np.inf, threshold[cell]
-        for step, value in enumerate(values):
-            if value > level:
-                if seconds[step] - last > separation:
-                    steps[found] = step
-                    found += 1
+    count = np.zeros(len(series), np.int64)
+    peak_steps = np.empty(series.size, np.int32)
+    storms = 0
+    for cell, speeds in enumerate(series):
+        cell_threshold = threshold[cell]
+        last_above = -np.inf
+        for step, speed in enumerate(speeds):
+            if speed > cell_threshold:
+                if seconds[step] - last_above > separation:
+                    peak_steps[storms] = step
+                    storms += 1
                     count[cell] += 1
-                elif value > values[steps[found - 1]]:
-                    steps[found - 1] = step
-                last = seconds[step]
-    return count, steps[:found].copy()
+                elif speed > speeds[peak_steps[storms - 1]]:
+                    peak_steps[storms - 1] = step
+                last_above = seconds[step]
+    return count, peak_steps[:storms].copy()
+
+
+def _is_constant(series: np.ndarray, threshold: np.ndarray, count: np.ndarray) -> np.ndarray:
+    """Whether a row has no value above its threshold, and none below."""
+    constant = count == 0
+    constant[count == 0] = ~(series[constant] < threshold[constant, None]).any(axis=1)
+    return constant
 
 
 def find(
@@ -76,19 +61,24 @@ def find(
     factor: np.ndarray,
     quantile: float,
     separation_hours: float,
-) -> Peaks:
+) -> Storms:
     """The peaks of (steps, cells) speeds times each cell's `factor`; NaN marks a gap."""
     series = by_cell(speed)
-    threshold = quantiles(series, quantile)
-    count, step = decluster(series, seconds, threshold, 3600.0 * separation_hours)
+    threshold = quantiles.of_rows(series, quantile)
+    count, step = decluster(series, seconds, threshold, _HOUR * separation_hours)
     cell = np.repeat(np.arange(len(series)), count)
-    constant = np.zeros(len(series), bool)
-    constant[count == 0] = ~(series[count == 0] < threshold[count == 0, None]).any(axis=1)
-    return Peaks(threshold * factor, count, series[cell, step] * factor[cell], step, constant)
+    return Storms(
+        threshold=threshold * factor,
+        count=count,
+        speed=series[cell, step] * factor[cell],
+        step=step,
+        constant=_is_constant(series, threshold, count),
+    )
 
 
 def count_storms(
     speed: np.ndarray, seconds: np.ndarray, level: np.ndarray, separation_hours: float
 ) -> np.ndarray:
     """The storms above each cell's `level`, in (steps, cells) speeds."""
-    return decluster(by_cell(speed), seconds, level, 3600.0 * separation_hours)[0]
+    count, _ = decluster(by_cell(speed), seconds, level, _HOUR * separation_hours)
+    return count

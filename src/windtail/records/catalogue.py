@@ -1,151 +1,122 @@
-"""What a record's files hold, and where. Grids give it from their headers, with no wind read."""
+"""What a record holds, and where: all that later stages know of it before they read its wind."""
 
 import json
-import os
-from dataclasses import asdict
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from windtail import storage
-from windtail.errors import WindtailError
-from windtail.records import steps
-from windtail.records.formats import GRIDDED, kind_of
-from windtail.records.grids import scan as grids
-from windtail.records.grids.file import GriddedFile
+from windtail.common import storage
+from windtail.common.arrays import Columns
+from windtail.common.storage import PathLike
+from windtail.records.facts import facts_of
+from windtail.records.frame import Frame
 from windtail.records.record import Field, Record, Source
-from windtail.records.tables import scan as tables
 from windtail.records.timeline import UNITS, Timeline
-from windtail.storage import PathLike
-
-MOST_CELLS, MOST_STEPS = 2_000_000, 5_000_000
-_PREVIEW_FILES, _PREVIEW_TABLE_BYTES = 40, 20e6  # up to these, all is checked before any job
+from windtail.settings.sections import InputSettings
 
 
-def scan(files: list[str], settings: dict[str, Any], region: dict[str, Any]) -> Record:
-    """`settings` is the `input` section."""
-    if kind_of(files[0]) in GRIDDED:
-        record = grids.scan(files, settings, region, whole=True)
-    else:
-        record = tables.scan(files, settings, region)
-    _check_size(record)
-    if record.timeline.step == steps.DAY:
-        record.notes.warn(
-            "The record has one value a day. Daily means lie well below the ten-minute means to "
-            "which cut-out speeds refer, so they understate the risk. Daily maxima overstate the "
-            "share of good wind."
-        )
-    if not np.isfinite(record.cells.get("elevation", 0)).all():
-        record.notes.warn("Some places have no elevation, so the model does without it.")
-    if record.on_grid and "elevation" not in record.cells:
-        record.notes.assume("The model does without elevation; `input.static` can give it.")
-    return record
-
-
-def _check_size(record: Record) -> None:
-    sizes = len(record.cells["lon"]), len(record.timeline.seconds)
-    if sizes[0] > MOST_CELLS or sizes[1] > MOST_STEPS:
-        raise WindtailError(
-            f"The record has {sizes[0]:,} cells and {sizes[1]:,} steps; the limits are "
-            f"{MOST_CELLS:,} and {MOST_STEPS:,}. Narrow `region`, or average to ten minutes."
-        )
-
-
-def preview(files: list[str], config: dict[str, Any]) -> tuple[int, int]:
-    """The region's cells and the season's steps. Of a large record they are upper estimates."""
-    settings, gridded = config["input"], kind_of(files[0]) in GRIDDED
-    volume = sum(map(os.path.getsize, files))
-    if len(files) <= _PREVIEW_FILES if gridded else volume <= _PREVIEW_TABLE_BYTES:
-        record = scan(files, settings, config["region"])
-        seasons = steps.usable_seasons(record.timeline, config["season"]["months"])
-        return len(record.cells["lon"]), len(seasons.steps)
-    if not gridded:
-        return 10_000, max(volume // 100_000, 1)
-    record = grids.scan(
-        [files[0], files[len(files) // 2], files[-1]], settings, config["region"], False
-    )
-    _check_size(record)
-    return len(record.cells["lon"]), len(record.timeline.seconds) * len(files) // 3
-
-
-def facts(record: Record, files: list[str]) -> dict[str, str]:
-    """What was detected and what was assumed, for people."""
-    timeline, cells, notes = record.timeline, record.cells, record.notes
-    intervals = np.diff(timeline.seconds)
-    gaps = intervals[intervals > timeline.step] - timeline.step
-    shape = " × ".join(str(np.ptp(cells[axis]) + 1) for axis in ("row", "column"))
-    kind = f"cells of a {shape} grid" if record.on_grid else "places in a list"
-    extent = (f"{k} {cells[k].min():g} to {cells[k].max():g}" for k in ("lon", "lat"))
-    found = {
-        "Files": files[0] if len(files) == 1 else f"{len(files)}, from {files[0]} to {files[-1]}",
-        "Variables": ", ".join(sorted(notes.variables)),
-        "Heights": ", ".join(f"{height:g} m" for height in record.heights),
-        "Units": ", ".join(sorted(notes.units)),
-        "Places": f"{len(cells['lon']):,} {'stations' if 'station' in cells else kind}",
-        "Extent": ", ".join(extent),
-        "Terrain": " and ".join(k for k in ("elevation", "land") if k in cells) or "none found",
-        "Time span": f"{timeline.span} ({timeline.calendar} calendar)",
-        "Step": steps.describe(timeline.step),
-        "Gaps": f"{len(gaps):,}, the longest {steps.describe(gaps.max())}" if len(gaps) else "none",
-    }
-    return found | ({"Assumed": " ".join(notes.assumed)} if notes.assumed else {})
-
-
-def write(files: list[str], settings: dict[str, Any], output: PathLike) -> None:
-    """Store the cells, the timeline and where each variable lies; of tables, also the values."""
-    record = scan(files, settings, settings["region"])
-    sources, timeline = record.sources, record.timeline
-    listing = [(s.path, asdict(s.field), len(s.seconds), s.preliminary) for s in sources]
-    with storage.create(
-        output,
-        calendar=timeline.calendar,
-        step=timeline.step,
-        sources=json.dumps(listing),
-        reading=json.dumps({key: settings[key] for key in ("static", "missing")}),
-        record=json.dumps(facts(record, files)),
-        warnings=json.dumps(record.notes.warnings),
-        simulated=int(record.simulated),
-    ) as file:
-        on_grid = np.full(len(record.cells["lon"]), record.on_grid, np.int8)
-        storage.put(file, "cell", {**record.cells, "on_grid": on_grid})
-        storage.put(file, "time", {"time": timeline.seconds})
-        storage.put(file, "level", {"height": np.array(record.heights, float)})
-        storage.put(file, "entry", {"seconds": np.concatenate([s.seconds for s in sources])})
-        grid = file.createGroup("grid")
-        for name, (dims, values) in record.grid.items():
-            storage.put(grid, " ".join(dims), {name: values})
-        if record.table:  # laid out as a list of places, which the reader of grids can open
-            storage.put(grid := file.createGroup("table"), "time place", record.table)
-            storage.put(grid, "place", {name: record.grid[name][1] for name in ("lon", "lat")})
-            storage.put(grid, "time", {"time": timeline.seconds})
-            grid["time"].units = UNITS
-
-
-def stored_facts(path: PathLike) -> tuple[dict[str, str], bool]:
-    """A stored catalogue's `facts`, and whether its record is simulated."""
-    with storage.open_stored(path) as file:
-        return json.loads(file.record), bool(file.simulated)
-
-
+@dataclass(frozen=True)
 class Catalogue:
-    """A stored catalogue."""
+    frame: Frame
+    timeline: Timeline
+    heights: np.ndarray  # of the record's levels, ascending
+    sources: list[Source]
+    table: Columns  # the (time, station) speeds of the sources that have no path
+    static: tuple[str, ...]  # files that may lend their grid to the others
+    missing: tuple[float, ...]  # values that mark a gap
+    facts: dict[str, str]
+    warnings: list[str]
+    simulated: bool
 
-    def __init__(self, path: PathLike) -> None:
-        self.path = str(path)
-        with storage.open_stored(path) as file:
-            self.cells = storage.columns(file)
-            self.timeline = Timeline(file["time"][:], file.calendar, int(file.step))
-            self.heights = file["height"][:]
-            listing, reading = json.loads(file.sources), json.loads(file.reading)
-            seconds = np.split(file["seconds"][:], np.cumsum([item[2] for item in listing]))
-        self.size, self.missing = len(self.cells["lon"]), reading["missing"]
-        self.sources = [
-            Source(name, Field(**field), own, preliminary)
-            for (name, field, _, preliminary), own in zip(listing, seconds, strict=False)
+    @property
+    def cells(self) -> Columns:
+        """As `Record.cells`, with `on_grid`: whether rows and columns say who are neighbours."""
+        return self.frame.cells
+
+    @property
+    def size(self) -> int:
+        return len(self.cells["lon"])
+
+    @classmethod
+    def of(cls, record: Record, files: Sequence[str], reading: InputSettings) -> "Catalogue":
+        on_grid = np.full(len(record.cells["lon"]), record.on_grid, np.int8)
+        return cls(
+            frame=Frame({**record.cells, "on_grid": on_grid}, record.grid),
+            timeline=record.timeline,
+            heights=np.array(record.heights, float),
+            sources=record.sources,
+            table=record.table,
+            static=reading.static or (),
+            missing=reading.missing,
+            facts=facts_of(record, files),
+            warnings=record.notes.warnings,
+            simulated=record.simulated,
+        )
+
+    def write(self, path: PathLike) -> None:
+        listing = [
+            (source.path, asdict(source.field), len(source.seconds), source.preliminary)
+            for source in self.sources
         ]
-        statics = (GriddedFile(name).own_places for name in reading["static"] or [])
-        self._borrowed = next(filter(None, statics), None)
+        with storage.create(
+            path,
+            calendar=self.timeline.calendar,
+            step=self.timeline.step,
+            sources=json.dumps(listing),
+            reading=json.dumps({"static": self.static, "missing": self.missing}),
+            record=json.dumps(self.facts),
+            warnings=json.dumps(self.warnings),
+            simulated=int(self.simulated),
+        ) as file:
+            self.frame.put(file)
+            storage.put(file, "time", {"time": self.timeline.seconds})
+            storage.put(file, "level", {"height": self.heights})
+            source_seconds = np.concatenate([source.seconds for source in self.sources])
+            storage.put(file, "entry", {"seconds": source_seconds})
+            if self.table:
+                self._put_table(file.createGroup("table"))
 
-    def open(self, path: str) -> GriddedFile:
-        """The file of a source."""
-        return GriddedFile(path, self._borrowed) if path else GriddedFile(self.path, group="table")
+    def _put_table(self, group: storage.Group) -> None:
+        storage.put(group, "time place", self.table)
+        for name in ("lon", "lat"):
+            storage.put(group, "place", {name: self.frame.coordinates[name].values})
+        storage.put(group, "time", {"time": self.timeline.seconds})
+        group["time"].units = UNITS
+
+    @classmethod
+    def read(cls, path: PathLike, with_table: bool = False) -> "Catalogue":
+        """A table's speeds are left out unless asked for, since few stages read raw wind."""
+        frame = Frame.read(path)
+        with storage.open_stored(path) as file:
+            reading = json.loads(file.reading)
+            return cls(
+                frame=frame,
+                timeline=Timeline(file["time"][:], file.calendar, int(file.step)),
+                heights=file["height"][:],
+                sources=_stored_sources(file),
+                table=_stored_table(file) if with_table else {},
+                static=tuple(reading["static"] or ()),
+                missing=tuple(reading["missing"]),
+                facts=json.loads(file.record),
+                warnings=storage.warnings_in(file),
+                simulated=bool(file.simulated),
+            )
+
+
+def _stored_sources(file: storage.Group) -> list[Source]:
+    all_seconds = file["seconds"][:]
+    sources = []
+    start = 0
+    for path, field, length, preliminary in json.loads(file.sources):
+        seconds = all_seconds[start : start + length]
+        sources.append(Source(path, Field(**field), seconds, preliminary))
+        start += length
+    return sources
+
+
+def _stored_table(file: storage.Group) -> Columns:
+    if "table" not in file.groups:
+        return {}
+    variables = file["table"].variables
+    return {name: variable[:] for name, variable in variables.items() if variable.ndim == 2}

@@ -1,143 +1,153 @@
-"""From the record's height to the hub's, by the power law w(h) = w(h_ref) (h / h_ref)^α.
+"""From the record's height to the hub's, as a factor per cell.
 
-The stored result is a factor per cell. Later stages apply it as they go, so the record is never
-copied. Shear differs between light and strong winds, so a fitted factor serves storms alone:
-whatever sums over all hours takes its wind from `AllHours`.
+Later stages apply the factor as they go, so the record is never copied. Shear differs between
+light and strong winds, so a fitted factor serves storms alone: whatever sums over all hours takes
+its wind from `HubHeight.all_hours_wind`.
 """
 
 import json
-from collections.abc import Sequence
-from typing import Any
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
-from windtail import storage
+from windtail.common import storage
+from windtail.common.arrays import Columns
+from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
-from windtail.records.tiles import SeasonRecord
-from windtail.storage import Columns, PathLike
+from windtail.records.season import SeasonRecord
+from windtail.records.shear import NEUTRAL_SHEAR, fit_shear, step_exponents
+from windtail.settings.sections import HubSettings
 
-NEUTRAL_SHEAR = 1 / 7
-STRONG_WIND = 0.95  # the quantile above which the storms' exponent is fitted
 _HOURLY_LIMITS = (-0.5, 1.0)  # near a calm, the ratio of two speeds is mostly noise
 
 
-def _exponents(speed: np.ndarray, other_speed: np.ndarray, height_ratio: float) -> np.ndarray:
-    """Each step's α, where `height_ratio` is the first height over the other; NaN in a calm."""
-    blowing = (speed > 0) & (other_speed > 0)
-    ratio = np.divide(speed, other_speed, out=np.full_like(speed, np.nan), where=blowing)
-    return np.log(ratio) / float(np.log(height_ratio))
+@dataclass(frozen=True)
+class SecondLevel:
+    """What it takes to give each step its own exponent."""
+
+    other_level: int
+    level_ratio: float  # the first level's height over the other's
+    hub_ratio: float  # the hub's height over the first level's
 
 
-def _mean_and_sd(exponents: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Over each cell's chosen steps; NaN where there are too few."""
-    count = chosen.sum(axis=0)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        mean = exponents.sum(axis=0, where=chosen, dtype=float) / count
-        squares = ((exponents - mean) ** 2).sum(axis=0, where=chosen)
-        return mean, np.sqrt(squares / np.maximum(count - 1, 0))
+@dataclass(frozen=True)
+class HubHeight:
+    level: int  # the record's level to start from
+    factor: np.ndarray  # per cell, for storms
+    note: str
+    warnings: list[str] = field(default_factory=list)
+    fitted_shear: Columns = field(default_factory=dict)
+    second_level: SecondLevel | None = None
 
+    def all_hours_wind(self, record: SeasonRecord, cells: slice) -> np.ndarray:
+        """(steps, cells) at the hub, for what depends on every hour: energy, good wind, lifts.
 
-def fit_shear(upper: np.ndarray, lower: np.ndarray, height_ratio: float) -> Columns:
-    """Each cell's mean and standard deviation of α: over its windiest steps, and over all."""
-    from windtail.extremes.peaks import quantiles  # a fixed exponent needs no numba
+        Under a fitted shear each step takes its own exponent, or its cell's mean if it lacks the
+        second height. The mean alone would understate power density, and the storms' overstate it.
+        """
+        speed = record.read(self.level, cells)
+        second = self.second_level
+        if second is None:
+            return speed * self.factor[cells]
+        other_speed = record.read(second.other_level, cells)
+        exponents = step_exponents(speed, other_speed, second.level_ratio)
+        exponents = np.clip(exponents, *_HOURLY_LIMITS)
+        mean = np.nan_to_num(self.fitted_shear["shear_all_hours"][cells], nan=NEUTRAL_SHEAR)
+        exponents = np.where(np.isnan(exponents), mean.astype(speed.dtype), exponents)
+        return speed * second.hub_ratio**exponents
 
-    exponents = _exponents(upper, lower, height_ratio)
-    measured = np.isfinite(exponents)
-    upper = np.where(measured, upper, np.nan)
-    strong = upper > quantiles(upper.T.copy(), STRONG_WIND)
-    storm_mean, storm_sd = _mean_and_sd(exponents, strong)
-    overall_mean, overall_sd = _mean_and_sd(exponents, measured)
-    return {
-        "shear": storm_mean,
-        "shear_sd": storm_sd,
-        "shear_all_hours": overall_mean,
-        "shear_all_hours_sd": overall_sd,
-    }
-
-
-def _fitted(record: SeasonRecord, heights: np.ndarray, nearest: np.ndarray) -> Columns:
-    if len(heights) < 2:
-        raise WindtailError(
-            f"`hub.shear: fit` needs wind at two heights, and only {heights[0]:g} m is read. Add "
-            "a height, leave `input.variables` and `input.height` unset, or give a number."
+    def write(self, path: PathLike) -> None:
+        storage.write_columns(
+            path,
+            {"factor": self.factor, **self.fitted_shear},
+            level=self.level,
+            note=self.note,
+            warnings=json.dumps(self.warnings),
+            **(asdict(self.second_level) if self.second_level else {}),
         )
-    low, high = sorted(nearest[:2])
 
-    def work(cells: slice) -> Columns:
-        ratio = heights[high] / heights[low]
-        return fit_shear(record.read(high, cells), record.read(low, cells), ratio)
-
-    return record.map_columns(work)
+    @classmethod
+    def read(cls, path: PathLike) -> "HubHeight":
+        with storage.open_stored(path) as file:
+            columns = storage.columns(file)
+            second_level = None
+            if "other_level" in file.ncattrs():
+                second_level = SecondLevel(
+                    int(file.other_level), float(file.level_ratio), float(file.hub_ratio)
+                )
+            return cls(
+                level=int(file.level),
+                factor=columns.pop("factor"),
+                note=file.note,
+                warnings=storage.warnings_in(file),
+                fitted_shear=columns,
+                second_level=second_level,
+            )
 
 
 def _range_text(exponents: np.ndarray) -> str:
     return f"{exponents.min():.3f} to {exponents.max():.3f}"
 
 
-def write(
-    catalogue: PathLike, parts: Sequence[PathLike], hub: dict[str, Any], output: PathLike
-) -> None:
-    """Store which of the record's levels to start from, and each cell's factor for storms."""
-    with storage.open_stored(catalogue) as file:
-        heights = file["height"][:]
-        size = len(file.dimensions["cell"])
-    nearest = np.argsort(np.abs(heights - hub["height"]), kind="stable")
-    level = int(nearest[0])
-    hub_ratio = hub["height"] / heights[level]
-    fitted: Columns = {}
-    levels: dict[str, float] = {"level": level}
-    warnings = []
-    if hub["shear"] == "fit":
-        fitted = _fitted(SeasonRecord(catalogue, parts), heights, nearest)
-        levels["other_level"] = int(nearest[1])
-        levels["level_ratio"] = heights[level] / heights[nearest[1]]
-        levels["hub_ratio"] = hub_ratio
-        shear = np.nan_to_num(fitted["shear"], nan=NEUTRAL_SHEAR)
-        overall = np.nan_to_num(fitted["shear_all_hours"], nan=NEUTRAL_SHEAR)
-        how = (
-            f"fitted per cell, {_range_text(shear)} in storms; energy takes each hour's own, "
-            f"on average {_range_text(overall)}"
+def _note(hub_height: float, level_height: float, exponent: str) -> str:
+    return f"{hub_height:g} m, from {level_height:g} m with the exponent {exponent}"
+
+
+def _by_nearness(heights: np.ndarray, hub_height: float) -> list[int]:
+    return np.argsort(np.abs(heights - hub_height), kind="stable").tolist()
+
+
+def with_fixed_shear(
+    heights: np.ndarray, cells: int, hub_height: float, shear: float | None
+) -> HubHeight:
+    level = _by_nearness(heights, hub_height)[0]
+    exponent = np.full(cells, NEUTRAL_SHEAR if shear is None else float(shear))
+    factor = (hub_height / heights[level]) ** exponent
+    exponent_text = "1/7 (assumed)" if shear is None else f"{shear:g}"
+    return HubHeight(level, factor, _note(hub_height, heights[level], exponent_text))
+
+
+def with_fitted_shear(heights: np.ndarray, record: SeasonRecord, hub_height: float) -> HubHeight:
+    if len(heights) < 2:
+        raise WindtailError(
+            f"`hub.shear: fit` needs wind at two heights, and only {heights[0]:g} m is read. Add "
+            "a height, leave `input.variables` and `input.height` unset, or give a number."
         )
-        unfitted = np.isnan(fitted["shear"]).sum()
-        if unfitted:
-            warnings.append(f"{unfitted} cells lack wind at two heights, and take the shear 1/7.")
-    else:
-        shear = np.full(size, NEUTRAL_SHEAR if hub["shear"] is None else float(hub["shear"]))
-        how = "1/7 (assumed)" if hub["shear"] is None else f"{shear[0]:g}"
-    columns = {"factor": hub_ratio**shear, **fitted}
-    note = f"{hub['height']:g} m, from {heights[level]:g} m with the exponent {how}"
-    storage.write_columns(output, columns, **levels, note=note, warnings=json.dumps(warnings))
+    level, other_level = _by_nearness(heights, hub_height)[:2]
+    lower, upper = sorted([level, other_level])
+
+    def fit_tile(cells: slice) -> Columns:
+        ratio = heights[upper] / heights[lower]
+        return fit_shear(record.read(upper, cells), record.read(lower, cells), ratio)
+
+    fitted = record.map_columns(fit_tile)
+    in_storms = np.nan_to_num(fitted["shear"], nan=NEUTRAL_SHEAR)
+    overall = np.nan_to_num(fitted["shear_all_hours"], nan=NEUTRAL_SHEAR)
+    exponent_text = (
+        f"fitted per cell, {_range_text(in_storms)} in storms; energy takes each hour's own, "
+        f"on average {_range_text(overall)}"
+    )
+    warnings = []
+    unfitted = np.isnan(fitted["shear"]).sum()
+    if unfitted:
+        warnings.append(f"{unfitted} cells lack wind at two heights, and take the shear 1/7.")
+    hub_ratio = float(hub_height / heights[level])
+    level_ratio = float(heights[level] / heights[other_level])
+    return HubHeight(
+        level=level,
+        factor=hub_ratio**in_storms,
+        note=_note(hub_height, heights[level], exponent_text),
+        warnings=warnings,
+        fitted_shear=fitted,
+        second_level=SecondLevel(other_level, level_ratio, hub_ratio),
+    )
 
 
-def read(path: PathLike) -> tuple[int, np.ndarray]:
-    """The level, and the factors for storms."""
-    with storage.open_stored(path) as file:
-        return int(file.level), file["factor"][:]
-
-
-class AllHours:
-    """The wind at the hub for what depends on every hour: energy, good wind, crane lifts.
-
-    Under a fitted shear each step takes its own exponent. No single one would do: a cell's mean
-    exponent understates power density, and that of its storms overstates it.
-    """
-
-    def __init__(self, path: PathLike) -> None:
-        self._level, self._factor = read(path)
-        with storage.open_stored(path) as file:
-            self.fitted = "shear_all_hours" in file.variables
-            if self.fitted:
-                self._other_level = int(file.other_level)
-                self._level_ratio = float(file.level_ratio)
-                self._hub_ratio = float(file.hub_ratio)
-                self._mean = np.nan_to_num(file["shear_all_hours"][:], nan=NEUTRAL_SHEAR)
-
-    def wind(self, record: SeasonRecord, cells: slice) -> np.ndarray:
-        """(steps, cells). A step that lacks the second height takes its cell's mean exponent."""
-        speed = record.read(self._level, cells)
-        if not self.fitted:
-            return speed * self._factor[cells]
-        other_speed = record.read(self._other_level, cells)
-        exponents = np.clip(_exponents(speed, other_speed, self._level_ratio), *_HOURLY_LIMITS)
-        exponents = np.where(np.isnan(exponents), self._mean[cells].astype(speed.dtype), exponents)
-        return speed * self._hub_ratio**exponents
+def to_hub_height(
+    heights: np.ndarray, cells: int, record: SeasonRecord | None, hub: HubSettings
+) -> HubHeight:
+    """Only a fitted shear needs the `record`."""
+    if hub.shear != "fit":
+        return with_fixed_shear(heights, cells, hub.height, hub.shear)
+    assert record is not None
+    return with_fitted_shear(heights, record, hub.height)

@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
+from windtail.records.frame import Coordinate
 from windtail.records.timeline import Timeline
-from windtail.storage import Columns
 
 SKIPPED = np.iinfo(np.int64).min  # the time of a step that a source leaves to another
 
@@ -78,7 +79,7 @@ class Record:
     """
 
     cells: Columns
-    grid: dict[str, tuple[tuple[str, ...], np.ndarray]]  # coordinates, with their dimensions
+    grid: dict[str, Coordinate]
     on_grid: bool  # whether rows and columns say which cells are neighbours
     timeline: Timeline
     sources: list[Source]

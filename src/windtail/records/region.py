@@ -1,13 +1,15 @@
 """Which of a record's cells a study takes."""
 
 import json
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from windtail import geography
+from windtail.common import geography
+from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
-from windtail.storage import Columns
+from windtail.settings.sections import RegionSettings
 
 _EDGE = 1e-6  # degrees: a cell on the edge is inside, however its coordinate was rounded
 
@@ -45,17 +47,17 @@ def _in_polygon(path: str, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     return np.any([shapely.intersects_xy(area, lon + turn, lat) for turn in (-360, 0, 360)], axis=0)
 
 
-def select(cells: Columns, region: dict[str, Any]) -> Columns:
+def select(cells: Columns, region: RegionSettings) -> Columns:
     lon, lat = cells["lon"], cells["lat"]
     inside = np.ones(len(lon), bool)
-    if region["bounds"]:
-        west, south, east, north = region["bounds"]
+    if region.bounds:
+        west, south, east, north = region.bounds
         width = east - west if east >= west else east - west + 360
         inside &= (lon - west + _EDGE) % 360 <= width + 2 * _EDGE
         inside &= (lat >= south - _EDGE) & (lat <= north + _EDGE)
-    if region["polygon"]:
-        inside &= _in_polygon(region["polygon"], lon, lat)
-    if region["land_only"]:
+    if region.polygon:
+        inside &= _in_polygon(region.polygon, lon, lat)
+    if region.land_only:
         if "land" in cells:
             inside &= cells["land"] >= 0.5
         elif "station" not in cells:
@@ -65,7 +67,7 @@ def select(cells: Columns, region: dict[str, Any]) -> Columns:
             )
     if not inside.any():
         west, east = geography.wrap(np.quantile(geography.unwrap(lon), [0, 1]))
-        used = " and ".join(f"`region.{key}`" for key, value in region.items() if value)
+        used = " and ".join(f"`region.{key}`" for key, value in asdict(region).items() if value)
         raise WindtailError(
             f"The region is empty: no cell passes {used}. The record spans "
             f"[{west:g}, {lat.min():g}, {east:g}, {lat.max():g}] (west, south, east, north)."

@@ -1,133 +1,106 @@
-"""The one pass over the raw wind: the season's speeds at the region's cells, in parts.
+"""The season's speeds, read by tiles of cells, so that memory does not grow with the region."""
 
-Raw files are laid out by time, and every later stage works by cell. A part holds a span of time
-for all cells, chunked in *tiles* of cells, so that one tile's whole record is a quick read.
-"""
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
-
-import netCDF4
 import numpy as np
 
-from windtail import storage
-from windtail.errors import WindtailError
-from windtail.jobs import Progress
-from windtail.records.catalogue import Catalogue
-from windtail.records.record import Source
-from windtail.records.steps import usable_seasons
-from windtail.storage import PathLike
+from windtail.common import storage
+from windtail.common.arrays import Columns, blocks, end_to_end
+from windtail.common.parallel import map_in_threads
+from windtail.common.storage import PathLike
+from windtail.records.flags import NO_FLAGS, Flags
+from windtail.records.timeline import Seasons, Timeline
 
-_SLAB_VALUES = 2**21  # read at once where the file's chunks allow
-_LARGEST_SLAB = 2**24
-_TILE_VALUES = 2**22
-_CHUNK_STEPS = 1024
-_CONFLICT = 0.01  # m/s: more than packing explains
+Result = TypeVar("Result")
 
-Cells = slice | np.ndarray
+_NETCDF_LOCK = threading.Lock()  # the NetCDF library is not safe in threads
 
 
-class Reader:
-    """Speeds from the files of a catalogue, however they split, repeat and order the record."""
+@dataclass(frozen=True)
+class SeasonRecord:
+    timeline: Timeline  # of the whole record
+    months: tuple[int, ...]
+    parts: list[np.ndarray]  # (levels, steps, cells) for spans of time in turn; may lie on disk
+    tile: int  # the cells that are read together
+    flags: Flags = NO_FLAGS
 
-    def __init__(self, catalogue: Catalogue) -> None:
-        netCDF4.set_chunk_cache(2**20)  # slabs follow the chunks, so a cache would only hold memory
-        self.catalogue, self.open = catalogue, lru_cache(maxsize=6)(catalogue.open)
-        self._spans = np.array([source.span for source in catalogue.sources])
-
-    def _near(self, seconds: np.ndarray) -> list[Source]:
-        near = (self._spans[:, 0] <= seconds[-1]) & (self._spans[:, 1] >= seconds[0])
-        return [self.catalogue.sources[number] for number in np.flatnonzero(near)]
-
-    def _variable(self, sources: list[Source], seconds: np.ndarray, cells: Cells) -> np.ndarray:
-        """Equal duplicates count once, and preliminary data only fills gaps."""
-        row, column = (self.catalogue.cells[axis][cells] for axis in ("row", "column"))
-        result, earlier = None, list[Source]()
-        for source in sources:
-            _, wanted, own = np.intersect1d(seconds, source.seconds, return_indices=True)
-            if len(own) == 0:
-                continue
-            steps, missing = slice(own.min(), own.max() + 1), self.catalogue.missing
-            values = self.open(source.path).read(source.field, steps, row, column, missing)
-            if not np.array_equal(own, np.arange(steps.start, steps.stop)):
-                values = values[own - steps.start]
-            if result is None and len(own) == len(seconds):
-                result = values
-            else:
-                result = (
-                    np.full((len(seconds), len(row)), np.nan, "f4") if result is None else result
-                )
-                clash = (np.abs(result[wanted] - values) > _CONFLICT).any(axis=1)
-                if clash.any() and not source.preliminary:
-                    time = seconds[wanted[clash][0]]
-                    other = next(s.path for s in earlier if time in s.seconds)
-                    raise WindtailError(
-                        f"{other} and {source.path} give different {source.field.name} at "
-                        f"{self.catalogue.timeline.date(time)}. Leave the wrong one out."
-                    )
-                result[wanted] = np.where(np.isnan(result[wanted]), values, result[wanted])
-            earlier.append(source)
-        return np.full((len(seconds), len(row)), np.nan, "f4") if result is None else result
-
-    def speed(self, height: float, seconds: np.ndarray, cells: Cells) -> np.ndarray:
-        """(steps, cells) at ascending times."""
-        level = [source for source in self._near(seconds) if source.field.height == height]
-        u, v, whole = ([s for s in level if s.field.role == role] for role in ("u", "v", "speed"))
-        if not u:
-            return self._variable(whole, seconds, cells)
-        speed, north = self._variable(u, seconds, cells), self._variable(v, seconds, cells)
-        speed *= speed
-        north *= north
-        np.sqrt(np.add(speed, north, out=speed), out=speed)
-        return (
-            np.where(np.isnan(speed), self._variable(whole, seconds, cells), speed)
-            if whole
-            else speed
+    @classmethod
+    def open(
+        cls, catalogue: PathLike, parts: Sequence[PathLike], flags: PathLike | None = None
+    ) -> "SeasonRecord":
+        """The workflow's stored parts, as one record."""
+        with storage.open_stored(catalogue) as file:
+            timeline = Timeline(file["time"][:], file.calendar, int(file.step))
+        files = [storage.open_stored(path) for path in parts]
+        for file in files:
+            file["speed"].set_var_chunk_cache(size=1)
+        return cls(
+            timeline=timeline,
+            months=tuple(np.atleast_1d(files[0].months).tolist()),
+            parts=[storage.on_disk(file, "speed") for file in files],
+            tile=int(files[0].tile),
+            flags=Flags.read(flags) if flags else NO_FLAGS,
         )
 
-    def slabs(self, seconds: np.ndarray) -> Iterator[tuple[slice, slice]]:
-        """Runs of steps and of cells to read at once, so that no chunk is inflated twice."""
-        y = self.catalogue.cells["y"]
-        rows, columns = (int(np.ptp(self.catalogue.cells[axis])) + 1 for axis in "yx")
-        start = 0
-        while start < len(seconds):
-            source = next(
-                s for s in self._near(seconds[start : start + 1]) if seconds[start] in s.seconds
-            )
-            chunk_steps, chunk_rows = self.open(source.path).chunks(source.field.name)
-            if not self.catalogue.cells["on_grid"][0]:  # a list's order is not the file's
-                chunk_rows = rows
-            steps = max(_SLAB_VALUES // (rows * columns * chunk_steps), 1) * chunk_steps
-            band = max(_SLAB_VALUES // (steps * columns * chunk_rows), 1) * chunk_rows
-            steps = min(steps, max(_LARGEST_SLAB // (min(band, rows) * columns), 1))
-            first = int(np.argmax(source.seconds == seconds[start])) // steps * steps
-            same = np.isin(seconds[start : start + steps], source.seconds[first : first + steps])
-            stop = start + (len(same) if same.all() else int(same.argmin()))
-            edges = [0, *(np.flatnonzero(np.diff(y // band)) + 1 if band < rows else []), len(y)]
-            yield from ((slice(start, stop), cells) for cells in map(slice, edges[:-1], edges[1:]))
-            start = stop
+    @classmethod
+    def holding(cls, timeline: Timeline, speed: np.ndarray) -> "SeasonRecord":
+        """A small record of all months, from (steps, cells) at one height."""
+        return cls(timeline, tuple(range(1, 13)), [speed[None]], speed.shape[1])
 
+    @cached_property
+    def seasons(self) -> Seasons:
+        return self.timeline.seasons(self.months)
 
-def write_part(
-    catalogue_path: PathLike, months: Sequence[int], part: int, parts: int, output: PathLike
-) -> None:
-    """Store one of `parts` equal spans of the season's steps."""
-    catalogue = Catalogue(catalogue_path)
-    reader, seasons = Reader(catalogue), usable_seasons(catalogue.timeline, months)
-    seconds = catalogue.timeline.seconds[np.array_split(seasons.steps, parts)[part]]
-    tile = min(max(_TILE_VALUES // len(seasons.steps), 1), catalogue.size)
-    chunk_steps = max(-(-len(seconds) // max(-(-len(seconds) // _CHUNK_STEPS), 1)), 1)
-    progress = Progress("values read", len(seconds) * catalogue.size)
-    with storage.create(output, tile=tile, months=list(months)) as file:
-        storage.put(file, "time", {"time": seconds})
-        file.createDimension("level", len(catalogue.heights))
-        file.createDimension("cell", catalogue.size)
-        speed = file.createVariable(
-            "speed", "f4", ("level", "time", "cell"), chunksizes=(1, chunk_steps, tile)
-        )
-        speed.set_var_chunk_cache(size=1)
-        speed.set_auto_maskandscale(False)
-        for steps, cells in reader.slabs(seconds):
-            for level, height in enumerate(catalogue.heights):
-                speed[level, steps, cells] = block = reader.speed(height, seconds[steps], cells)
-            progress.advance(block.size)
+    @cached_property
+    def seconds(self) -> np.ndarray:
+        """The times of the season's steps."""
+        return self.timeline.seconds[self.seasons.steps]
+
+    @cached_property
+    def size(self) -> int:
+        """The number of cells."""
+        with _NETCDF_LOCK:
+            return self.parts[0].shape[2]
+
+    def read(self, level: int, cells: slice, steps: slice = slice(None)) -> np.ndarray:
+        """(steps, cells) at one of the record's heights; NaN where missing or dropped."""
+        first, last, _ = steps.indices(len(self.seconds))
+        pieces = []
+        part_start = 0
+        with _NETCDF_LOCK:
+            for part in self.parts:
+                part_stop = part_start + part.shape[1]
+                if max(first, part_start) < min(last, part_stop):
+                    within_part = slice(max(first - part_start, 0), last - part_start)
+                    pieces.append(part[level, within_part, cells])
+                part_start = part_stop
+        speed = np.concatenate(pieces)
+        self._drop_flagged(speed, first, cells.start)
+        return speed
+
+    def _drop_flagged(self, speed: np.ndarray, first_step: int, first_cell: int) -> None:
+        step = self.flags.step - first_step
+        cell = self.flags.cell - first_cell
+        inside = (step >= 0) & (step < speed.shape[0]) & (cell >= 0) & (cell < speed.shape[1])
+        speed[step[inside], cell[inside]] = np.nan
+
+    def map_tiles(self, function: Callable[[slice], Result], threads: int = 1) -> Iterator[Result]:
+        """`function` of each tile's cells, in order."""
+        return map_in_threads(function, blocks(self.size, self.tile), threads, "tiles")
+
+    def map_columns(self, function: Callable[[slice], Columns], threads: int = 1) -> Columns:
+        """The columns that `function` gives for each tile, end to end."""
+        return end_to_end(self.map_tiles(function, threads))
+
+    def exposure(self, valid: np.ndarray) -> np.ndarray:
+        """(seasons, cells): the share of each whole season for which a cell has values."""
+        start = self.seasons.start
+        if valid.all():
+            counts = np.repeat(np.diff(start)[:, None], valid.shape[1], axis=1)
+        else:
+            counts = np.add.reduceat(valid, start[:-1], axis=0, dtype=np.int32)
+        return counts / self.seasons.whole[:, None]

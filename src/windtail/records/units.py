@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from typing import Any
 
 from windtail.errors import WindtailError
 from windtail.records.record import Notes, UnknownError
+from windtail.settings.sections import InputSettings
 
 _METRES = r"(?:m|met(?:er|re)s?)"
 _SPEEDS = {
@@ -26,9 +26,9 @@ def speed_factor(units: str) -> float | None:
     return next((scale * f for form, f in _SPEEDS.items() if re.fullmatch(form, unit)), None)
 
 
-def choose_factor(stated: str | None, settings: dict[str, Any], what: str, notes: Notes) -> float:
+def choose_factor(stated: str | None, settings: InputSettings, what: str, notes: Notes) -> float:
     """The factor to m/s, from `input.units` or else from the file."""
-    own, given = speed_factor(stated or ""), settings["units"]
+    own, given = speed_factor(stated or ""), settings.units
     factor = own if given is None else speed_factor(given)
     choices = "m/s, 0.1 m/s, knots, km/h or mph"
     if not factor and given is not None:
@@ -45,12 +45,12 @@ def choose_factor(stated: str | None, settings: dict[str, Any], what: str, notes
 
 
 def choose_heights(
-    stated: list[float | None], settings: dict[str, Any], what: str, notes: Notes
+    stated: list[float | None], settings: InputSettings, what: str, notes: Notes
 ) -> list[float | None]:
     """The height of each of a file's variables; None for those that `input.height` leaves out."""
-    given, known = settings["height"], sorted({height for height in stated if height})
+    given, known = settings.height, sorted({height for height in stated if height})
     if given is None:
-        if not known or (settings["variables"] and None in stated):
+        if not known or (settings.variables and None in stated):
             message = f"{what} does not say how high the wind is. Set `input.height`, in metres."
             raise UnknownError(message, "height")
         return stated

@@ -10,7 +10,7 @@ import jinja2
 from markupsafe import Markup, escape
 from PIL import Image
 
-from windtail import __version__
+from windtail.version import __version__
 
 SIMULATED = "This record is simulated: the results say nothing about the wind at any real place."
 

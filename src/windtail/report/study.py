@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from windtail.geography import place_text
-from windtail.months import coverage
+from windtail.common.geography import place_text
+from windtail.records.months import coverage
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]

@@ -1,90 +1,97 @@
-"""Return levels and risk, from the stored draws."""
+"""Return levels and risk, from the posterior's draws."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
-from windtail import storage
+from windtail.common.arrays import Columns, fill_in
 from windtail.extremes.point_process import return_level, storm_rate
-from windtail.storage import Columns, PathLike
+from windtail.risk.limits import (
+    BEST_GOOD_WIND,
+    BEST_RISK,
+    CURVE_PERIODS,
+    IEC_CLASSES,
+    IEC_PERIOD,
+    QUANTILES,
+)
+from windtail.risk.stored import Operation, Risk
+from windtail.settings.sections import RiskSettings
+from windtail.spatial.adjust import PairedDraws
+from windtail.spatial.draws import Parameters
 
-QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
-BEST_GOOD_WIND, BEST_RISK = 0.5, 0.01
-IEC_CLASSES = {"i": 50.0, "ii": 42.5, "iii": 37.5}  # reference speeds of IEC 61400-1, in m/s
-CURVE_PERIODS = (1.02, 1.2, 2, 5, 12, 30, 100)  # of the report's return-level curves
-
-
-def periods(risk: dict[str, Any]) -> list[int]:
-    return sorted({*risk["return_periods"], risk["lifetime_years"]})
+_SURE_RATE = 1e6  # storms a season, above which exceedance is certain
 
 
 def row_quantiles(values: np.ndarray) -> Columns:
     """Linearly interpolated `QUANTILES` of each row; one sort is faster than numpy's selection."""
-    ordered, last = np.sort(values, axis=1), values.shape[1] - 1
-    result = {}
+    ordered = np.sort(values, axis=1)
+    last = values.shape[1] - 1
+    quantiles = {}
     for name, quantile in QUANTILES.items():
         below, share = divmod(quantile * last, 1)
-        low, high = ordered[:, int(below)], ordered[:, min(int(below) + 1, last)]
-        result[name] = low + share * (high - low)
-    return result
+        low = ordered[:, int(below)]
+        high = ordered[:, min(int(below) + 1, last)]
+        quantiles[name] = low + share * (high - low)
+    return quantiles
 
 
-def summarise(draws: list[np.ndarray], risk: dict[str, Any], moments: bool = True) -> Columns:
-    """Columns per cell, from μ, σ and ξ as (cells, draws), and the `risk` section."""
-    (location, scale, shape), result, lifetime = draws, {}, risk["lifetime_years"]
-    for period in periods(risk):
-        level = return_level(location, scale, shape, period)
+def summarise(draws: Parameters, settings: RiskSettings, moments: bool = True) -> Columns:
+    """Each cell's levels and risks, from (cells, draws)."""
+    columns = {}
+    for period in settings.periods:
+        level = return_level(*draws, period)
         if moments:
-            result[f"level_{period}_mean"] = level.mean(axis=1)
-            result[f"level_{period}_sd"] = level.std(axis=1, ddof=1)
-        result |= {f"level_{period}_{name}": q for name, q in row_quantiles(level).items()}
-        if period == lifetime:
-            share = (level > risk["cut_out"]).mean(axis=1)
-    rate = storm_rate(location, scale, shape, risk["cut_out"])
-    exceedance = -np.expm1(-lifetime * np.minimum(rate, 1e6)).mean(axis=1)
-    return result | {"risk": share, "lifetime_exceedance": exceedance}
+            columns[f"level_{period}_mean"] = level.mean(axis=1)
+            columns[f"level_{period}_sd"] = level.std(axis=1, ddof=1)
+        for name, quantile in row_quantiles(level).items():
+            columns[f"level_{period}_{name}"] = quantile
+        if period == settings.lifetime_years:
+            risk = (level > settings.cut_out).mean(axis=1)
+    rate = np.minimum(storm_rate(*draws, settings.cut_out), _SURE_RATE)
+    exceedance = -np.expm1(-settings.lifetime_years * rate).mean(axis=1)
+    return columns | {"risk": risk, "lifetime_exceedance": exceedance}
 
 
-def class_probabilities(draws: list[np.ndarray], factor: float) -> Columns:
+def class_probabilities(draws: Parameters, factor: float) -> Columns:
     """The probability that `factor` times the 50-year level is within each IEC class."""
-    level = factor * return_level(draws[0], draws[1], draws[2], 50)
+    level = factor * return_level(*draws, IEC_PERIOD)
     return {f"iec_class_{name}": (level <= top).mean(axis=1) for name, top in IEC_CLASSES.items()}
 
 
-def write(
-    fits: PathLike,
-    operation: PathLike,
-    draw_files: Sequence[PathLike],
-    correction_files: Sequence[PathLike],
-    settings: dict[str, Any],
-    output: PathLike,
-) -> None:
-    """Store each cell's levels, its risk and whether it is a best site, plain and adjusted."""
-    from windtail.spatial.corrections import both_draws  # slow to import
+def _curves(draws: Parameters) -> np.ndarray:
+    """(periods, quantiles, cells)"""
+    levels = (return_level(*draws, period) for period in CURVE_PERIODS)
+    return np.array([list(row_quantiles(level).values()) for level in levels])
 
-    threshold, observed = storage.read_columns(fits)["threshold"], storage.read_columns(operation)
-    risk, result = settings["risk"], Columns()
-    curve = np.full((len(CURVE_PERIODS), len(QUANTILES), len(threshold)), np.nan, np.float32)
-    for cells, plain, adjusted in both_draws(draw_files, correction_files, threshold):
-        columns = summarise(plain, risk)
-        columns |= {f"{k}_adjusted": v for k, v in summarise(adjusted, risk, False).items()}
-        if len(settings["months"]) == 12:
-            columns |= class_probabilities(adjusted, settings["iec_factor"])
-        for name, values in columns.items():
-            if name not in result:
-                result[name] = np.full(len(threshold), np.nan)
-            result[name][cells] = values
-        for own, period in zip(curve, CURVE_PERIODS, strict=True):
-            level = return_level(adjusted[0], adjusted[1], adjusted[2], period)
-            own[:, cells] = list(row_quantiles(level).values())
-    # The fitted tail says nothing about speeds below the threshold.
-    below = risk["cut_out"] < threshold
-    counted = -np.expm1(-risk["lifetime_years"] * observed.pop("observed_rate"))
-    windy = observed["good_wind_fraction"] >= BEST_GOOD_WIND
-    for kind in ("", "_adjusted"):
-        result[f"lifetime_exceedance{kind}"][below] = counted[below]
-        result[f"best_site{kind}"] = (windy & (result[f"risk{kind}"] < BEST_RISK)).astype(np.int8)
-    with storage.create(output) as file:
-        storage.put(file, "cell", {**result, **observed})
-        storage.put(file, "period quantile cell", {"curve": curve})
+
+def assess(
+    blocks: Iterable[PairedDraws],
+    threshold: np.ndarray,
+    operation: Operation,
+    settings: RiskSettings,
+    iec_factor: float | None,
+) -> Risk:
+    """Each cell's levels, its risk and whether it is a best site, plain and adjusted.
+
+    IEC classes need the whole year's wind. With no `iec_factor`, none are given.
+    """
+    size = len(threshold)
+    columns: Columns = {}
+    curves = np.full((len(CURVE_PERIODS), len(QUANTILES), size), np.nan, np.float32)
+    for cells, plain, adjusted in blocks:
+        fill_in(columns, size, cells, summarise(plain, settings))
+        for name, values in summarise(adjusted, settings, moments=False).items():
+            fill_in(columns, size, cells, {f"{name}_adjusted": values})
+        if iec_factor is not None:
+            fill_in(columns, size, cells, class_probabilities(adjusted, iec_factor))
+        curves[:, :, cells] = _curves(adjusted)
+
+    # The fitted tail says nothing about speeds below the threshold, so those storms are counted.
+    below_threshold = settings.cut_out < threshold
+    counted = -np.expm1(-settings.lifetime_years * operation.observed_rate)
+    windy = operation.columns["good_wind_fraction"] >= BEST_GOOD_WIND
+    for ending in ("", "_adjusted"):
+        columns[f"lifetime_exceedance{ending}"][below_threshold] = counted[below_threshold]
+        safe = columns[f"risk{ending}"] < BEST_RISK
+        columns[f"best_site{ending}"] = (windy & safe).astype(np.int8)
+    return Risk(columns | operation.columns, curves)

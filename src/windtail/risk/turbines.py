@@ -3,7 +3,6 @@
 import difflib
 import re
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -96,8 +95,6 @@ def _from_file(path: str, encoding: str | None) -> PowerCurve:
     return PowerCurve(path, speed, power, rated)
 
 
-def load(turbine: dict[str, Any]) -> PowerCurve:
-    """The curve that the `turbine` section names."""
-    if turbine["power_curve"]:
-        return _from_file(turbine["power_curve"], None)
-    return _named(turbine["name"])
+def load(name: str, path: str | None = None) -> PowerCurve:
+    """The curve in the file at `path`, or without one that of the turbine type `name`."""
+    return _from_file(path, None) if path else _named(name)

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from windtail import storage
+from windtail.common import storage
+from windtail.common.storage import PathLike
 from windtail.extremes import status
-from windtail.spatial import clusters, graph
-from windtail.storage import PathLike
+from windtail.spatial import clustering, graph
 
 RELIABLE_PEAKS = 50  # the paper doubts the ξ of a cell with fewer
 
@@ -32,7 +32,9 @@ def write(
             continue
         cells = {name: values[kept] for name, values in places.items()}
         labels.append(np.full(len(kept), np.nan, np.float32))
-        label = clusters.assign(cells, fits["gmle_shape"][kept], graph.adjacency(cells), k, chosen)
+        label = clustering.assign(
+            cells, fits["gmle_shape"][kept], graph.adjacency(cells), k, chosen
+        )
         labels[-1][kept], sizes = label, np.bincount(label)
         rows.append((k, *chosen, fewest, sizes.min(), sizes.max()))
     names = "k", "weight_lon", "weight_lat", "weight_shape", "fewest_peaks", "smallest", "largest"

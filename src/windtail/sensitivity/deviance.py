@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from windtail import storage
+from windtail.common import storage
+from windtail.common.arrays import Columns, read_rows, read_runs
+from windtail.common.jit import kernel
+from windtail.common.storage import PathLike
 from windtail.extremes.point_process import log1p_ratio
-from windtail.jit import kernel
 from windtail.spatial import draws
-from windtail.spatial.neighbourhood import read_rows, read_runs
-from windtail.storage import PathLike
 
 _FACTORS = 24  # multiplied before each logarithm
 _LEAST_FACTOR = 1e-12  # a stored draw can round to just outside the support
@@ -30,7 +30,7 @@ def sum_logs(excess: np.ndarray, start: np.ndarray, eta: np.ndarray) -> np.ndarr
     return result
 
 
-def deviance(theta: np.ndarray, peaks: np.ndarray, cells: storage.Columns) -> np.ndarray:
+def deviance(theta: np.ndarray, peaks: np.ndarray, cells: Columns) -> np.ndarray:
     """−2ℓ, without the Beta factor, for (μ, log σ, ξ) of shape (3, cells, draws)."""
     location, log_scale, shape = theta
     count, years, threshold = (cells[name][:, None] for name in ("n_peaks", "years", "threshold"))
@@ -52,8 +52,8 @@ def write(
         files = {"": own} if peaks == common_peaks else {"": own, "_common": common}
         counts = {suffix: file["n_peaks"][:] for suffix, file in files.items()}
         result = {k + s: np.full(len(counts[""]), np.nan) for s in files for k in ("dic", "p_d")}
-        for path in draw_files:
-            for cells, (location, scale, shape) in draws.read(path):
+        for stored in draws.each_stored(draw_files):
+            for cells, (location, scale, shape) in stored.blocks():
                 theta = np.array([location, scale, shape], float)
                 theta[1] = np.log(theta[1])
                 theta = np.concatenate([theta, theta.mean(axis=2, keepdims=True)], axis=2)

@@ -6,11 +6,12 @@ Every function takes the cells' series end to end, with `count` values for each.
 import numpy as np
 from scipy import special
 
-from windtail import storage
+from windtail.common import storage
+from windtail.common.arrays import Columns
+from windtail.common.storage import PathLike
 from windtail.extremes import status
 from windtail.extremes.point_process import storm_rate
 from windtail.sensitivity import trends
-from windtail.storage import Columns, PathLike
 
 FEWEST_PEAKS = 20  # with fewer, none of the checks has any power
 _BINS, _LAGS, _CELLS_AT_ONCE = 10, 10, 4096

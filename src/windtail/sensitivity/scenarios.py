@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windtail import storage
-from windtail.storage import PathLike
+from windtail.common import storage
+from windtail.common.storage import PathLike
 
 _TREND_COLUMNS = ["strength_trend", "frequency_trend", "trend_p"]
 

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import signal
 
-from windtail import storage
+from windtail.common import storage
+from windtail.common.storage import PathLike
 from windtail.simulate import landscape
 from windtail.simulate.copula import gaussian_fields
 from windtail.simulate.hourly import TITLE, put_grid
-from windtail.storage import PathLike
 
 _FIRST_YEARS = {"reference": 1980, "historical": 1980, "future": 2040}
 _MOST_CELLS, _PERSISTENCE = 800, 0.55

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 from scipy.special import log_ndtr
 
-from windtail import storage
-from windtail.jobs import Progress
+from windtail.common import storage
+from windtail.common.progress import Progress
+from windtail.common.storage import PathLike
 from windtail.simulate import landscape
 from windtail.simulate.copula import correlation_root
-from windtail.storage import PathLike
 
 _SLOT_HOURS = 48
 _PERSISTENCE = 0.93  # of the breeze, from hour to hour

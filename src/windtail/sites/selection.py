@@ -10,15 +10,21 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from windtail import geography, storage
+from windtail.common import geography, storage
+from windtail.common.arrays import Columns
+from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
-from windtail.months.finding import Finding
-from windtail.records import catalogue, hub
+from windtail.records.catalogue import Catalogue
+from windtail.records.facts import facts_of
+from windtail.records.hub import HubHeight
+from windtail.records.months.finding import Finding
 from windtail.records.record import Notes
+from windtail.records.season import SeasonRecord
+from windtail.records.shear import NEUTRAL_SHEAR
 from windtail.records.tables import locations, scan
-from windtail.records.tiles import SeasonRecord
 from windtail.records.timeline import UNITS
-from windtail.storage import Columns, PathLike
+from windtail.settings.conversion import typed
+from windtail.settings.sections import InputSettings, RegionSettings
 
 _STATION_REACH = 50  # km, from a site to the station that stands for it
 
@@ -60,21 +66,23 @@ def stored(
     finding: Finding,
 ) -> Places:
     """The season that the workflow has read."""
-    record, (level, factor) = SeasonRecord(catalogue_path, parts, flags), hub.read(hub_path)
+    record = SeasonRecord.open(catalogue_path, parts, flags)
+    hub = HubHeight.read(hub_path)
+    catalogue = Catalogue.read(catalogue_path)
     if record.timeline.calendar in ("standard", "proleptic_gregorian"):
         times = pd.DatetimeIndex(record.seconds.astype("datetime64[s]"))
     else:
         times = xr.CFTimeIndex(cftime.num2date(record.seconds, UNITS, record.timeline.calendar))
 
     def read(cell: int) -> pd.Series:
-        return pd.Series(record.read(level, slice(cell, cell + 1))[:, 0] * factor[cell], times)
-
-    all_hours = hub.AllHours(hub_path)
+        return pd.Series(
+            record.read(hub.level, slice(cell, cell + 1))[:, 0] * hub.factor[cell], times
+        )
 
     def read_all_hours(cell: int) -> pd.Series:
-        return pd.Series(all_hours.wind(record, slice(cell, cell + 1))[:, 0], times)
+        return pd.Series(hub.all_hours_wind(record, slice(cell, cell + 1))[:, 0], times)
 
-    facts, simulated = catalogue.stored_facts(catalogue_path)
+    facts, simulated = dict(catalogue.facts), catalogue.simulated
     facts["Hub height"] = storage.attribute(hub_path, "note")
     facts |= finding.facts
     warnings = finding.warnings + storage.warnings(catalogue_path, hub_path, flags)
@@ -84,12 +92,17 @@ def stored(
 
 def annual_maxima(files: list[str], settings: dict[str, Any]) -> Places:
     """Tables with a row per year. `settings` has the sections `input`, `region` and `hub`."""
-    record = scan.scan(files, settings["input"] | {"annual": True}, settings["region"])
+    record = scan.scan(
+        files,
+        typed(InputSettings, settings["input"]),
+        typed(RegionSettings, settings["region"]),
+        annual=True,
+    )
     target, shear = settings["hub"]["height"], settings["hub"]["shear"]
     if shear == "fit":
         raise WindtailError("`hub.shear: fit` needs more than annual maxima. Give a number.")
     height = min(record.heights, key=lambda own: abs(own - target))
-    shear = hub.NEUTRAL_SHEAR if shear is None else shear
+    shear = NEUTRAL_SHEAR if shear is None else shear
     speed = record.table[f"speed_{height:g}"][:, record.cells["row"]].astype(float)
     years = pd.DatetimeIndex(record.timeline.seconds.astype("datetime64[s]")).year
     if (speed < 0).any() or (speed > 150).any():
@@ -98,7 +111,7 @@ def annual_maxima(files: list[str], settings: dict[str, Any]) -> Places:
             "`input.units`, and list a code for missing values in `input.missing`."
         )
     table = pd.DataFrame(speed * (target / height) ** shear).groupby(years).max()
-    facts = {k: v for k, v in catalogue.facts(record, files).items() if k not in ("Step", "Gaps")}
+    facts = {k: v for k, v in facts_of(record, files).items() if k not in ("Step", "Gaps")}
     facts["Time span"] = (
         f"{years[0]} to {years[-1]}, taken as annual maxima whatever `season.months` is"
     )

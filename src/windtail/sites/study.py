@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windtail import storage
+from windtail.common import storage
+from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.sites import selection
 from windtail.sites.checks import check_site, doubts
@@ -15,7 +16,6 @@ from windtail.sites.fits import INTERVALS, Fit, fit_gev, fit_gpd, sample_of
 from windtail.sites.selection import Places, around, label
 from windtail.sites.series import Peaks, block_maxima, extremal_index, storm_peaks
 from windtail.sites.thresholds import threshold_table
-from windtail.storage import PathLike
 
 _DEFAULT_DONORS, _SPARE_DONORS = 3, 12
 _FEW_MAXIMA = 20

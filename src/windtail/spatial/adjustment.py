@@ -21,7 +21,7 @@ from windtail.spatial.model import Neighbourhood
 _COLUMNS_AT_ONCE = 24
 
 
-class Correction(NamedTuple):
+class StormAdjustment(NamedTuple):
     pull: np.ndarray  # (cells, 3): how far the Beta factors have moved the posterior
     root: np.ndarray  # (cells, 3, 3): of the covariance that the posterior lacks
 
@@ -33,7 +33,7 @@ def estimate(
     scores: np.ndarray,
     kept: np.ndarray,
     rng: np.random.Generator,
-) -> Correction:
+) -> StormAdjustment:
     """The correction at the `kept` cells, from the posterior means θ and (Σ, ρ), and weekly scores.
 
     The weeks' influences on the posterior mean have a covariance. The posterior already holds the
@@ -55,7 +55,7 @@ def estimate(
     gradient = np.zeros((model.size, 3, 1))
     gradient[:, 2, 0] = shape_prior_slopes(theta[:, 2], model.prior.shape)[0]
     root = vectors * np.sqrt(np.maximum(values, 0))[:, None] @ vectors.mT
-    return Correction(moved(gradient)[..., 0], root)
+    return StormAdjustment(moved(gradient)[..., 0], root)
 
 
 def _noise(draws: int) -> np.ndarray:
@@ -67,7 +67,7 @@ def _noise(draws: int) -> np.ndarray:
 def apply(
     draws: list[np.ndarray],
     threshold: np.ndarray,
-    correction: Correction,
+    correction: StormAdjustment,
     shape_prior: tuple[float, float],
 ) -> list[np.ndarray]:
     """Adjusted μ, σ and ξ from the posterior's, each as (cells, draws).

@@ -1,9 +1,10 @@
 """When the chains have not converged or too few draws are stored, and what to do about it."""
 
 import math
-from typing import Any
 
 import numpy as np
+
+from windtail.settings.sections import McmcSettings
 
 HIGHEST_RHAT, LOWEST_ESS = 1.01, 400
 _TOLERATED_SHARE = 0.01  # so many cells of a converged chain miss the limits by chance
@@ -12,7 +13,7 @@ FEWEST_DRAWS = 1000  # so that ten of them make up a risk of 1%, the limit for a
 
 
 def advice(
-    cluster: np.ndarray, ess: np.ndarray, rhat: np.ndarray, mcmc: dict[str, Any]
+    cluster: np.ndarray, ess: np.ndarray, rhat: np.ndarray, mcmc: McmcSettings
 ) -> str | None:
     """A warning that names the clusters whose cells miss the limits, if any do."""
     poor = ~((ess >= LOWEST_ESS) & (rhat <= HIGHEST_RHAT))
@@ -27,21 +28,21 @@ def advice(
     return (
         f"The neighbourhood of cluster {named} has not converged: {poor.sum()} cells have R-hat "
         f"above {HIGHEST_RHAT} or an effective sample size below {LOWEST_ESS}. Raise "
-        f"`mcmc.iterations` to {factor * mcmc['iterations']} and `mcmc.burn_in` to "
-        f"{factor * mcmc['burn_in']}."
+        f"`mcmc.iterations` to {factor * mcmc.iterations} and `mcmc.burn_in` to "
+        f"{factor * mcmc.burn_in}."
     )
 
 
-def too_few_draws(stored: int, mcmc: dict[str, Any]) -> str | None:
+def too_few_draws(stored: int, mcmc: McmcSettings) -> str | None:
     """A warning if `stored` draws per cell, over all chains, cannot resolve what is reported."""
     if stored >= FEWEST_DRAWS:
         return None
-    per_chain = math.ceil(FEWEST_DRAWS / mcmc["chains"])
+    per_chain = math.ceil(FEWEST_DRAWS / mcmc.chains)
     remedies = []
-    if math.ceil(mcmc["keep_draws"] / mcmc["chains"]) < per_chain:
+    if math.ceil(mcmc.keep_draws / mcmc.chains) < per_chain:
         remedies.append(f"`mcmc.keep_draws` to {FEWEST_DRAWS}")
-    if mcmc["iterations"] - mcmc["burn_in"] < per_chain:
-        remedies.append(f"`mcmc.iterations` to at least {mcmc['burn_in'] + per_chain}")
+    if mcmc.iterations - mcmc.burn_in < per_chain:
+        remedies.append(f"`mcmc.iterations` to at least {mcmc.burn_in + per_chain}")
     return (
         f"Only {stored} draws are stored for each place, so risk moves in steps of "
         f"{100 / stored:.2g}%. That is too coarse to tell whether a risk is below 1%: an unsafe "

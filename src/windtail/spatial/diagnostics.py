@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import ndtri
 
-from windtail.jit import kernel
+from windtail.common.jit import kernel
 
 
 @kernel

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from windtail import geography
+from windtail.common import geography
 
 _LONGEST = 2.0  # edge between stations, in their distances to their third-nearest neighbours
 _LEAST_FILL = 2 / 3  # of the grid's points beside a listed place, the share that is listed too

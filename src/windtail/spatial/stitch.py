@@ -1,66 +1,76 @@
 """One posterior for the region, from each neighbourhood's central cluster."""
 
 import json
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass
 
-import numpy as np
-
-from windtail import storage
-from windtail.jobs import log
+from windtail.common import storage
+from windtail.common.arrays import Columns, fill_in
+from windtail.common.progress import warn_of
+from windtail.common.storage import PathLike
+from windtail.settings.sections import McmcSettings
 from windtail.spatial import convergence
-from windtail.storage import Columns, PathLike
+from windtail.spatial.clusters import Clusters
+from windtail.spatial.draws import ClusterDraws
 
 
-def _isolation_warning(isolated: int, fitted: int) -> str | None:
-    if isolated == 0:
+@dataclass(frozen=True)
+class Posterior:
+    columns: Columns  # `cluster`, posterior means and diagnostics; NaN where there is no estimate
+    core_seconds: float
+    isolated: int  # places that have no neighbour
+    warnings: list[str]
+
+    def write(self, path: PathLike) -> None:
+        storage.write_columns(
+            path,
+            self.columns,
+            warnings=json.dumps(self.warnings),
+            core_seconds=self.core_seconds,
+            isolated=self.isolated,
+        )
+
+    @classmethod
+    def read(cls, path: PathLike) -> "Posterior":
+        with storage.open_stored(path) as file:
+            return cls(
+                columns=storage.columns(file),
+                core_seconds=float(file.core_seconds),
+                isolated=int(getattr(file, "isolated", 0)),  # release 0.1.0 did not count them
+                warnings=storage.warnings_in(file),
+            )
+
+
+def _isolation_warning(clusters: Clusters) -> str | None:
+    if clusters.isolated == 0:
         return None
     return (
-        f"Places with no neighbour: {isolated} of {fitted}. The estimate at such a place rests "
-        "mostly on its own record, and is less certain. Unless it is an island or a remote "
-        "station, check its coordinates and `region`."
+        f"Places with no neighbour: {clusters.isolated} of {len(clusters.cell)}. The estimate at "
+        "such a place rests mostly on its own record, and is less certain. Unless it is an island "
+        "or a remote station, check its coordinates and `region`."
     )
 
 
-def write(
-    fits: PathLike,
-    draws: Sequence[PathLike],
-    mcmc: dict[str, Any],
-    output: PathLike,
-    clusters: PathLike | None = None,
-) -> None:
-    """Store each cell's cluster, posterior means and diagnostics; NaN where it has no estimate.
-
-    With `clusters`, the attribute `isolated` counts the places that have no neighbour.
-    """
-    size = len(storage.read_columns(fits)["status"])
-    seconds = 0.0
+def stitch(
+    size: int, clusters: Clusters, all_draws: Iterable[ClusterDraws], settings: McmcSettings
+) -> Posterior:
+    """`size` is the number of the region's cells, fitted or not."""
+    columns: Columns = {}
+    fill_in(columns, size, clusters.cell, {"cluster": clusters.cluster})
+    core_seconds = 0.0
     draws_stored = []
-    result: Columns = {"cluster": np.full(size, np.nan)}
-    for path in draws:
-        with storage.open_stored(path) as file:
-            summary = storage.columns(file["summary"])
-            cells = summary.pop("cell")
-            result["cluster"][cells] = file.cluster
-            seconds += file.core_seconds
-            chains, per_chain, _ = file["posterior/location"].shape
-            draws_stored.append(chains * per_chain)
-        for name, values in summary.items():
-            if name not in result:
-                result[name] = np.full(size, np.nan)
-            result[name][cells] = values
-    fitted = ~np.isnan(result["cluster"])
-    cluster, ess, rhat = (result[name][fitted] for name in ("cluster", "ess", "rhat"))
+    for draws in all_draws:
+        fill_in(columns, size, draws.labels["cell"], draws.summary)
+        core_seconds += draws.core_seconds
+        draws_stored.append(draws.stored_per_cell)
+
+    ess = columns["ess"][clusters.cell]
+    rhat = columns["rhat"][clusters.cell]
     findings = [
-        convergence.advice(cluster.astype(int), ess, rhat, mcmc),
-        convergence.too_few_draws(min(draws_stored), mcmc),
+        convergence.advice(clusters.cluster, ess, rhat, settings),
+        convergence.too_few_draws(min(draws_stored), settings),
+        _isolation_warning(clusters),
     ]
-    attributes: dict[str, Any] = {"core_seconds": seconds}
-    if clusters is not None:
-        degree = storage.read_columns(clusters, "fitted")["degree"]
-        attributes["isolated"] = np.count_nonzero(degree == 0)
-        findings.append(_isolation_warning(attributes["isolated"], len(degree)))
     warnings = [finding for finding in findings if finding]
-    for warning in warnings:
-        log.warning("%s", warning)
-    storage.write_columns(output, result, warnings=json.dumps(warnings), **attributes)
+    warn_of(warnings)
+    return Posterior(columns, core_seconds, clusters.isolated, warnings)

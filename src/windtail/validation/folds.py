@@ -1,14 +1,15 @@
 """Which seasons a fold holds out, the record without them, and every season's maximum."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from windtail import storage
+from windtail.common import storage
+from windtail.common.arrays import Columns
+from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
-from windtail.records import hub
-from windtail.records.tiles import SeasonRecord
-from windtail.storage import Columns, PathLike
+from windtail.records.hub import HubHeight
+from windtail.records.season import SeasonRecord
 
 LEAST_EXPOSURE = 0.5  # of a season whose maximum is used
 FEWEST_MAXIMA = 2  # for a Gumbel fit
@@ -19,31 +20,34 @@ def held_out(seasons: int, fold: int, folds: int) -> np.ndarray:
     return np.arange(seasons) % folds == fold
 
 
+@dataclass(frozen=True, kw_only=True)
 class TrainingRecord(SeasonRecord):
     """A record whose held-out seasons are gaps, so that not even the threshold sees them."""
 
-    def __init__(
-        self, catalogue: PathLike, parts: Sequence[PathLike], flags: PathLike, fold: int, folds: int
-    ) -> None:
-        super().__init__(catalogue, parts, flags)
-        lengths = np.diff(self.seasons.start)
-        self._hidden = np.repeat(held_out(len(lengths), fold, folds), lengths)
+    hidden: np.ndarray  # for each step
+
+    @classmethod
+    def of(cls, record: SeasonRecord, fold: int, folds: int) -> "TrainingRecord":
+        lengths = np.diff(record.seasons.start)
+        hidden = np.repeat(held_out(len(lengths), fold, folds), lengths)
+        return cls(
+            record.timeline, record.months, record.parts, record.tile, record.flags, hidden=hidden
+        )
 
     def read(self, level: int, cells: slice, steps: slice = slice(None)) -> np.ndarray:
         speed = super().read(level, cells, steps)
-        speed[self._hidden[steps]] = np.nan
+        speed[self.hidden[steps]] = np.nan
         return speed
 
 
-def write_maxima(record: SeasonRecord, hub_path: PathLike, folds: int, output: PathLike) -> None:
+def write_maxima(record: SeasonRecord, hub: HubHeight, folds: int, output: PathLike) -> None:
     """Store each season's maximum at hub height, or NaN where too little of it is observed."""
-    level, factor = hub.read(hub_path)
 
     def work(cells: slice) -> Columns:
-        speed = record.read(level, cells)
+        speed = record.read(hub.level, cells)
         exposure = record.exposure(~np.isnan(speed))
         seasons = np.split(speed, record.seasons.start[1:-1])
-        maxima = factor[cells] * [np.fmax.reduce(season) for season in seasons]
+        maxima = hub.factor[cells] * [np.fmax.reduce(season) for season in seasons]
         maxima[exposure < LEAST_EXPOSURE] = np.nan
         return {"maximum": maxima.T, "exposure": exposure.T}
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from windtail import storage
+from windtail.common import storage
+from windtail.common.storage import PathLike
 from windtail.extremes.point_process import level_at_rate
-from windtail.spatial.corrections import both_draws
-from windtail.spatial.draws import PARAMETERS
-from windtail.storage import PathLike
+from windtail.spatial.adjust import AdjustedCells, paired_draws
+from windtail.spatial.draws import PARAMETERS, each_stored
 from windtail.validation import gumbel
 from windtail.validation.folds import held_out
 
@@ -60,8 +60,11 @@ def write_fold(
     }
     sums = np.zeros((len(held), len(METHODS), len(SCORES)))
     count = np.zeros(len(held), int)
-    for cells, plain, adjusted in both_draws(*posterior, fits["threshold"]):
-        draws = {"spatial_adjusted": adjusted, "spatial": plain}
+    blocks = paired_draws(
+        each_stored(posterior[0]), AdjustedCells.read(posterior[1]), fits["threshold"]
+    )
+    for cells, plain, adjusted in blocks:
+        draws: dict[str, Sequence[np.ndarray]] = {"spatial_adjusted": adjusted, "spatial": plain}
         for method, parameters in plug_ins.items():
             draws[method] = [values[cells, None] for values in parameters]
         for season in np.flatnonzero(held):

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
+import xarray as xr
 
 from windtail.errors import WindtailError
+from windtail.records.formats import kind_of
 from windtail.records.grids import places, times
 from windtail.records.grids.opening import open_dataset
 from windtail.records.record import Field
@@ -13,14 +15,21 @@ _UNWRITTEN = 1e30  # NetCDF's default fill value lies above this, and need not b
 
 
 class GriddedFile:
-    """`borrowed` gives the places of a file that has no coordinates of its own."""
+    """`borrowed` gives the places of a file that has no coordinates of its own.
+
+    With `data`, no file is opened, and `path` is only a name.
+    """
 
     def __init__(
-        self, path: str, borrowed: places.Places | None = None, group: str | None = None
+        self, path: str, borrowed: places.Places | None = None, data: xr.Dataset | None = None
     ) -> None:
-        self.path, data = path, open_dataset(path, group)
+        self.path = path
+        self.is_grib = data is None and kind_of(path) == "grib"
+        self.close = lambda: None  # the caller's own data stays open
+        if data is None:
+            data = open_dataset(path)
+            self.close = data.close
         self.time = times.find(data)
-        self.close = data.close
         scalars = [self.time, *(places.coordinate_name(data, k) for k in ("latitude", "longitude"))]
         for name in scalars:
             if name and data[name].ndim == 0:  # one step, or one point
@@ -84,3 +93,8 @@ class GriddedFile:
         if field.factor != 1:
             values *= field.factor
         return values
+
+
+def lent_places(statics: Sequence[GriddedFile]) -> places.Places | None:
+    """The first places that these files state."""
+    return next((file.own_places for file in statics if file.own_places), None)

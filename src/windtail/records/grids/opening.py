@@ -58,7 +58,7 @@ def _open_grib(path: str) -> xr.Dataset:
     return merged.drop_vars("heightAboveGround", errors="ignore")
 
 
-def open_dataset(path: str, group: str | None = None) -> xr.Dataset:
+def open_dataset(path: str) -> xr.Dataset:
     kind = kind_of(path)
     if kind not in GRIDDED:
         raise WindtailError(f"{path} is not NetCDF, Zarr or GRIB. Keep tables and grids apart.")
@@ -67,9 +67,7 @@ def open_dataset(path: str, group: str | None = None) -> xr.Dataset:
             return _open_grib(path)
         with warnings.catch_warnings(action="ignore"):
             engine = "zarr" if kind == "zarr" else "netcdf4"
-            data = xr.open_dataset(
-                path, engine=engine, group=group, decode_times=False, cache=False
-            )
+            data = xr.open_dataset(path, engine=engine, decode_times=False, cache=False)
         if kind == "netcdf3":
             _check_length(path, data)
     except WindtailError:

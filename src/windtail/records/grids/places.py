@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from windtail import geography
+from windtail.common import geography
+from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
+from windtail.records.frame import Coordinate
 from windtail.records.grids.times import as_text
-from windtail.storage import Columns
 
 MOST_PLACES = 20_000_000
 _NAMES = {
@@ -104,17 +105,22 @@ class Places:
         a, b = self.cells(), other.cells()
         return all(np.abs((a[k] - b[k] + 180) % 360 - 180).max() < 1e-3 for k in ("lon", "lat"))
 
-    def grid(self) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def grid(self) -> dict[str, Coordinate]:
         """The coordinates of the results."""
         if self.regular:
-            return {"lat": (("lat",), self.lat[:, 0]), "lon": (("lon",), self.lon[0])}
+            return {
+                "lat": Coordinate(("lat",), self.lat[:, 0]),
+                "lon": Coordinate(("lon",), self.lon[0]),
+            }
         dims: tuple[str, ...]
         if len(self.dims) == 2:
             dims = ("y", "x") if {"lat", "lon"} & set(self.dims) else self.dims
-            return {"lat": (dims, self.lat), "lon": (dims, self.lon)}
+            return {"lat": Coordinate(dims, self.lat), "lon": Coordinate(dims, self.lon)}
         named = {"lat": self.lat[:, 0], "lon": self.lon[:, 0], "station": self.station}
         dims = ("place",) if self.station is None else ("station",)
-        return {name: (dims, values) for name, values in named.items() if values is not None}
+        return {
+            name: Coordinate(dims, values) for name, values in named.items() if values is not None
+        }
 
 
 def _stations(data: xr.Dataset, dim: str) -> np.ndarray | None:

@@ -1,16 +1,18 @@
 """A record from the headers of gridded files."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
+import xarray as xr
 
 from windtail.errors import WindtailError
 from windtail.records import region, steps
 from windtail.records.grids import terrain, times, variables
-from windtail.records.grids.file import GriddedFile
+from windtail.records.grids.file import GriddedFile, lent_places
 from windtail.records.record import SKIPPED, Field, Notes, Record, Source
 from windtail.records.timeline import Timeline
+from windtail.settings.sections import InputSettings, RegionSettings
 
 
 def _sources(file: GriddedFile, field: Field, seconds: np.ndarray) -> Iterator[Source]:
@@ -65,14 +67,20 @@ def _check_alike(file: GriddedFile, first: GriddedFile, calendars: dict[str, str
         raise WindtailError(f"{both}. One record has one calendar: study them apart.")
 
 
-def scan(files: list[str], settings: dict[str, Any], area: dict[str, Any], whole: bool) -> Record:
-    """`settings` is the `input` section. Unless `whole`, `files` are only some of the record."""
+def scan(
+    files: Sequence[str],
+    settings: InputSettings,
+    area: RegionSettings,
+    whole: bool,
+    held: Mapping[str, xr.Dataset] | None = None,
+) -> Record:
+    """Unless `whole`, `files` are only some of the record. `held` has those that are no files."""
     notes, sources, windless = Notes(), list[Source](), list[GriddedFile]()
-    statics = [GriddedFile(path) for path in settings["static"] or []]
-    borrowed = next((file.own_places for file in statics if file.own_places), None)
+    statics = [GriddedFile(path) for path in settings.static or []]
+    borrowed = lent_places(statics)
     first, calendars, series = None, dict[str, str](), dict[str, np.ndarray]()
     for path in files:
-        file = GriddedFile(path, borrowed)
+        file = GriddedFile(path, borrowed, (held or {}).get(path))
         if not (fields := variables.find(file, settings, notes)):
             windless.append(file)
             continue
@@ -86,18 +94,18 @@ def scan(files: list[str], settings: dict[str, Any], area: dict[str, Any], whole
             file.close()
     if first is None:
         names = ", ".join(map(str, list(windless[0].data.data_vars)[:30]))
-        wanted = f"variable {settings['variables']}" if settings["variables"] else "known wind"
+        wanted = f"variable {list(settings.variables)}" if settings.variables else "known wind"
         raise WindtailError(f"{files[0]} has no {wanted} among {names}. Set `input.variables`.")
     if windless:
         notes.warn(
             f"{len(windless)} files hold none of the wind, the first being {windless[0].path}."
         )
 
-    cells = region.select(first.places.cells(), area | {"land_only": False})
+    cells = region.select(first.places.cells(), replace(area, land_only=False))
     for file in (*statics, first, *(file for file in windless if file.own_places)):
         if file in statics or file.places.same_as(first.places):
             terrain.add(cells, file, file.places.same_as(first.places), notes)
-    cells = region.select(cells, area | {"bounds": None, "polygon": None})
+    cells = region.select(cells, replace(area, bounds=None, polygon=None))
     sources = _complete(sources, notes) if whole else sources
     seconds = _times_of(sources)
     notes.variables = {source.field.name for source in sources}

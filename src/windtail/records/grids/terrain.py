@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from windtail import geography
+from windtail.common import geography
+from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
 from windtail.records.grids.file import GriddedFile
 from windtail.records.grids.places import at_first_time
 from windtail.records.record import Notes
-from windtail.storage import Columns
 
 GRAVITY = 9.80665
 # Names and standard names, in lower case: ERA5, WRF, CMIP, MERRA-2 and CF.

@@ -10,6 +10,7 @@ from windtail.errors import WindtailError
 from windtail.records import units
 from windtail.records.grids.file import GriddedFile
 from windtail.records.record import Field, Notes
+from windtail.settings.sections import InputSettings
 
 # ERA5 and WRF (u10), MERRA-2 (U50M), CMIP and CORDEX (uas, ua100m, sfcWind), and the like.
 _NAMES = {
@@ -97,7 +98,7 @@ def _slices(
     return slices
 
 
-def _candidates(data: xr.Dataset, named: list[str] | None) -> dict[str, str]:
+def _candidates(data: xr.Dataset, named: tuple[str, ...] | None) -> dict[str, str]:
     """Names and roles."""
     roles = {str(name): _role(str(name), v.attrs) for name, v in data.data_vars.items()}
     if not named:
@@ -113,15 +114,15 @@ def _candidates(data: xr.Dataset, named: list[str] | None) -> dict[str, str]:
     return {name: roles[name] or role for name, role in zip(found, defaults, strict=True) if name}
 
 
-def find(file: GriddedFile, settings: dict[str, Any], notes: Notes) -> list[Field]:
+def find(file: GriddedFile, settings: InputSettings, notes: Notes) -> list[Field]:
     """The variables that `input.variables` names, or else all that are recognised."""
     path, data, found, refusals = file.path, file.data, [], []
-    for name, role in _candidates(data, settings["variables"]).items():
+    for name, role in _candidates(data, settings.variables).items():
         try:
             found += [(name, role, *where) for where in _slices(path, data[name], file.dims, notes)]
         except WindtailError as error:
             refusals.append(error)
-    if refusals and (settings["variables"] or not found):
+    if refusals and (settings.variables or not found):
         raise refusals[0]
     if not found:
         return []

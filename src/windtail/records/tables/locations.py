@@ -67,8 +67,12 @@ def coordinates(sheet: Sheet) -> np.ndarray | None:
 
 
 def read(path: str, encoding: str | None, notes: Notes) -> dict[str, Place]:
+    return from_sheet(sheets.read(path, is_header, "a longitude and a latitude", encoding, notes))
+
+
+def from_sheet(sheet: Sheet) -> dict[str, Place]:
     """Places by the `key` of their id, and of their name where that is not ambiguous."""
-    sheet = sheets.read(path, is_header, "a longitude and a latitude", encoding, notes)
+    path = sheet.path
     ids, names, values = sheet.column(*IDS, *NAMES), sheet.column(*NAMES), coordinates(sheet)
     if ids is None or values is None:
         raise WindtailError(f"{path} has no column of station ids. Call it `id`.")

@@ -1,19 +1,22 @@
 """A record from tables, which are read whole."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from windtail import geography
+from windtail.common import geography
 from windtail.errors import AnnualError, WindtailError
 from windtail.records import region, steps
 from windtail.records.formats import GRIDDED, kind_of
+from windtail.records.frame import Coordinate
 from windtail.records.record import Field, Notes, Record, Source
 from windtail.records.tables import locations, series
 from windtail.records.tables.locations import Place
 from windtail.records.tables.series import Series
 from windtail.records.timeline import Timeline
+from windtail.settings.sections import InputSettings, RegionSettings
 
 MOST_VALUES = 500_000_000  # stations × times × heights
 _CONFLICT = 0.01  # m/s
@@ -46,24 +49,17 @@ def _join(pieces: list[Series], notes: Notes) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _gather(
-    files: list[str], settings: dict[str, Any], notes: Notes
+    all_series: Sequence[Series], listed: dict[str, Place]
 ) -> tuple[list[Place], dict[tuple[Place, float], list[Series]]]:
     """The stations from north to south, and the pieces of their series."""
-    path, encoding = settings["locations"], settings["encoding"]
-    listed = locations.read(path, encoding, notes) if path else {}
     known, ids = set(listed.values()), dict[Any, Place]()
     pieces: dict[tuple[Place, float], list[Series]] = defaultdict(list)
-    for file in files:
-        if kind_of(file) in GRIDDED:
-            raise WindtailError(f"{file} is gridded, but {files[0]} is a table. Study them apart.")
-        for one in series.read(file, settings, listed, notes):
-            # Files that state the same coordinates are one station, whatever they are called.
-            place = ids.setdefault(
-                one.place.station if one.place in known else one.place[1:3], one.place
-            )
-            pieces[place, one.height].append(one)
-    if not ids:
-        raise WindtailError(f"{files[0]} has no column of wind. Name it in `input.variables`.")
+    for one in all_series:
+        # Files that state the same coordinates are one station, whatever they are called.
+        place = ids.setdefault(
+            one.place.station if one.place in known else one.place[1:3], one.place
+        )
+        pieces[place, one.height].append(one)
     places = list(ids.values())
     lon, lat = np.array([place[1:3] for place in places]).T
     names = np.array([place.station for place in places])
@@ -77,9 +73,32 @@ def _refuse_annual(spans: dict[str, np.ndarray]) -> None:
         raise AnnualError(f"{next(iter(spans))} has one value a year, so annual values.")
 
 
-def scan(files: list[str], settings: dict[str, Any], area: dict[str, Any]) -> Record:
+def scan(
+    files: Sequence[str], settings: InputSettings, area: RegionSettings, annual: bool = False
+) -> Record:
+    """With `annual`, the tables are taken to hold annual maxima."""
     notes = Notes()
-    places, pieces = _gather(files, settings, notes)
+    path = settings.locations
+    listed = locations.read(path, settings.encoding, notes) if path else {}
+    all_series: list[Series] = []
+    for file in files:
+        if kind_of(file) in GRIDDED:
+            raise WindtailError(f"{file} is gridded, but {files[0]} is a table. Study them apart.")
+        all_series += series.read(file, settings, listed, notes, annual)
+    if not all_series:
+        raise WindtailError(f"{files[0]} has no column of wind. Name it in `input.variables`.")
+    return assemble(all_series, listed, area, notes, annual)
+
+
+def assemble(
+    all_series: Sequence[Series],
+    listed: dict[str, Place],
+    area: RegionSettings,
+    notes: Notes,
+    annual: bool = False,
+) -> Record:
+    """One record from the series of any stations. `listed` has those of `input.locations`."""
+    places, pieces = _gather(all_series, listed)
     station, lon, lat, elevation = map(np.array, zip(*places, strict=True))
     lon, index = geography.wrap(lon), np.arange(len(places))
     cells = {"lon": lon, "lat": lat, "station": station, "row": index, "y": index}
@@ -101,11 +120,11 @@ def scan(files: list[str], settings: dict[str, Any], area: dict[str, Any]) -> Re
         f"Station {key[0].station!r} in {pieces[key][0].path}": v[0] for key, v in joined.items()
     }
     long = {name: times for name, times in spans.items() if len(times) > 30}
-    if settings.get("annual"):
+    if annual:
         step = 365 * steps.DAY
     else:
         _refuse_annual(spans)
-        step = steps.common_step(long or {files[0]: seconds})
+        step = steps.common_step(long or {all_series[0].path: seconds})
     timeline = Timeline(seconds, "standard", step)
 
     table, sources = {}, []
@@ -116,5 +135,8 @@ def scan(files: list[str], settings: dict[str, Any], area: dict[str, Any]) -> Re
         table[f"speed_{height:g}"][np.searchsorted(seconds, times), number[place]] = speed
     notes.variables = {one.name for own in pieces.values() for one in own}
     dims: tuple[str, ...] = ("station",)
-    grid = {name: (dims, v) for name, v in {"lat": lat, "lon": lon, "station": station}.items()}
+    grid = {
+        name: Coordinate(dims, v)
+        for name, v in {"lat": lat, "lon": lon, "station": station}.items()
+    }
     return Record(cells, grid, False, timeline, sources, notes, table=table)

@@ -17,7 +17,9 @@ from windtail.records.tables import sheet as sheets
 from windtail.records.tables.locations import Place
 from windtail.records.tables.producers import Column
 from windtail.records.tables.sheet import Sheet
+from windtail.settings.sections import InputSettings
 
+WIDE_TABLE = "a column per station"  # in place of the name of a variable
 _SENTINELS = (-99, -99.9, -999, -999.9, -6999, -7999, -9999)  # no speed is negative
 
 
@@ -31,13 +33,25 @@ class Series:
     speed: np.ndarray  # m/s
 
 
+def without_codes(values: np.ndarray, settings: InputSettings, notes: Notes) -> np.ndarray:
+    """NaN in place of the numbers that mark a missing value."""
+    for marker in np.intersect1d(values, _SENTINELS):
+        notes.assume(f"{marker:g} marks a missing value.")
+    return np.where(np.isin(values, [*_SENTINELS, *settings.missing]), np.nan, values)
+
+
 class _Table:
     def __init__(
-        self, path: str, settings: dict[str, Any], places: dict[str, Place], notes: Notes
+        self,
+        path: str,
+        settings: InputSettings,
+        places: dict[str, Place],
+        notes: Notes,
+        annual: bool,
     ) -> None:
         self.path, self.settings, self.places, self.notes = path, settings, places, notes
-        sheet = sheets.read(path, dates.is_header, "a date or a time", settings["encoding"], notes)
-        self.time_columns = dates.columns(sheet, settings.get("annual", False))
+        sheet = sheets.read(path, dates.is_header, "a date or a time", settings.encoding, notes)
+        self.time_columns = dates.columns(sheet, annual)
         # A logger puts units, and how it averaged, between the header and the first date.
         when = sheet.body[self.time_columns.get("date", self.time_columns.get("year"))]
         skip = int(when.head(4).str.contains(r"\d").argmax())
@@ -45,10 +59,8 @@ class _Table:
         self.sheet: Sheet = replace(sheet, body=sheet.body.iloc[skip:])
 
     def speeds(self, column: Column) -> np.ndarray:
-        values, name = self.sheet.numbers(column.number), self.sheet.header[column.number]
-        for marker in np.intersect1d(values, _SENTINELS):
-            self.notes.assume(f"{marker:g} marks a missing value.")
-        values = np.where(np.isin(values, [*_SENTINELS, *self.settings["missing"]]), np.nan, values)
+        name = self.sheet.header[column.number]
+        values = without_codes(self.sheet.numbers(column.number), self.settings, self.notes)
         what = f"{self.path}: {name!r}"
         return values * units.choose_factor(column.units, self.settings, what, self.notes)
 
@@ -62,20 +74,20 @@ class _Table:
                 "locations",
             )
         raise WindtailError(
-            f"{self.path}: station {station!r} is not in {self.settings['locations']}. Add it "
+            f"{self.path}: station {station!r} is not in {self.settings.locations}. Add it "
             "there; or, if this column is no station, name the wind in `input.variables`."
         )
 
     def wind_columns(self) -> list[Column]:
         """Those of a long table; none if it is wide."""
         header = self.sheet.header
-        if not self.settings["variables"]:
+        if not self.settings.variables:
             if sum(locations.key(name) in self.places for name in header) > len(header) / 2:
                 return []
             usual = [column for column in self.columns if column.usual]
             return [column for column in usual if not column.gust] or usual
         chosen = []
-        for name in self.settings["variables"]:
+        for name in self.settings.variables:
             number = header.index(name) if name in header else self.sheet.column(sheets.plain(name))
             if number is None:
                 raise WindtailError(
@@ -89,7 +101,7 @@ class _Table:
 
     def levels(self, chosen: list[Column]) -> Iterator[tuple[str, float, np.ndarray]]:
         """A name, a height and the speeds, for each height."""
-        header, given = self.sheet.header, self.settings["height"]
+        header, given = self.sheet.header, self.settings.height
         stated = [None if given and column.standard_height else column.height for column in chosen]
         heights = units.choose_heights(stated, self.settings, self.path, self.notes)
         for height in sorted({height for height in heights if height}):
@@ -133,11 +145,11 @@ class _Table:
 
 
 def read(
-    path: str, settings: dict[str, Any], places: dict[str, Place], notes: Notes
+    path: str, settings: InputSettings, places: dict[str, Place], notes: Notes, annual: bool
 ) -> Iterator[Series]:
-    table = _Table(path, settings, places, notes)
+    table = _Table(path, settings, places, notes, annual)
     sheet, chosen = table.sheet, table.wind_columns()
-    seconds = dates.seconds(sheet, settings["date_order"], notes)
+    seconds = dates.seconds(sheet, settings.date_order, notes)
     if chosen:
         levels = list(table.levels(chosen))
         for place, rows in table.stations():
@@ -151,4 +163,4 @@ def read(
         name = sheet.header[column.number]
         bare = name if locations.key(name) in places else name.split(" (")[0].split(" [")[0]
         place, (given,) = table.place(bare), units.choose_heights([None], settings, path, notes)
-        yield Series(path, "a column per station", place, given or 0, seconds, table.speeds(column))
+        yield Series(path, WIDE_TABLE, place, given or 0, seconds, table.speeds(column))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windtail.jit import inline, routine
+from windtail.common.jit import inline, routine
 from windtail.spatial.sampler import fields, leroux
 from windtail.spatial.sampler import triples as t3
 from windtail.spatial.sampler.layout import Layout

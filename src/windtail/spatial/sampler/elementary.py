@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from windtail.jit import inline
+from windtail.common.jit import inline
 from windtail.spatial.sampler.lanes import (
     WIDTH,
     Lanes,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windtail.jit import inline, routine
+from windtail.common.jit import inline, routine
 from windtail.spatial.sampler.lanes import WIDTH, gather, load, splat
 from windtail.spatial.sampler.layout import DEGREE, Layout
 from windtail.spatial.sampler.state import State

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windtail.jit import kernel
+from windtail.common.jit import kernel
 from windtail.spatial.sampler import covariance, trend
 from windtail.spatial.sampler.layout import Layout
 from windtail.spatial.sampler.state import State, Tuning

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from windtail.jit import kernel
+from windtail.common.jit import kernel
 from windtail.spatial.model import Neighbourhood
 from windtail.spatial.sampler.lanes import WIDTH
 from windtail.spatial.sampler.leroux import log_determinant_series

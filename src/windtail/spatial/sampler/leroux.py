@@ -8,7 +8,7 @@ eigenvalues.
 import numpy as np
 from scipy import sparse
 
-from windtail.jit import inline
+from windtail.common.jit import inline
 
 LOWEST, HIGHEST = -20.0, 14.0  # the range of t; it leaves out a millionth of the prior on ρ
 _DEGREE = 90

@@ -9,7 +9,7 @@ Every factor of this form is smooth through ξ = 0.
 
 import numpy as np
 
-from windtail.jit import inline, kernel
+from windtail.common.jit import inline, kernel
 from windtail.spatial.sampler.elementary import LOG_2, exp, log, split
 from windtail.spatial.sampler.lanes import WIDTH, Lanes, absolute, load, splat, store, where
 from windtail.spatial.sampler.layout import (

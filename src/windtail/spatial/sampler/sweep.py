@@ -8,7 +8,7 @@ g. θ and φ's residual from that mean are independent, and each gets an over-re
 
 import numpy as np
 
-from windtail.jit import inline, routine
+from windtail.common.jit import inline, routine
 from windtail.spatial.sampler import triples as t3
 from windtail.spatial.sampler.elementary import gamma_8, log, normal_pair, uniform
 from windtail.spatial.sampler.fields import combination, intercepts, neighbour_sum

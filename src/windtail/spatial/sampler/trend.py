@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windtail.jit import routine
+from windtail.common.jit import routine
 from windtail.spatial.sampler import fields
 from windtail.spatial.sampler import triples as t3
 from windtail.spatial.sampler.lanes import WIDTH, load

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from windtail.jit import inline
+from windtail.common.jit import inline
 from windtail.spatial.sampler.lanes import load, sqrt, store, total, where
 
 Vector = tuple[Any, Any, Any]

@@ -1,0 +1,1 @@
+"""Calling windtail from Python: `windtail.fit` and `windtail.open_results`."""

@@ -1,0 +1,127 @@
+"""The workflow's stages, one after another in this process."""
+
+from dataclasses import replace
+
+from windtail.api.display import Display
+from windtail.common.parallel import map_in_threads
+from windtail.extremes import marginal
+from windtail.extremes.region_peaks import RegionPeaks
+from windtail.records import season_reading
+from windtail.records.hub import HubHeight, to_hub_height
+from windtail.records.months.stage import check_months
+from windtail.records.reader import Reader
+from windtail.records.screen import screen
+from windtail.records.season import SeasonRecord
+from windtail.results.stages import Stages
+from windtail.risk import levels, turbines
+from windtail.risk.operation import operate
+from windtail.risk.running import StopRule
+from windtail.risk.stored import Operation
+from windtail.risk.turbines import PowerCurve
+from windtail.settings.sections import Settings
+from windtail.spatial import adjust, mcmc, neighbourhood
+from windtail.spatial.adjust import AdjustedCells
+from windtail.spatial.clustering import cluster_cells
+from windtail.spatial.draws import ClusterDraws
+from windtail.spatial.neighbourhood import ClusteredRegion
+from windtail.spatial.stitch import Posterior, stitch
+
+
+class Pipeline:
+    def __init__(self, reader: Reader, settings: Settings, cores: int, display: Display) -> None:
+        self._reader = reader
+        self._catalogue = reader.catalogue
+        self._settings = settings
+        self._cores = cores
+        self._display = display
+
+    def _read(self) -> tuple[SeasonRecord, HubHeight]:
+        """The screened season, and its way to hub height."""
+        catalogue = self._catalogue
+        settings = self._settings
+        self._display.stage("reading the wind")
+        record = season_reading.read_season(self._reader, settings.season.months)
+        self._display.stage("screening it")
+        hub = to_hub_height(catalogue.heights, catalogue.size, record, settings.hub)
+        drop = settings.input.spikes == "drop"
+        screening = screen(catalogue, record, hub.level, drop, self._cores)
+        return replace(record, flags=screening.flags), hub
+
+    def _operate(self, record: SeasonRecord, hub: HubHeight, curve: PowerCurve) -> Operation:
+        settings = self._settings
+        self._display.stage("running the turbine")
+        return operate(
+            record,
+            hub,
+            curve,
+            StopRule(settings.risk.cut_out, settings.risk.cut_back_in),
+            good_wind=settings.risk.good_wind,
+            tariff=settings.turbine.tariff,
+            air_density=settings.turbine.air_density,
+            separation_hours=settings.peaks.separation_hours,
+            threads=self._cores,
+        )
+
+    def _cluster(self, record: SeasonRecord, hub: HubHeight) -> ClusteredRegion:
+        settings = self._settings
+        self._display.stage("finding the storms")
+        tiles = marginal.find_peaks(
+            record, hub, settings.peaks.quantile, settings.peaks.separation_hours, self._cores
+        )
+        peaks = RegionPeaks.joined(tiles)
+        self._display.stage("fitting each cell")
+        fits = marginal.fit_cells(peaks, settings.model.shape_prior, settings.peaks.min_count)
+        clusters = cluster_cells(
+            self._catalogue.cells, fits, settings.clusters.k, settings.clusters.weights
+        )
+        return ClusteredRegion(peaks, fits, clusters)
+
+    def _sample(self, region: ClusteredRegion) -> list[ClusterDraws]:
+        settings = self._settings
+
+        def sample(cluster: int) -> ClusterDraws:
+            cut = neighbourhood.cut(region, cluster, settings.model)
+            return mcmc.sample(cut, settings.mcmc, settings.risk.lifetime_years)
+
+        self._display.stage("sampling")
+        return list(map_in_threads(sample, range(region.clusters.k), self._cores, "clusters"))
+
+    def _adjust(
+        self, region: ClusteredRegion, posterior: Posterior, all_draws: list[ClusterDraws]
+    ) -> AdjustedCells:
+        settings = self._settings
+
+        def estimate(draws: ClusterDraws) -> AdjustedCells:
+            seed = settings.mcmc.seed
+            return adjust.adjust_cluster(region, posterior, draws, settings.model, seed)
+
+        self._display.stage("adjusting for storms")
+        return AdjustedCells.joined(map_in_threads(estimate, all_draws, self._cores, "clusters"))
+
+    def run(self) -> Stages:
+        settings = self._settings
+        curve = turbines.load(settings.turbine.name, settings.turbine.power_curve)
+        record, hub = self._read()
+        self._display.stage("checking other months")
+        months = check_months(self._reader, hub, record.flags, settings.season.months)
+        operation = self._operate(record, hub, curve)
+        region = self._cluster(record, hub)
+        all_draws = self._sample(region)
+        posterior = stitch(region.fits.size, region.clusters, all_draws, settings.mcmc)
+        adjusted_cells = self._adjust(region, posterior, all_draws)
+
+        self._display.stage("levels and risk")
+        threshold = region.fits.threshold
+        blocks = adjust.paired_draws(all_draws, adjusted_cells, threshold)
+        iec_factor = settings.turbine.iec_factor if settings.season.is_whole_year else None
+        risk = levels.assess(blocks, threshold, operation, settings.risk, iec_factor)
+        return Stages(
+            catalogue=self._catalogue,
+            hub=hub,
+            flags=record.flags,
+            months=months,
+            fits=region.fits,
+            posterior=posterior,
+            operation=operation,
+            risk=risk,
+        )

@@ -1,0 +1,56 @@
+"""Columns of values, and runs of unequal length that lie end to end."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+Columns = dict[str, np.ndarray]  # arrays of one length, by name
+
+
+def chosen_rows(columns: Mapping[str, np.ndarray], rows: np.ndarray | slice) -> Columns:
+    return {name: values[rows] for name, values in columns.items()}
+
+
+def end_to_end(pieces: Iterable[Columns]) -> Columns:
+    """Pieces with the same names, joined."""
+    listed = list(pieces)
+    return {name: np.concatenate([piece[name] for piece in listed]) for name in listed[0]}
+
+
+def fill_in(whole: Columns, size: int, rows: np.ndarray, part: Mapping[str, np.ndarray]) -> None:
+    """Put `part` at `rows` of `whole`. A column that is new there is NaN elsewhere."""
+    for name, values in part.items():
+        if name not in whole:
+            whole[name] = np.full(size, np.nan)
+        whole[name][rows] = values
+
+
+def blocks(size: int, length: int) -> list[slice]:
+    """`range(size)` in slices of `length`, of which the last may be shorter."""
+    return [slice(first, min(first + length, size)) for first in range(0, size, length)]
+
+
+def even_length(size: int, longest: int) -> int:
+    """The length that cuts `size` into the fewest, most even pieces of at most `longest`."""
+    pieces = max(-(-size // max(longest, 1)), 1)
+    return max(-(-size // pieces), 1)
+
+
+def run_starts(lengths: np.ndarray) -> np.ndarray:
+    """Where each run starts, and last where they end."""
+    return np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
+
+
+def read_rows(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """`values[rows]` for ascending rows. Of an array on disk, only their span is read."""
+    if values.size == 0:
+        return np.empty((len(rows), *values.shape[1:]))
+    return values[rows[0] : rows[-1] + 1][rows - rows[0]]
+
+
+def read_runs(values: np.ndarray, lengths: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The runs that belong to ascending `rows`, read a stretch of adjacent rows at a time."""
+    starts = run_starts(lengths)
+    stretches = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    pieces = [values[starts[stretch[0]] : starts[stretch[-1] + 1]] for stretch in stretches]
+    return np.concatenate(pieces)

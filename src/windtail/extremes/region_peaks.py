@@ -1,0 +1,98 @@
+"""The storm peaks of all a region's cells, at hub height."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from windtail.common import storage
+from windtail.common.storage import PathLike
+from windtail.records.timeline import UNITS
+
+_PEAKS_PER_CHUNK = 2**13
+_CACHE_BYTES = 2**18
+
+
+@dataclass(frozen=True)
+class RegionPeaks:
+    """`speed` and `seconds` hold each cell's `count` peaks in turn, in time order.
+
+    After `open`, the arrays of the peaks and `exposure` lie on disk: slice them to read them.
+    """
+
+    quantile: float
+    calendar: str
+    season_year: np.ndarray
+    season_start: np.ndarray  # seconds
+    threshold: np.ndarray
+    count: np.ndarray
+    years: np.ndarray  # seasons observed
+    constant: np.ndarray  # whether all of a cell's values are equal
+    exposure: np.ndarray  # (seasons, cells): the share observed
+    speed: np.ndarray
+    seconds: np.ndarray
+
+    @classmethod
+    def joined(cls, tiles: Iterable["RegionPeaks"]) -> "RegionPeaks":
+        """The peaks of tiles of cells, side by side."""
+        listed = list(tiles)
+        arrays = {
+            name: np.concatenate([getattr(tile, name) for tile in listed], axis=-1)
+            for name in ("threshold", "count", "years", "constant", "exposure", "speed", "seconds")
+        }
+        return replace(listed[0], **arrays)  # type: ignore[arg-type]
+
+    @classmethod
+    def open(cls, path: PathLike) -> "RegionPeaks":
+        file = storage.open_stored(path)
+        return cls(
+            quantile=float(file.quantile),
+            calendar=file["time"].calendar,
+            season_year=file["season"][:],
+            season_start=file["season_start"][:],
+            threshold=file["threshold"][:],
+            count=file["n_peaks"][:],
+            years=file["years"][:],
+            constant=file["constant"][:] == 1,
+            exposure=storage.on_disk(file, "exposure"),
+            speed=storage.on_disk(file, "speed"),
+            seconds=storage.on_disk(file, "time"),
+        )
+
+
+def _lay_out(file: storage.Group, first_tile: RegionPeaks, cells: int) -> None:
+    """The variables of a contiguous ragged array, as CF defines it."""
+    file.quantile = first_tile.quantile
+    seasons = {"season": first_tile.season_year, "season_start": first_tile.season_start}
+    storage.put(file, "season", seasons)
+    file.createDimension("cell", cells)
+    file.createDimension("peak", None)
+    file.createVariable("threshold", "f8", ("cell",))
+    file.createVariable("n_peaks", "i8", ("cell",)).sample_dimension = "peak"
+    file.createVariable("years", "f8", ("cell",))
+    file.createVariable("constant", "i1", ("cell",))
+    file.createVariable("exposure", "f8", ("season", "cell"))
+    speed = file.createVariable("speed", "f8", ("peak",), chunksizes=(_PEAKS_PER_CHUNK,))
+    time = file.createVariable("time", "i8", ("peak",), chunksizes=(_PEAKS_PER_CHUNK,))
+    speed.set_var_chunk_cache(_CACHE_BYTES)
+    time.set_var_chunk_cache(_CACHE_BYTES)
+    time.setncatts({"units": UNITS, "calendar": first_tile.calendar})
+
+
+def write_tiles(tiles: Iterable[RegionPeaks], size: int, path: PathLike) -> None:
+    """Store what `RegionPeaks.joined` would give for `size` cells, holding one tile at a time."""
+    cells = slice(0, 0)
+    peaks = slice(0, 0)
+    with storage.create(path) as file:
+        for tile in tiles:
+            if cells.stop == 0:
+                _lay_out(file, tile, size)
+            cells = slice(cells.stop, cells.stop + len(tile.count))
+            peaks = slice(peaks.stop, peaks.stop + len(tile.speed))
+            file["threshold"][cells] = tile.threshold
+            file["n_peaks"][cells] = tile.count
+            file["years"][cells] = tile.years
+            file["constant"][cells] = tile.constant
+            file["exposure"][:, cells] = tile.exposure
+            file["speed"][peaks] = tile.speed
+            file["time"][peaks] = tile.seconds

@@ -1,0 +1,52 @@
+"""What was detected in a record and what was assumed, in words."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from windtail.records import steps
+from windtail.records.record import Record
+from windtail.records.timeline import Timeline
+
+
+def _places(record: Record) -> str:
+    cells = record.cells
+    count = len(cells["lon"])
+    if "station" in cells:
+        return f"{count:,} stations"
+    if not record.on_grid:
+        return f"{count:,} places in a list"
+    rows = np.ptp(cells["row"]) + 1
+    columns = np.ptp(cells["column"]) + 1
+    return f"{count:,} cells of a {rows} × {columns} grid"
+
+
+def _gaps(timeline: Timeline) -> str:
+    intervals = np.diff(timeline.seconds)
+    gaps = intervals[intervals > timeline.step] - timeline.step
+    if len(gaps) == 0:
+        return "none"
+    return f"{len(gaps):,}, the longest {steps.describe(gaps.max())}"
+
+
+def facts_of(record: Record, files: Sequence[str]) -> dict[str, str]:
+    """Texts by their labels."""
+    cells = record.cells
+    timeline = record.timeline
+    extent = [f"{axis} {cells[axis].min():g} to {cells[axis].max():g}" for axis in ("lon", "lat")]
+    terrain = [name for name in ("elevation", "land") if name in cells]
+    facts = {
+        "Files": files[0] if len(files) == 1 else f"{len(files)}, from {files[0]} to {files[-1]}",
+        "Variables": ", ".join(sorted(record.notes.variables)),
+        "Heights": ", ".join(f"{height:g} m" for height in record.heights),
+        "Units": ", ".join(sorted(record.notes.units)),
+        "Places": _places(record),
+        "Extent": ", ".join(extent),
+        "Terrain": " and ".join(terrain) or "none found",
+        "Time span": f"{timeline.span} ({timeline.calendar} calendar)",
+        "Step": steps.describe(timeline.step),
+        "Gaps": _gaps(timeline),
+    }
+    if record.notes.assumed:
+        facts["Assumed"] = " ".join(record.notes.assumed)
+    return facts

@@ -1,0 +1,44 @@
+"""What the check of the months stored, for the stages that label and warn."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from windtail.common import storage
+from windtail.common.storage import PathLike
+
+
+@dataclass(frozen=True)
+class Finding:
+    months: str  # those that the levels stand for, in words
+    listed: list[int]  # `season.months`
+    facts: dict[str, str]
+    warnings: list[str]
+
+    def write(self, path: PathLike) -> None:
+        storage.create(
+            path,
+            months=self.months,
+            listed=json.dumps(self.listed),
+            facts=json.dumps(self.facts),
+            warnings=json.dumps(self.warnings),
+        ).close()
+
+    @classmethod
+    def read(cls, path: PathLike) -> "Finding":
+        with storage.open_stored(path) as file:
+            return cls(
+                months=file.months,
+                listed=json.loads(file.listed),
+                facts=json.loads(file.facts),
+                warnings=json.loads(file.warnings),
+            )
+
+
+def standing_warnings(path: PathLike, listed: Sequence[int]) -> list[str]:
+    """The stored warnings, if the check has run for these months."""
+    if not Path(path).exists():
+        return []
+    finding = Finding.read(path)
+    return finding.warnings if finding.listed == list(listed) else []

@@ -1,0 +1,78 @@
+"""Finding out what a record's files hold. Grids tell it in their headers, with no wind read."""
+
+import os
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from windtail.errors import WindtailError
+from windtail.records import steps
+from windtail.records.formats import GRIDDED, kind_of
+from windtail.records.grids import scan as grids
+from windtail.records.record import Record
+from windtail.records.tables import scan as tables
+from windtail.settings.sections import InputSettings, RegionSettings
+
+MOST_CELLS = 2_000_000
+MOST_STEPS = 5_000_000
+# Up to these, a whole record is checked before any job starts.
+_PREVIEW_FILES = 40
+_PREVIEW_TABLE_BYTES = 20e6
+_ASSUMED_STATIONS = 10_000  # in tables too large for that
+_ASSUMED_BYTES_PER_STEP = 100_000
+
+
+class Size(NamedTuple):
+    cells: int
+    steps: int
+
+
+def _check_size(record: Record) -> None:
+    size = Size(len(record.cells["lon"]), len(record.timeline.seconds))
+    if size.cells > MOST_CELLS or size.steps > MOST_STEPS:
+        raise WindtailError(
+            f"The record has {size.cells:,} cells and {size.steps:,} steps; the limits are "
+            f"{MOST_CELLS:,} and {MOST_STEPS:,}. Narrow `region`, or average to ten minutes."
+        )
+
+
+def checked(record: Record) -> Record:
+    """The record, with the notes that apply whatever it was read from."""
+    _check_size(record)
+    if record.timeline.step == steps.DAY:
+        record.notes.warn(
+            "The record has one value a day. Daily means lie well below the ten-minute means to "
+            "which cut-out speeds refer, so they understate the risk. Daily maxima overstate the "
+            "share of good wind."
+        )
+    if not np.isfinite(record.cells.get("elevation", 0)).all():
+        record.notes.warn("Some places have no elevation, so the model does without it.")
+    if record.on_grid and "elevation" not in record.cells:
+        record.notes.assume("The model does without elevation; `input.static` can give it.")
+    return record
+
+
+def scan(files: Sequence[str], reading: InputSettings, region: RegionSettings) -> Record:
+    if kind_of(files[0]) in GRIDDED:
+        return checked(grids.scan(files, reading, region, whole=True))
+    return checked(tables.scan(files, reading, region))
+
+
+def preview(
+    files: Sequence[str], reading: InputSettings, region: RegionSettings, months: Sequence[int]
+) -> Size:
+    """The region's cells and the season's steps. Of a large record they are upper estimates."""
+    gridded = kind_of(files[0]) in GRIDDED
+    volume = sum(map(os.path.getsize, files))
+    is_small = len(files) <= _PREVIEW_FILES if gridded else volume <= _PREVIEW_TABLE_BYTES
+    if is_small:
+        record = scan(files, reading, region)
+        seasons = steps.usable_seasons(record.timeline, months)
+        return Size(len(record.cells["lon"]), len(seasons.steps))
+    if not gridded:
+        return Size(_ASSUMED_STATIONS, max(volume // _ASSUMED_BYTES_PER_STEP, 1))
+    sample = [files[0], files[len(files) // 2], files[-1]]
+    record = grids.scan(sample, reading, region, whole=False)
+    _check_size(record)
+    return Size(len(record.cells["lon"]), len(record.timeline.seconds) * len(files) // len(sample))

@@ -1,0 +1,1 @@
+"""Traces of the chains, and the fit at a few cells."""

@@ -1,0 +1,1 @@
+"""Maps: still ones, and the one to explore."""

@@ -1,0 +1,1 @@
+"""The study's main page and its figures."""

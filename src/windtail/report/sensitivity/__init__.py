@@ -1,0 +1,1 @@
+"""The section on other clusters and thresholds."""

@@ -1,0 +1,162 @@
+"""The figures of a site's page."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from windtail.report.maps.colours import DANGER
+from windtail.report.style import ACCENT, INK, MUTED, SERIES, chart
+from windtail.sites import Fit, Peaks
+
+METHODS = {
+    "mle": "Maximum likelihood",
+    "lmoments": "L-moments",
+    "bayes_flat": "Bayes, flat prior",
+    "bayes_informative": "Bayes, donors' prior",
+}
+MODELS = {"gev": "GEV on block maxima", "gpd": "GPD on storm peaks"}
+_COLOURS = dict(zip(METHODS, SERIES, strict=False))
+_STAGES = {
+    "threshold": "Log of the threshold",
+    "exceedance": "Log odds of passing it",
+    "excess": "Log of the median excess",
+}
+
+
+def _first_of_each(fits: Sequence[Fit]) -> list[Fit]:
+    return list({fit.model: fit for fit in reversed(fits)}.values())[::-1]
+
+
+def draw_levels(
+    fits: Sequence[Fit], levels: pd.DataFrame, spatial: pd.DataFrame, cut_out: float
+) -> Figure:
+    models = _first_of_each(fits)
+    figure = chart(4.2 + 3.2 * len(models), 4.8)
+    top = max(levels["upper"].min(), 1.35 * levels["level"].median(), 1.08 * levels["level"].max())
+    top = min(top, 1.03 * levels["upper"].max())
+    for axes, fit in zip(
+        figure.subplots(1, len(models), sharey=True, squeeze=False)[0], models, strict=True
+    ):
+        for method, own in levels[levels["model"] == fit.model].groupby("method", sort=False):
+            colour = _COLOURS[str(method)]
+            axes.plot(own["period"], own["level"], color=colour, label=METHODS[str(method)])
+            axes.plot(own["period"], own[["lower", "upper"]], color=colour, lw=0.7, dashes=(4, 3))
+        seen = fit.diagnostics().query("period > 1.2")
+        axes.plot(seen["period"], seen["observed"], "o", color=INK, ms=3.5, label="Observed")
+        if len(spatial):
+            reach = np.abs(spatial[["lower", "upper"]].to_numpy().T - spatial["level"].to_numpy())
+            label = "Spatial model, 90%"
+            axes.errorbar(
+                spatial["period"], spatial["level"], reach, fmt="s", color=MUTED, label=label
+            )
+        axes.axhline(cut_out, color=MUTED, linewidth=0.8, dashes=(1, 2), label="Cut-out")
+        axes.set(xscale="log", title=MODELS[fit.model], xlabel="Return period (years)")
+        axes.set_xticks(ticks := levels["period"].unique(), [f"{tick:g}" for tick in ticks])
+        axes.xaxis.set_minor_locator(NullLocator())
+        top = max(top, 1.03 * seen["observed"].max())
+    figure.axes[0].set(ylim=(0.88 * levels["lower"].min(), top), ylabel="Wind speed (m/s)")
+    figure.axes[-1].legend(loc="upper left", bbox_to_anchor=(1, 1))
+    return figure
+
+
+def draw_fit(fits: Sequence[Fit]) -> Figure:
+    """A probability plot and a quantile plot for each model."""
+    models = [fit.model for fit in _first_of_each(fits)]
+    figure = chart(5.7 * len(models), 3.5)
+    pairs = dict(zip(models, np.reshape(figure.subplots(1, 2 * len(models)), (-1, 2)), strict=True))
+    for fit in fits:
+        (left, right), table = pairs[fit.model], fit.diagnostics()
+        look = {
+            "color": _COLOURS[fit.method],
+            "ms": 2.5,
+            "alpha": 0.7,
+            "label": METHODS[fit.method],
+        }
+        left.plot(table["empirical_probability"], table["fitted_probability"], "o", **look)
+        right.plot(table["observed"], table["fitted"], "o", **look)
+    for model, (left, right) in pairs.items():
+        left.set(title=f"{model.upper()}: probabilities", xlabel="Empirical", ylabel="Fitted")
+        right.set(
+            title=f"{model.upper()}: quantiles", xlabel="Observed (m/s)", ylabel="Fitted (m/s)"
+        )
+        for axes in (left, right):
+            axes.axline((np.mean(axes.get_xlim()),) * 2, slope=1, color=MUTED, linewidth=0.8)
+    figure.axes[0].legend(fontsize=7, handletextpad=0, loc="upper left")
+    return figure
+
+
+def draw_extremes(maxima: pd.Series | None, peaks: Peaks | None) -> Figure:
+    figure = chart(10.6, 2.9)
+    axes = figure.subplots()
+    if peaks:
+        times = peaks.values.index
+        years = np.asarray(times.year) + np.asarray(times.dayofyear) / 366
+        axes.plot(years, peaks.values, "o", color=ACCENT, ms=2.5, label="Storm peak")
+        axes.axhline(peaks.threshold, color=MUTED, linewidth=0.8, label="Threshold")
+    if maxima is not None:
+        label = "Block maximum, at the year of its start"
+        axes.hlines(maxima, maxima.index, maxima.index + 1, color=SERIES[1], label=label)
+    axes.set(xlabel="Year", ylabel="Wind speed (m/s)")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3)
+    return figure
+
+
+def draw_thresholds(table: pd.DataFrame, chosen: float) -> Figure:
+    figure = chart(10.6, 3.2)
+    titles = {
+        "mean_excess": "Mean excess (m/s)",
+        "modified_scale": "σ − ξu (m/s)",
+        "shape": "Shape ξ",
+    }
+    for axes, (name, title) in zip(figure.subplots(1, 3), titles.items(), strict=True):
+        axes.errorbar(
+            table["threshold"],
+            table[name],
+            1.96 * table[f"{name}_se"],
+            fmt="o",
+            ms=3,
+            lw=0.8,
+            color=ACCENT,
+        )
+        axes.axvline(chosen, color=MUTED, linewidth=0.8, dashes=(4, 3))
+        axes.set(title=title, xlabel="Threshold u (m/s)")
+    return figure
+
+
+def draw_effects(effects: pd.DataFrame) -> Figure:
+    """A column per stage, and a row per cycle that has more than one level."""
+    cycles = [(name, own) for name, own in effects.groupby("cycle") if own["level"].nunique() > 1]
+    figure = chart(10.6, 0.4 + 2.5 * len(cycles))
+    grid = figure.subplots(len(cycles), 3, squeeze=False)
+    for row, (cycle, table) in zip(grid, cycles, strict=True):
+        for axes, (stage, title) in zip(row, _STAGES.items(), strict=True):
+            own = table[table["stage"] == stage]
+            levels = own["level"].tolist()
+            axes.vlines(levels, own["lower"], own["upper"], color=ACCENT, linewidth=0.9)
+            axes.plot(levels, own["effect"], "o", color=ACCENT, ms=3.5)
+            axes.axhline(0, color=MUTED, linewidth=0.6)
+            axes.set(title=title, xlabel="Hour of the record's clock" if cycle == "hour" else "")
+            axes.tick_params(axis="x", labelsize=8 if cycle == "hour" else 7)
+        row[0].set_ylabel("Effect")
+    return figure
+
+
+def draw_chances(hours: pd.DataFrame) -> Figure:
+    figure = chart(10.6, 1.5 + 0.35 * hours["season"].nunique())
+    for axes, (limit, own) in zip(figure.subplots(1, 2), hours.groupby("limit"), strict=True):
+        table = 100 * own.pivot_table("chance", "season", "hour", sort=False).sort_index(axis=1)
+        top = max(np.nanmax(table), 1e-3)
+        image = axes.imshow(table, cmap=DANGER, vmin=0, vmax=top, aspect="auto")
+        shown = slice(None, None, 3 if table.shape[1] > 12 else 1)
+        axes.set_xticks(np.arange(table.shape[1])[shown], table.columns[shown])
+        axes.set_yticks(range(len(table)), table.index)
+        name = "cut-out" if limit == "cut_out" else "the lift limit"
+        axes.set(
+            title=f"Above {name}, {own['speed'].iloc[0]:g} m/s", xlabel="Hour of the record's clock"
+        )
+        figure.colorbar(image, label="Chance (%)", aspect=10)
+    return figure

@@ -1,0 +1,1 @@
+"""The result tables and `risk.nc`: what users and the report read."""

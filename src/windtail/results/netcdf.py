@@ -1,0 +1,93 @@
+"""The results as a CF dataset, on the input's own grid or stations."""
+
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from windtail.common import storage
+from windtail.common.arrays import Columns
+from windtail.extremes import status
+from windtail.records.frame import Frame
+from windtail.records.months.coverage import qualifier
+from windtail.results import fields
+from windtail.results.stages import Stages
+from windtail.results.tables import PLACE_COLUMNS
+from windtail.settings.conversion import main_study
+from windtail.settings.sections import Settings
+
+_INTERVALS = (
+    "Equal-tailed 90% credible intervals (q05 to q95), from the stored MCMC draws. Those ending in "
+    "_adjusted allow for storms that cells share, and count the prior on the shape once."
+)
+_COMPRESSION = {"zlib": True, "complevel": 1}
+
+
+def _empty_dataset(frame: Frame) -> xr.Dataset:
+    dataset = xr.Dataset(coords={name: tuple(axis) for name, axis in frame.coordinates.items()})
+    for name, standard_name in (("lon", "longitude"), ("lat", "latitude")):
+        dataset[name].attrs = {**fields.attributes(name), "standard_name": standard_name}
+        dataset[name].encoding = {"_FillValue": None}
+    return dataset
+
+
+def on_frame(frame: Frame, columns: Columns, leading: tuple[str, ...] = ()) -> xr.Dataset:
+    """Values per cell, after any `leading` dimensions, on the record's own grid or stations."""
+    dataset = _empty_dataset(frame)
+    dims = tuple(dict.fromkeys(frame.coordinates["lat"].dims + frame.coordinates["lon"].dims))
+    sizes = [dataset.sizes[dim] for dim in dims]
+    positions: tuple[Any, ...] = (..., frame.cells["y"], frame.cells["x"])[: 1 + len(dims)]
+    for name, values in columns.items():
+        field = np.full((*values.shape[:-1], *sizes), np.nan, np.result_type(values, np.float32))
+        field[positions] = values
+        dataset[name] = (*leading, *dims), field
+    return dataset
+
+
+def _numeric_columns(table: pd.DataFrame, places: Columns) -> Columns:
+    numbers = table.drop(columns=[*PLACE_COLUMNS, "months"], errors="ignore")
+    numbers["status"] = numbers["status"].map(status.NAMES.index)
+    numbers["cell"] = np.arange(len(numbers))
+    if "elevation" in places:
+        numbers["elevation"] = places["elevation"]
+    return {
+        name: numbers[name].to_numpy(float if _is_whole(name) else np.float32) for name in numbers
+    }
+
+
+def _is_whole(name: str) -> bool:
+    return name == "status" or name in fields.WHOLE_NUMBERS
+
+
+def _global_attributes(stages: Stages, settings: Settings) -> dict[str, object]:
+    months = stages.months.months
+    simulated = stages.catalogue.simulated
+    return {
+        "Conventions": "CF-1.8",
+        "title": f"Extreme wind at hub height: {settings.name}{qualifier(months)}",
+        "source": "simulated wind" if simulated else "see the attribute `record`",
+        "references": "Chen, Castruccio and Genton (2021), Extremes",
+        "intervals": _INTERVALS,
+        "configuration": json.dumps(main_study(settings)),
+        "months": months,
+        "record": json.dumps(stages.facts),
+        "warnings": json.dumps(stages.warnings),
+        "simulated": int(simulated),
+        **storage.STAMP,
+    }
+
+
+def risk_dataset(table: pd.DataFrame, stages: Stages, settings: Settings) -> xr.Dataset:
+    """What `risk.nc` holds, from the table of `cell_table`."""
+    columns = _numeric_columns(table, stages.catalogue.cells)
+    dataset = on_frame(stages.catalogue.frame, columns)
+    for name in columns:
+        dataset[name].attrs = fields.attributes(name, stages.months.months)
+        stored_as = {"dtype": "int32", "_FillValue": -1} if _is_whole(name) else {}
+        dataset[name].encoding = {**stored_as, **_COMPRESSION}
+    dataset["status"].attrs["flag_values"] = np.arange(len(status.NAMES), dtype=np.int32)
+    dataset["status"].attrs["flag_meanings"] = " ".join(status.NAMES)
+    dataset.attrs = _global_attributes(stages, settings)
+    return dataset

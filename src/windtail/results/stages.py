@@ -1,0 +1,46 @@
+"""What the stages of one study found, side by side."""
+
+from dataclasses import dataclass
+
+from windtail.extremes.cell_fits import CellFits
+from windtail.records.catalogue import Catalogue
+from windtail.records.flags import Flags
+from windtail.records.hub import HubHeight
+from windtail.records.months.finding import Finding
+from windtail.risk.stored import Operation, Risk
+from windtail.spatial.stitch import Posterior
+
+
+@dataclass(frozen=True)
+class Stages:
+    catalogue: Catalogue
+    hub: HubHeight
+    flags: Flags
+    months: Finding
+    fits: CellFits
+    posterior: Posterior
+    operation: Operation
+    risk: Risk
+
+    @property
+    def facts(self) -> dict[str, str]:
+        """What was read and assumed, for people."""
+        return {
+            **self.catalogue.facts,
+            **self.months.facts,
+            "Hub height": self.hub.note,
+            "Turbine": self.operation.turbine,
+            "Places with no neighbour": f"{self.posterior.isolated:,}",
+        }
+
+    @property
+    def warnings(self) -> list[str]:
+        """The gravest come first."""
+        return [
+            *self.months.warnings,
+            *self.catalogue.warnings,
+            *self.hub.warnings,
+            *self.flags.warnings,
+            *self.posterior.warnings,
+            *self.operation.warnings,
+        ]

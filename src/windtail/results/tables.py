@@ -1,0 +1,52 @@
+"""The results as tables: a row per cell, and the best sites."""
+
+import numpy as np
+import pandas as pd
+
+from windtail.common.arrays import Columns
+from windtail.extremes import status
+from windtail.extremes.cell_fits import CellFits
+from windtail.records.months.coverage import WHOLE_YEAR
+from windtail.results.stages import Stages
+
+PLACE_COLUMNS = ("lon", "lat", "station")
+_DIAGNOSTICS = ("ess", "rhat", "rho")
+
+
+def marginal_table(places: Columns, fits: CellFits, later: Columns | None = None) -> pd.DataFrame:
+    """The places, their fits and any `later` columns, emptied where a cell has no estimate."""
+    estimates = pd.DataFrame(fits.columns | (later or {}), dtype=float).drop(columns="status")
+    estimates.loc[fits.status != status.OK] = np.nan
+    labels = pd.DataFrame({name: places[name] for name in PLACE_COLUMNS if name in places})
+    labels["status"] = np.array(status.NAMES)[fits.status]
+    return pd.concat([labels, estimates], axis=1)
+
+
+def for_months(table: pd.DataFrame, months: str) -> pd.DataFrame:
+    """The table labelled with its months. IEC classes are emptied unless those are the year."""
+    labelled = table.assign(months=months)
+    if months != WHOLE_YEAR:
+        labelled[[name for name in table.columns if name.startswith("iec_class_")]] = np.nan
+    return labelled
+
+
+def cell_table(stages: Stages) -> pd.DataFrame:
+    """What `cells.csv` holds."""
+    means = dict(stages.posterior.columns)
+    diagnostics = {name: means.pop(name) for name in _DIAGNOSTICS if name in means}
+    columns = means | stages.risk.columns | diagnostics | stages.hub.fitted_shear
+    table = marginal_table(stages.catalogue.cells, stages.fits, columns)
+    return for_months(table, stages.months.months)
+
+
+def best_sites(table: pd.DataFrame, ending: str = "") -> pd.DataFrame:
+    """The best sites, ranked by their share of good wind and then by their risk.
+
+    `ending` is that of the columns to go by: none, or `_adjusted`.
+    """
+    best = table[table[f"best_site{ending}"] == 1]
+    best = best.sort_values(
+        ["good_wind_fraction", f"risk{ending}"], ascending=[False, True], kind="stable"
+    )
+    best.insert(0, "rank", np.arange(1, len(best) + 1))
+    return best

@@ -1,0 +1,90 @@
+"""A user's configuration: checked against the schema, then laid over its defaults."""
+
+import copy
+import json
+import math
+import unicodedata
+from collections.abc import Mapping
+from typing import Any
+
+from windtail.errors import WindtailError
+from windtail.settings import conversion, mistakes
+from windtail.settings.schema import Node, schema
+from windtail.settings.sections import Settings
+
+_LARGEST_EXACT = 2**53  # of whole numbers in floating point
+
+
+def _as_json(value: Any) -> Any:
+    """What stands for a value that JSON lacks: an array, a range, a path or a date."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return list(value) if isinstance(value, range | set) else str(value)
+
+
+def _tidy_scalar(value: Any, kinds: str | list[str]) -> Any:
+    """Read "1e4" and 10000.0 as whole numbers, and a number as text where text is wanted."""
+    if isinstance(value, str) and ("integer" in kinds or "number" in kinds):
+        try:
+            value = float(value)
+        except ValueError:
+            return value
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)  # which the schema refuses
+    if isinstance(value, float) and value.is_integer() and value < _LARGEST_EXACT:
+        value = int(value)
+    if kinds == "string" and type(value) is int:
+        return str(value)
+    return value
+
+
+def _tidy(value: Any, node: Node) -> Any:
+    """Read an empty section as one with no keys, and a lone item as a list."""
+    kinds = node.get("type", [])
+    if "properties" in node and value is None:
+        return None if "null" in kinds else {}
+    if "properties" in node and isinstance(value, Mapping):
+        return {key: _tidy(child, node["properties"].get(key, {})) for key, child in value.items()}
+    if "array" in kinds and value is not None:
+        items = value if isinstance(value, list) else [value]
+        return [_tidy(item, node["items"]) for item in items]
+    return _tidy_scalar(value, kinds)
+
+
+def _over_defaults(written: Mapping[str, Any], node: Node) -> dict[str, Any]:
+    section = dict(written)
+    for key, child in node["properties"].items():
+        is_section = "properties" in child
+        if key not in section and (is_section or "default" in child):
+            section[key] = copy.deepcopy(child.get("default", {}))
+        if is_section and section[key] is not None:
+            section[key] = _over_defaults(section[key], child)
+    return section
+
+
+def _refuse(problems: list[str]) -> None:
+    if problems:
+        raise WindtailError("\n  ".join(["The configuration needs mending:", *problems]))
+
+
+def load(configuration: Mapping[str, Any]) -> Settings:
+    """The complete settings, or one error that lists everything wrong with them."""
+    written = _tidy(json.loads(json.dumps(configuration, default=_as_json)), schema())
+    if isinstance(written.get("name"), str):  # an accent may be typed apart from its letter
+        written["name"] = unicodedata.normalize("NFC", written["name"])
+    _refuse(mistakes.against_schema(written))
+
+    complete = _over_defaults(written, schema())
+    if "files" in written.get("input", {}):
+        complete["simulate"] = None
+    if "cut_back_in" not in written.get("risk", {}):
+        risk = complete["risk"]
+        risk["cut_back_in"] = min(risk["cut_back_in"], risk["cut_out"])
+    settings = conversion.typed(Settings, complete)
+    _refuse(list(mistakes.contradictions(settings)))
+    return settings
+
+
+def resolve(configuration: Mapping[str, Any]) -> dict[str, Any]:
+    """As `load`, in plain values."""
+    return conversion.plain(load(configuration))

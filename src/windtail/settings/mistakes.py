@@ -1,0 +1,111 @@
+"""What is wrong with a configuration, in words that lead to the remedy."""
+
+import difflib
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import jsonschema
+
+from windtail.settings.schema import schema, walk
+from windtail.settings.sections import Settings
+
+_FEWEST_DRAWS = 20
+_KINDS = {
+    "object": "a section of `key: value` lines",
+    "array": "a list in [brackets]",
+    "string": "text",
+    "integer": "a whole number",
+    "number": "a number",
+    "boolean": "true or false",
+    "null": "null",
+}
+
+
+def _unknown_key(section: str, key: str, allowed: list[str]) -> str:
+    prefix = f"{section}." if section else ""
+    closest = difflib.get_close_matches(key.lower(), allowed, n=1, cutoff=0.5)
+    alike_here = [prefix + name for name in closest]
+    same_anywhere = [name for name, _ in walk(schema()) if name.split(".")[-1] == key.lower()]
+    both = [name for name in same_anywhere if name in alike_here]
+    guesses = both or same_anywhere or alike_here
+    if guesses:
+        return f"`{prefix}{key}` is not a key. Did you mean `{'` or `'.join(guesses)}`?"
+    return f"`{prefix}{key}` is not a key. Choose from: {', '.join(allowed)}."
+
+
+def _explain(error: Any) -> Iterator[str]:
+    key = ".".join(map(str, error.absolute_path))
+    node = error.schema
+    if error.validator == "additionalProperties":
+        allowed = list(node["properties"])
+        for name in error.instance:
+            if name not in allowed:
+                yield _unknown_key(key, str(name), allowed)
+        return
+    cause = error.message
+    if error.validator == "type":
+        kinds = [node["type"]] if isinstance(node["type"], str) else node["type"]
+        cause = f"{error.instance!r} is not {' or '.join(_KINDS[kind] for kind in kinds)}"
+    elif error.validator in ("pattern", "anyOf", "oneOf"):
+        cause = f"{error.instance!r} is not allowed"
+    yield f"`{key}`: {cause}. {node.get('description', '')}".strip()
+
+
+def against_schema(configuration: Mapping[str, Any]) -> list[str]:
+    """What is wrong with single keys."""
+    errors = jsonschema.Draft202012Validator(schema()).iter_errors(configuration)
+    return sorted({line for error in errors for line in _explain(error)})
+
+
+def _repeated_names(settings: Settings) -> Iterator[str]:
+    names_by_key = {
+        "sites": [site.name for site in settings.sites],
+        "climate.models": [model.name for model in settings.climate.models],
+        "climate.regions": [region.name for region in settings.climate.regions],
+    }
+    for key, names in names_by_key.items():
+        for name, count in sorted(Counter(names).items()):
+            if count > 1:
+                yield f"`{key}` has the name {name!r} twice. Rename one."
+
+
+def _vague_sites(settings: Settings) -> Iterator[str]:
+    for site in settings.sites:
+        coordinates = (site.lon is not None) + (site.lat is not None)
+        if coordinates != (2 if site.station is None else 0):
+            yield f"`sites`: {site.name!r} needs either `station`, or both `lon` and `lat`."
+
+
+def contradictions(settings: Settings) -> Iterator[str]:
+    """What is wrong between keys."""
+    mcmc = settings.mcmc
+    if mcmc.iterations - mcmc.burn_in < _FEWEST_DRAWS:
+        yield (
+            f"`mcmc.burn_in` ({mcmc.burn_in}) leaves under {_FEWEST_DRAWS} of the "
+            f"{mcmc.iterations} `mcmc.iterations`, which include it. Try "
+            f"`burn_in: {mcmc.iterations // 2}`."
+        )
+    risk = settings.risk
+    if risk.cut_back_in > risk.cut_out:
+        yield (
+            f"`risk.cut_back_in` ({risk.cut_back_in}) is above `risk.cut_out` "
+            f"({risk.cut_out}), so a stopped turbine would restart in a storm. Lower it."
+        )
+    bounds = settings.region.bounds
+    if bounds:
+        _, south, _, north = bounds
+        if not -90 <= south <= north <= 90:
+            yield f"`region.bounds` {list(bounds)} is not in the order [west, south, east, north]."
+    yield from _vague_sites(settings)
+    yield from _repeated_names(settings)
+    climate = settings.climate
+    with_future = [model.name for model in climate.models if model.future]
+    trustable = with_future or [model.name for model in climate.models]
+    if climate.trust and climate.trust not in trustable:
+        yield (
+            f"`climate.trust` is {climate.trust!r}. Choose a model that has a future: {trustable}."
+        )
+    lon_weight, lat_weight, _ = settings.clusters.weights
+    if not (lon_weight or lat_weight):
+        yield "`clusters.weights` gives no weight to place, so clusters would not hold together."

@@ -1,0 +1,47 @@
+"""The one schema, which holds every key's default, limits and meaning."""
+
+import json
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import yaml
+
+from windtail.common.resources import ROOT
+
+Node = dict[str, Any]  # a part of the schema
+
+_REFERENCE_HEADING = """\
+# Configuration
+
+A study's YAML file is laid over these defaults. Paths are relative to the working
+directory. Speeds are in m/s and heights in metres. `make docs` writes this page from
+`workflow/schemas/config.schema.yaml`.
+
+| Key | Default | Meaning |
+|---|---|---|
+"""
+
+
+@cache
+def schema() -> Node:
+    text = (ROOT / "workflow/schemas/config.schema.yaml").read_text(encoding="utf-8")
+    fastest_loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    return yaml.load(text, fastest_loader)
+
+
+def walk(node: Node, prefix: str = "") -> Iterator[tuple[str, Node]]:
+    """Every key below a node, dotted, with its own node."""
+    for key, child in node.get("properties", {}).items():
+        yield prefix + key, child
+        yield from walk(child, f"{prefix}{key}.")
+
+
+def reference() -> str:
+    """The configuration reference, as Markdown."""
+    rows = []
+    for key, node in walk(schema()):
+        if "default" in node:
+            default = json.dumps(node["default"]).replace('"', "")
+            rows.append(f"| `{key}` | `{default}` | {node['description']} |\n")
+    return _REFERENCE_HEADING + "".join(rows)

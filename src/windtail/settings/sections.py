@@ -1,0 +1,228 @@
+"""The configuration's sections as types. The schema has their defaults and meanings."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Paths = tuple[str, ...]
+DateOrder = Literal["day_first", "month_first"]
+
+
+@dataclass(frozen=True)
+class InputSettings:
+    files: Paths
+    variables: tuple[str, ...] | None
+    height: float | None
+    units: str | None
+    locations: str | None
+    static: Paths | None
+    missing: tuple[float, ...]
+    spikes: Literal["keep", "drop"]
+    date_order: DateOrder | None
+    encoding: str | None
+    read_jobs: int | None
+
+
+@dataclass(frozen=True)
+class RegionSettings:
+    bounds: tuple[float, ...] | None  # west, south, east, north
+    polygon: str | None
+    land_only: bool
+
+
+EVERYWHERE = RegionSettings(bounds=None, polygon=None, land_only=False)
+
+
+@dataclass(frozen=True)
+class HubSettings:
+    height: float
+    shear: float | Literal["fit"] | None
+
+
+@dataclass(frozen=True)
+class SeasonSettings:
+    months: tuple[int, ...]
+
+    @property
+    def is_whole_year(self) -> bool:
+        return len(self.months) == 12
+
+
+@dataclass(frozen=True)
+class PeakSettings:
+    quantile: float
+    separation_hours: float
+    min_count: int
+
+
+@dataclass(frozen=True)
+class ModelSettings:
+    shape_prior: tuple[float, float]
+    spatial_prior: Literal["iar", "car"]
+    precisions: tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class ClusterSettings:
+    k: int
+    weights: tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class McmcSettings:
+    iterations: int
+    burn_in: int
+    chains: int
+    keep_draws: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class RiskSettings:
+    return_periods: tuple[int, ...]
+    lifetime_years: int
+    cut_out: float
+    cut_back_in: float
+    good_wind: float
+
+    @property
+    def periods(self) -> list[int]:
+        """Those whose levels are reported: the listed ones and the lifetime."""
+        return sorted({*self.return_periods, self.lifetime_years})
+
+
+@dataclass(frozen=True)
+class TurbineSettings:
+    name: str
+    power_curve: str | None
+    tariff: float
+    air_density: float
+    iec_factor: float
+
+
+@dataclass(frozen=True)
+class ValidateSettings:
+    folds: int
+
+
+@dataclass(frozen=True)
+class SensitivitySettings:
+    k: tuple[int, ...]
+    quantile: tuple[float, ...]
+    weights: tuple[tuple[float, float, float], ...]
+
+
+@dataclass(frozen=True)
+class Whereabouts:
+    """A station's name, or else a longitude and a latitude."""
+
+    station: str | None = None
+    lon: float | None = None
+    lat: float | None = None
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    station: str | None = None
+    turbines: int | None = None
+    lon: float | None = None
+    lat: float | None = None
+    donors: int | tuple[str | int | Whereabouts, ...] | None = None
+
+    @property
+    def whereabouts(self) -> Whereabouts:
+        return Whereabouts(self.station, self.lon, self.lat)
+
+
+@dataclass(frozen=True)
+class SiteStudySettings:
+    return_periods: tuple[int, ...]
+    confidence: float
+    least_coverage: float
+    division: Literal["seasons", "two_months"]
+    lift_limit: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingKeys:
+    """The keys of `input` that another record may set for itself. None leaves the default."""
+
+    variables: tuple[str, ...] | None = None
+    height: float | None = None
+    units: str | None = None
+    locations: str | None = None
+    static: Paths | None = None
+    missing: tuple[float, ...] | None = None
+    date_order: DateOrder | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class ClimateReference(ReadingKeys):
+    files: Paths
+    spikes: Literal["keep", "drop"] | None = None
+
+
+@dataclass(frozen=True)
+class ClimateModel(ReadingKeys):
+    name: str
+    historical: Paths
+    future: Paths | None = None
+
+
+@dataclass(frozen=True)
+class NamedRegion:
+    name: str
+    bounds: tuple[float, ...] | None = None
+    polygon: str | None = None
+
+
+@dataclass(frozen=True)
+class ClimateSettings:
+    reference: ClimateReference | None
+    models: tuple[ClimateModel, ...]
+    trust: str | None
+    correction: str
+    clusters: int
+    regions: tuple[NamedRegion, ...]
+    fine_grid: str | None
+    shear_sd: float
+    simulated_years: int
+
+
+@dataclass(frozen=True)
+class SimulateSettings:
+    rows: int
+    columns: int
+    spacing: float
+    land_share: float
+    first_year: int
+    years: int
+    months: tuple[int, ...]
+    storm_range: float
+    seed: int
+
+
+@dataclass(frozen=True)
+class Settings:
+    name: str
+    input: InputSettings
+    region: RegionSettings
+    hub: HubSettings
+    season: SeasonSettings
+    peaks: PeakSettings
+    model: ModelSettings
+    clusters: ClusterSettings
+    mcmc: McmcSettings
+    risk: RiskSettings
+    turbine: TurbineSettings
+    validate: ValidateSettings
+    sensitivity: SensitivitySettings
+    sites: tuple[Site, ...]
+    site_study: SiteStudySettings
+    climate: ClimateSettings
+    simulate: SimulateSettings | None
+
+
+# Sections that only an optional target reads. They are no part of the main study's results.
+OPTIONAL_SECTIONS = ("sensitivity", "validate", "climate", "sites", "site_study")

@@ -1,0 +1,102 @@
+"""The stage that estimates the storm adjustment, and the draws with and without it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from windtail.common import storage
+from windtail.common.arrays import read_runs
+from windtail.common.storage import PathLike
+from windtail.extremes.region_peaks import RegionPeaks
+from windtail.extremes.scores import weekly_scores
+from windtail.settings.sections import ModelSettings
+from windtail.spatial import adjustment, neighbourhood
+from windtail.spatial.adjustment import StormAdjustment
+from windtail.spatial.draws import PARAMETERS, ClusterDraws, Parameters
+from windtail.spatial.neighbourhood import ClusteredRegion, Cut
+from windtail.spatial.stitch import Posterior
+
+
+@dataclass(frozen=True)
+class AdjustedCells:
+    """The storm adjustment at some of the region's cells."""
+
+    cell: np.ndarray
+    adjustment: StormAdjustment
+    shape_prior: tuple[float, float]
+
+    @classmethod
+    def joined(cls, pieces: Iterable["AdjustedCells"]) -> "AdjustedCells":
+        listed = list(pieces)
+        pull = np.concatenate([piece.adjustment.pull for piece in listed])
+        root = np.concatenate([piece.adjustment.root for piece in listed])
+        cell = np.concatenate([piece.cell for piece in listed])
+        return cls(cell, StormAdjustment(pull, root), listed[0].shape_prior)
+
+    def write(self, path: PathLike) -> None:
+        with storage.create(path, shape_prior=self.shape_prior) as file:
+            storage.put(file, "cell", {"cell": self.cell})
+            storage.put(file, "cell row", {"pull": self.adjustment.pull})
+            storage.put(file, "cell row column", {"root": self.adjustment.root})
+
+    @classmethod
+    def read(cls, paths: Sequence[PathLike]) -> "AdjustedCells":
+        """The cells of several files together."""
+        pieces = []
+        for path in paths:
+            with storage.open_stored(path) as file:
+                stored = StormAdjustment(file["pull"][:], file["root"][:])
+                pieces.append(cls(file["cell"][:], stored, tuple(file.shape_prior)))
+        return cls.joined(pieces)
+
+
+def _weekly_scores(peaks: RegionPeaks, cut: Cut, shape: np.ndarray) -> np.ndarray:
+    seconds = read_runs(peaks.seconds, peaks.count, cut.cells)
+    span = slice(cut.cells[0], cut.cells[-1] + 1)
+    exposure = peaks.exposure[:, span][:, cut.cells - span.start]
+    model = cut.model
+    return weekly_scores(model.peaks, seconds, model.count, peaks.season_start, exposure, shape)
+
+
+def adjust_cluster(
+    region: ClusteredRegion,
+    posterior: Posterior,
+    draws: ClusterDraws,
+    settings: ModelSettings,
+    seed: int,
+) -> AdjustedCells:
+    """The adjustment at the cells of the cluster whose `draws` are given."""
+    cut = neighbourhood.cut(region, draws.cluster, settings)
+    mean = Parameters(*(posterior.columns[name][cut.cells] for name in PARAMETERS))
+    theta = np.column_stack([mean.location, np.log(mean.scale), mean.shape])
+    sigma = draws.sigma.mean(axis=(0, 1))
+    rho = 1.0 if draws.rho is None else float(draws.rho.mean())
+    scores = _weekly_scores(region.peaks, cut, mean.shape)
+    rng = np.random.default_rng([seed, draws.cluster])
+    estimate = adjustment.estimate(cut.model, theta, (sigma, rho), scores, cut.central, rng)
+    return AdjustedCells(cut.labels["cell"], estimate, settings.shape_prior)
+
+
+class PairedDraws(NamedTuple):
+    cells: np.ndarray  # their numbers in the region
+    plain: Parameters  # (cells, draws), from the paper's posterior
+    adjusted: Parameters
+
+
+def paired_draws(
+    all_draws: Iterable[ClusterDraws], adjusted_cells: AdjustedCells, threshold: np.ndarray
+) -> Iterator[PairedDraws]:
+    """Blocks of bounded size that cover the fitted cells. `threshold` is for the whole region."""
+    row_of_cell = np.zeros(len(threshold), int)
+    row_of_cell[adjusted_cells.cell] = np.arange(len(adjusted_cells.cell))
+    pull, root = adjusted_cells.adjustment
+    for draws in all_draws:
+        for cells, plain in draws.blocks():
+            rows = row_of_cell[cells]
+            at_cells = StormAdjustment(pull[rows], root[rows])
+            adjusted = adjustment.apply(
+                list(plain), threshold[cells], at_cells, adjusted_cells.shape_prior
+            )
+            yield PairedDraws(cells, plain, Parameters(*adjusted))

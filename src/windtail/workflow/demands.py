@@ -1,0 +1,121 @@
+"""The memory and time that each job asks a scheduler for."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from windtail.workflow.plan import Plan
+
+_SNAKEMAKE_MB = 350  # two Snakemake processes sit beside the job in a Slurm allocation
+_MEMORY_MARGIN = 1.5
+_TIME_MARGIN = 4  # for slower processors and file systems
+_MEMORY_STEP = 50  # MB
+_LEAST_MINUTES = 4  # also covers compiling the kernels, in a machine's first study
+_PAPER_CELLS = 84_000
+_PAPER_STEPS = 13_248
+_CLUSTERS_PER_NEIGHBOURHOOD = 9  # a large one
+
+
+class Cost(NamedTuple):
+    """A job's cost, from the paper-size study and its tenth in docs/performance.md.
+
+    Those that read users' files have room for other layouts than the simulated one.
+    """
+
+    megabytes: float  # at any size
+    more_megabytes: float  # added at the paper's cell count
+    seconds: float  # at the paper's size
+    grows_with: str = "cells"
+
+
+COSTS = {
+    "simulate": Cost(150, 250, 60, "values"),
+    "truth": Cost(80, 20, 1),
+    "catalogue": Cost(250, 10, 2, "files"),
+    "season": Cost(400, 10, 130, "values per part"),
+    "hub_height": Cost(330, 20, 20, "values"),
+    "screen": Cost(330, 45, 8, "values"),
+    "other_months": Cost(400, 20, 30, "nothing"),
+    "peaks": Cost(330, 45, 13, "values"),
+    "gmle": Cost(330, 90, 3, "values"),
+    "marginal_table": Cost(100, 25, 2),
+    "cluster": Cost(195, 45, 7),
+    "mcmc": Cost(335, 470, 185, "neighbourhood"),
+    "stitch": Cost(70, 10, 4),
+    "adjust": Cost(170, 1350, 400, "neighbourhoods"),
+    "operation": Cost(345, 30, 13, "values"),
+    "risk": Cost(145, 40, 26, "draws"),
+    "tables": Cost(180, 120, 14),
+    "figures": Cost(470, 75, 16),
+    "report": Cost(365, 65, 7),
+    "score": Cost(340, 20, 20, "draws"),
+    "peak_checks": Cost(210, 20, 4, "values"),
+    "clusterings": Cost(195, 60, 12),
+    "sensitivity_table": Cost(100, 25, 1),
+    "sensitivity_section": Cost(600, 400, 30),
+    "maxima": Cost(130, 25, 8, "values"),
+    "fold_peaks": Cost(290, 45, 19, "values"),
+    "fold_scores": Cost(200, 45, 40, "draws"),
+    "site": Cost(450, 30, 30, "nothing"),
+    "simulate_climate": Cost(600, 750, 4, "nothing"),
+    "climate_daily": Cost(700, 0, 120, "nothing"),
+    "climate_scores": Cost(850, 0, 300, "nothing"),
+    "climate_correct": Cost(1050, 0, 200, "nothing"),
+    "climate_value": Cost(700, 50, 112),
+    "climate_section": Cost(700, 150, 30, "nothing"),
+    "site_index": Cost(200, 0, 2, "nothing"),
+    "validation_table": Cost(100, 0, 1, "nothing"),
+}
+
+
+class Demands:
+    """Functions for a rule's `resources`. Each retry doubles what the last attempt had."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.size = plan.size
+
+    def of(self, rule: str) -> dict[str, Callable[[Any, int], int]]:
+        return {"mem_mb": self.memory(rule), "runtime": self.minutes(rule)}
+
+    def _cells(self, cost: Cost, wildcards: Any) -> float:
+        """The cells that one job holds, over the paper's."""
+        share = 1.0
+        if cost.grows_with.startswith("neighbourhood"):
+            k = int(wildcards.get("k", self.plan.main["k"]))
+            share = min(_CLUSTERS_PER_NEIGHBOURHOOD / k, 1)
+        return share * self.size.cells / _PAPER_CELLS
+
+    def _work(self, cost: Cost, wildcards: Any) -> float:
+        """The job's work, over that in the paper-size study."""
+        cells = self._cells(cost, wildcards)
+        mcmc = self.plan.settings.mcmc
+        steps = self.size.steps / _PAPER_STEPS
+        sweeps = mcmc.iterations * mcmc.chains / 10_000
+        return {
+            "nothing": 1,
+            "files": len(self.plan.files) / 50,
+            "cells": cells,
+            "values": cells * steps,
+            "values per part": cells * steps / self.plan.read_jobs,
+            "neighbourhood": max(cells, 0.03) * max(steps, 1) * sweeps,
+            "neighbourhoods": cells * max(steps, 1),
+            "draws": cells * max(steps, 1) * mcmc.keep_draws / 1000,
+        }[cost.grows_with]
+
+    def memory(self, rule: str) -> Callable[[Any, int], int]:
+        def megabytes(wildcards: Any, attempt: int) -> int:
+            cost = COSTS[rule]
+            longer = max(self.size.steps / _PAPER_STEPS, 1) if rule == "mcmc" else 1
+            measured = cost.megabytes + cost.more_megabytes * self._cells(cost, wildcards) * longer
+            needed = _MEMORY_MARGIN * measured + _SNAKEMAKE_MB
+            return _MEMORY_STEP * math.ceil(needed / _MEMORY_STEP) * 2 ** (attempt - 1)
+
+        return megabytes
+
+    def minutes(self, rule: str) -> Callable[[Any, int], int]:
+        def minutes(wildcards: Any, attempt: int) -> int:
+            seconds = COSTS[rule].seconds * self._work(COSTS[rule], wildcards)
+            return (_LEAST_MINUTES + math.ceil(_TIME_MARGIN * seconds / 60)) * 2 ** (attempt - 1)
+
+        return minutes

@@ -1,0 +1,87 @@
+"""What every job does around its work: log, cap threads, write whole files."""
+
+import gc
+import glob
+import logging
+import os
+import platform
+import re
+import shutil
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from windtail.common.progress import log
+from windtail.errors import WindtailError
+
+_THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def _partial(final: Path) -> Path:
+    """A hidden name beside `final`, after clearing away what a killed job left there."""
+    for stale in final.parent.glob(f".partial-*-{glob.escape(final.name)}"):
+        _remove(stale)
+    return final.with_name(f".partial-{os.getpid()}-{final.name}")
+
+
+def _peak_memory() -> str:
+    """Linux's own record. Snakemake's benchmarks only sample, and so miss short peaks."""
+    status = Path("/proc/self/status")
+    match = status.exists() and re.search(r"VmHWM:\s*(\d+)", status.read_text())
+    return f" Peak memory: {int(match[1]) * 1024e-6:.0f} MB." if match else ""
+
+
+def _start_log(path: str) -> None:
+    to_file = logging.FileHandler(path, "w", encoding="utf-8")
+    to_file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+    to_terminal = logging.StreamHandler()
+    to_terminal.setLevel(logging.WARNING)
+    to_terminal.setFormatter(logging.Formatter("windtail: %(levelname)s: %(message)s"))
+    log.handlers = [to_file, to_terminal]
+    log.propagate = False
+    log.setLevel(logging.INFO)
+    logging.captureWarnings(True)
+    logging.getLogger("py.warnings").handlers = [to_file]
+
+
+@contextmanager
+def job(rule: Any) -> Iterator[dict[str, Path]]:
+    """Run a rule's work, and yield where to write each named output.
+
+    The outputs get their real names only once the work has succeeded. Import numerical code
+    inside the block: it reads its thread counts on import.
+    """
+    gc.set_threshold(50_000)  # collections during imports and at exit are much of a short job
+    _start_log(rule.log[0])
+    if "SLURM_JOB_ID" in os.environ:
+        log.info("In Slurm job %s, on %s.", os.environ["SLURM_JOB_ID"], platform.node())
+    os.environ.update({f"{name}_NUM_THREADS": "1" for name in _THREAD_VARIABLES})
+    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+    finals = {name: Path(path) for name, path in rule.output.items()}
+    outputs = {name: _partial(path) for name, path in finals.items()}
+    started = time.perf_counter()
+    try:
+        yield outputs
+        for name, path in outputs.items():
+            path.replace(finals[name])
+    except WindtailError as error:
+        log.error("%s", error)
+        sys.exit(1)
+    except Exception:
+        log.exception("Rule %s failed.", rule.rule)
+        sys.exit(1)
+    finally:
+        for path in outputs.values():
+            _remove(path)
+    log.info("Finished in %.2f s.%s", time.perf_counter() - started, _peak_memory())
+    gc.freeze()

@@ -1,0 +1,230 @@
+"""What the Snakefile needs to know about a study before any job runs."""
+
+import json
+import math
+import os
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from itertools import product
+from operator import attrgetter
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from windtail.climate.runs import Runs
+from windtail.common.files import bytes_in, digest_of, find_files, stamp
+from windtail.errors import AnnualError, WindtailError
+from windtail.settings.conversion import main_study, plain
+from windtail.settings.loading import load
+from windtail.settings.paths import side_files, with_paths_found
+from windtail.settings.sections import InputSettings
+
+_BYTES_PER_READ_JOB = 400e6
+_MOST_READ_JOBS = 25
+_SIZE_VARIABLE = "WINDTAIL_RECORD_SIZE"
+_CLUSTERS_PER_ADJUST_JOB = 25
+# Each has a section of the configuration, and a folder with its section of the report.
+_OPTIONAL_TARGETS = {
+    "sensitivity": "sensitivity",
+    "validate": "validate",
+    "climate": "climate/figures",
+}
+
+# Raise a stage's number when its results change, so that an upgrade reruns it.
+METHODS = {
+    "simulate": 1,
+    "catalogue": 1,
+    "season": 1,
+    "hub_height": 2,
+    "screen": 1,
+    "other_months": 1,
+    "peaks": 1,
+    "gmle": 1,
+    "cluster": 2,
+    "mcmc": 1,
+    "stitch": 2,
+    "adjust": 1,
+    "operation": 2,
+    "risk": 1,
+    "tables": 2,
+    "sensitivity": 2,
+    "validate": 2,
+    "sites": 2,
+    "climate": 2,
+    "report": 2,
+}
+
+
+def adjust_parts(k: int | str) -> range:
+    return range(math.ceil(int(k) / _CLUSTERS_PER_ADJUST_JOB))
+
+
+def adjusted_clusters(k: int | str, part: int | str) -> range:
+    return range(int(part), int(k), len(adjust_parts(k)))
+
+
+def _listed(path: str | None) -> list[str]:
+    return [path] if path else []
+
+
+def _constant(value: Any) -> Callable[[Any], Any]:
+    return lambda wildcards: value
+
+
+def _by_folder(sites: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """The sites, by folder names that are safe and distinct on any file system."""
+    folders: dict[str, dict[str, Any]] = {}
+    for site in sites:
+        bare = unicodedata.normalize("NFKD", site["name"]).encode("ascii", "ignore").decode()
+        name = re.sub(r"[^a-z0-9]+", "_", bare.lower())[:60].strip("_") or "site"
+        folders[f"{name}-{digest_of(site['name'])[:6]}" if name in folders else name] = site
+    return folders
+
+
+class Size(NamedTuple):
+    cells: int
+    steps: int  # none for a table of annual maxima
+
+
+class Plan:
+    """A study's settings, its paths and its jobs."""
+
+    def __init__(self, configuration: Mapping[str, Any], in_job: bool = False) -> None:
+        settings = with_paths_found(load(configuration))
+        self.settings = settings
+        self.config = plain(settings)
+        self.in_job = in_job
+        self.results = f"results/{settings.name}"
+        self.main = {"quantile": settings.peaks.quantile, "k": settings.clusters.k}
+        self.quantiles = sorted(settings.sensitivity.quantile)
+        self.grid = list(product(sorted(settings.sensitivity.k), self.quantiles))
+        self.sites = _by_folder(self.config["sites"])
+
+        self.polygon = _listed(settings.region.polygon)
+        self.locations = _listed(settings.input.locations)
+        self.power_curve = _listed(settings.turbine.power_curve)
+        self.curve_digest = stamp(self.power_curve)
+        self.side_files = side_files(settings.input) + self.polygon
+        self.files = self._wind_files()
+        if "turbine" in configuration and not in_job:
+            from windtail.risk import turbines  # slow to import
+
+            turbines.load(settings.turbine.name, settings.turbine.power_curve)  # may refuse
+        self.runs = Runs(self.config, self.files, self.results)
+
+    def _wind_files(self) -> list[str]:
+        simulation = self.settings.simulate
+        if simulation:
+            years = range(simulation.first_year, simulation.first_year + simulation.years)
+            return [f"{self.results}/simulated/wind_{year}.nc" for year in years]
+        matches = find_files(self.settings.input.files)
+        return [path for path in matches if path not in self.side_files] or matches
+
+    def params(self, stage: str, *keys: str, **named: Any) -> dict[str, Callable[[Any], Any]]:
+        """A rule's `params`: the dotted `keys` by their last names, and the `named` values.
+
+        Snakemake sees a change only in plain values, so `signature` spells them all out, with the
+        stage's method number. Each is a function, since braces in a value would be wildcards.
+        """
+        values = {key.split(".")[-1]: attrgetter(key)(self.settings) for key in keys} | named
+        values["signature"] = f"method {METHODS[stage]}: {values}"
+        return {name: _constant(value) for name, value in values.items()}
+
+    def plain_settings(self, stage: str, *keys: str) -> Callable[[Any], dict[str, Any]]:
+        chosen: dict[str, Any] = {"method": METHODS[stage]}
+        for key in keys:
+            section, _, name = key.partition(".")
+            value = self.config[section]
+            chosen[name or section] = value[name] if name else value
+        return _constant(chosen)
+
+    @property
+    def reading(self) -> InputSettings:
+        """The `input` section without the keys on which the catalogue does not depend."""
+        return replace(self.settings.input, files=(), spikes="keep", read_jobs=None)
+
+    @cached_property
+    def read_jobs(self) -> int:
+        if self.settings.input.read_jobs:
+            return self.settings.input.read_jobs
+        if self.settings.simulate:
+            volume = 4 * self.size.cells * self.size.steps
+        else:
+            volume = sum(map(bytes_in, self.files))
+        return min(max(math.ceil(volume / _BYTES_PER_READ_JOB), 1), _MOST_READ_JOBS)
+
+    def _size_in_files(self) -> Size:
+        from windtail.records.scanning import preview  # slow to import
+
+        settings = self.settings
+        try:
+            return Size(
+                *preview(self.files, settings.input, settings.region, settings.season.months)
+            )
+        except AnnualError:
+            if not self.sites:
+                raise
+            return Size(cells=len(self.sites), steps=0)
+
+    @cached_property
+    def size(self) -> Size:
+        """The region's cells, and roughly the season's steps."""
+        simulation = self.settings.simulate
+        if simulation:
+            share = simulation.land_share if self.settings.region.land_only else 1
+            hours = 24 * 31 * len(simulation.months) * simulation.years
+            return Size(round(simulation.rows * simulation.columns * share), hours)
+        # Snakemake reads the Snakefile again inside each cluster job. That need not open the files.
+        if not (self.in_job and _SIZE_VARIABLE in os.environ):
+            os.environ[_SIZE_VARIABLE] = " ".join(map(str, self._size_in_files()))
+        return Size(*map(int, os.environ[_SIZE_VARIABLE].split()))
+
+    @property
+    def annual(self) -> bool:
+        """Whether the record is a table of annual maxima."""
+        return self.size.steps == 0
+
+    def require_storms(self) -> None:
+        if self.annual:
+            raise AnnualError(f"{self.files[0]} has annual values.")
+
+    def site_folders(self) -> list[str]:
+        if not self.sites:
+            raise WindtailError(
+                "`sites` is empty. List some, as in `sites: [{name: A, lon: 8.0, lat: 55.5}]` or "
+                "`sites: [{name: B, station: Schiphol}]`."
+            )
+        return list(self.sites)
+
+    @cached_property
+    def files_digest(self) -> str:
+        return stamp(self.side_files + ([] if self.settings.simulate else self.files))
+
+    def digest(self, *targets: str) -> str:
+        """Changes with anything that the main study's, and optional targets', results depend on."""
+        sections = [main_study(self.settings), *(self.config[target] for target in targets)]
+        if "climate" in targets:
+            others = stamp(self.runs.fine_grid + self.runs.polygons)
+            sections += [self.config["sites"], self.runs.stamps, others]
+        return digest_of([sections, self.files, self.files_digest, self.curve_digest, METHODS])
+
+    def has_spatial(self, targets: Iterable[str]) -> bool:
+        """Whether the main study is asked for now, or is made and still valid."""
+        stored = Path(self.results, "work", "digest.txt")
+        asked = {"all", "study", *_OPTIONAL_TARGETS} & set(targets)
+        return bool(asked) or (stored.exists() and stored.read_text() == self.digest())
+
+    def sections(self, targets: Iterable[str]) -> list[str]:
+        """The folders of the report's optional sections: asked for now, or made and still valid.
+
+        So a plain run neither drops a finished grid from the report, nor reruns an outdated one.
+        """
+        folders = []
+        for target, folder in _OPTIONAL_TARGETS.items():
+            stored = Path(self.results, folder, "section.json")
+            made = stored.exists() and json.loads(stored.read_bytes())["digest"]
+            if target in targets or made == self.digest(target):
+                folders.append(str(stored.parent))
+        return folders

@@ -1,0 +1,61 @@
+"""Quantile mapping, against distributions whose true mapping is known."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from scipy import stats
+from support import era5
+from test_climate import read_days
+
+from windtail.climate import projection
+from windtail.climate.days import Days
+from windtail.climate.quantile_mapping import QuantileMapping
+from windtail.settings.loading import resolve
+
+
+def days(speed):
+    return Days.at(speed.astype("f4"), 86400 * np.arange(len(speed)))
+
+
+def test_it_finds_the_true_mapping_of_each_month():
+    rng = np.random.default_rng(0)
+    size = (36500, 2)
+    scale = np.where(days(np.zeros(size)).month <= 6, 6, 10)[:, None]
+    model_law = stats.weibull_min(3, scale=5)
+    reference = days(scale * rng.weibull(2, size))
+    model = days(model_law.rvs(size, random_state=rng))
+    later = days(model_law.ppf(rng.uniform(0.05, 0.95, size)))
+    truth = scale * stats.weibull_min(2).ppf(model_law.cdf(later.speed))
+    error = QuantileMapping(reference, model)(later) / truth - 1
+    assert np.abs(error).mean() < 0.025
+
+
+def test_a_month_that_was_not_fitted_is_still_corrected():
+    model = days(np.random.default_rng(0).uniform(2, 9, (730, 1)))
+    summer = model[np.isin(model.month, [6, 7, 8])]
+    mapping = QuantileMapping(days(model.speed + 3)[np.isin(model.month, [6, 7, 8])], summer)
+    assert mapping(model) == pytest.approx(model.speed + 3, abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["quantile_mapping", "QM"])
+def test_it_can_be_chosen_and_does_not_cap_the_future(tmp_path, name):
+    times = pd.date_range("2001-01-01", "2004-12-31")
+    past = np.random.default_rng(0).uniform(2, 12, (len(times), 2, 2))
+    future = past.copy()
+    future[100] = 40
+    for stem, speed in {"reference": past + 2, "past": past, "future": future}.items():
+        era5(speed, times).to_netcdf(tmp_path / f"{stem}.nc")
+    model = {"name": "A", "historical": f"{tmp_path}/past.nc", "future": f"{tmp_path}/future.nc"}
+    climate = {"models": [model], "correction": name}
+    records, catalogue = read_days(
+        tmp_path, input={"files": f"{tmp_path}/reference.nc"}, climate=climate
+    )
+    (tmp_path / "run.json").write_text('"A"')
+    (tmp_path / "scores.csv").write_text("method\n")
+    wanted = resolve({"climate": climate})["climate"]["correction"]
+    choice = projection.read_choice(tmp_path / "run.json", tmp_path / "scores.csv", wanted)
+    outputs = {period: tmp_path / f"corrected_{period}.nc" for period in ("present", "future")}
+    projection.write_corrected(records, catalogue, choice, 1, outputs)
+    corrected = xr.load_dataset(outputs["future"]).sfcWind.sortby("lat", ascending=False)
+    assert corrected.values == pytest.approx(future + 2, abs=1e-3)

@@ -1,0 +1,227 @@
+"""The two promises: a release's programs keep working, and its stored results keep opening.
+
+What was released is taken from the release's own code, in git, and from no list kept by hand.
+"""
+
+import io
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import jsonschema
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+import yaml
+from scipy.stats import genextreme
+from support import QUICK_MCMC, ROOT, Study
+
+from windtail.settings import loading as config
+
+RELEASE = "72ae7f8"  # 0.1.0, format version 1
+TARGETS = ("all", "marginal", "sites", "validate", "sensitivity", "climate")
+SMALL_STUDY = {
+    "simulate": {"rows": 6, "columns": 7, "months": list(range(1, 13)), "years": 5},
+    "season": {"months": list(range(1, 13))},
+    "clusters": {"k": 2},
+    "mcmc": QUICK_MCMC,
+    "validate": {"folds": 2},
+    "sensitivity": {"k": [2], "quantile": [0.9, 0.95]},
+    "sites": [{"name": "Coast", "lon": 38.3, "lat": 30.8, "donors": 1}],
+    "climate": {"simulated_years": 4},
+}
+# Wrong results of the release, which docs/upgrading.md lists. Their labels are still promised.
+CORRECTED = re.compile(r"lmoments: (return_levels|standard_errors)")
+
+pytestmark = pytest.mark.xdist_group("promises")
+
+
+@pytest.fixture(scope="module")
+def release(tmp_path_factory):
+    """The release's tree."""
+    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True)
+    if archive.returncode:
+        assert not os.environ.get("CI"), f"CI needs the commit {RELEASE}: fetch the whole history"
+        pytest.skip(f"this is no clone that has the commit {RELEASE}")
+    folder = tmp_path_factory.mktemp("release")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
+        tar.extractall(folder, filter="data")
+    return folder
+
+
+def surface_of(root):
+    script = Path(__file__).with_name("public_surface.py")
+    environment = os.environ | {"PYTHONPATH": str(root / "src")}
+    done = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    surface = json.loads(done.stdout)
+    assert Path(surface["where"]).is_relative_to(root)
+    return surface
+
+
+@pytest.fixture(scope="module")
+def released_surface(release):
+    return surface_of(release)
+
+
+@pytest.fixture(scope="module")
+def todays_surface():
+    return surface_of(ROOT)
+
+
+def test_every_public_name_keeps_its_parameters(released_surface, todays_surface):
+    assert len(released_surface["names"]) > 20
+    for name, released in released_surface["names"].items():
+        assert name in todays_surface["names"]
+        if released is None:
+            continue
+        today = todays_surface["names"][name]
+        assert today[: len(released)] == released, name
+        assert all(added["default"] is not None for added in today[len(released) :]), name
+
+
+def test_every_command_keeps_its_options(released_surface, todays_surface):
+    assert "--date-order" in released_surface["options"]["inspect"]
+    for command, options in released_surface["options"].items():
+        assert set(options) <= set(todays_surface["options"][command])
+
+
+def test_every_public_call_gives_what_it_gave(released_surface, todays_surface):
+    for call, released in released_surface["calls"].items():
+        today = todays_surface["calls"][call]
+        assert released.keys() <= today.keys(), call
+        if CORRECTED.search(call):
+            continue
+        for column, values in released.items():
+            for row, value in values.items():
+                if isinstance(value, float):
+                    value = pytest.approx(value, rel=1e-4, abs=1e-6)
+                assert today[column][row] == value, (call, column, row)
+
+
+def schema_nodes(node, path=""):
+    """Every part of a schema that a user can write, by its dotted path."""
+    yield path, node
+    for key, child in node.get("properties", {}).items():
+        yield from schema_nodes(child, f"{path}.{key}")
+    if "items" in node:
+        yield from schema_nodes(node["items"], f"{path}[]")
+
+
+def edge_values(node):
+    """Values at the edges of what a released key accepts."""
+    for option in node.get("anyOf", []):
+        yield from edge_values(option)
+    yield from node.get("enum", [])
+    yield from (node[word] for word in ("const", "minimum", "maximum", "default") if word in node)
+    if "null" in node.get("type", []):
+        yield None
+
+
+def test_every_key_keeps_its_default_and_its_range(release):
+    released = yaml.safe_load((release / "workflow/schemas/config.schema.yaml").read_bytes())
+    today = dict(schema_nodes(config.schema()))
+    for path, node in schema_nodes(released):
+        assert path in today
+        assert today[path].get("default") == node.get("default"), path
+        assert set(today[path].get("required", [])) <= set(node.get("required", [])), path
+        validator = jsonschema.Draft202012Validator(today[path])
+        for value in edge_values(node):
+            assert validator.is_valid(value), (path, value)
+
+
+def test_every_configuration_in_the_releases_manual_is_accepted(release):
+    pages = "".join(page.read_text(encoding="utf-8") for page in release.rglob("*.md"))
+    texts = re.findall(r"```yaml\n(.*?)```", pages, re.DOTALL)
+    texts += [path.read_text(encoding="utf-8") for path in (release / "config").glob("*.yaml")]
+    assert len(texts) > 14
+    assert all(config.resolve(yaml.safe_load(text)) for text in texts)
+
+
+def test_every_rule_and_make_target_keeps_its_name(release):
+    def names(root):
+        files = [root / "Snakefile", *(root / "workflow").rglob("*.smk")]
+        text = "".join(path.read_text(encoding="utf-8") for path in files)
+        rules = re.findall(r"^(?:use rule \w+ as|rule) (\w+)", text, re.MULTILINE)
+        make_targets = re.findall(r"^([a-z-]+):", (root / "Makefile").read_text(), re.MULTILINE)
+        return {*rules, *(f"make {target}" for target in make_targets)}
+
+    # `compile` had a wildcard and wrote only into work/, so no program could ask for it by name.
+    assert {*TARGETS, "mcmc", "make run"} <= names(release) - {"compile"} <= names(ROOT)
+
+
+@pytest.fixture(scope="module")
+def stored(release, tmp_path_factory):
+    """A small study with every target, as the release's own code stores it."""
+    study = Study(tmp_path_factory.mktemp("stored"), root=release).configure(**SMALL_STUDY)
+    study.run(*TARGETS)
+    assert xr.load_dataset(study.results / "risk.nc").windtail_version == "0.1.0"
+    return study
+
+
+@pytest.fixture(scope="module")
+def carried_on(stored, tmp_path_factory):
+    """A copy of that study's folder, after today's code has run in it."""
+    folder = tmp_path_factory.mktemp("carried_on")
+    shutil.copytree(stored.directory, folder, dirs_exist_ok=True)
+    study = Study(folder).configure(**SMALL_STUDY)
+    study.run(*TARGETS)
+    return study
+
+
+def promised_files(results):
+    internal = {"work", "logs", "benchmarks"}
+    paths = [path.relative_to(results) for path in results.rglob("*") if path.is_file()]
+    return [path for path in paths if path.parts[0] not in internal and path.name[0] != "."]
+
+
+def variables_of(path):
+    with xr.open_datatree(path, decode_times=False) as tree:
+        variables = {(node.path, name) for node in tree.subtree for name in node.variables}
+        return variables | set(tree.attrs)
+
+
+@pytest.mark.slow
+def test_a_stored_study_is_carried_on_with_every_file_and_column(stored, carried_on):
+    files = promised_files(stored.results)
+    assert len(files) > 50
+    for path in files:
+        before, after = stored.results / path, carried_on.results / path
+        assert after.exists(), path
+        if path.suffix == ".csv":
+            assert set(pd.read_csv(before)) <= set(pd.read_csv(after)), path
+        if path.suffix == ".nc":
+            assert variables_of(before) <= variables_of(after), path
+    assert "Nothing to be done" in carried_on.run(*TARGETS)
+
+
+@pytest.mark.slow
+def test_a_carried_on_study_keeps_its_numbers(stored, carried_on):
+    before, after = stored.table("cells.csv"), carried_on.table("cells.csv")
+    for name in before.select_dtypes("number"):
+        assert np.allclose(after[name], before[name], rtol=1e-4, atol=1e-6), name
+    keys = ["site", "model", "method", "period"]
+    before = stored.table("sites/return_levels.csv").set_index(keys)
+    after = carried_on.table("sites/return_levels.csv").set_index(keys)
+    assert np.allclose(after.level[before.index], before.level, rtol=0.01)
+
+
+@pytest.mark.slow
+def test_the_releases_draws_serve_a_new_cut_out_as_they_stand(stored, tmp_path):
+    shutil.copytree(stored.directory, tmp_path, dirs_exist_ok=True)
+    study = Study(tmp_path).configure(**SMALL_STUDY, risk={"cut_out": 30})
+    draws_path = study.results / "draws/q0.95/k2/0.nc"
+    draws_before = draws_path.read_bytes()
+    target = "results/study/work/q0.95/k2/risk.nc"
+    study.run(target, "--force", "--allowed-rules", "risk")
+    assert draws_path.read_bytes() == draws_before
+    draws = xr.load_dataset(draws_path, group="posterior").isel(chain=0)
+    level = genextreme(-draws["shape"], draws.location, draws.scale).ppf(1 - 1 / 30)
+    risk = xr.load_dataset(study.directory / target).risk[draws.cell.values]
+    assert np.allclose(risk, (level > 30).mean(axis=0), atol=0.011)

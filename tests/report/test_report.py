@@ -1,0 +1,299 @@
+"""Figures and the report, on small made-up results."""
+
+import json
+import re
+from html import escape
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from matplotlib.colors import to_rgb
+from scipy.stats import genpareto
+
+from windtail.common.geography import unwrap
+from windtail.report.diagnostics.cells import check_cells, gpd_quantiles
+from windtail.report.maps.atlas import TURBINE, atlas
+from windtail.report.maps.colours import NO_ESTIMATE, PLAIN, cluster_classes, fit_scale
+from windtail.report.maps.drawing import draw_maps
+from windtail.report.maps.explorer import Details
+from windtail.report.maps.geometry import locate
+from windtail.report.maps.outlines import outlines
+from windtail.report.overview.figures import footer_of, write_figures
+from windtail.report.overview.page import write_report
+from windtail.report.overview.summary import summarise
+from windtail.report.study import read_study
+from windtail.report.style import SETTINGS, figure_style
+
+AWKWARD = r"<b>$\bad{$ & co"
+FIGURES = {
+    *("overview", "risk", "lifetime_exceedance", "good_wind", "best_sites", "return_level"),
+    *("parameters", "clusters", "convergence", "rho", "traces", "qq"),
+    *("return_level_adjusted", "resource", "shutdowns"),
+}
+CONFIG = {
+    "name": AWKWARD,
+    "hub": {"height": 140},
+    "season": {"months": [6, 7, 8]},
+    "peaks": {"quantile": 0.95, "separation_hours": 24},
+    "model": {"spatial_prior": "car"},
+    "mcmc": {"iterations": 60, "burn_in": 20, "chains": 2},
+    "risk": {"lifetime_years": 25, "cut_out": 25, "cut_back_in": 20, "good_wind": 9},
+    "turbine": {"air_density": 1.225, "tariff": 0.05},
+}
+
+
+def grid(lon, lat):
+    return xr.Dataset(coords={"lon": np.array(lon, float), "lat": np.array(lat, float)})
+
+
+def rotated():
+    y, x = np.mgrid[:5, :6]
+    return xr.Dataset(
+        coords={"lon": (("y", "x"), 5 + x - 0.3 * y), "lat": (("y", "x"), 58 + y + 0.2 * x)}
+    )
+
+
+def stations(count=20):
+    lon, lat = 6 + 9 * (0.618 * np.arange(count) % 1), np.linspace(47, 55, count)
+    ids = [f"00{index}{AWKWARD}" for index in range(count)]
+    return xr.Dataset(coords={"station": ids, "lon": ("station", lon), "lat": ("station", lat)})
+
+
+def make_cells(lon, lat, k):
+    """Levels rise eastwards and good wind northwards; the second cell has no estimate."""
+    rng = np.random.default_rng(1)
+    east, north = ((v - v.min()) / (np.ptp(v) or 1) for v in (unwrap(lon), lat))
+    level = 20 + 10 * east
+    cells = pd.DataFrame({"risk": np.clip((level - 24) / 3, 0, 1), "rho": 0.9 + east / 20})
+    for statistic, shift in {"mean": 0, "q50": -0.1, "q05": -1, "q95": 1}.items():
+        cells[f"level_25_{statistic}"] = level + shift
+    for name, value in {"location": level - 4, "scale": 1 + north, "shape": -east / 10}.items():
+        cells[name], cells[f"gmle_{name}"] = value, value + rng.normal(0, 0.05, lon.size)
+    cells["lifetime_exceedance"] = east
+    cells["good_wind_fraction"] = 0.35 + 0.4 * north
+    cells["best_site"] = 1.0 * ((cells.good_wind_fraction >= 0.5) & (cells.risk < 0.01))
+    cells = cells.join(cells.filter(regex="^(risk|level|lifetime|best)").add_suffix("_adjusted"))
+    cells = cells.assign(**dict.fromkeys(TURBINE, north), years=6, threshold=12)
+    cells["ess"], cells["rhat"] = 900 - 500 * east, 1 + north / 100
+    cells["cluster"] = np.minimum(np.floor(east * k), k - 1)
+    cells.iloc[1:2] = np.nan
+    return cells.assign(status=cells.risk.isna().astype(int), cell=cells.index)
+
+
+def write_results(folder, places, k=1, outside=(), simulated=1):
+    """Write risk.nc and best_sites.csv; `outside` indexes places that are not in the region."""
+    lat, lon = xr.broadcast(places.lat, places.lon)
+    inside = np.delete(np.arange(lon.size), list(outside))
+    cells = make_cells(lon.values.ravel()[inside], lat.values.ravel()[inside], k)
+    fields = cells.set_index(inside).reindex(range(lon.size))
+    risk = places.assign(
+        {n: (lon.dims, v.to_numpy().reshape(lon.shape)) for n, v in fields.items()}
+    )
+    risk["status"].attrs = {"flag_values": [0, 1, 2], "flag_meanings": "ok few_peaks constant"}
+    risk.attrs = {
+        "configuration": json.dumps(CONFIG),
+        "windtail_version": "1.2.3",
+        "simulated": simulated,
+        "record": json.dumps({"Files": f"data/{AWKWARD}.nc", "Turbine": AWKWARD}),
+        "warnings": json.dumps([f"The record {AWKWARD} is short."]),
+    }
+    risk.to_netcdf(folder / "risk.nc")
+    cells = cells.assign(lon=lon.values.ravel()[inside], lat=lat.values.ravel()[inside])
+    if "station" in places:
+        cells["station"] = places.station.values[inside]
+    best = cells[cells.best_site == 1].sort_values("good_wind_fraction", ascending=False)
+    best.insert(0, "rank", range(1, len(best) + 1))
+    best.to_csv(folder / "best_sites.csv", index=False)
+    return cells
+
+
+def write_chains(folder, cells):
+    """Write peaks.nc, in which cell i has 20 + i % 7 peaks, and a draws file per cluster."""
+    rng = np.random.default_rng(2)
+    counts = 20 + cells.index.to_numpy() % 7
+    threshold = cells.location.fillna(10).to_numpy() - 3
+    speed = np.repeat(threshold, counts) + rng.exponential(1.5, counts.sum())
+    xr.Dataset(
+        {"threshold": ("cell", threshold), "n_peaks": ("cell", counts), "speed": ("peak", speed)}
+    ).to_netcdf(folder / "peaks.nc")
+
+    def group(members, step, count):
+        noise = rng.normal(0, 0.02, (2, count, len(members)))
+        names, dims = ("location", "scale", "shape"), ("chain", step, "cell")
+        values = {name: (dims, members[name].to_numpy() + noise) for name in names}
+        return xr.Dataset(values, {"cell": members.index.to_numpy()})
+
+    paths = []
+    for cluster, members in cells.groupby("cluster"):
+        paths.append(folder / f"draws_{cluster:.0f}.nc")
+        group(members, "draw", 40).to_netcdf(paths[-1], group="posterior")
+        group(members[-2:], "iteration", 60).to_netcdf(paths[-1], "a", group="trace")
+    return paths
+
+
+def write_page(folder, figures, page):
+    risk = xr.load_dataset(folder / "risk.nc").risk.values.ravel()
+    details = Details(np.full((7, 3, 1), 20) + risk, np.full((5, len(risk)), 19))
+    write_report(folder / "risk.nc", figures, folder / "best_sites.csv", details, page)
+
+
+def report_text(folder):
+    """The report with empty images."""
+    for name in FIGURES:
+        matplotlib.image.imsave(folder / f"{name}.png", np.zeros((4, 4)))
+    write_page(folder, folder, folder / "report.html")
+    return (folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_output_is_reproducible_offline_and_keeps_text_as_text(tmp_path, monkeypatch):
+    monkeypatch.setitem(SETTINGS, "savefig.dpi", 40)
+    draws = write_chains(tmp_path, write_results(tmp_path, stations()))
+    pages = []
+    for name, settings in {"first": {}, "second": {"font.size": 20, "image.cmap": "jet"}}.items():
+        figures, page = tmp_path / name, tmp_path / f"{name}.html"
+        with matplotlib.rc_context(settings):
+            write_figures(tmp_path / "risk.nc", tmp_path / "peaks.nc", draws, figures)
+        write_page(tmp_path, figures, page)
+        pages.append(page.read_bytes())
+    assert pages[0] == pages[1]
+    assert {path.stem for path in figures.iterdir()} == FIGURES
+    text = pages[0].decode()
+    assert text.count("data:image/webp;base64,UklGR") == len(FIGURES)
+    assert not re.search(r'(src|href)="(?!data:|#)', text)
+    assert "<b>" not in text
+    assert re.search(r">00\d+" + re.escape(escape(AWKWARD)), text)
+
+
+def test_a_part_year_report_names_its_months_and_says_that_the_adjustment_moves(tmp_path):
+    write_results(tmp_path, grid([40, 41, 42], [20, 21, 22]))
+    page = report_text(tmp_path)
+    cards = page.partition('<div class="cards">')[2].partition("</div>")[0]
+    assert cards.count("(June to August only)") == 3
+    assert '"25-year wind (June to August only)"' in page  # the explorer's label
+    assert "June to August only" in footer_of(read_study(tmp_path / "risk.nc"))
+    assert "upper limit can be lower" in page
+
+
+def test_report_opens_with_warnings_and_the_answer(tmp_path):
+    cells = write_results(tmp_path, grid(range(12), range(7)), outside=[83])
+    text = report_text(tmp_path)
+    assert f"{(cells.risk >= 0.01).sum()} cells at risk" in text
+    assert f"{cells.best_site.sum():.0f} best sites" in text
+    assert text.split("<tbody>")[1].split("</tbody>")[0].count("<tr>") == 10
+    assert "<th>No estimate: few peaks</th><td>1</td>" in text
+    assert "82 of 83" in text
+    assert "(simulated data)</h1>" in text
+    assert text.index("is short.") < text.index("cells at risk") < text.index('id="maps"')
+
+
+def test_report_of_real_data_with_no_best_site(tmp_path):
+    write_results(tmp_path, grid([50], [25]), simulated=0)
+    text = report_text(tmp_path)
+    assert "There are none: no cell" in text
+    assert "simulated" not in text
+
+
+def test_a_risk_of_exactly_one_percent_counts_in_single_precision(tmp_path):
+    write_results(tmp_path, grid([50], [25]))
+    study = read_study(tmp_path / "risk.nc")
+    study.dataset["risk_adjusted"][:] = np.float32(0.01)
+    assert summarise(study).at_risk == 1
+
+
+@pytest.mark.parametrize(
+    "places",
+    [
+        grid([50, 51, 52], [62, 61, 60]),
+        grid([50, 51], [25, 26]),
+        grid([50, 51, 52, 53], [25]),
+        grid([178, 179, -180, -179], [-17, -16]),
+        grid([-180, -179, 178, 179], [-17, -16]),
+        rotated(),
+        stations(),
+    ],
+    ids=["descending", "2x2", "row", "date line", "date line, sorted", "rotated", "stations"],
+)
+def test_each_cell_is_drawn_in_its_place_with_true_aspect(tmp_path, places):
+    cells = write_results(tmp_path, places, outside=[2])
+    study = read_study(tmp_path / "risk.nc")
+    geometry = locate(study)
+    rows = atlas(study, geometry)["risk"]
+    with figure_style():
+        figure = draw_maps(geometry, rows)
+        figure.savefig(tmp_path / "map.png", dpi=figure.dpi)
+    pixels = matplotlib.image.imread(tmp_path / "map.png")[::-1, :, :3]
+    to_pixels = figure.axes[0].transData.transform
+
+    expected = rows[0][0].key.paint(100 * study["risk"])[:, :3]
+    expected[1], expected[2] = to_rgb(NO_ESTIMATE), to_rgb("white")
+    x, y = to_pixels(np.column_stack([geometry.lon, geometry.lat])).astype(int).T
+    np.testing.assert_allclose(pixels[y, x], expected, atol=0.01)
+
+    across, up = to_pixels((1, 1)) - to_pixels((0, 0))
+    middle = (cells.lat.min() + cells.lat.max()) / 2
+    assert across / up == pytest.approx(np.cos(np.radians(middle)))
+    assert geometry.extent[1] - geometry.extent[0] < 20
+
+
+@pytest.mark.parametrize(
+    ("extent", "kind", "place"),
+    [
+        ((-10, 5, 35, 45), "coasts", (-5.6, 36.0)),  # Tarifa
+        ((5, 15, 45, 55), "borders", (7.59, 47.59)),  # Basel
+        ((175, 183, -20, -15), "coasts", (181.2, -18.2)),  # Lakeba, beyond the date line
+    ],
+)
+def test_outlines_pass_through_known_places_and_have_no_seams(extent, kind, place):
+    line = outlines(extent)[kind]
+    assert np.nanmin(np.linalg.norm(line - place, axis=1)) < 0.1
+    assert np.nanmax(np.abs(np.diff(line, axis=0))) < 1.5
+
+
+def test_a_global_grid_is_not_unwrapped():
+    lon = np.arange(-180, 180, 0.1)
+    np.testing.assert_array_equal(unwrap(lon), lon)
+
+
+def test_neighbours_among_200_clusters_differ_in_colour():
+    rng = np.random.default_rng(3)
+    positions = np.indices((70, 70)).reshape(2, -1).T.astype(float)
+    centres = rng.uniform(0, 69, (200, 2))
+    cluster = np.linalg.norm(positions[:, None] - centres, axis=2).argmin(axis=1).reshape(70, 70)
+    colour = np.array(cluster_classes(positions, cluster.ravel().astype(float)).colours)[cluster]
+    for colours, numbers in ((colour, cluster), (colour.T, cluster.T)):
+        np.testing.assert_array_equal(colours[1:] == colours[:-1], numbers[1:] == numbers[:-1])
+
+
+def test_scales_span_all_fields_but_not_a_rare_outlier():
+    scale = fit_scale("", PLAIN, [np.array([-1, np.nan]), np.r_[np.linspace(0, 2, 999), 50]])
+    assert (scale.low, scale.extend) == (-1, "max")
+    assert scale.high == pytest.approx(2, abs=0.01)
+    constant = fit_scale("", PLAIN, [np.array([3.0])])
+    assert constant.low < 3 < constant.high
+
+
+@pytest.mark.parametrize("shape", [-0.2, 0, 1e-10, 0.2])
+def test_qq_quantiles_are_those_of_the_implied_gpd(shape):
+    law = genpareto(shape, loc=15, scale=2 + shape * (15 - 20))
+    expected = law.ppf(np.arange(1, 51) / 51)
+    draws = (np.full(500, value) for value in (20.0, 2.0, shape))
+    quantiles = gpd_quantiles(expected[::-1], 15, *draws)
+    np.testing.assert_allclose(quantiles.fitted, expected)
+    np.testing.assert_allclose(quantiles.observed, expected)
+    assert np.all((quantiles.lower < expected) & (expected < quantiles.upper))
+    assert law.cdf(quantiles.lower[-1]) == pytest.approx(0.05 ** (1 / 50), abs=0.015)
+
+
+def test_checks_read_the_right_peaks_and_few_files(tmp_path):
+    cells = write_results(tmp_path, grid(range(12), range(3)), k=6, outside=[0])
+    draws = write_chains(tmp_path, cells)
+    draws[1].unlink()
+    checks = check_cells(read_study(tmp_path / "risk.nc"), tmp_path / "peaks.nc", draws)
+    assert [check.cluster for check in checks] == [5, 0, 2, 4]
+    assert checks[0].label == "10°E, 2°N"
+    peaks = xr.load_dataset(tmp_path / "peaks.nc")
+    own = peaks.speed.values[np.repeat(cells.index, peaks.n_peaks.values) == 33]
+    np.testing.assert_array_equal(checks[0].quantiles.observed, np.sort(own))
+    assert checks[0].traces["shape"].shape == (2, 60)

@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from windtail.spatial import clustering, graph
+
+
+def cluster(land, k, spacing=0.05, west=40, seed=0):
+    row, column = np.nonzero(land)
+    cells = {"lon": (west + spacing * column + 180) % 360 - 180, "lat": 10 - spacing * (row - 20)}
+    shape = np.random.default_rng(seed).normal(0, 0.08, len(row))
+    adjacency = graph.grid_adjacency(row, column)
+    image = np.full(land.shape, -1)
+    image[land] = clustering.assign(cells, shape, adjacency, k, (0.2, 0.2, 0.6))
+    return image, clustering.touching(image[land], adjacency)
+
+
+@pytest.mark.parametrize(("spacing", "west"), [(0.001, 40), (0.05, 179), (1, -30)])
+def test_clusters_are_connected_and_alike_at_any_scale(spacing, west):
+    image, _ = cluster(np.ones((40, 60), bool), 12, spacing, west)
+    assert [ndimage.label(image == j)[1] for j in range(12)] == [1] * 12
+    sizes = np.bincount(image.ravel())
+    assert 120 < sizes.min() <= sizes.max() < 300
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_islands_are_kept_and_neighbourhoods_follow_borders(seed):
+    land = np.random.default_rng(seed).random((30, 30)) < 0.62
+    image, touches = cluster(land, 7, seed=seed)
+    assert set(image[land]) == set(range(7))
+    islands = ndimage.label(land)[0]
+    for j in range(7):
+        assert ndimage.label(image == j)[1] == len(set(islands[image == j]))
+        around = image[ndimage.binary_dilation(image == j) & land]
+        assert set(np.flatnonzero(touches[j])) == set(around)
