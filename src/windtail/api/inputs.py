@@ -13,9 +13,9 @@ from windtail.records.grids import in_memory as datasets
 from windtail.records.grids import scan as grids
 from windtail.records.reader import Reader
 from windtail.records.record import Notes
+from windtail.records.tables import assembly
 from windtail.records.tables import in_memory as frames
 from windtail.records.tables import locations as location_files
-from windtail.records.tables import scan as tables
 from windtail.settings.sections import InputSettings, RegionSettings
 
 Wind: TypeAlias = xr.Dataset | xr.DataArray | pd.DataFrame
@@ -44,7 +44,7 @@ def _table_reader(
             "lat."
         )
     all_series = frames.series_of(wind, places, reading, notes)
-    record = scanning.checked(tables.assemble(all_series, places, region, notes))
+    record = scanning.checked(assembly.assemble(all_series, places, region, notes))
     return Reader(Catalogue.of(record, [frames.NAME], reading))
 
 

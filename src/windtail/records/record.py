@@ -54,6 +54,7 @@ class Notes:
     warnings: list[str] = field(default_factory=list)
     units: set[str] = field(default_factory=set)  # as the files spell them
     variables: set[str] = field(default_factory=set)
+    left_out: dict[str, str] = field(default_factory=dict)  # why, by what
 
     def assume(self, text: str) -> None:
         if text not in self.assumed:
@@ -62,6 +63,13 @@ class Notes:
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
+
+    def leave_out(self, what: str, why: str) -> None:
+        """Name a column, variable, height, station or span that is not used.
+
+        As in `leave_out("Column 'WS_max' of mast.csv", "it holds gusts")`.
+        """
+        self.left_out.setdefault(what, why)
 
     def gusts(self, name: str) -> None:
         self.warn(

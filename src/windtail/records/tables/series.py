@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +30,10 @@ class Series:
     place: Place
     height: float
     seconds: np.ndarray
-    speed: np.ndarray  # m/s
+    speed: np.ndarray  # m/s; NaN where a row has none
+    read: int | None = None  # the rows read; by default, as many as there are speeds
+    # Rows that were removed or set to NaN, counted by a short reason such as "flagged as wrong".
+    dropped: dict[str, int] = field(default_factory=dict)
 
 
 def without_codes(values: np.ndarray, settings: InputSettings, notes: Notes) -> np.ndarray:
