@@ -16,6 +16,7 @@ from windtail.common import geography, storage
 from windtail.common.progress import log
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
+from windtail.records import lookup
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.frame import Frame
 from windtail.records.grids.file import GriddedFile
@@ -25,7 +26,9 @@ from windtail.records.tables import locations, sheet
 from windtail.results import netcdf
 from windtail.results.writing import write_csv
 from windtail.risk import turbines
-from windtail.sites import selection
+from windtail.settings.conversion import typed
+from windtail.settings.loading import load
+from windtail.settings.sections import Whereabouts
 
 _MEANINGS = {
     "revenue": ("a turbine's mean daily revenue, in the tariff's currency", "1"),
@@ -118,7 +121,11 @@ def write(
     result.to_netcdf(outputs["revenue"])
 
     sites = settings["sites"]
-    found = [selection.find(priced, s, settings, f"`sites`: {s['name']!r}")[0] for s in sites]
+    reading = load({"input": {key: settings[key] for key in ("locations", "encoding")}}).input
+    found = [
+        lookup.find(priced, typed(Whereabouts, s), reading, f"`sites`: {s['name']!r}").cell
+        for s in sites
+    ]
     chosen = {name: values[found] for name, values in priced.items()}
     source = downscaler(chosen) if downscaler and sites else np.eye(len(known["lon"]))[:, found]
     table = valuer.at_sites(sites, chosen, source)

@@ -1,6 +1,5 @@
 """A configured site and its donors, found in the study's record and read as Series."""
 
-import difflib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from windtail.common import geography, storage
+from windtail.common import storage
 from windtail.common.arrays import Columns
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
@@ -18,15 +17,12 @@ from windtail.records.catalogue import Catalogue
 from windtail.records.facts import facts_of
 from windtail.records.hub import HubHeight
 from windtail.records.months.finding import Finding
-from windtail.records.record import Notes
 from windtail.records.season import SeasonRecord
 from windtail.records.shear import NEUTRAL_SHEAR
-from windtail.records.tables import locations, scan
+from windtail.records.tables import scan
 from windtail.records.timeline import UNITS
 from windtail.settings.conversion import typed
 from windtail.settings.sections import InputSettings, RegionSettings
-
-_STATION_REACH = 50  # km, from a site to the station that stands for it
 
 
 @dataclass(frozen=True)
@@ -41,21 +37,6 @@ class Places:
     warnings: list[str]
     simulated: bool = False
     months: str | None = None  # that the wind is from, in words; annual maxima do not say
-
-
-def _distances(cells: Columns, lon: float, lat: float) -> np.ndarray:
-    point = geography.space({"lon": np.array([lon]), "lat": np.array([lat])})
-    return np.linalg.norm(geography.space(cells) - point, axis=1)
-
-
-def around(cells: Columns, cell: int) -> np.ndarray:
-    """The km from one cell to all."""
-    return _distances(cells, cells["lon"][cell], cells["lat"][cell])
-
-
-def label(cells: Columns, cell: int) -> str:
-    place = geography.place_text(cells["lon"][cell], cells["lat"][cell])
-    return f"{cells['station'][cell]} ({place})" if "station" in cells else place
 
 
 def stored(
@@ -118,37 +99,3 @@ def annual_maxima(files: list[str], settings: dict[str, Any]) -> Places:
     facts["Hub height"] = f"{target:g} m, from {height:g} m with the exponent {shear:.3g}"
     read = table.__getitem__
     return Places(record.cells, read, read, True, facts, record.notes.warnings)
-
-
-def _by_name(cells: Columns, station: str, settings: dict[str, Any], what: str) -> int:
-    if "station" not in cells:
-        raise WindtailError(f"{what} names a station, but the record is a grid. Give lon and lat.")
-    ids = cells["station"].tolist()
-    known = {locations.key(name): cell for cell, name in enumerate(ids)}
-    if path := settings["locations"]:
-        listed = locations.read(path, settings["encoding"], Notes())
-        known |= {
-            k: ids.index(place.station) for k, place in listed.items() if place.station in ids
-        }
-    if (key := locations.key(station)) not in known:
-        near = ", ".join(difflib.get_close_matches(key, known, 3, 0))
-        raise WindtailError(
-            f"{what}: the region has no station {station!r}. The nearest names: {near}."
-        )
-    return known[key]
-
-
-def find(cells: Columns, entry: Any, settings: dict[str, Any], what: str) -> tuple[int, float]:
-    """The cell, and the km to it, of a name or of a section with `station` or `lon` and `lat`."""
-    if not isinstance(entry, dict) or "station" in entry:
-        name = entry["station"] if isinstance(entry, dict) else entry
-        return _by_name(cells, str(name), settings, what), 0.0
-    distance = _distances(cells, entry["lon"], entry["lat"])
-    cell = int(distance.argmin())
-    spacing = np.sort(around(cells, cell))[:4].max()
-    if distance[cell] > (spacing if spacing and "station" not in cells else _STATION_REACH):
-        raise WindtailError(
-            f"{what} lies {distance[cell]:.0f} km from the nearest wind, at {label(cells, cell)}. "
-            "Check that lon and lat are not swapped, and that `region` includes the place."
-        )
-    return cell, float(distance[cell])

@@ -9,11 +9,13 @@ import pandas as pd
 from windtail.common import storage
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
-from windtail.sites import selection
+from windtail.records.lookup import around, find, label
+from windtail.settings.conversion import typed
+from windtail.settings.sections import InputSettings, Whereabouts
 from windtail.sites.checks import check_site, doubts
 from windtail.sites.cycles import fit_cycles
 from windtail.sites.fits import INTERVALS, Fit, fit_gev, fit_gpd, sample_of
-from windtail.sites.selection import Places, around, label
+from windtail.sites.selection import Places
 from windtail.sites.series import Peaks, block_maxima, extremal_index, storm_peaks
 from windtail.sites.thresholds import threshold_table
 
@@ -73,7 +75,13 @@ def _donors(
     what, distance = f"`sites`: a donor of {study.name!r}", around(places.cells, study.cell)
     if named := isinstance(wanted, list):
         cells = [
-            selection.find(places.cells, entry, settings["input"], what)[0] for entry in wanted
+            find(
+                places.cells,
+                typed(Whereabouts, entry if isinstance(entry, dict) else {"station": entry}),
+                typed(InputSettings, settings["input"]),
+                what,
+            )[0]
+            for entry in wanted
         ]
         if len({study.cell, *cells}) <= len(cells):
             raise WindtailError(f"{what} is the site itself, or is listed twice. Remove it.")
@@ -154,7 +162,12 @@ def spatial_levels(risk: PathLike, cell: int) -> pd.DataFrame:
 def examine(places: Places, entry: dict[str, Any], settings: dict[str, Any]) -> SiteStudy:
     """`entry` is an item of `sites`."""
     what = f"`sites`: {entry['name']!r}"
-    cell, distance = selection.find(places.cells, entry, settings["input"], what)
+    cell, distance = find(
+        places.cells,
+        typed(Whereabouts, entry if isinstance(entry, dict) else {"station": entry}),
+        typed(InputSettings, settings["input"]),
+        what,
+    )
     place = label(places.cells, cell) + (
         f", {distance:.1f} km from the site" if distance > 0.05 else ""
     )
