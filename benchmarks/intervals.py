@@ -17,7 +17,7 @@ from windtail.extremes import peaks
 from windtail.extremes import point_process as formulas
 from windtail.extremes.scores import weekly_scores
 from windtail.sensitivity.deviance import deviance
-from windtail.settings.loading import resolve
+from windtail.settings.loading import load
 from windtail.simulate import copula, hourly, landscape
 from windtail.spatial import adjustment
 from windtail.spatial.model import Neighbourhood
@@ -44,7 +44,7 @@ def daily_case(storm_range: float, tail: float, seed: int, side: int, **variatio
 
 
 def hourly_case(seed: int, side: int) -> Case:
-    settings = resolve({"simulate": {"rows": side, "columns": side, "seed": seed}})["simulate"]
+    settings = load({"simulate": {"rows": side, "columns": side, "seed": seed}}).simulate
     times, speeds = zip(*(hourly.speeds(settings, 2009 + y) for y in range(SEASONS)), strict=True)
     seconds, factor = np.concatenate(times), np.full(side**2, 1 / landscape.TO_FILE_HEIGHT)
     found = peaks.find(np.concatenate(speeds).reshape(-1, side**2), seconds, factor, 0.95, 24)

@@ -8,7 +8,7 @@ import pandas as pd
 from pyextremes import EVA
 
 from windtail import sites
-from windtail.settings.loading import resolve
+from windtail.settings.loading import load
 from windtail.simulate import hourly
 
 PERIODS, YEARS = [2, 5, 10, 25, 50, 75, 100], range(1981, 2015)
@@ -24,8 +24,8 @@ def _least(work: Callable[[], object]) -> float:
 
 
 def report() -> None:
-    settings = resolve({"simulate": {"rows": 2, "columns": 2, "months": list(range(1, 13))}})
-    years = (hourly.speeds(settings["simulate"], year) for year in YEARS)
+    settings = load({"simulate": {"rows": 2, "columns": 2, "months": list(range(1, 13))}})
+    years = (hourly.speeds(settings.simulate, year) for year in YEARS)
     seconds, speed = map(np.concatenate, zip(*years, strict=True))
     wind = pd.Series(speed[:, 0, 0].astype(float), pd.to_datetime(seconds, unit="s"))
 

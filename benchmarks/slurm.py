@@ -25,8 +25,9 @@ WAYS = {
 
 
 def snakemake(folder: str, *arguments: str) -> float:
-    tools, started = Path(sys.executable).parent, time.perf_counter()
+    tools = Path(sys.executable).parent
     environment = os.environ | {"PATH": f"{tools}{os.pathsep}{os.environ['PATH']}"}
+    started = time.perf_counter()
     subprocess.run(
         ["snakemake", *arguments], cwd=folder, env=environment, check=True, capture_output=True
     )
@@ -37,7 +38,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory(dir="results") as folder:  # compute nodes must see it
         scaffold.write(Path(folder))
         Path(folder, "config/config.yaml").write_text(yaml.safe_dump(SETTINGS))
-        draws = [f"results/study/draws/q0.95/k{CHAINS}/{j}.nc" for j in range(CHAINS)]
+        draws = [f"results/study/draws/q0.95/k{CHAINS}/{cluster}.nc" for cluster in range(CHAINS)]
         snakemake(folder, draws[0], "--cores", "2")
         for way, arguments in WAYS.items():
             shutil.rmtree(Path(folder, "results/study/draws"))

@@ -14,8 +14,8 @@ import yaml
 from windtail.common.resources import ROOT, snakefile
 
 TENTH = {"rows": 101, "columns": 108}
-READING = ["catalogue", "season", "hub_height", "screen", "peaks"]
-SEVERAL = ("season", "mcmc", "adjust")
+READING_RULES = ["catalogue", "season", "hub_height", "screen", "peaks"]
+RULES_WITH_MANY_JOBS = ("season", "mcmc", "adjust")
 
 
 def _seconds(command: list[str]) -> float:
@@ -49,10 +49,11 @@ def jobs(results: Path) -> pd.DataFrame:
     for path in (results / "benchmarks").rglob("*.tsv"):
         name = path.relative_to(results / "benchmarks").with_suffix(".log")
         log = (results / "logs" / name).read_text()
-        rule = name.parent.name if name.parent.name in SEVERAL else name.stem
-        found = {key: re.search(pattern, log) for key, pattern in patterns.items()}
-        row = {key: float(match[1]) for key, match in found.items() if match}
-        rows.append({"rule": rule, "s": pd.read_csv(path, sep="\t").s[0], **row})
+        rule = name.parent.name if name.parent.name in RULES_WITH_MANY_JOBS else name.stem
+        matches = {key: re.search(pattern, log) for key, pattern in patterns.items()}
+        logged = {key: float(match[1]) for key, match in matches.items() if match}
+        seconds = pd.read_csv(path, sep="\t").s[0]
+        rows.append({"rule": rule, "s": seconds, **logged})
     return pd.DataFrame(rows)
 
 
@@ -69,22 +70,26 @@ def bare_read(results: Path) -> float:
 
 
 def report(directory: Path) -> None:
-    stages, wall = {}, {}
+    stages = {}
+    wall = {}
     for name in ("tenth", "paper"):
         wall[name] = run(directory, name)
         stages[name] = jobs(directory / "results" / name).groupby("rule")
     table = {
-        n: g.agg(jobs=("s", "size"), s=("s", "sum"), MB=("MB", "max")) for n, g in stages.items()
+        name: by_rule.agg(jobs=("s", "size"), s=("s", "sum"), MB=("MB", "max"))
+        for name, by_rule in stages.items()
     }
     print(pd.concat(table, axis=1).round().to_string(), "\n")
 
-    results, paper = directory / "results/paper", table["paper"]
+    results = directory / "results/paper"
+    paper = table["paper"]
     cells = pd.read_csv(results / "cells.csv")
     converged = ((cells.rhat <= 1.01) & (cells.ess >= 400)).mean()
     typical = stages["paper"].get_group("mcmc").query("2400 <= cells <= 3000")
     outside = (typical.s - typical.sampling).median()
     imports = min(_seconds([sys.executable, "-c", "import numba, xarray"]) for _ in range(5))
-    reading, bare = paper.s[READING].sum(), bare_read(results)
+    reading = paper.s[READING_RULES].sum()
+    bare = bare_read(results)
     print(f"{len(cells)} cells, files to report: {wall['paper'] / 60:.1f} min")
     print(
         f"A tenth: {wall['tenth']:.0f} s, so {wall['paper'] / wall['tenth']:.1f} x for 10 x cells"

@@ -9,7 +9,8 @@ import xarray as xr
 from scipy.stats import genextreme
 
 from windtail import __version__
-from windtail.settings.loading import resolve
+from windtail.settings.loading import load
+from windtail.settings.sections import HubSettings
 from windtail.simulate import hourly
 
 pytestmark = pytest.mark.xdist_group("example")
@@ -117,8 +118,8 @@ def test_a_new_cut_out_or_period_reruns_no_chain(example):
 
 def test_the_simulated_maxima_follow_the_stated_truth(tmp_path):
     small = {"rows": 30, "columns": 30, "storm_range": 0, "months": [6]}
-    settings = resolve({"simulate": small})["simulate"]
-    hourly.write_truth(settings, {"height": 10, "shear": None}, [2, 30], tmp_path / "truth.nc")
+    settings = load({"simulate": small}).simulate
+    hourly.write_truth(settings, HubSettings(height=10, shear=None), [2, 30], tmp_path / "truth.nc")
     truth, maxima = xr.load_dataset(tmp_path / "truth.nc"), []
     for year in range(2001, 2007):
         hourly.write_year(settings, year, tmp_path / "wind.nc", compress=False)

@@ -14,7 +14,7 @@ from statsmodels.tsa.stattools import acf, adfuller
 from support import QUICK_MCMC, ROOT, Study, plain_log_likelihood
 
 from windtail.sensitivity import peak_checks
-from windtail.settings.loading import resolve, schema
+from windtail.settings.loading import load, schema
 from windtail.simulate import hourly
 
 pytestmark = pytest.mark.xdist_group("sensitivity")
@@ -31,7 +31,7 @@ BASE = {
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     study = Study(tmp_path_factory.mktemp("grid"))
-    settings = resolve({"simulate": {"rows": 6, "columns": 8, "storm_range": 3}})["simulate"]
+    settings = load({"simulate": {"rows": 6, "columns": 8, "storm_range": 3}}).simulate
     for year in range(2001, 2005):
         hourly.write_year(settings, year, study.directory / f"wind_{year}.nc")
     study.configure(**BASE).run("sensitivity")

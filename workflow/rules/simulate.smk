@@ -11,7 +11,7 @@ rule simulate:
     resources:
         **demands.of("simulate"),
     params:
-        settings=plan.plain_settings("simulate", "simulate"),
+        **plan.params("simulate", "simulate"),
     script:
         "../scripts/simulate.py"
 
@@ -29,9 +29,7 @@ rule truth:
     resources:
         **demands.of("truth"),
     params:
-        settings=plan.plain_settings(
-            "simulate", "simulate", "hub", "risk.return_periods", "risk.lifetime_years"
-        ),
+        **plan.params("simulate", "simulate", "hub", "risk.periods"),
     script:
         "../scripts/truth.py"
 
@@ -49,6 +47,6 @@ rule simulate_climate:
     resources:
         **demands.of("simulate_climate"),
     params:
-        settings=plan.plain_settings("simulate", "simulate", "climate.simulated_years"),
+        **plan.params("simulate", "simulate", "climate.simulated_years"),
     script:
         "../scripts/simulate_climate.py"

@@ -5,5 +5,5 @@ from windtail.workflow.jobs import job
 with job(snakemake) as outputs:
     from windtail.simulate import hourly
 
-    settings = snakemake.params.settings
-    hourly.write_year(settings["simulate"], int(snakemake.wildcards.year), outputs["wind"])
+    year = int(snakemake.wildcards.year)
+    hourly.write_year(snakemake.params.simulate, year, outputs["wind"])

@@ -5,5 +5,6 @@ from windtail.workflow.jobs import job
 with job(snakemake) as outputs:
     from windtail.simulate import climate
 
-    settings, record = snakemake.params.settings, snakemake.wildcards.record
-    climate.write(settings["simulate"], record, settings["simulated_years"], outputs["wind"])
+    params = snakemake.params
+    record = snakemake.wildcards.record
+    climate.write(params.simulate, record, params.simulated_years, outputs["wind"])

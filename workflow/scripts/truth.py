@@ -5,10 +5,5 @@ from windtail.workflow.jobs import job
 with job(snakemake) as outputs:
     from windtail.simulate import hourly
 
-    settings = snakemake.params.settings
-    hourly.write_truth(
-        settings["simulate"],
-        settings["hub"],
-        sorted({*settings["return_periods"], settings["lifetime_years"]}),
-        outputs["truth"],
-    )
+    params = snakemake.params
+    hourly.write_truth(params.simulate, params.hub, params.periods, outputs["truth"])

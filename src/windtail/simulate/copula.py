@@ -58,7 +58,8 @@ def simulate_peaks(
     distances of `tail_range` cells, as storms do over `storm_range`.
     """
     row, column = np.indices(shape).reshape(2, -1)
-    y, x = row / shape[0], column / shape[1]
+    y = row / shape[0]
+    x = column / shape[1]
     threshold = 12 + 1.5 * np.sin(4 * x) * np.cos(3 * y) + y
     excess_scale = 2 * np.exp(0.15 * np.cos(5 * x + 2 * y))
     fields = gaussian_fields(rng, seasons * DAYS, shape, storm_range).reshape(-1, len(row))
@@ -66,6 +67,8 @@ def simulate_peaks(
     if tail_sd:
         pattern = gaussian_fields(rng, 1, shape, tail_range).ravel()
         xi += tail_sd * (pattern - pattern.mean()) / pattern.std()
+
+    # The chance that a storm passes the day's value. Above 1, the day has no storm.
     survival = ndtr(-fields.T) * DAYS / rate
     cell, day = np.nonzero(survival < 1)
     exponential = -np.log(survival[cell, day])
