@@ -76,6 +76,12 @@ def era5(speed, times, lon=None, lat=None):
     )
 
 
+def ordinary_wind(years, step, shape, seed=0):
+    """Times from 2001 on, and simulated Weibull speeds for them on a grid of this shape."""
+    times = pd.date_range("2001", str(2001 + years), freq=step, inclusive="left")
+    return times, 7 * np.random.default_rng(seed).weibull(2, (len(times), *shape))
+
+
 def model_of(simulated, keep=slice(None), **prior):
     """The model of simulated peaks, on the cells that `keep` chooses."""
     from windtail.extremes import gmle

@@ -22,6 +22,7 @@ import yaml
 from scipy.stats import genextreme
 from support import QUICK_MCMC, ROOT, Study
 
+import windtail
 from windtail.settings import loading as config
 
 RELEASE = "72ae7f8"  # 0.1.0, format version 1
@@ -199,6 +200,13 @@ def test_a_stored_study_is_carried_on_with_every_file_and_column(stored, carried
         if path.suffix == ".nc":
             assert variables_of(before) <= variables_of(after), path
     assert "Nothing to be done" in carried_on.run(*TARGETS)
+
+
+@pytest.mark.slow
+def test_the_releases_results_open_whole(stored):
+    opened = windtail.open_results(stored.results)
+    xr.testing.assert_identical(opened, xr.load_dataset(stored.results / "risk.nc"))
+    assert np.allclose(opened.risk.values.ravel(), stored.table("cells.csv").risk)
 
 
 @pytest.mark.slow
