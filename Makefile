@@ -4,7 +4,7 @@ VENV := .venv
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 BIN := $(VENV)/bin
 
-.PHONY: run install test test-slow lint format docs pins bench
+.PHONY: run install test test-slow test-lowest lint format docs pins bench
 
 run: $(VENV)/.runtime
 	$(BIN)/snakemake --cores $(CORES)
@@ -17,6 +17,12 @@ test: $(VENV)/.dev
 
 test-slow: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --dist loadgroup -m slow $(ARGS)
+
+# Needs uv. The tests of the Python interface, on the oldest versions that pyproject.toml allows.
+test-lowest:
+	uv venv --quiet --clear --python $(PYTHON) $(VENV)-lowest
+	uv pip install --quiet --python $(VENV)-lowest --resolution lowest-direct -e . "pytest>=8"
+	$(VENV)-lowest/bin/pytest tests/api tests/end_to_end/test_gulf.py $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

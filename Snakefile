@@ -3,9 +3,11 @@ from snakemake.utils import min_version
 min_version("9.20")
 
 from windtail.common.resources import default_config
+from windtail.workflow.command_line import check_or_exit
 
 # A user's file is laid over the schema's defaults, never over the example.
 if not workflow.overwrite_configfiles:
+    check_or_exit([default_config()])
 
     configfile: default_config()
 

@@ -8,7 +8,7 @@ dependencies:
   - python>=3.11
   - pip
   - basemap-data>=2.0
-  - cftime>=1.6
+  - cftime>=1.6.4
   - dask-core>=2025.1
   - emcee>=3.1
   - jinja2>=3.1
@@ -24,12 +24,13 @@ dependencies:
   - pyyaml>=6
   - scikit-learn>=1.5
   - scipy>=1.15
-  - shapely>=2.0
+  - shapely>=2.0.4
   - snakemake-minimal>=9.20
   - snakemake-executor-plugin-slurm>=2.8
   - statsmodels>=0.14
   - threadpoolctl>=3.5
   - tqdm>=4.66
-  - windpowerlib>=0.2.2
   - xarray>=2025.1
   - zarr>=3.0
+  - pip:
+      - windpowerlib>=0.2.2  # conda-forge stops at 0.2.1

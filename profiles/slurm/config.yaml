@@ -18,9 +18,6 @@ group-components:
 
 # The Slurm plugin runs an allocation's members one at a time. One turn per allocation makes
 # Snakemake ask for what that needs: one core, and the sum of the members' times.
-set-resources:
-  mcmc: {turn: 1}
-  fold_mcmc: {turn: 1}
 resources:
   turn: 1
 set-resource-scopes:

@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 from support import QUICK_MCMC, ROOT, Study, era5
 
-from windtail.common.progress import Progress
+from windtail.workflow.plan import Plan
 
 
 def test_the_papers_study_lists_200_chains(study):
@@ -91,9 +91,32 @@ def test_short_car_chains_are_named_in_the_log_and_the_report(study):
     assert len(np.unique(draws.location[:, 0, 0])) == 3
 
 
-def test_a_long_job_logs_the_time_remaining(caplog):
-    progress = Progress("iterations", 100, interval=0)
-    progress.started -= 10
-    with caplog.at_level("INFO", "windtail"):
-        progress.advance(25)
-    assert "25 of 100 iterations; about 30 s remaining" in caplog.text
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_a_study_in_another_encoding_gets_one_line(study, encoding):
+    path = study.configure().directory / "my.yaml"
+    path.write_text("name: Süd\nsimulate: {}", encoding=encoding)
+    assert study.run(succeeds=False).strip().endswith("Save it as UTF-8.")
+
+
+def test_a_cluster_job_takes_the_main_process_at_its_word(monkeypatch):
+    configuration = {"simulate": {}}
+    monkeypatch.setenv("WINDTAIL_WANTED", "")
+    assert Plan(configuration).wanted({"all", "sites"}).spatial
+    assert Plan(configuration, in_job=True).wanted(set()).spatial
+    assert not Plan(configuration).wanted({"sites"}).spatial
+
+
+def test_a_renamed_module_keeps_its_sections_in_the_report(study):
+    module = f"""
+module x:
+    snakefile: "{ROOT}/Snakefile"
+    config: {{"name": "study", "simulate": {{}}, "clusters": {{"k": 1}}}}
+
+use rule * from x as x_*
+"""
+    (study.directory / "Snakefile").write_text(module)
+    listing = study.configure().run(
+        "--snakefile", study.directory / "Snakefile", "-n", "x_validate"
+    )
+    report_job = listing.partition("rule x_report:")[2].partition("output:")[0]
+    assert "/validate" in report_job

@@ -99,7 +99,31 @@ def test_every_dependency_is_pinned_and_in_the_conda_environment():
     needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     pins = (ROOT / "envs/requirements.txt").read_text()
     conda = yaml.safe_load((ROOT / "envs/windtail.yaml").read_text())["dependencies"]
+    conda += conda[-1]["pip"]
     conda = {re.sub("-(core|base|minimal)>", ">", str(line)) for line in conda}
     for need in map(str.lower, needs):
         assert f"\n{need.partition('>')[0]}==" in pins
         assert need in conda
+
+
+def test_values_from_snakemakes_command_line_get_their_types():
+    from snakemake.cli import parse_config
+
+    written = [
+        "region={land_only: true, bounds: null}",
+        "hub={shear: 0.2}",
+        "input={locations: null, date_order: null, variables: null}",
+        "sites=[{name: null, station: 007, donors: [012, {lon: 8, lat: 55}]}]",
+    ]
+    settings = config.load(parse_config(written))
+    assert settings.region.land_only is True
+    assert settings.hub.shear == 0.2
+    assert settings.input == config.load({}).input
+    (site,) = settings.sites
+    assert (site.name, site.station, site.donors[0], site.donors[1].lon) == (
+        "null",
+        "007",
+        "012",
+        8,
+    )
+    assert config.load(parse_config(["hub={shear: null}"])).hub.shear is None

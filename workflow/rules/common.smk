@@ -5,7 +5,7 @@ from windtail import WindtailError
 from windtail.settings.yaml_traps import check_files
 from windtail.workflow.demands import Demands
 from windtail.common.files import stamp
-from windtail.workflow.plan import Plan, adjust_parts, adjusted_clusters
+from windtail.workflow.plan import OPTIONAL_TARGETS, Plan, adjust_parts, adjusted_clusters
 from windtail.spatial.cluster_count import check_k
 from windtail.common.resources import ROOT
 
@@ -72,8 +72,17 @@ def fitting_k(wildcards):
     return k
 
 
+def wanted():
+    """`Plan.wanted` for the user's targets, whatever a module has renamed them to."""
+    named = workflow.dag_settings.targets
+    targets = {
+        name for name in ("all", *OPTIONAL_TARGETS) if getattr(rules, name).rule.name in named
+    }
+    return plan.wanted(targets | ({"all"} if "study" in named else set()))
+
+
 def optional_sections(wildcards):
-    return plan.sections(workflow.dag_settings.targets)
+    return wanted().sections
 
 
 def over_grid(path, **others):
@@ -94,8 +103,7 @@ def site_wind(wildcards):
 
 def spatial_estimate(wildcards):
     """The spatial model's results, if they exist already or are being made anyway."""
-    wanted = plan.has_spatial(workflow.dag_settings.targets)
-    return main(rules.risk.output.risk) if wanted else []
+    return main(rules.risk.output.risk) if wanted().spatial else []
 
 
 def climate_days(wildcards):

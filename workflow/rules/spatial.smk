@@ -36,6 +36,7 @@ rule mcmc:
         ENVIRONMENT
     resources:
         **demands.of("mcmc"),
+        turn=1,  # see profiles/slurm
     params:
         **plan.params("mcmc", "model", "mcmc", "risk.lifetime_years"),
     script:

@@ -22,9 +22,28 @@ def _as_json(value: Any) -> Any:
     return list(value) if isinstance(value, range | set) else str(value)
 
 
-def _tidy_scalar(value: Any, kinds: str | list[str]) -> Any:
+def _kinds(node: Node) -> set[str]:
+    """The JSON types that a key takes, in any of its alternatives."""
+    stated = node.get("type", [])
+    kinds = {stated} if isinstance(stated, str) else set(stated)
+    if None in node.get("enum", []):
+        kinds.add("null")
+    return kinds.union(*map(_kinds, node.get("anyOf", [])))
+
+
+def _from_word(value: Any, kinds: set[str]) -> Any:
+    """Snakemake hands on the nested values of `--config` as text."""
+    word = value.lower() if isinstance(value, str) else None
+    if "null" in kinds and word in ("null", "~", "none", ""):
+        return None
+    if "boolean" in kinds and word in ("true", "false"):
+        return word == "true"
+    return value
+
+
+def _tidy_scalar(value: Any, kinds: set[str]) -> Any:
     """Read "1e4" and 10000.0 as whole numbers, and a number as text where text is wanted."""
-    if isinstance(value, str) and ("integer" in kinds or "number" in kinds):
+    if isinstance(value, str) and kinds & {"integer", "number"} and "string" not in kinds:
         try:
             value = float(value)
         except ValueError:
@@ -33,19 +52,26 @@ def _tidy_scalar(value: Any, kinds: str | list[str]) -> Any:
         return str(value)  # which the schema refuses
     if isinstance(value, float) and value.is_integer() and value < _LARGEST_EXACT:
         value = int(value)
-    if kinds == "string" and type(value) is int:
+    if kinds == {"string"} and type(value) is int:
         return str(value)
     return value
 
 
 def _tidy(value: Any, node: Node) -> Any:
     """Read an empty section as one with no keys, and a lone item as a list."""
-    kinds = node.get("type", [])
+    kinds = _kinds(node)
+    value = _from_word(value, kinds)
+    if isinstance(value, Mapping) and "anyOf" in node:
+        sections = [option for option in node["anyOf"] if "properties" in option]
+        return _tidy(value, sections[0]) if sections else value
     if "properties" in node and value is None:
         return None if "null" in kinds else {}
     if "properties" in node and isinstance(value, Mapping):
         return {key: _tidy(child, node["properties"].get(key, {})) for key, child in value.items()}
-    if "array" in kinds and value is not None:
+    if isinstance(value, list) and "anyOf" in node:
+        lists = [option for option in node["anyOf"] if option.get("type") == "array"]
+        return _tidy(value, lists[0]) if lists else value
+    if "items" in node and value is not None:
         items = value if isinstance(value, list) else [value]
         return [_tidy(item, node["items"]) for item in items]
     return _tidy_scalar(value, kinds)

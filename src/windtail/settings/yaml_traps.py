@@ -28,11 +28,23 @@ def _traps(node: yaml.Node | None) -> Iterator[tuple[yaml.Node, str]]:
         yield node, f"YAML reads {node.value} as an octal number. Put it in quotes."
 
 
+def _as_utf8(path: str | Path) -> str:
+    """Snakemake reads nothing else."""
+    refusal = WindtailError(f"{path} is not in the encoding UTF-8. Save it as UTF-8.")
+    try:
+        text = Path(path).read_bytes().decode("utf-8-sig")
+    except UnicodeDecodeError:
+        raise refusal from None
+    if "\0" in text:  # UTF-16 with no mark at its start
+        raise refusal
+    return text
+
+
 def check_files(paths: Iterable[str | Path]) -> None:
     """Refuse the first trap in these files."""
     for path in filter(os.path.isfile, paths):
         try:
-            tree = yaml.compose(Path(path).read_bytes(), yaml.SafeLoader)
+            tree = yaml.compose(_as_utf8(path), yaml.SafeLoader)
         except yaml.YAMLError:  # JSON with tabs, which Snakemake has read
             continue
         for node, cause in _traps(tree):

@@ -5,7 +5,7 @@ import math
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Set
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
@@ -24,9 +24,10 @@ from windtail.settings.sections import InputSettings
 _BYTES_PER_READ_JOB = 400e6
 _MOST_READ_JOBS = 25
 _SIZE_VARIABLE = "WINDTAIL_RECORD_SIZE"
+_WANTED_VARIABLE = "WINDTAIL_WANTED"
 _CLUSTERS_PER_ADJUST_JOB = 25
 # Each has a section of the configuration, and a folder with its section of the report.
-_OPTIONAL_TARGETS = {
+OPTIONAL_TARGETS = {
     "sensitivity": "sensitivity",
     "validate": "validate",
     "climate": "climate/figures",
@@ -88,6 +89,11 @@ class Size(NamedTuple):
     steps: int  # none for a table of annual maxima
 
 
+class Wanted(NamedTuple):
+    spatial: bool  # whether the sites' pages show the spatial model's levels
+    sections: list[str]  # the folders of the report's optional sections
+
+
 class Plan:
     """A study's settings, its paths and its jobs."""
 
@@ -96,6 +102,7 @@ class Plan:
         self.settings = settings
         self.config = plain(settings)
         self.in_job = in_job
+        self._wanted: Wanted | None = None
         self.results = f"results/{settings.name}"
         self.main = {"quantile": settings.peaks.quantile, "k": settings.clusters.k}
         self.quantiles = sorted(settings.sensitivity.quantile)
@@ -210,21 +217,30 @@ class Plan:
             sections += [self.config["sites"], self.runs.stamps, others]
         return digest_of([sections, self.files, self.files_digest, self.curve_digest, METHODS])
 
-    def has_spatial(self, targets: Iterable[str]) -> bool:
-        """Whether the main study is asked for now, or is made and still valid."""
+    def _stored_spatial_holds(self) -> bool:
         stored = Path(self.results, "work", "digest.txt")
-        asked = {"all", "study", *_OPTIONAL_TARGETS} & set(targets)
-        return bool(asked) or (stored.exists() and stored.read_text() == self.digest())
+        return stored.exists() and stored.read_text() == self.digest()
 
-    def sections(self, targets: Iterable[str]) -> list[str]:
-        """The folders of the report's optional sections: asked for now, or made and still valid.
+    def _stored_section_holds(self, target: str) -> bool:
+        stored = Path(self.results, OPTIONAL_TARGETS[target], "section.json")
+        return stored.exists() and json.loads(stored.read_bytes())["digest"] == self.digest(target)
 
-        So a plain run neither drops a finished grid from the report, nor reruns an outdated one.
+    def wanted(self, targets: Set[str]) -> Wanted:
+        """What is asked for now, or is made and still valid.
+
+        So a plain run neither drops a finished section from the report, nor reruns an outdated
+        one. A job on a cluster is not told the targets, so the main process decides for all.
         """
-        folders = []
-        for target, folder in _OPTIONAL_TARGETS.items():
-            stored = Path(self.results, folder, "section.json")
-            made = stored.exists() and json.loads(stored.read_bytes())["digest"]
-            if target in targets or made == self.digest(target):
-                folders.append(str(stored.parent))
-        return folders
+        if self._wanted:
+            return self._wanted
+        if self.in_job and os.environ.get(_WANTED_VARIABLE):
+            return Wanted(*json.loads(os.environ[_WANTED_VARIABLE]))
+        asks_for_study = bool({"all", *OPTIONAL_TARGETS} & targets)
+        sections = [
+            f"{self.results}/{folder}"
+            for target, folder in OPTIONAL_TARGETS.items()
+            if target in targets or self._stored_section_holds(target)
+        ]
+        self._wanted = Wanted(asks_for_study or self._stored_spatial_holds(), sections)
+        os.environ[_WANTED_VARIABLE] = json.dumps(self._wanted)
+        return self._wanted

@@ -1,0 +1,6 @@
+# Snakemake reads this profile in every run. It reads a --configfile before the Snakefile, and fails
+# with a traceback on one that is not UTF-8, so this is the only place from which to check that.
+__use_yte__: true
+__definitions__:
+  - from windtail.workflow.command_line import check_config_files
+  - check_config_files()
