@@ -9,6 +9,7 @@ import numpy as np
 from windtail.common import storage
 from windtail.common.arrays import Columns
 from windtail.common.storage import PathLike
+from windtail.records.averaging import Averaging, shared_by
 from windtail.records.facts import facts_of
 from windtail.records.frame import Frame
 from windtail.records.record import Field, Record, Source
@@ -37,6 +38,12 @@ class Catalogue:
     @property
     def size(self) -> int:
         return len(self.cells["lon"])
+
+    def averaging(self, level: int) -> Averaging:
+        """What the values at one of the `heights` stand for."""
+        fields = [source.field for source in self.sources]
+        height = self.heights[level]
+        return shared_by([field.averaging for field in fields if field.height == height])
 
     @classmethod
     def of(cls, record: Record, files: Sequence[str], reading: InputSettings) -> "Catalogue":
@@ -110,6 +117,7 @@ def _stored_sources(file: storage.Group) -> list[Source]:
     start = 0
     for path, field, length, preliminary in json.loads(file.sources):
         seconds = all_seconds[start : start + length]
+        field["averaging"] = Averaging(**field.get("averaging", {}))
         sources.append(Source(path, Field(**field), seconds, preliminary))
         start += length
     return sources

@@ -7,6 +7,7 @@ import numpy as np
 
 from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
+from windtail.records.averaging import UNSTATED, Averaging
 from windtail.records.frame import Coordinate
 from windtail.records.timeline import Timeline
 
@@ -30,6 +31,8 @@ class Field:
     height: float  # metres above ground
     factor: float = 1.0  # to m/s
     where: dict[str, int] = field(default_factory=dict)  # its place along further dimensions
+    averaging: Averaging = UNSTATED
+    above_displacement: bool = False  # `height` then counts from the cells' `displacement`
 
 
 @dataclass(frozen=True)
