@@ -52,8 +52,12 @@ def _weibull_hazard(
     return np.asarray(-np.log1p(-quantile) * (speed / np.exp(log_quantile)) ** np.exp(log_shape))
 
 
+def _interval(draws: np.ndarray, confidence: float) -> np.ndarray:
+    return np.quantile(draws, [(1 - confidence) / 2, (1 + confidence) / 2], axis=-1)
+
+
 def _summary(draws: np.ndarray, name: str, confidence: float) -> dict[str, np.ndarray]:
-    lower, upper = np.quantile(draws, [(1 - confidence) / 2, (1 + confidence) / 2], axis=-1)
+    lower, upper = _interval(draws, confidence)
     return {name: draws.mean(axis=-1), "lower": lower, "upper": upper}
 
 
@@ -92,10 +96,10 @@ class Cycles:
                 )
         return pd.concat(tables, ignore_index=True)
 
-    def _share_of_bulk_below(self, speed: float, threshold: np.ndarray) -> np.ndarray:
-        """Of the wind between the starting speed and the threshold, the share up to `speed`."""
+    def _share_of_bulk_below(self, speed: float) -> np.ndarray | float:
+        """Of the wind from the starting speed to each draw's quantile, the share up to `speed`."""
         if speed <= self._starting_speed:
-            return np.zeros_like(threshold)
+            return 0.0
         weibull = self._stages[0]
         log_quantile = _predictor(weibull)
 
@@ -104,7 +108,7 @@ class Cycles:
 
         at_start = hazard(self._starting_speed)
         below_speed = -np.expm1(at_start - hazard(speed))
-        below_threshold = -np.expm1(at_start - hazard(np.maximum(threshold, speed)))
+        below_threshold = -np.expm1(at_start - hazard(np.maximum(np.exp(log_quantile), speed)))
         return np.asarray(below_speed / below_threshold)
 
     def _chance_in_wind(self, speed: float, threshold: np.ndarray) -> np.ndarray:
@@ -114,7 +118,7 @@ class Cycles:
         shape = _tail_shape(pareto.shape)
         reduced = np.maximum(speed - threshold, 0) / _excess_scale(_predictor(pareto), shape)
         tail = passing * np.exp(-reduced * log1p_ratio(shape * reduced))
-        bulk = 1 - (1 - passing) * self._share_of_bulk_below(speed, threshold)
+        bulk = 1 - (1 - passing) * self._share_of_bulk_below(speed)
         return np.where(speed >= threshold, tail, bulk)
 
     def chance_above(self, speed: float, confidence: float = 0.95) -> pd.DataFrame:
@@ -127,16 +131,23 @@ class Cycles:
         if not speed > 0:
             raise WindtailError(f"The speed {speed!r} is not above zero.")
         threshold = _threshold(self._stages[0], self._starting_speed)[..., None]
-        chance = (1 - self._calm_share) * self._chance_in_wind(speed, threshold)
+        windy_share = 1 - self._calm_share
+        chance = (windy_share * self._chance_in_wind(speed, threshold)).mean(axis=-1)
+        # The later stages smooth over the threshold's errors, so the intervals must carry them.
+        threshold_draws = np.maximum(np.exp(_predictor(self._stages[0])), self._starting_speed)
+        draws = windy_share * self._chance_in_wind(speed, threshold_draws)
         passed = self._record["speed"] > speed
         observed = passed.groupby([self._record["hour"], self._record["part"]]).mean()
         hour = observed.index.get_level_values("hour").to_numpy(int)
         part = observed.index.get_level_values("part").to_numpy(int)
+        lower, upper = _interval(draws[hour, part], confidence)
         columns = {
             "hour": hour,
             "season": np.array(self._parts)[part],
             "threshold": threshold[hour, part, 0],
-            **_summary(chance[hour, part], "chance", confidence),
+            "chance": chance[hour, part],
+            "lower": lower,
+            "upper": upper,
             "observed": observed.to_numpy(),
             "calm": self._calm_share[hour, part].mean(axis=-1),
         }
