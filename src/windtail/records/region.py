@@ -12,6 +12,7 @@ from windtail.errors import WindtailError
 from windtail.settings.sections import RegionSettings
 
 _EDGE = 1e-6  # degrees: a cell on the edge is inside, however its coordinate was rounded
+_LEAST_LAND = 0.5  # the share of a cell
 
 
 def _shapes(path: str) -> list[Any]:
@@ -44,32 +45,53 @@ def _in_polygon(path: str, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
             "(EPSG:4326)."
         )
     shapely.prepare(area)
-    return np.any([shapely.intersects_xy(area, lon + turn, lat) for turn in (-360, 0, 360)], axis=0)
+    turns = (-360, 0, 360)  # an outline may use 0..360, or reach across the date line
+    return np.any([shapely.intersects_xy(area, lon + turn, lat) for turn in turns], axis=0)
+
+
+def _in_bounds(bounds: tuple[float, ...], lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    west, south, east, north = bounds
+    width = east - west if east >= west else east - west + 360
+    east_of_edge = (lon - west + _EDGE) % 360
+    return (east_of_edge <= width + 2 * _EDGE) & (lat >= south - _EDGE) & (lat <= north + _EDGE)
+
+
+def covers(region: RegionSettings, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """Whether places lie within the bounds and the polygon. `lon` and `lat` broadcast."""
+    inside = np.ones(np.broadcast_shapes(lon.shape, lat.shape), bool)
+    if region.bounds:
+        inside &= _in_bounds(region.bounds, lon, lat)
+    if region.polygon:
+        inside &= _in_polygon(region.polygon, lon, lat)
+    return inside
+
+
+def _on_land(cells: Columns) -> np.ndarray:
+    if "land" in cells:
+        return cells["land"] >= _LEAST_LAND
+    if "station" in cells:
+        return np.ones(len(cells["station"]), bool)
+    raise WindtailError(
+        "`region.land_only` needs a land mask, and the files have none. Name a file that "
+        "has one in `input.static`, or use `region.polygon`."
+    )
+
+
+def empty_error(region: RegionSettings, lon: np.ndarray, lat: np.ndarray) -> WindtailError:
+    """For a region that holds none of these places."""
+    unwrapped = geography.unwrap(lon)
+    west, east = geography.wrap(np.array([unwrapped.min(), unwrapped.max()]))
+    keys = " and ".join(f"`region.{key}`" for key, value in asdict(region).items() if value)
+    return WindtailError(
+        f"The region is empty: no cell passes {keys}. The record spans "
+        f"[{west:g}, {lat.min():g}, {east:g}, {lat.max():g}] (west, south, east, north)."
+    )
 
 
 def select(cells: Columns, region: RegionSettings) -> Columns:
-    lon, lat = cells["lon"], cells["lat"]
-    inside = np.ones(len(lon), bool)
-    if region.bounds:
-        west, south, east, north = region.bounds
-        width = east - west if east >= west else east - west + 360
-        inside &= (lon - west + _EDGE) % 360 <= width + 2 * _EDGE
-        inside &= (lat >= south - _EDGE) & (lat <= north + _EDGE)
-    if region.polygon:
-        inside &= _in_polygon(region.polygon, lon, lat)
+    inside = covers(region, cells["lon"], cells["lat"])
     if region.land_only:
-        if "land" in cells:
-            inside &= cells["land"] >= 0.5
-        elif "station" not in cells:
-            raise WindtailError(
-                "`region.land_only` needs a land mask, and the files have none. Name a file that "
-                "has one in `input.static`, or use `region.polygon`."
-            )
+        inside &= _on_land(cells)
     if not inside.any():
-        west, east = geography.wrap(np.quantile(geography.unwrap(lon), [0, 1]))
-        used = " and ".join(f"`region.{key}`" for key, value in asdict(region).items() if value)
-        raise WindtailError(
-            f"The region is empty: no cell passes {used}. The record spans "
-            f"[{west:g}, {lat.min():g}, {east:g}, {lat.max():g}] (west, south, east, north)."
-        )
+        raise empty_error(region, cells["lon"], cells["lat"])
     return {name: values[inside] for name, values in cells.items()}

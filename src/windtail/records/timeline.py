@@ -44,19 +44,34 @@ class Timeline:
     def date(self, seconds: int) -> cftime.datetime:
         return cftime.num2date(int(seconds), UNITS, self.calendar)
 
-    def seasons(self, months: Sequence[int]) -> Seasons:
-        years = range(self.date(self.seconds[0]).year - 1, self.date(self.seconds[-1]).year + 3)
-        firsts = [
+    def _month_edges(self, years: range) -> np.ndarray:
+        """When each month of these years begins."""
+        first_days = [
             cftime.datetime(year, month, 1, calendar=self.calendar)
             for year in years
             for month in range(1, 13)
         ]
-        edges = np.asarray(cftime.date2num(firsts, UNITS, self.calendar), np.int64)
-        index = np.arange(len(edges) - 1)
-        listed = np.isin(index % 12 + 1, months)
-        season = years[0] + (index - first_month(months) + 1) // 12
-        month = np.searchsorted(edges, self.seconds, side="right") - 1
-        steps = np.flatnonzero(listed[month])
-        year, start = np.unique(season[month[steps]], return_index=True)
-        length = (np.diff(edges) * listed) @ (season[:, None] == year)
-        return Seasons(steps, np.append(start, len(steps)), year, length / self.step)
+        return np.asarray(cftime.date2num(first_days, UNITS, self.calendar), np.int64)
+
+    def seasons(self, months: Sequence[int]) -> Seasons:
+        # A season may begin in the year before the record, and end in the year after.
+        first_year = self.date(self.seconds[0]).year - 1
+        last_year = self.date(self.seconds[-1]).year + 1
+        edges = self._month_edges(range(first_year, last_year + 2))
+        month_lengths = np.diff(edges)
+
+        # Months are counted from January of the first year.
+        counted = np.arange(len(month_lengths))
+        in_season = np.isin(counted % 12 + 1, months)
+        season_year = first_year + (counted - (first_month(months) - 1)) // 12
+
+        month_of_step = np.searchsorted(edges, self.seconds, side="right") - 1
+        steps = np.flatnonzero(in_season[month_of_step])
+        years, starts = np.unique(season_year[month_of_step[steps]], return_index=True)
+        lengths = [month_lengths[in_season & (season_year == year)].sum() for year in years]
+        return Seasons(
+            steps=steps,
+            start=np.append(starts, len(steps)),
+            year=years,
+            whole=np.array(lengths) / self.step,
+        )

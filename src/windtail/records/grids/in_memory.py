@@ -10,6 +10,12 @@ from windtail.records.timeline import UNITS
 NAME = "The dataset"  # stands for a path
 
 
+def _holds_cftime(variable: xr.Variable) -> bool:
+    if variable.dtype.kind != "O" or variable.size == 0:
+        return False
+    return isinstance(variable.values.flat[0], cftime.datetime)
+
+
 def _as_numbers(times: xr.Variable) -> xr.Variable | None:
     """Dates as seconds with their units and calendar; None for a variable that holds none."""
     if times.dtype.kind == "M":
@@ -18,9 +24,7 @@ def _as_numbers(times: xr.Variable) -> xr.Variable | None:
             raise WindtailError("The dataset has missing times (NaT). Drop those steps.")
         seconds = values.astype("datetime64[s]").astype(np.int64)
         calendar = "standard"
-    elif (
-        times.dtype.kind == "O" and times.size and isinstance(times.values.flat[0], cftime.datetime)
-    ):
+    elif _holds_cftime(times):
         calendar = times.values.flat[0].calendar
         seconds = np.asarray(cftime.date2num(times.values, UNITS, calendar))
     else:

@@ -6,28 +6,27 @@ import os
 import tempfile
 import warnings
 from functools import cache
-from typing import Any
 
 import xarray as xr
 from scipy.io import netcdf_file
 
 from windtail.errors import WindtailError
 from windtail.records.formats import GRIDDED, kind_of
+from windtail.records.grids.producers import era5
 
-# ECMWF's parameters, opened apart since cfgrib cannot mix levels: the wind at 10 m and at 100 m,
-# the geopotential and the land mask.
-_GRIB_GROUPS = ([165, 166, 207], [228246, 228247], [129], [172])
+_CDF5 = b"CDF\x05"
+
+
+def _stored_bytes(variable: xr.Variable) -> int:
+    return variable.size * variable.encoding.get("dtype", variable.dtype).itemsize
 
 
 def _check_length(path: str, data: xr.Dataset) -> None:
     """The NetCDF library reads zeros, and so calm, past the end of a truncated classic file."""
-    stored = sum(
-        v.size * v.encoding.get("dtype", v.dtype).itemsize for v in data.variables.values()
-    )
-    if stored > os.path.getsize(path):
+    if sum(map(_stored_bytes, data.variables.values())) > os.path.getsize(path):
         raise ValueError("it ends early")
     with open(path, "rb") as file, warnings.catch_warnings(action="ignore"):
-        if file.read(4) != b"CDF\x05":  # scipy maps every variable, but lacks this version
+        if file.read(4) != _CDF5:  # scipy maps every variable, but lacks this version
             netcdf_file(path, mmap=True).close()
 
 
@@ -37,24 +36,26 @@ def _index_folder() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory(prefix="windtail-")
 
 
+def _open_grib_group(path: str, parameters: list[int]) -> xr.Dataset:
+    index_name = hashlib.sha256(os.fsencode(os.path.abspath(path))).hexdigest()
+    options = {
+        "indexpath": f"{_index_folder().name}/{index_name}.{{short_hash}}",
+        "errors": "raise",
+        "filter_by_keys": {"paramId": parameters},
+    }
+    return xr.open_dataset(
+        path, engine="cfgrib", decode_times=False, cache=False, backend_kwargs=options
+    )
+
+
 def _open_grib(path: str) -> xr.Dataset:
     if not importlib.util.find_spec("cfgrib"):
         raise WindtailError(f"{path} is GRIB, which needs an extra package: pip install cfgrib")
-    name = hashlib.sha256(os.fsencode(os.path.abspath(path))).hexdigest()
-    options: dict[str, Any] = {
-        "indexpath": f"{_index_folder().name}/{name}.{{short_hash}}",
-        "errors": "raise",
-    }
-    parts = []
-    for group in _GRIB_GROUPS:
-        chosen: dict[str, Any] = options | {"filter_by_keys": {"paramId": group}}
-        parts.append(
-            xr.open_dataset(path, engine="cfgrib", decode_times=False, cache=False, **chosen)
-        )
-    found = [part for part in parts if part.data_vars]
-    if not found:
+    groups = [_open_grib_group(path, parameters) for parameters in era5.GRIB_GROUPS.values()]
+    groups = [group for group in groups if group.data_vars]
+    if not groups:
         raise WindtailError(f"{path} has no wind at 10 m or 100 m. Convert other wind to NetCDF.")
-    merged = xr.merge(found, compat="override", join="exact", combine_attrs="override")
+    merged = xr.merge(groups, compat="override", join="exact", combine_attrs="override")
     return merged.drop_vars("heightAboveGround", errors="ignore")
 
 

@@ -10,6 +10,7 @@ from windtail.errors import WindtailError
 from windtail.records import region, steps
 from windtail.records.grids import terrain, times, variables
 from windtail.records.grids.file import GriddedFile, lent_places
+from windtail.records.grids.producers import era5
 from windtail.records.record import SKIPPED, Field, Notes, Record, Source
 from windtail.records.timeline import Timeline
 from windtail.settings.sections import InputSettings, RegionSettings
@@ -17,7 +18,7 @@ from windtail.settings.sections import InputSettings, RegionSettings
 
 def _sources(file: GriddedFile, field: Field, seconds: np.ndarray) -> Iterator[Source]:
     """Sources in which no time repeats, and no final and preliminary data mix."""
-    preliminary = variables.is_preliminary(file.data, field, len(seconds))
+    preliminary = era5.is_preliminary(file.data, field.where, len(seconds))
     for kind in np.unique(preliminary):
         left = np.flatnonzero(preliminary == kind)
         while len(left):
@@ -102,7 +103,7 @@ def scan(
         )
 
     cells = region.select(first.places.cells(), replace(area, land_only=False))
-    for file in (*statics, first, *(file for file in windless if file.own_places)):
+    for file in (*statics, first, *(file for file in windless if file.stated_places)):
         if file in statics or file.places.same_as(first.places):
             terrain.add(cells, file, file.places.same_as(first.places), notes)
     cells = region.select(cells, replace(area, bounds=None, polygon=None))
@@ -114,4 +115,4 @@ def scan(
         step = steps.common_step(series | {f"The record from {files[0]}": seconds})
     grid, simulated = first.places.grid(), bool(first.data.attrs.get("windtail_simulated"))
     timeline = Timeline(seconds, next(iter(calendars)), step)
-    return Record(cells, grid, len(first.places.dims) == 2, timeline, sources, notes, simulated)
+    return Record(cells, grid, first.places.is_grid, timeline, sources, notes, simulated)

@@ -1,63 +1,90 @@
 """Elevation and the land mask, from whichever file has them."""
 
+import re
+
 import numpy as np
+import xarray as xr
 from scipy.spatial import KDTree
 
 from windtail.common import geography
 from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
+from windtail.records.grids.attributes import attribute
+from windtail.records.grids.coordinates import at_first_time
 from windtail.records.grids.file import GriddedFile
-from windtail.records.grids.places import at_first_time
+from windtail.records.grids.places import Places
+from windtail.records.grids.producers import PRODUCERS, era5
 from windtail.records.record import Notes
 
 GRAVITY = 9.80665
-# Names and standard names, in lower case: ERA5, WRF, CMIP, MERRA-2 and CF.
-_NAMES = {
-    "elevation": {"elevation", "z", "hgt", "hgt_m", "orog", "phis", "alt", "altitude"}
-    | {"surface_altitude", "surface_geopotential"},
-    "land": {"lsm", "landmask", "sftlf", "frland", "land_binary_mask", "land_area_fraction"},
-}
-_LENGTHS = {"m": 1.0, "meter": 1.0, "meters": 1.0, "metre": 1.0, "metres": 1.0, "metersmsl": 1.0}
-_LENGTHS |= {"km": 1000.0, "ft": 0.3048, "feet": 0.3048}
-_LENGTHS |= dict.fromkeys(("m2s-2", "m2/s2"), 1 / GRAVITY)
 _SAME_PLACE_KM = 0.2
 
+# Names and standard names, in lower case, by the column of the cells that they fill.
+_NAMES = {
+    "elevation": {"elevation", "alt", "altitude", "surface_altitude", "surface_geopotential"}.union(
+        *(producer.elevations for producer in PRODUCERS)
+    ),
+    "land": {"land_binary_mask", "land_area_fraction"}.union(
+        *(producer.land_masks for producer in PRODUCERS)
+    ),
+}
+_TO_METRES = {
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "metersmsl"), 1.0),
+    **dict.fromkeys(("ft", "feet"), 0.3048),
+    **dict.fromkeys(("m2s-2", "m2/s2"), 1 / GRAVITY),
+    "km": 1000.0,
+}
 
-def _field(file: GriddedFile, what: str, notes: Notes) -> np.ndarray | None:
-    """A field as (y, x): metres, or the share of land."""
+
+def _as_map(variable: xr.Variable, places: Places) -> np.ndarray | None:
+    """(y, x), or None for a variable that has more or less than one value at each place."""
+    variable = at_first_time(variable)
+    if not set(places.dims) <= set(variable.dims):
+        return None
+    other_dims = [dim for dim in variable.dims if dim not in places.dims]
+    if any(variable.sizes[dim] > 1 and dim != era5.VERSION for dim in other_dims):
+        return None
+    variable = variable.isel(dict.fromkeys(other_dims, 0)).transpose(*places.dims)
+    return variable.values.astype(float).reshape(places.shape)
+
+
+def _map_of(column: str, file: GriddedFile, notes: Notes) -> np.ndarray | None:
+    """(y, x): metres, or the share of land."""
     for name, variable in file.data.variables.items():
-        if not {str(name).lower(), variable.attrs.get("standard_name")} & _NAMES[what]:
+        if not {str(name).lower(), attribute(variable, "standard_name")} & _NAMES[column]:
             continue
-        variable, dims = at_first_time(variable), file.places.dims
-        spare = {dim: 0 for dim in variable.dims if dim not in dims}
-        if not set(dims) <= set(variable.dims) or any(
-            variable.sizes[dim] > 1 and dim != "expver" for dim in spare
-        ):
+        values = _as_map(variable, file.places)
+        if values is None:
             continue
-        values = variable.isel(spare).transpose(*dims).values.astype(float)
-        values, stated = values.reshape(file.places.shape), str(variable.attrs.get("units", ""))
-        if what == "land":
-            return values / 100 if stated in ("%", "percent") else values
-        if factor := _LENGTHS.get(stated.lower().translate(str.maketrans("", "", " *^+"))):
+        units = attribute(variable, "units")
+        if column == "land":
+            return values / 100 if units in ("%", "percent") else values
+        factor = _TO_METRES.get(re.sub(r"[ *^+]", "", units.lower()))
+        if factor:
             return values * factor
-        notes.warn(f"{name} in {file.path} has no known units ({stated!r}), so it is not used.")
+        notes.warn(f"{name} in {file.path} has no known units ({units!r}), so it is not used.")
     return None
+
+
+def _at_nearest(values: np.ndarray, file: GriddedFile, cells: Columns) -> np.ndarray:
+    file_cells = file.places.cells()
+    distance, nearest = KDTree(geography.space(file_cells)).query(geography.space(cells))
+    if distance.max() > _SAME_PLACE_KM:
+        raise WindtailError(
+            f"{file.path} is not on the wind's grid: a cell lies {distance.max():.3g} km from "
+            "its nearest. Give `input.static` on the same grid."
+        )
+    return values[file_cells["y"][nearest], file_cells["x"][nearest]]
 
 
 def add(cells: Columns, file: GriddedFile, same_grid: bool, notes: Notes) -> None:
     """Give `cells` the fields that they lack and `file` has. Its grid may be larger than theirs."""
-    for what in sorted(_NAMES.keys() - cells.keys()):
-        if (values := _field(file, what, notes)) is None:
+    for column in sorted(_NAMES.keys() - cells.keys()):
+        values = _map_of(column, file, notes)
+        if values is None:
             continue
         if same_grid:
             order = file.places.order
-            cells[what] = values[order[0][cells["row"]], order[1][cells["column"]]]
-            continue
-        own = file.places.cells()
-        distance, nearest = KDTree(geography.space(own)).query(geography.space(cells))
-        if distance.max() > _SAME_PLACE_KM:
-            raise WindtailError(
-                f"{file.path} is not on the wind's grid: a cell lies {distance.max():.3g} km from "
-                "its nearest. Give `input.static` on the same grid."
-            )
-        cells[what] = values[own["y"][nearest], own["x"][nearest]]
+            cells[column] = values[order.y[cells["row"]], order.x[cells["column"]]]
+        else:
+            cells[column] = _at_nearest(values, file, cells)

@@ -1,15 +1,15 @@
 """The times of a gridded file."""
 
-import re
-
 import cftime
 import numpy as np
 import xarray as xr
 
 from windtail.errors import WindtailError
+from windtail.records.grids.attributes import attribute
+from windtail.records.grids.producers import era5, wrf
 from windtail.records.timeline import UNITS
 
-_NAMES = ("valid_time", "time", "Time", "XTIME")  # ERA5's `time` may be when a forecast began
+_NAMES = (era5.TIME, "time", wrf.TIME_DIMENSION, wrf.MINUTES)
 _CALENDARS = {
     "gregorian": "standard",
     "proleptic_gregorian": "standard",
@@ -18,40 +18,36 @@ _CALENDARS = {
 }
 
 
-def as_text(values: np.ndarray) -> np.ndarray:
-    return np.array([v.decode() if isinstance(v, bytes) else str(v) for v in values.ravel()])
-
-
 def _units(data: xr.Dataset, name: str) -> str:
-    units = str(data[name].attrs.get("units", ""))
-    if name == "XTIME" and not re.search(r"since \d", units):  # older WRF
-        start = data.attrs.get("SIMULATION_START_DATE")
-        return f"minutes since {start.replace('_', ' ')}" if start else ""
-    return units
+    return wrf.units_of_minutes(data) if name == wrf.MINUTES else attribute(data[name], "units")
 
 
 def find(data: xr.Dataset) -> str | None:
     """The name of the variable that holds the times."""
-    if "Times" in data.variables and data["Times"].dtype.kind in "SUO":
-        return "Times"
-    marked = [str(k) for k, v in data.variables.items() if v.attrs.get("standard_name") == "time"]
-    names = [name for name in (*_NAMES, *marked, *map(str, data.dims)) if name in data.variables]
-    return next((name for name in names if " since " in _units(data, name)), None)
+    if wrf.has_stamps(data):
+        return wrf.STAMPS
+    marked = [
+        name
+        for name, variable in data.variables.items()
+        if attribute(variable, "standard_name") == "time"
+    ]
+    for name in map(str, (*_NAMES, *marked, *data.dims)):
+        if name in data.variables and " since " in _units(data, name):
+            return name
+    return None
 
 
 def decode(path: str, data: xr.Dataset, name: str) -> tuple[np.ndarray, str]:
     """Seconds since 1970, and the calendar."""
-    values, calendar = data[name].values, str(data[name].attrs.get("calendar", "standard")).lower()
+    values = data[name].values
+    calendar = attribute(data[name], "calendar").lower() or "standard"
     if values.size == 0:
         raise WindtailError(f"{path} has no time steps. Leave it out of `input.files`.")
     if _units(data, name).startswith("month"):
         raise WindtailError(f"{path} holds monthly means. Give values for each day or more often.")
     try:
-        if name == "Times":  # WRF
-            stamps = np.char.replace(as_text(values), "_", "T").astype("datetime64[s]")
-            if np.isnat(stamps).any():
-                raise ValueError("some are blank, as in an unfinished run")
-            return stamps.astype(np.int64), "standard"
+        if name == wrf.STAMPS:
+            return wrf.stamp_seconds(data), "standard"
         if not np.isfinite(values).all():
             raise ValueError("some are missing")
         dates = cftime.num2date(values.astype(float), _units(data, name), calendar)

@@ -3,12 +3,13 @@
 import re
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from windtail.errors import WindtailError
 from windtail.records import units
+from windtail.records.grids.attributes import description
 from windtail.records.grids.file import GriddedFile
+from windtail.records.grids.producers import cmip, era5, wrf
 from windtail.records.record import Field, Notes
 from windtail.settings.sections import InputSettings
 
@@ -23,7 +24,6 @@ _STANDARD_NAMES = {
     "v": r"(grid_)?northward_wind.*|y_wind",
     "speed": "wind_speed",
 }
-_NEAR_SURFACE = ("uas", "vas", "sfcwind", "sfcwindmax")  # 10 m, by CMIP's convention
 _HIGHEST_IN_NAME = 200  # U250, U500 and U850 are pressure levels
 _METRES = ("m", "meter", "meters", "metre", "metres")
 
@@ -36,11 +36,6 @@ def _role(name: str, attrs: dict[str, Any]) -> str | None:
     return None
 
 
-def _description(variable: xr.DataArray) -> str:
-    keys = "long_name", "standard_name", "description"
-    return " ".join(str(variable.attrs.get(key, "")) for key in keys).lower().replace("_", " ")
-
-
 def _is_height(name: Any, variable: Any) -> bool:
     named = (
         str(name).lower().startswith("height") or variable.attrs.get("standard_name") == "height"
@@ -49,7 +44,7 @@ def _is_height(name: Any, variable: Any) -> bool:
 
 
 def _stated_height(variable: xr.DataArray, notes: Notes) -> float | None:
-    name, text = str(variable.name), _description(variable)
+    name, text = str(variable.name), description(variable)
     if "hpa" in text:
         return None
     for form in _NAMES.values():
@@ -66,7 +61,7 @@ def _stated_height(variable: xr.DataArray, notes: Notes) -> float | None:
         return float(heights[0])
     if match := re.search(r"(\d+(?:\.\d+)?)[ -]?(?:m|met(?:er|re)s?)\b(?! ?/| s)", text):
         return float(match[1])
-    if name.lower() in _NEAR_SURFACE:
+    if cmip.PRODUCER.meaning_of(name, variable.to_dataset()):
         notes.assume(f"{name} is at 10 m, as is CMIP's convention.")
         return 10.0
     return None
@@ -77,7 +72,7 @@ def _slices(
 ) -> list[tuple[float | None, dict[str, int]]]:
     """A variable's heights, each with its place along the dimensions beyond time and space."""
     if not set(dims) <= set(variable.dims):
-        staggered = any("stag" in str(dim) for dim in variable.dims)
+        staggered = wrf.is_staggered(variable)
         cause = "lies on WRF's staggered model levels" if staggered else f"lacks one of {dims}"
         raise WindtailError(
             f"{path}: {variable.name!r} {cause}. Use wind at a fixed height on the file's own "
@@ -88,7 +83,7 @@ def _slices(
         places = range(variable.sizes[dim])
         if dim in variable.coords and _is_height(dim, variable[dim]):
             slices = [(float(variable[dim][i]), {**at, dim: i}) for _, at in slices for i in places]
-        elif dim == "expver" or len(places) == 1:
+        elif dim == era5.VERSION or len(places) == 1:
             slices = [(height, {**at, dim: i}) for height, at in slices for i in places]
         else:
             raise WindtailError(
@@ -106,7 +101,7 @@ def _candidates(data: xr.Dataset, named: tuple[str, ...] | None) -> dict[str, st
             name: role
             for name, role in roles.items()
             if role
-            and not re.search(r"gust|max|neutral|hpa", name.lower() + _description(data[name]))
+            and not re.search(r"gust|max|neutral|hpa", name.lower() + description(data[name]))
         }
     spelling = {name.lower(): name for name in roles} | {name: name for name in roles}
     found = [spelling.get(name, spelling.get(name.lower())) for name in named]
@@ -133,19 +128,11 @@ def find(file: GriddedFile, settings: InputSettings, notes: Notes) -> list[Field
             stated = data[name].attrs.get("units")
             factor = units.choose_factor(stated, settings, f"{path}: {name!r}", notes)
             new = Field(name, role, height, factor, where)
-            if (old := fields.setdefault((role, height, where.get("expver")), new)) != new:
+            if (old := fields.setdefault((role, height, where.get(era5.VERSION)), new)) != new:
                 raise WindtailError(
                     f"{path}: {old.name!r} and {name!r} are both wind at {height:g} m. Choose in "
                     "`input.variables`."
                 )
-            if "gust" in _description(data[name]):
+            if "gust" in description(data[name]):
                 notes.gusts(name)
     return list(fields.values())
-
-
-def is_preliminary(data: xr.Dataset, field: Field, steps: int) -> np.ndarray:
-    """For each step, whether it is ERA5T: an `expver` other than 1."""
-    if "expver" not in data.variables:
-        return np.zeros(steps, bool)
-    versions = data["expver"].variable.isel(field.where, missing_dims="ignore").values
-    return np.broadcast_to(np.char.lstrip(versions.astype(str), "0") != "1", steps)

@@ -1,0 +1,29 @@
+"""ECMWF's ERA5, from the old and the new Climate Data Store."""
+
+import numpy as np
+import xarray as xr
+
+from windtail.records.grids.producers.layout import Producer
+
+TIME = "valid_time"  # where a file has both, `time` is when the forecast began
+VERSION = "expver"  # 1 is final, and any other is the preliminary ERA5T
+
+# GRIB parameters, in groups of one level each, since cfgrib cannot mix levels.
+GRIB_GROUPS = {
+    "wind at 10 m": [165, 166, 207],
+    "wind at 100 m": [228246, 228247],
+    "geopotential": [129],
+    "land mask": [172],
+}
+
+
+def is_preliminary(data: xr.Dataset, where: dict[str, int], steps: int) -> np.ndarray:
+    """For each step at `where`. Old files have their versions on an axis, new ones by step."""
+    if VERSION not in data.variables:
+        return np.zeros(steps, bool)
+    versions = data[VERSION].variable.isel(where, missing_dims="ignore").values
+    is_final = np.char.lstrip(versions.astype(str), "0") == "1"
+    return np.broadcast_to(~is_final, steps)
+
+
+PRODUCER = Producer("ERA5", elevations=("z",), land_masks=("lsm",))
