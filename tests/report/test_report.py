@@ -3,6 +3,7 @@
 import json
 import re
 from html import escape
+from types import SimpleNamespace
 
 import matplotlib
 import numpy as np
@@ -13,18 +14,21 @@ from matplotlib.colors import to_rgb
 from scipy.stats import genpareto
 
 from windtail.common.geography import unwrap
-from windtail.report.diagnostics.cells import check_cells, gpd_quantiles
+from windtail.report.diagnostics.cells import check_cells, choose_clusters, gpd_quantiles
 from windtail.report.maps.atlas import TURBINE, atlas
 from windtail.report.maps.colours import NO_ESTIMATE, PLAIN, cluster_classes, fit_scale
+from windtail.report.maps.details import Details
 from windtail.report.maps.drawing import draw_maps
-from windtail.report.maps.explorer import Details
+from windtail.report.maps.extent import Extent
 from windtail.report.maps.geometry import locate
 from windtail.report.maps.outlines import outlines
 from windtail.report.overview.figures import footer_of, write_figures
-from windtail.report.overview.page import write_report
+from windtail.report.overview.page import read_top_sites, write_report
 from windtail.report.overview.summary import summarise
-from windtail.report.study import read_study
+from windtail.report.study import Study, read_study
 from windtail.report.style import SETTINGS, figure_style
+from windtail.settings.loading import load
+from windtail.spatial.draws import PARAMETERS, Parameters
 
 AWKWARD = r"<b>$\bad{$ & co"
 FIGURES = {
@@ -109,34 +113,42 @@ def write_results(folder, places, k=1, outside=(), simulated=1):
     return cells
 
 
-def write_chains(folder, cells):
-    """Write peaks.nc, in which cell i has 20 + i % 7 peaks, and a draws file per cluster."""
-    rng = np.random.default_rng(2)
-    counts = 20 + cells.index.to_numpy() % 7
+def make_peaks(cells):
+    """Cell i has 20 + i % 7 peaks."""
+    count = 20 + cells.index.to_numpy() % 7
     threshold = cells.location.fillna(10).to_numpy() - 3
-    speed = np.repeat(threshold, counts) + rng.exponential(1.5, counts.sum())
-    xr.Dataset(
-        {"threshold": ("cell", threshold), "n_peaks": ("cell", counts), "speed": ("peak", speed)}
-    ).to_netcdf(folder / "peaks.nc")
+    speed = np.repeat(threshold, count) + np.random.default_rng(2).exponential(1.5, count.sum())
+    return SimpleNamespace(count=count, threshold=threshold, speed=speed)
 
-    def group(members, step, count):
-        noise = rng.normal(0, 0.02, (2, count, len(members)))
-        names, dims = ("location", "scale", "shape"), ("chain", step, "cell")
-        values = {name: (dims, members[name].to_numpy() + noise) for name in names}
-        return xr.Dataset(values, {"cell": members.index.to_numpy()})
 
-    paths = []
-    for cluster, members in cells.groupby("cluster"):
-        paths.append(folder / f"draws_{cluster:.0f}.nc")
-        group(members, "draw", 40).to_netcdf(paths[-1], group="posterior")
-        group(members[-2:], "iteration", 60).to_netcdf(paths[-1], "a", group="trace")
-    return paths
+def make_draws(cells, cluster):
+    """Two chains. The cluster's last two cells are traced."""
+    rng = np.random.default_rng(2)
+    members = cells[cells.cluster == cluster]
+
+    def scattered(rows, steps):
+        noise = rng.normal(0, 0.02, (2, steps, len(rows)))
+        return Parameters(*(rows[name].to_numpy() + noise for name in PARAMETERS))
+
+    return SimpleNamespace(
+        cluster=cluster,
+        labels={"cell": members.index.to_numpy()},
+        thinned=scattered(members, 40),
+        traced_cells=members.index.to_numpy()[-2:],
+        trace=scattered(members[-2:], 60),
+    )
+
+
+def make_checks(study, cells):
+    draws = [make_draws(cells, cluster) for cluster in choose_clusters(study)]
+    return check_cells(study, make_peaks(cells), draws)
 
 
 def write_page(folder, figures, page):
-    risk = xr.load_dataset(folder / "risk.nc").risk.values.ravel()
+    study = read_study(folder / "risk.nc")
+    risk = study["risk"]
     details = Details(np.full((7, 3, 1), 20) + risk, np.full((5, len(risk)), 19))
-    write_report(folder / "risk.nc", figures, folder / "best_sites.csv", details, page)
+    write_report(study, figures, read_top_sites(folder / "best_sites.csv"), details, page)
 
 
 def report_text(folder):
@@ -149,12 +161,15 @@ def report_text(folder):
 
 def test_output_is_reproducible_offline_and_keeps_text_as_text(tmp_path, monkeypatch):
     monkeypatch.setitem(SETTINGS, "savefig.dpi", 40)
-    draws = write_chains(tmp_path, write_results(tmp_path, stations()))
+    cells = write_results(tmp_path, stations())
+    study = read_study(tmp_path / "risk.nc")
+    checks = make_checks(study, cells)
     pages = []
     for name, settings in {"first": {}, "second": {"font.size": 20, "image.cmap": "jet"}}.items():
-        figures, page = tmp_path / name, tmp_path / f"{name}.html"
+        figures = tmp_path / name
+        page = tmp_path / f"{name}.html"
         with matplotlib.rc_context(settings):
-            write_figures(tmp_path / "risk.nc", tmp_path / "peaks.nc", draws, figures)
+            write_figures(study, checks, figures)
         write_page(tmp_path, figures, page)
         pages.append(page.read_bytes())
     assert pages[0] == pages[1]
@@ -246,7 +261,7 @@ def test_each_cell_is_drawn_in_its_place_with_true_aspect(tmp_path, places):
     ],
 )
 def test_outlines_pass_through_known_places_and_have_no_seams(extent, kind, place):
-    line = outlines(extent)[kind]
+    line = outlines(Extent(*extent))[kind]
     assert np.nanmin(np.linalg.norm(line - place, axis=1)) < 0.1
     assert np.nanmax(np.abs(np.diff(line, axis=0))) < 1.5
 
@@ -288,12 +303,19 @@ def test_qq_quantiles_are_those_of_the_implied_gpd(shape):
 
 def test_checks_read_the_right_peaks_and_few_files(tmp_path):
     cells = write_results(tmp_path, grid(range(12), range(3)), k=6, outside=[0])
-    draws = write_chains(tmp_path, cells)
-    draws[1].unlink()
-    checks = check_cells(read_study(tmp_path / "risk.nc"), tmp_path / "peaks.nc", draws)
+    checks = make_checks(read_study(tmp_path / "risk.nc"), cells)
     assert [check.cluster for check in checks] == [5, 0, 2, 4]
     assert checks[0].label == "10°E, 2°N"
-    peaks = xr.load_dataset(tmp_path / "peaks.nc")
-    own = peaks.speed.values[np.repeat(cells.index, peaks.n_peaks.values) == 33]
-    np.testing.assert_array_equal(checks[0].quantiles.observed, np.sort(own))
-    assert checks[0].traces["shape"].shape == (2, 60)
+    peaks = make_peaks(cells)
+    speeds = peaks.speed[np.repeat(cells.index, peaks.count) == 33]
+    np.testing.assert_array_equal(checks[0].quantiles.observed, np.sort(speeds))
+    assert checks[0].traces.shape.shape == (2, 60)
+
+
+def test_stored_settings_take_the_defaults_for_what_they_lack():
+    stored = {"input": {"files": []}, "mcmc": {"keep_draws": 1}, "simulate": None}
+    study = Study(xr.Dataset(attrs={"configuration": json.dumps(stored)}))
+    assert study.config.input.files == ()
+    assert study.config.mcmc.keep_draws == 1
+    assert study.config.simulate is None
+    assert study.config.validate == load({}).validate

@@ -3,7 +3,14 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
+    from windtail.extremes.region_peaks import RegionPeaks
+    from windtail.report.diagnostics.cells import check_cells, choose_clusters
     from windtail.report.overview.figures import write_figures
+    from windtail.report.study import read_study
+    from windtail.spatial.draws import each_stored
 
     inputs = snakemake.input
-    write_figures(inputs.risk, inputs.peaks, inputs.draws, outputs["figures"])
+    study = read_study(inputs.risk)
+    chosen_draws = each_stored(inputs.draws[cluster] for cluster in choose_clusters(study))
+    checks = check_cells(study, RegionPeaks.open(inputs.peaks), chosen_draws)
+    write_figures(study, checks, outputs["figures"])

@@ -33,7 +33,8 @@ def render(template: str, folders: dict[str, Path], path: Path, **context: Any) 
 
 def _data_uri(folders: dict[str, Path], name: str) -> str:
     """The printable figure at half its resolution, as WebP."""
-    (folder, _, stem), packed = name.rpartition("/"), io.BytesIO()
+    folder, _, stem = name.rpartition("/")
+    packed = io.BytesIO()
     with Image.open(folders[folder] / f"{stem}.png") as picture:
         picture.convert("RGB").reduce(2).save(packed, "WEBP", quality=88, method=1)
     return "data:image/webp;base64," + base64.b64encode(packed.getvalue()).decode("ascii")
@@ -45,7 +46,7 @@ def _keys(text: str) -> Markup:
 
 
 def _number(value: float | str | None, decimals: int | None = None) -> str:
-    if value is None or value != value:
+    if value is None or value != value:  # the second holds only for NaN
         return "–"
     return f"{float(value):,.10g}" if decimals is None else f"{float(value):,.{decimals}f}"
 

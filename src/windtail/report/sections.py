@@ -2,23 +2,35 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+_FILE_NAME = "section.json"
+
+
+class Section(NamedTuple):
+    target: str
+    folder: Path  # of its figures
+    content: dict[str, Any]  # the variables of its template
+
+
+def _as_json(value: Any) -> Any:
+    """A table becomes a list of rows."""
+    if isinstance(value, pd.DataFrame):
+        return json.loads(value.to_json(orient="records"))
+    return value
+
 
 def write_section(directory: Path, origin: tuple[str, str], **content: Any) -> None:
-    """`origin` is the target, and the digest that tells a later run if the section still holds.
-
-    Tables become lists of rows.
-    """
-    plain = {
-        name: json.loads(value.to_json(orient="records"))
-        if isinstance(value, pd.DataFrame)
-        else value
-        for name, value in content.items()
-    }
+    """`origin` is the target, and the digest that tells a later run if the section still holds."""
+    target, digest = origin
+    stored = {name: _as_json(value) for name, value in content.items()}
+    stored |= {"target": target, "digest": digest}
     directory.mkdir(exist_ok=True)
-    (directory / "section.json").write_text(
-        json.dumps({**plain, "target": origin[0], "digest": origin[1]}), "utf-8"
-    )
+    (directory / _FILE_NAME).write_text(json.dumps(stored), "utf-8")
+
+
+def read_section(directory: Path) -> Section:
+    content = json.loads((directory / _FILE_NAME).read_bytes())
+    return Section(content["target"], directory, content)

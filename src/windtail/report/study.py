@@ -2,15 +2,18 @@
 
 import json
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from windtail.common.geography import place_text
+from windtail.extremes import status
 from windtail.records.months import coverage
+from windtail.settings.loading import from_stored
+from windtail.settings.sections import Settings
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -24,7 +27,11 @@ class Study:
     """
 
     dataset: xr.Dataset
-    config: dict[str, Any]
+
+    @cached_property
+    def config(self) -> Settings:
+        """The main study's settings. Those of the optional targets are only the defaults."""
+        return from_stored(json.loads(self.dataset.attrs["configuration"]))
 
     def __getitem__(self, name: str) -> Floats:
         places = self.dataset["cell"]
@@ -45,7 +52,7 @@ class Study:
 
     @property
     def estimated(self) -> Mask:
-        return self.inside & np.equal(self["status"], 0)
+        return self.inside & np.equal(self["status"], status.OK)
 
     @property
     def simulated(self) -> bool:
@@ -54,8 +61,9 @@ class Study:
     @property
     def months(self) -> str:
         """The months that the levels stand for. Release 0.1.0 stored only those asked for."""
-        listed = self.config["season"]["months"]
-        return str(self.dataset.attrs.get("months", coverage.label(listed)))
+        if "months" in self.dataset.attrs:
+            return str(self.dataset.attrs["months"])
+        return coverage.label(self.config.season.months)
 
     @property
     def only_months(self) -> str:
@@ -69,7 +77,7 @@ class Study:
     @property
     def lifetime(self) -> str:
         """The turbine's lifetime in years, as it is spelt in column names."""
-        return f"{self.config['risk']['lifetime_years']:g}"
+        return f"{self.config.risk.lifetime_years:g}"
 
     def level(self, statistic: str) -> Floats:
         """A posterior statistic (`mean`, `q05`...) of the level for the turbine's lifetime."""
@@ -77,7 +85,8 @@ class Study:
 
     def spread(self, values: np.ndarray) -> Floats:
         """Values per cell, as a field."""
-        return np.where(self.inside, values[np.nan_to_num(self["cell"]).astype(int)], np.nan)
+        cell_of_place = np.nan_to_num(self["cell"]).astype(int)
+        return np.where(self.inside, values[cell_of_place], np.nan)
 
     def label(self, cell: int) -> str:
         """A cell's station id if it has one, or else its position."""
@@ -88,5 +97,4 @@ class Study:
 
 
 def read_study(path: str | Path) -> Study:
-    dataset = xr.load_dataset(path, decode_times=False, decode_timedelta=False)
-    return Study(dataset, json.loads(dataset.attrs["configuration"]))
+    return Study(xr.load_dataset(path, decode_times=False, decode_timedelta=False))

@@ -7,7 +7,9 @@ import matplotlib.style
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-INK, MUTED, ACCENT = "#1f2933", "#5f6b76", "#1b6ca8"
+INK = "#1f2933"
+MUTED = "#5f6b76"
+ACCENT = "#1b6ca8"
 SERIES = [ACCENT, "#e08a2e", "#00795c", "#aa3377", "#885522", "#66ccee"]
 FOOTER = 0.3  # inches that every figure leaves free for its footer
 PARAMETER_LABELS = {"location": "Location μ (m/s)", "scale": "Scale σ (m/s)", "shape": "Shape ξ"}
@@ -39,8 +41,10 @@ def figure_style() -> AbstractContextManager[None]:
 
 def chart(width: float, height: float) -> Figure:
     """An empty figure that lays its axes out above the footer."""
-    free = FOOTER / height
-    layout = ConstrainedLayoutEngine(rect=(0, free, 1, 1 - free), w_pad=0.1, h_pad=0.06)
+    footer_share = FOOTER / height
+    layout = ConstrainedLayoutEngine(
+        rect=(0, footer_share, 1, 1 - footer_share), w_pad=0.1, h_pad=0.06
+    )
     return Figure(figsize=(width, height), layout=layout)
 
 

@@ -111,6 +111,14 @@ def load(configuration: Mapping[str, Any]) -> Settings:
     return settings
 
 
+def from_stored(configuration: Mapping[str, Any]) -> Settings:
+    """The settings that results record. What they lack, an older release's say, is the default.
+
+    They are not checked again: a study that has run stays readable under stricter rules.
+    """
+    return conversion.typed(Settings, _over_defaults(configuration, schema()))
+
+
 def resolve(configuration: Mapping[str, Any]) -> dict[str, Any]:
     """As `load`, in plain values."""
     return conversion.plain(load(configuration))

@@ -101,7 +101,7 @@ def write_section(
     cells, models = storage.read_columns(files["catalogue"]), _read(files["models"], "run")
     models["run"] = np.repeat(list(records.historical), len(MEASURES))
     dataset = netcdf.on_frame(Frame.read(files["catalogue"]), {"cell": np.arange(records.size)})
-    frame = Study(dataset.assign_attrs(simulated=int(records.simulated)), {})
+    frame = Study(dataset.assign_attrs(simulated=int(records.simulated)))
     boxes = evaluation.regional_boxes(records, cells, settings["regions"])
     content: dict[str, Any] = {"future": None}
     warnings = list(records.warnings)

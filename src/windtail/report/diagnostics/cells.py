@@ -1,16 +1,16 @@
 """The chains and the goodness of fit at a few cells."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
-import xarray as xr
 from scipy.special import exprel
 
+from windtail.common.arrays import run_starts
+from windtail.extremes.region_peaks import RegionPeaks
 from windtail.report.study import Floats, Study
+from windtail.spatial.draws import ClusterDraws, Parameters
 
-PARAMETERS = ("location", "scale", "shape")
 MOST_CELLS = 4
 
 
@@ -28,29 +28,40 @@ class Quantiles:
 class CellCheck:
     label: str
     cluster: int
-    traces: dict[str, Floats]  # (chain, iteration) for each parameter
+    traces: Parameters  # (chains, iterations)
     quantiles: Quantiles
 
 
-def check_cells(study: Study, peaks: str | Path, draws: Sequence[str | Path]) -> list[CellCheck]:
-    """Read a few traced cells, from as many different clusters as there are."""
-    clusters = _choose_clusters(study)
+def choose_clusters(study: Study) -> list[int]:
+    """The cluster of the cell that mixed worst, then others spread over the numbering."""
+    cluster = study["cluster"][study.estimated].astype(int)
+    ess = np.nan_to_num(study["ess"][study.estimated])
+    worst = cluster[ess.argmin()]
+    others = np.setdiff1d(cluster, [worst])
+    picks = np.linspace(0, others.size - 1, min(others.size, MOST_CELLS - 1)).astype(int)
+    return [int(worst), *others[picks].tolist()]
+
+
+def check_cells(
+    study: Study, peaks: RegionPeaks, chosen_draws: Iterable[ClusterDraws]
+) -> list[CellCheck]:
+    """A few traced cells, from the draws of the clusters that `choose_clusters` names."""
+    cells_per_cluster = MOST_CELLS // len(choose_clusters(study))
+    starts = run_starts(peaks.count)
     checks = []
-    with xr.open_dataset(peaks, decode_times=False, decode_timedelta=False) as record:
-        counts = np.nan_to_num(record["n_peaks"].values).astype(np.int64)
-        starts = np.concatenate([[0], np.cumsum(counts)])
-        for cluster in clusters:
-            with xr.open_datatree(draws[cluster], decode_times=False) as groups:
-                trace = groups["trace"].to_dataset()
-                for cell in trace["cell"].values[: MOST_CELLS // len(clusters)]:
-                    posterior = _at_cell(groups["posterior"].to_dataset(), cell, "draw")
-                    quantiles = gpd_quantiles(
-                        record["speed"][starts[cell] : starts[cell + 1]].values,
-                        float(record["threshold"][cell]),
-                        *(posterior[name].ravel() for name in PARAMETERS),
-                    )
-                    traces = _at_cell(trace, cell, "iteration")
-                    checks.append(CellCheck(study.label(cell), cluster, traces, quantiles))
+    for draws in chosen_draws:
+        for trace_column, cell in enumerate(draws.traced_cells[:cells_per_cluster]):
+            column = int(np.flatnonzero(draws.labels["cell"] == cell)[0])
+            posterior = _at_column(draws.thinned, column)
+            quantiles = gpd_quantiles(
+                peaks.speed[starts[cell] : starts[cell + 1]],
+                float(peaks.threshold[cell]),
+                posterior.location.ravel(),
+                posterior.scale.ravel(),
+                posterior.shape.ravel(),
+            )
+            traces = _at_column(draws.trace, trace_column)
+            checks.append(CellCheck(study.label(cell), draws.cluster, traces, quantiles))
     return checks
 
 
@@ -64,25 +75,17 @@ def gpd_quantiles(
     """
     excess_scale = scale + shape * (threshold - location)
 
-    def speeds(e: Floats) -> Floats:
-        return np.asarray(threshold + excess_scale[:, None] * e * exprel(shape[:, None] * e))
+    def speeds(exponential: Floats) -> Floats:
+        excess = excess_scale[:, None] * exponential * exprel(shape[:, None] * exponential)
+        return np.asarray(threshold + excess)
 
     positions = np.arange(1, peaks.size + 1) / (peaks.size + 1)
+    fitted = speeds(-np.log1p(-positions)).mean(axis=0)
     simulated = np.random.default_rng(0).exponential(size=(shape.size, peaks.size))
     lower, upper = np.quantile(speeds(np.sort(simulated)), [0.05, 0.95], axis=0)
-    return Quantiles(np.sort(peaks), speeds(-np.log1p(-positions)).mean(axis=0), lower, upper)
+    return Quantiles(np.sort(peaks), fitted, lower, upper)
 
 
-def _choose_clusters(study: Study) -> list[int]:
-    """The cluster of the cell that mixed worst, then others spread over the numbering."""
-    ok = study.estimated
-    cluster = study["cluster"][ok].astype(int)
-    worst = cluster[np.nan_to_num(study["ess"][ok]).argmin()]
-    others = np.setdiff1d(cluster, [worst])
-    picks = np.linspace(0, others.size - 1, min(others.size, MOST_CELLS - 1)).astype(int)
-    return [int(worst), *others[picks].tolist()]
-
-
-def _at_cell(group: xr.Dataset, cell: int, step: str) -> dict[str, Floats]:
-    chosen = group.sel(cell=cell)
-    return {name: chosen[name].transpose("chain", step).values.astype(float) for name in PARAMETERS}
+def _at_column(cubes: Parameters, column: int) -> Parameters:
+    """One cell of (chains, steps, cells) arrays."""
+    return Parameters(*(cube[:, :, column].astype(float) for cube in cubes))

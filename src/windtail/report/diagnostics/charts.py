@@ -17,7 +17,7 @@ def draw_traces(checks: Sequence[CellCheck], burn_in: int) -> Figure:
         for axes, (name, label) in zip(row, PARAMETER_LABELS.items(), strict=True):
             axes.axvspan(0, burn_in, color="#eceff1", linewidth=0)
             axes.set_prop_cycle(color=SERIES)
-            axes.plot(check.traces[name].T, linewidth=0.35, alpha=0.8)
+            axes.plot(getattr(check.traces, name).T, linewidth=0.35, alpha=0.8)
             axes.set_ylabel(label)
             axes.margins(x=0)
     for axes in grid[-1]:

@@ -1,14 +1,33 @@
 """Which maps a study gets: their fields, titles and keys."""
 
-import numpy as np
+from typing import NamedTuple
 
-from windtail.report.maps.colours import DANGER, PLAIN, Classes, Scale, cluster_classes, fit_scale
+import numpy as np
+from matplotlib.colors import Colormap
+
+from windtail.report.maps.colours import (
+    DANGER,
+    PLAIN,
+    Classes,
+    Mark,
+    Scale,
+    cluster_classes,
+    fit_scale,
+)
 from windtail.report.maps.drawing import Layer
 from windtail.report.maps.geometry import Geometry
 from windtail.report.overview.summary import site_classes
 from windtail.report.study import Study
 from windtail.report.style import PARAMETER_LABELS
 from windtail.risk.limits import BEST_GOOD_WIND, BEST_RISK, IEC_CLASSES
+
+
+class _TurbineMap(NamedTuple):
+    title: str
+    key_label: str
+    colours: Colormap
+    factor: float = 1
+
 
 STATISTICS = {
     "mean": "posterior mean",
@@ -19,15 +38,20 @@ STATISTICS = {
     "q50_adjusted": "median",
     "q95_adjusted": "95% quantile",
 }
-TURBINE = {  # a title, a key's label, a factor and the colours
-    "power_density": ("Wind power density", "W/m²", 1, PLAIN),
-    "net_capacity_factor": ("Net capacity factor", "Share of rated power (%)", 100, PLAIN),
-    "shutdowns": ("Shutdowns", "Shutdowns a season", 1, DANGER),
-    "hours_stopped": ("Time stopped", "Hours a season", 1, DANGER),
-    "energy_lost": ("Energy lost", "MWh a season", 1, DANGER),
-    "revenue_lost": ("Revenue lost", "In the tariff's currency, a season", 1, DANGER),
+TURBINE = {
+    "power_density": _TurbineMap("Wind power density", "W/m²", PLAIN),
+    "net_capacity_factor": _TurbineMap(
+        "Net capacity factor", "Share of rated power (%)", PLAIN, factor=100
+    ),
+    "shutdowns": _TurbineMap("Shutdowns", "Shutdowns a season", DANGER),
+    "hours_stopped": _TurbineMap("Time stopped", "Hours a season", DANGER),
+    "energy_lost": _TurbineMap("Energy lost", "MWh a season", DANGER),
+    "revenue_lost": _TurbineMap("Revenue lost", "In the tariff's currency, a season", DANGER),
 }
+# What ends the name of a field.
 ADJUSTED = "_adjusted"
+UNADJUSTED = ""
+
 _PROBABILITY = Scale("Probability (%)", DANGER, 0, 100)
 _SITES = Classes(
     ["#00795c", "#f0a04b", "#e9e4d4"],
@@ -41,19 +65,26 @@ _SITES = Classes(
 
 def atlas(study: Study, geometry: Geometry) -> dict[str, list[list[Layer]]]:
     """Each figure's rows of maps, by the stem of its file name."""
-    levels, turbine = _levels(study, list(STATISTICS)), [_turbine(study, k) for k in TURBINE]
-    risk, sites = ([layer(study, k) for k in (ADJUSTED, "")] for layer in (_risk, _best_sites))
+    level = _levels(study, list(STATISTICS))
+    turbine = {name: _turbine(study, name) for name in TURBINE}
+    risk = _risk(study, ADJUSTED)
+    best_sites = _best_sites(study, ADJUSTED)
     figures = {
-        "overview": [[*_levels(study, ["q50_adjusted"]), risk[0], sites[0]]],
-        "risk": [risk],
-        "best_sites": [sites],
+        "overview": [[_median_level(study), risk, best_sites]],
+        "risk": [[risk, _risk(study, UNADJUSTED)]],
+        "best_sites": [[best_sites, _best_sites(study, UNADJUSTED)]],
         "lifetime_exceedance": [[_lifetime_exceedance(study)]],
         "good_wind": [[_good_wind(study)]],
-        "return_level_adjusted": [levels[4:]],
-        "return_level": [levels[:2], levels[2:4]],
+        "return_level_adjusted": [
+            [level["q05_adjusted"], level["q50_adjusted"], level["q95_adjusted"]]
+        ],
+        "return_level": [[level["mean"], level["q50"]], [level["q05"], level["q95"]]],
         "parameters": [_parameter(study, name) for name in PARAMETER_LABELS],
-        "resource": [turbine[:2]],
-        "shutdowns": [turbine[2:4], turbine[4:]],
+        "resource": [[turbine["power_density"], turbine["net_capacity_factor"]]],
+        "shutdowns": [
+            [turbine["shutdowns"], turbine["hours_stopped"]],
+            [turbine["energy_lost"], turbine["revenue_lost"]],
+        ],
         "clusters": [[_clusters(study, geometry)]],
         "convergence": [_convergence(study)],
     }
@@ -66,58 +97,71 @@ def atlas(study: Study, geometry: Geometry) -> dict[str, list[list[Layer]]]:
 
 
 def explorer_layers(study: Study) -> list[Layer]:
-    levels, turbine = _levels(study, ["q50_adjusted"]), _turbine(study, "net_capacity_factor")
-    return [*levels, _risk(study, ADJUSTED), _best_sites(study, ADJUSTED), turbine]
-
-
-def _levels(study: Study, statistics: list[str]) -> list[Layer]:
-    fields = [study.level(statistic) for statistic in statistics]
-    cut_out = (study.config["risk"]["cut_out"], "cut-out")
-    scale = fit_scale(f"Wind speed in m/s{study.only_months}", DANGER, fields, mark=cut_out)
     return [
-        Layer(f"{study.lifetime}-year wind, {STATISTICS[statistic]}", field, scale)
-        for statistic, field in zip(statistics, fields, strict=True)
+        _median_level(study),
+        _risk(study, ADJUSTED),
+        _best_sites(study, ADJUSTED),
+        _turbine(study, "net_capacity_factor"),
     ]
 
 
-def _risk(study: Study, kind: str) -> Layer:
-    title = f"Risk: {study.lifetime}-year wind above {study.config['risk']['cut_out']:g} m/s"
-    return Layer(title if kind else "Risk, unadjusted", 100 * study[f"risk{kind}"], _PROBABILITY)
+def _levels(study: Study, statistics: list[str]) -> dict[str, Layer]:
+    """Statistics of the lifetime level, on one scale."""
+    fields = {statistic: study.level(statistic) for statistic in statistics}
+    label = f"Wind speed in m/s{study.only_months}"
+    cut_out = Mark(study.config.risk.cut_out, "cut-out")
+    scale = fit_scale(label, DANGER, list(fields.values()), mark=cut_out)
+    return {
+        statistic: Layer(f"{study.lifetime}-year wind, {STATISTICS[statistic]}", field, scale)
+        for statistic, field in fields.items()
+    }
+
+
+def _median_level(study: Study) -> Layer:
+    return _levels(study, ["q50_adjusted"])["q50_adjusted"]
+
+
+def _risk(study: Study, suffix: str) -> Layer:
+    title = "Risk, unadjusted"
+    if suffix == ADJUSTED:
+        title = f"Risk: {study.lifetime}-year wind above {study.config.risk.cut_out:g} m/s"
+    return Layer(title, 100 * study[f"risk{suffix}"], _PROBABILITY)
 
 
 def _turbine(study: Study, name: str) -> Layer:
-    title, label, factor, colours = TURBINE[name]
-    values = factor * study[name]
-    include = [0, 1] if colours is DANGER and not np.nanmax(values) > 0 else []
-    return Layer(title, values, fit_scale(label, colours, [values], include=include))
+    look = TURBINE[name]
+    values = look.factor * study[name]
+    no_harm_anywhere = look.colours is DANGER and not np.nanmax(values) > 0
+    include = [0, 1] if no_harm_anywhere else []
+    scale = fit_scale(look.key_label, look.colours, [values], include=include)
+    return Layer(look.title, values, scale)
 
 
 def _iec_classes(study: Study) -> list[Layer]:
     scale = Scale("Probability (%); screening only", DANGER.reversed(), 0, 100)
-    return [
-        Layer(
-            f"Class {name.upper()} ({top:g} m/s) suffices", 100 * study[f"iec_class_{name}"], scale
-        )
-        for name, top in IEC_CLASSES.items()
-    ]
+    layers = []
+    for name, reference_speed in IEC_CLASSES.items():
+        title = f"Class {name.upper()} ({reference_speed:g} m/s) suffices"
+        layers.append(Layer(title, 100 * study[f"iec_class_{name}"], scale))
+    return layers
 
 
 def _lifetime_exceedance(study: Study) -> Layer:
-    title = f"Wind above {study.config['risk']['cut_out']:g} m/s within {study.lifetime} years"
+    title = f"Wind above {study.config.risk.cut_out:g} m/s within {study.lifetime} years"
     scale = Scale("Chance of at least one such storm (%)", DANGER, 0, 100)
     return Layer(title, 100 * study["lifetime_exceedance_adjusted"], scale)
 
 
 def _good_wind(study: Study) -> Layer:
-    share, needed = 100 * study["good_wind_fraction"], 100 * BEST_GOOD_WIND
-    scale = fit_scale("Share of the season (%)", PLAIN, [share], mark=(needed, "needed"))
-    return Layer(f"Time with wind above {study.config['risk']['good_wind']:g} m/s", share, scale)
+    share = 100 * study["good_wind_fraction"]
+    needed = Mark(100 * BEST_GOOD_WIND, "needed")
+    scale = fit_scale("Share of the season (%)", PLAIN, [share], mark=needed)
+    return Layer(f"Time with wind above {study.config.risk.good_wind:g} m/s", share, scale)
 
 
-def _best_sites(study: Study, kind: str) -> Layer:
-    return Layer(
-        "Best sites" if kind else "Best sites, unadjusted", site_classes(study, kind), _SITES
-    )
+def _best_sites(study: Study, suffix: str) -> Layer:
+    title = "Best sites" if suffix == ADJUSTED else "Best sites, unadjusted"
+    return Layer(title, site_classes(study, suffix), _SITES)
 
 
 def _parameter(study: Study, name: str) -> list[Layer]:
@@ -133,7 +177,8 @@ def _clusters(study: Study, geometry: Geometry) -> Layer:
 
 
 def _convergence(study: Study) -> list[Layer]:
-    ess, rhat = study["ess"], study["rhat"]
+    ess = study["ess"]
+    rhat = study["rhat"]
     ess_scale = fit_scale("Draws (more is better)", DANGER.reversed(), [ess], include=[0])
     rhat_scale = fit_scale("R-hat (1 is best)", DANGER, [rhat], include=[1, 1.05])
     return [

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -18,6 +19,15 @@ CLUSTER_COLOURS = (
     *("#4477aa", "#ee6677", "#228833", "#eecc44", "#66ccee", "#aa3377"),
     *("#ee8833", "#99dd99", "#332288", "#ffbbcc", "#885522", "#bb99ee"),
 )
+_ONE_TRIMMED_IN = 500  # at each end of a field
+_NEAREST_CELLS = 12
+
+
+class Mark(NamedTuple):
+    """A value to point out on a key."""
+
+    value: float
+    name: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +39,7 @@ class Scale:
     low: float
     high: float
     extend: str = "neither"
-    mark: tuple[float, str] | None = None  # a value to point out, and its name
+    mark: Mark | None = None
 
     @property
     def norm(self) -> Normalize:
@@ -56,28 +66,37 @@ def fit_scale(
     fields: Sequence[Floats],
     *,
     include: Sequence[float] = (),
-    mark: tuple[float, str] | None = None,
+    mark: Mark | None = None,
 ) -> Scale:
     """One scale that spans `include` and all the fields, less 0.2% at each end of each field.
 
     The trimming keeps a few wild cells from flattening a large map; a small map loses none.
     """
-    ends, extremes = list(include), list(include)
+    ends = list(include)
+    extremes = list(include)
     for field in fields:
         ordered = np.sort(field[np.isfinite(field)])
         if ordered.size:
-            trimmed = ordered.size // 500
+            trimmed = ordered.size // _ONE_TRIMMED_IN
             ends += [ordered[trimmed], ordered[-1 - trimmed]]
             extremes += [ordered[0], ordered[-1]]
     if not ends:
         return Scale(label, colormap, 0, 1)
-    low, high = float(min(ends)), float(max(ends))
+    low = float(min(ends))
+    high = float(max(ends))
     if np.isclose(low, high):
         room = 0.05 * abs(low) or 0.05
-        low, high = low - room, high + room
-    below, above = int(min(extremes) < low), int(max(extremes) > high)
-    extend = ("neither", "min", "max", "both")[below + 2 * above]
+        low -= room
+        high += room
+    extend = _extended_ends(below=min(extremes) < low, above=max(extremes) > high)
     return Scale(label, colormap, low, high, extend, mark)
+
+
+def _extended_ends(below: bool, above: bool) -> str:
+    """In matplotlib's words."""
+    if below:
+        return "both" if above else "min"
+    return "max" if above else "neither"
 
 
 def change_scale(label: str, fields: Sequence[Floats], gain: bool = False) -> Scale:
@@ -91,23 +110,24 @@ def cluster_classes(positions: Floats, cluster: Floats) -> Classes:
 
     Greedy, the most crowded cluster first; of the free colours each takes the least used.
     """
-    known = np.isfinite(cluster)
-    touching = _touching(positions[known], cluster[known].astype(int))
-    chosen = np.full(len(touching), -1)
-    size = len(CLUSTER_COLOURS)
+    clustered = np.isfinite(cluster)
+    touching = _touching(positions[clustered], cluster[clustered].astype(int))
+    colour_of = np.full(len(touching), -1)
     for number in np.argsort(-touching.sum(axis=1), kind="stable"):
-        done = chosen >= 0
-        clashes = np.bincount(chosen[done & touching[number]], minlength=size)
-        uses = np.bincount(chosen[done], minlength=size)
-        chosen[number] = np.lexsort((uses, clashes))[0]
-    return Classes([CLUSTER_COLOURS[index] for index in chosen])
+        coloured = colour_of >= 0
+        around = colour_of[coloured & touching[number]]
+        clashes = np.bincount(around, minlength=len(CLUSTER_COLOURS))
+        uses = np.bincount(colour_of[coloured], minlength=len(CLUSTER_COLOURS))
+        colour_of[number] = np.lexsort((uses, clashes))[0]  # fewest clashes, then fewest uses
+    return Classes([CLUSTER_COLOURS[index] for index in colour_of])
 
 
 def _touching(positions: Floats, cluster: np.ndarray) -> np.ndarray:
-    """Whether a cell of one cluster is among the twelve nearest to a cell of the other."""
+    """Whether a cell of one cluster is among the nearest to a cell of the other."""
     count = cluster.max(initial=0) + 1
     touching = np.zeros((count, count), dtype=bool)
     if count > 1:
-        _, nearest = KDTree(positions).query(positions, k=min(13, len(positions)))
+        with_itself = min(_NEAREST_CELLS + 1, len(positions))
+        _, nearest = KDTree(positions).query(positions, k=with_itself)
         touching[cluster[:, None], cluster[nearest]] = True
     return touching | touching.T

@@ -1,6 +1,6 @@
 """Rows of maps with their keys, laid out in inches so that every map has true aspect."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -18,9 +18,20 @@ from windtail.report.maps.geometry import Geometry
 from windtail.report.study import Floats
 from windtail.report.style import FOOTER, INK
 
+# In inches.
 MAP_WIDTH = {1: 4.6, 2: 4.4, 3: 3.3}  # by the number of maps in a row
-LEFT, RIGHT, GAP = 0.68, 0.28, 0.35
-TITLE, TICKS, KEY = 0.4, 0.3, 0.7
+LEFT = 0.68
+RIGHT = 0.28
+GAP = 0.35  # between maps
+TITLE = 0.4
+TICKS = 0.3
+KEY = 0.7
+
+MOST_DISCS = 1000  # more places than this are drawn as squares
+_POINTS_PER_INCH = 72
+_ROUND_STEPS = [1, 2, 5, 10]  # between ticks
+_OVER_CELLS = 2  # matplotlib's zorder
+_UNDER_CELLS = 0.5
 
 
 @dataclass(frozen=True)
@@ -37,22 +48,28 @@ def draw_maps(geometry: Geometry, rows: Sequence[Sequence[Layer]]) -> Figure:
     columns = len(rows[0])
     width = MAP_WIDTH[columns]
     height = width * geometry.height_over_width
-    keyed = [_has_keys(row, rows[i + 1 : i + 2]) for i, row in enumerate(rows)]
-    top = len(rows) * (TITLE + height + TICKS) + sum(keyed) * KEY + FOOTER
-    figure = Figure(figsize=(LEFT + columns * (width + GAP) - GAP + RIGHT, top))
+    following_rows = [*rows[1:], []]
+    keyed = [_has_keys(row, below) for row, below in zip(rows, following_rows, strict=True)]
+    figure_width = LEFT + columns * (width + GAP) - GAP + RIGHT
+    figure_height = len(rows) * (TITLE + height + TICKS) + sum(keyed) * KEY + FOOTER
+    figure = Figure(figsize=(figure_width, figure_height))
     lefts = LEFT + np.arange(columns) * (width + GAP)
 
+    y = figure_height  # moves down the figure
     for row, has_keys in zip(rows, keyed, strict=True):
-        top -= TITLE + height
+        y -= TITLE + height
         for column, layer in enumerate(row):
-            axes = _add_axes(figure, lefts[column], top, width, height)
-            _draw_layer(axes, geometry, layer, width)
+            axes = _add_axes(figure, lefts[column], y, width, height)
+            _draw_cells(axes, geometry, layer, width)
+            _draw_outlines(axes, geometry)
+            _label(axes, geometry, layer.title)
             axes.tick_params(labelleft=column == 0)
-        top -= TICKS
+        y -= TICKS
         if has_keys:
-            for key, run in groupby(range(columns), key=[layer.key for layer in row].__getitem__):
-                _draw_key(figure, key, lefts[list(run)].mean() + width / 2, top, 0.85 * width)
-            top -= KEY
+            for key, sharing in _shared_keys(row):
+                centre = lefts[sharing].mean() + width / 2
+                _draw_key(figure, key, centre, y, 0.85 * width)
+            y -= KEY
 
     if any(np.isnan(layer.values[geometry.inside]).any() for row in rows for layer in row):
         patch = Patch(color=NO_ESTIMATE, label="No estimate")
@@ -60,11 +77,17 @@ def draw_maps(geometry: Geometry, rows: Sequence[Sequence[Layer]]) -> Figure:
     return figure
 
 
-def _has_keys(row: Sequence[Layer], following: Sequence[Sequence[Layer]]) -> bool:
+def _has_keys(row: Sequence[Layer], row_below: Sequence[Layer]) -> bool:
     keys = [layer.key for layer in row]
-    if any(keys == [layer.key for layer in other] for other in following):
+    if keys == [layer.key for layer in row_below]:
         return False
     return any(isinstance(key, Scale) or key.labels for key in keys)
+
+
+def _shared_keys(row: Sequence[Layer]) -> Iterator[tuple[Scale | Classes, list[int]]]:
+    """Each key, with the adjacent columns that share it."""
+    for key, columns in groupby(range(len(row)), key=lambda column: row[column].key):
+        yield key, list(columns)
 
 
 def _add_axes(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
@@ -72,42 +95,34 @@ def _add_axes(figure: Figure, left: float, bottom: float, width: float, height: 
     return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
-def _draw_layer(axes: Axes, geometry: Geometry, layer: Layer, width: float) -> None:
-    known = geometry.inside & ~np.isnan(layer.values)
-    colours = np.zeros((known.size, 4))
+def _draw_cells(axes: Axes, geometry: Geometry, layer: Layer, width: float) -> None:
+    estimated = geometry.inside & ~np.isnan(layer.values)
+    colours = np.zeros((estimated.size, 4))  # transparent
     colours[geometry.inside] = to_rgba(NO_ESTIMATE)
-    colours[known] = layer.key.paint(layer.values[known])
+    colours[estimated] = layer.key.paint(layer.values[estimated])
     if mesh := geometry.mesh:
         axes.pcolormesh(mesh.lon, mesh.lat, colours[mesh.places], antialiased=False)
     else:
         _draw_points(axes, geometry, colours, width, layer.values)
-    for name, line in geometry.outlines.items():
-        order, dashes = 2 if mesh else 0.5, (3, 1.5) if name == "borders" else ()
-        axes.plot(*line.T, color="white", linewidth=1.3, alpha=0.6, zorder=order)
-        axes.plot(*line.T, color=INK, linewidth=0.5, dashes=dashes, zorder=order)
-
-    west, east, south, north = geometry.extent
-    axes.set(xlim=(west, east), ylim=(south, north), aspect=geometry.stretch, title=layer.title)
-    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    axes.xaxis.set_major_formatter(lambda value, _: longitude_text(value))
-    axes.yaxis.set_major_formatter(lambda value, _: latitude_text(value) * bool(abs(value) <= 90))
 
 
 def _draw_points(
     axes: Axes, geometry: Geometry, colours: Floats, width: float, values: Floats
 ) -> None:
     """Outlined discs for a few places; squares that close up into a surface for many."""
-    west, east, _, _ = geometry.extent
-    apart = geometry.spacing * geometry.stretch / (east - west) * width * 72
+    share_of_width = geometry.spacing * geometry.stretch / geometry.extent.width
+    points_apart = share_of_width * width * _POINTS_PER_INCH
     inside = np.flatnonzero(geometry.inside)
-    inside = inside[np.argsort(np.nan_to_num(np.abs(values[inside])))]  # the largest on top
-    dense = len(inside) > 1000
-    diameter = np.clip(1.15 * apart, 0.8, 12) if dense else np.clip(0.9 * apart, 1.8 * width, 16)
+    largest_last = inside[np.argsort(np.nan_to_num(np.abs(values[inside])))]
+    dense = len(inside) > MOST_DISCS
+    if dense:
+        diameter = np.clip(1.15 * points_apart, 0.8, 12)
+    else:
+        diameter = np.clip(0.9 * points_apart, 1.8 * width, 16)
     axes.scatter(
-        geometry.lon[inside],
-        geometry.lat[inside],
-        c=colours[inside],
+        geometry.lon[largest_last],
+        geometry.lat[largest_last],
+        c=colours[largest_last],
         s=diameter**2,
         marker="s" if dense else "o",
         edgecolors=INK,
@@ -116,29 +131,58 @@ def _draw_points(
     )
 
 
-def _draw_key(figure: Figure, key: Scale | Classes, x: float, top: float, width: float) -> None:
+def _draw_outlines(axes: Axes, geometry: Geometry) -> None:
+    order = _OVER_CELLS if geometry.mesh else _UNDER_CELLS
+    for name, line in geometry.outlines.items():
+        dashes = (3, 1.5) if name == "borders" else ()
+        axes.plot(*line.T, color="white", linewidth=1.3, alpha=0.6, zorder=order)
+        axes.plot(*line.T, color=INK, linewidth=0.5, dashes=dashes, zorder=order)
+
+
+def _label(axes: Axes, geometry: Geometry, title: str) -> None:
+    west, east, south, north = geometry.extent
+    axes.set(xlim=(west, east), ylim=(south, north), aspect=geometry.stretch)
+    axes.set_title(title, y=1.0)  # without `y`, matplotlib measures every tick label to place it
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=_ROUND_STEPS))
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=_ROUND_STEPS))
+    axes.xaxis.set_major_formatter(lambda lon, _: longitude_text(lon))
+    axes.yaxis.set_major_formatter(lambda lat, _: latitude_text(lat) if abs(lat) <= 90 else "")
+
+
+def _draw_key(
+    figure: Figure, key: Scale | Classes, centre: float, top: float, width: float
+) -> None:
     if isinstance(key, Classes):
-        patches = [
-            Patch(color=key.colours[index], label=label) for index, label in enumerate(key.labels)
-        ]
-        figure.legend(
-            handles=patches,
-            loc="upper center",
-            bbox_to_anchor=(x, top),
-            bbox_transform=figure.dpi_scale_trans,
-            borderaxespad=0,
-        )
-        return
-    axes = _add_axes(figure, x - width / 2, top - 0.26, width, 0.12)
+        _draw_legend(figure, key, centre, top)
+    else:
+        axes = _add_axes(figure, centre - width / 2, top - 0.26, width, 0.12)
+        _draw_colour_bar(figure, axes, key)
+
+
+def _draw_legend(figure: Figure, key: Classes, centre: float, top: float) -> None:
+    patches = [
+        Patch(color=colour, label=label)
+        for colour, label in zip(key.colours, key.labels, strict=False)
+    ]
+    figure.legend(
+        handles=patches,
+        loc="upper center",
+        bbox_to_anchor=(centre, top),
+        bbox_transform=figure.dpi_scale_trans,
+        borderaxespad=0,
+    )
+
+
+def _draw_colour_bar(figure: Figure, axes: Axes, key: Scale) -> None:
     figure.colorbar(
         ScalarMappable(key.norm, key.colormap),
         cax=axes,
         orientation="horizontal",
         label=key.label,
         extend=key.extend,
-        ticks=MaxNLocator(6, steps=[1, 2, 5, 10]),
+        ticks=MaxNLocator(6, steps=_ROUND_STEPS),
     )
-    if key.mark and key.low <= key.mark[0] <= key.high:
+    if key.mark and key.low <= key.mark.value <= key.high:
         value, name = key.mark
         axes.axvline(value, color="white", linewidth=2.6)
         axes.axvline(value, color=INK, linewidth=1)

@@ -1,121 +1,113 @@
 """The data behind the report's interactive map, packed small enough to embed."""
 
-import base64
 import math
-import zlib
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 from matplotlib.colors import to_hex
 
-from windtail.common import storage
-from windtail.common.storage import PathLike
 from windtail.report.maps.atlas import explorer_layers
-from windtail.report.maps.colours import NO_ESTIMATE, Scale
-from windtail.report.maps.drawing import Layer
+from windtail.report.maps.colours import NO_ESTIMATE, Classes
+from windtail.report.maps.details import MOST_CELLS, Details
+from windtail.report.maps.drawing import MOST_DISCS, Layer
 from windtail.report.maps.geometry import Geometry, locate
-from windtail.report.study import Study
+from windtail.report.maps.packing import Packed, pack
+from windtail.report.study import Floats, Study
 from windtail.risk.limits import CURVE_PERIODS
 
-MOST_CELLS = 100_000  # of more, an even sample is shown
-_ALL_PEAKS, _MOST_PEAKS = 2_000_000, 150  # in the page, and at a cell
-_CELLS_AT_ONCE = 4096
+_SHADES = 32  # of a continuous key
 
 
-class Details(NamedTuple):
-    curves: np.ndarray  # (periods, quantiles, cells)
-    peaks: np.ndarray  # (ranks, cells), the largest first; NaN where a cell has no more
+class _Line(NamedTuple):
+    """A line of a cell's table."""
+
+    label: str
+    field: str
+    units: str = ""
+    decimals: int = 1
+
+    def packed(self, study: Study, places: np.ndarray) -> Packed:
+        factor = 100 if self.units == "%" else 1
+        return pack(factor * study[self.field][places], self.decimals)
 
 
-def read_details(peaks_path: PathLike, curves_path: PathLike) -> Details:
-    with storage.open_stored(peaks_path) as file:
-        count = file["n_peaks"][:]
-        ranks = int(min(_ALL_PEAKS // min(len(count), MOST_CELLS), _MOST_PEAKS, count.max()))
-        start, top = np.append(0, np.cumsum(count)), np.full((ranks, len(count)), np.nan, "f4")
-        for first in range(0, len(count), _CELLS_AT_ONCE):
-            own = count[first : first + _CELLS_AT_ONCE]
-            padded = np.full((len(own), max(own.max(), ranks)), np.nan, "f4")
-            speed = file["speed"][start[first] : start[first + len(own)]]
-            padded[np.arange(padded.shape[1]) < own[:, None]] = speed
-            top[:, first : first + len(own)] = -np.sort(-padded)[:, :ranks].T
-    with storage.open_stored(curves_path) as file:
-        return Details(file["curve"][:], top)
+class _PackedLayer(TypedDict):
+    title: str
+    colours: list[str]
+    labels: list[str]  # of the classes, or else the scale's low end, its label and its high end
+    classes: bool
+    index: Packed  # of each place's colour
 
 
-def pack(values: np.ndarray, decimals: int) -> dict[str, Any]:
-    """Rows of rounded values, as deflated byte planes of zigzag-coded differences.
-
-    Neighbouring cells and successive rows are alike, so most differences fit in a few bits. NaN is
-    marked apart, and repeats its neighbour meanwhile.
-    """
-    values = np.atleast_2d(values)
-    known = np.isfinite(values)
-    last = np.maximum.accumulate(np.arange(values.size) * known.ravel())
-    whole = np.rint(np.nan_to_num(values.ravel()[last], posinf=0).astype(float) * 10**decimals)
-    steps = np.clip(whole, -(2**28), 2**28).astype(np.int32).reshape(values.shape)
-    steps = np.diff(np.diff(steps, axis=0, prepend=0), axis=1, prepend=0).astype(np.int32)
-    planes = ((steps << 1) ^ (steps >> 31)).astype("<i4").reshape(-1, 1).view(np.uint8).T
-    packer = zlib.compressobj(strategy=zlib.Z_RLE)
-    data = packer.compress(planes.tobytes() + known.tobytes()) + packer.flush()
-    return {"rows": len(values), "decimals": decimals, "data": base64.b64encode(data).decode()}
-
-
-def _figures(study: Study) -> list[tuple[str, str, float, int, str]]:
-    """A label, a field, a factor, decimals and units for each line of a cell's table."""
-    wind, config = f"{study.lifetime}-year wind{study.only_months}", study.config
+def _lines(study: Study) -> list[_Line]:
     level = f"level_{study.lifetime}"
-    rows = [
-        (wind, f"{level}_q50_adjusted", 1, 1, " m/s"),
-        ("90% interval, from", f"{level}_q05_adjusted", 1, 1, " m/s"),
-        ("90% interval, to", f"{level}_q95_adjusted", 1, 1, " m/s"),
-        ("Risk", "risk_adjusted", 100, 1, "%"),
-        ("Risk, unadjusted", "risk", 100, 1, "%"),
-        (f"Time above {config['risk']['good_wind']:g} m/s", "good_wind_fraction", 100, 1, "%"),
-        ("Power density", "power_density", 1, 0, " W/m²"),
-        ("Net capacity factor", "net_capacity_factor", 100, 1, "%"),
-        ("Shutdowns a season", "shutdowns", 1, 1, ""),
-        ("Energy lost a season", "energy_lost", 1, 1, " MWh"),
-        ("Storm peaks", "n_peaks", 1, 0, ""),
+    lines = [
+        _Line(f"{study.lifetime}-year wind{study.only_months}", f"{level}_q50_adjusted", " m/s"),
+        _Line("90% interval, from", f"{level}_q05_adjusted", " m/s"),
+        _Line("90% interval, to", f"{level}_q95_adjusted", " m/s"),
+        _Line("Risk", "risk_adjusted", "%"),
+        _Line("Risk, unadjusted", "risk", "%"),
+        _Line(f"Time above {study.config.risk.good_wind:g} m/s", "good_wind_fraction", "%"),
+        _Line("Power density", "power_density", " W/m²", decimals=0),
+        _Line("Net capacity factor", "net_capacity_factor", "%"),
+        _Line("Shutdowns a season", "shutdowns"),
+        _Line("Energy lost a season", "energy_lost", " MWh"),
     ]
     if study.has_iec_classes:
-        rows.insert(-1, ("IEC class II suffices (screening)", "iec_class_ii", 100, 0, "%"))
-    return [row for row in rows if row[1] in study]
+        lines.append(_Line("IEC class II suffices (screening)", "iec_class_ii", "%", decimals=0))
+    lines.append(_Line("Storm peaks", "n_peaks", decimals=0))
+    return [line for line in lines if line.field in study]
 
 
-def _layer(layer: Layer, places: np.ndarray) -> dict[str, Any]:
-    key, values = layer.key, layer.values[places]
-    if isinstance(key, Scale):
-        colours = [to_hex(tuple(colour)) for colour in key.colormap(np.linspace(0, 1, 32))]
-        values = np.clip(31 * (values - key.low) / (key.high - key.low), 0, 31)
-        labels = [f"{key.low:.3g}", key.label, f"{key.high:.3g}"]
+def _layer(layer: Layer, places: np.ndarray) -> _PackedLayer:
+    key = layer.key
+    values = layer.values[places]
+    if isinstance(key, Classes):
+        colours = list(key.colours)
+        labels = list(key.labels)
+        index = values
     else:
-        colours, labels = list(key.colours), list(key.labels)
-    about = {"title": layer.title, "colours": colours, "labels": labels}
-    return about | {"classes": not isinstance(key, Scale), "index": pack(values, 0)}
+        colours = [to_hex(tuple(colour)) for colour in key.colormap(np.linspace(0, 1, _SHADES))]
+        labels = [f"{key.low:.3g}", key.label, f"{key.high:.3g}"]
+        last_shade = _SHADES - 1
+        index = np.clip(last_shade * (values - key.low) / (key.high - key.low), 0, last_shade)
+    return _PackedLayer(
+        title=layer.title,
+        colours=colours,
+        labels=labels,
+        classes=isinstance(key, Classes),
+        index=pack(index, 0),
+    )
+
+
+def _mean_span(corners: Floats) -> float:
+    """How far a quadrilateral reaches in one coordinate, even if the grid is rotated."""
+    return float(sum(np.abs(np.diff(corners, axis=axis)).mean() for axis in (0, 1)))
 
 
 def _cell_size(geometry: Geometry) -> list[float]:
     """In degrees of longitude and of latitude."""
     if mesh := geometry.mesh:
-        spans = ([np.abs(np.diff(c, axis=a)).mean() for a in (0, 1)] for c in (mesh.lon, mesh.lat))
-        return [float(sum(span)) for span in spans]
+        return [_mean_span(mesh.lon), _mean_span(mesh.lat)]
     return [geometry.spacing * geometry.stretch, geometry.spacing]
 
 
 def explorer_data(study: Study, details: Details) -> dict[str, Any]:
-    geometry, places = locate(study), np.flatnonzero(study.inside)
-    stride = math.ceil(len(places) / MOST_CELLS)
-    places = places[::stride]
+    """The JSON that templates/explorer.js reads."""
+    geometry = locate(study)
+    inside = np.flatnonzero(study.inside)
+    stride = math.ceil(len(inside) / MOST_CELLS)
+    places = inside[::stride]
     cells = study["cell"][places].astype(int)
     figures = [
-        {"label": label, "units": units, "values": pack(factor * study[name][places], decimals)}
-        for label, name, factor, decimals, units in _figures(study)
+        {"label": line.label, "units": line.units, "values": line.packed(study, places)}
+        for line in _lines(study)
     ]
     return {
         "extent": [float(edge) for edge in geometry.extent],
         "aspect": float(geometry.height_over_width),
         "size": [size * stride**0.5 for size in _cell_size(geometry)],
-        "discs": geometry.mesh is None and len(places) <= 1000,
+        "discs": geometry.mesh is None and len(places) <= MOST_DISCS,
         "stride": stride,
         "lon": pack(geometry.lon[places], 3),
         "lat": pack(geometry.lat[places], 3),
@@ -126,7 +118,7 @@ def explorer_data(study: Study, details: Details) -> dict[str, Any]:
         "figures": figures,
         "years": pack(study["years"][places], 2),
         "threshold": pack(study["threshold"][places], 1),
-        "cutOut": study.config["risk"]["cut_out"],
+        "cutOut": study.config.risk.cut_out,
         "intervals": [-1 / math.log1p(-1 / period) for period in CURVE_PERIODS],
         "curves": [pack(curve[:, cells], 1) for curve in details.curves.swapaxes(0, 1)],
         "peaks": pack(details.peaks[:, cells], 1),

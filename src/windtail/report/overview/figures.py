@@ -4,30 +4,26 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from windtail.report import style
-from windtail.report.diagnostics.cells import check_cells
+from windtail.report.diagnostics.cells import CellCheck
 from windtail.report.diagnostics.charts import draw_qq, draw_traces
 from windtail.report.maps.atlas import atlas
 from windtail.report.maps.drawing import draw_maps
 from windtail.report.maps.geometry import locate
-from windtail.report.study import Study, read_study
+from windtail.report.study import Study
 from windtail.report.style import figure_style, save
 
 
 def footer_of(study: Study) -> str:
-    return style.footer(study.config["name"], study.simulated, study.only_months)
+    return style.footer(study.config.name, study.simulated, study.only_months)
 
 
-def write_figures(
-    risk: str | Path, peaks: str | Path, draws: Sequence[str | Path], directory: Path
-) -> None:
-    """Write the PNGs into `directory`. Item j of `draws` is the file of cluster j."""
-    study = read_study(risk)
+def write_figures(study: Study, checks: Sequence[CellCheck], directory: Path) -> None:
+    """Write the PNGs into `directory`."""
     geometry = locate(study)
-    checks = check_cells(study, peaks, draws)
     footer = footer_of(study)
     directory.mkdir(parents=True, exist_ok=True)
     with figure_style():
         for name, rows in atlas(study, geometry).items():
             save(draw_maps(geometry, rows), directory / f"{name}.png", footer)
-        save(draw_traces(checks, study.config["mcmc"]["burn_in"]), directory / "traces.png", footer)
+        save(draw_traces(checks, study.config.mcmc.burn_in), directory / "traces.png", footer)
         save(draw_qq(checks), directory / "qq.png", footer)

@@ -9,9 +9,11 @@ from pathlib import Path
 import yaml
 
 from windtail.report.html import SIMULATED, render
-from windtail.report.maps.explorer import Details, explorer_data
+from windtail.report.maps.details import Details
+from windtail.report.maps.explorer import explorer_data
 from windtail.report.overview.summary import summarise
-from windtail.report.study import read_study
+from windtail.report.sections import Section
+from windtail.report.study import Study
 from windtail.risk.limits import BEST_GOOD_WIND, BEST_RISK
 
 # Each is a template under templates/sections, and its heading.
@@ -31,41 +33,54 @@ OPTIONAL_SECTIONS = {"climate", "validate", "sensitivity"}  # each from the targ
 TOP_SITES = 10
 
 
+def read_top_sites(path: str | Path) -> list[dict[str, str]]:
+    """The first rows of a table of best sites."""
+    with open(path, encoding="utf-8", newline="") as table:
+        return list(islice(csv.DictReader(table), TOP_SITES))
+
+
+def _headings(optional_sections: Sequence[Section]) -> dict[str, str]:
+    absent = OPTIONAL_SECTIONS - {section.target for section in optional_sections}
+    return {name: heading for name, heading in SECTIONS.items() if name not in absent}
+
+
+def _warnings(study: Study) -> list[str]:
+    warnings = json.loads(study.dataset.attrs["warnings"])
+    return [SIMULATED, *warnings] if study.simulated else warnings
+
+
+def _settings_as_run(study: Study) -> str:
+    """Only what was stored: the defaults of keys that came later played no part."""
+    stored = json.loads(study.dataset.attrs["configuration"])
+    return yaml.safe_dump(stored, sort_keys=False, allow_unicode=True)
+
+
 def write_report(
-    risk: str | Path,
-    figures: str | Path,
-    best_sites: str | Path,
+    study: Study,
+    figures: Path,
+    top_sites: Sequence[dict[str, str]],
     details: Details,
     path: Path,
-    sections: Sequence[str | Path] = (),
+    optional_sections: Sequence[Section] = (),
 ) -> None:
-    """Write the report from risk.nc, the directory of figures and the adjusted best sites.
-
-    `sections` are the folders of the optional sections to include.
-    """
-    stored = {Path(f): json.loads(Path(f, "section.json").read_bytes()) for f in sections}
-    folders = {content["target"]: folder for folder, content in stored.items()}
-    extras = {content["target"]: content for content in stored.values()}
-    absent = OPTIONAL_SECTIONS - extras.keys()
-    study = read_study(risk)
-    attributes = study.dataset.attrs
-    with open(best_sites, encoding="utf-8", newline="") as table:
-        top_sites = list(islice(csv.DictReader(table), TOP_SITES))
+    """`figures` is the directory that `write_figures` filled."""
+    folders = {section.target: section.folder for section in optional_sections}
+    contents = {section.target: section.content for section in optional_sections}
     render(
         "report.html",
-        {"": Path(figures), **folders},
+        {"": figures, **folders},
         path,
-        **extras,
-        sections={name: title for name, title in SECTIONS.items() if name not in absent},
+        **contents,
+        sections=_headings(optional_sections),
         study=study,
         config=study.config,
         noun="station" if "station" in study else "cell",
-        settings=yaml.safe_dump(study.config, sort_keys=False, allow_unicode=True),
+        settings=_settings_as_run(study),
         summary=summarise(study),
         top_sites=top_sites,
         safe_risk=BEST_RISK,
         windy_share=BEST_GOOD_WIND,
-        warnings=[SIMULATED] * study.simulated + json.loads(attributes["warnings"]),
+        warnings=_warnings(study),
         explorer=explorer_data(study, details),
-        record=json.loads(attributes["record"]),
+        record=json.loads(study.dataset.attrs["record"]),
     )

@@ -1,11 +1,20 @@
 """The study's answer, in numbers. They are storm-adjusted unless named otherwise."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from windtail.report.study import Floats, Study
 from windtail.risk.limits import BEST_GOOD_WIND, BEST_RISK
+
+
+class Spread(NamedTuple):
+    """Over the cells."""
+
+    lowest: float
+    median: float
+    highest: float
 
 
 @dataclass(frozen=True)
@@ -19,39 +28,47 @@ class Summary:
     best_unadjusted: int
     clusters: int
     missing: dict[str, int]  # cells with no estimate, by reason
-    level: tuple[float, float, float] | None  # lowest, median and highest over the cells
-    ess: tuple[float, float, float] | None
-    rhat: tuple[float, float, float] | None
+    level: Spread | None
+    ess: Spread | None
+    rhat: Spread | None
 
 
 def summarise(study: Study) -> Summary:
-    ok = study.estimated
-    risk = study["risk_adjusted"][ok]
-    flags = study.dataset["status"].attrs
-    reasons = zip(np.atleast_1d(flags["flag_values"]), flags["flag_meanings"].split(), strict=True)
-    status = study["status"][study.inside & ~ok]
-    counts = {reason: int((status == value).sum()) for value, reason in reasons}
+    estimated = study.estimated
+    risk = study["risk_adjusted"][estimated]
     return Summary(
         cells=int(study.inside.sum()),
-        estimated=int(ok.sum()),
+        estimated=int(estimated.sum()),
         at_risk=int((_as_stored(risk) >= _as_stored(BEST_RISK)).sum()),
         likely=int((risk > 0.5).sum()),
-        windy=int((study["good_wind_fraction"][ok] >= BEST_GOOD_WIND).sum()),
-        best=int((study["best_site_adjusted"][ok] == 1).sum()),
-        best_unadjusted=int((study["best_site"][ok] == 1).sum()),
-        clusters=np.unique(study["cluster"][ok]).size,
-        missing={reason: count for reason, count in counts.items() if count},
+        windy=int((study["good_wind_fraction"][estimated] >= BEST_GOOD_WIND).sum()),
+        best=int((study["best_site_adjusted"][estimated] == 1).sum()),
+        best_unadjusted=int((study["best_site"][estimated] == 1).sum()),
+        clusters=np.unique(study["cluster"][estimated]).size,
+        missing=_count_missing(study),
         level=_spread(study.level("q50_adjusted")),
         ess=_spread(study["ess"]),
         rhat=_spread(study["rhat"]),
     )
 
 
-def site_classes(study: Study, kind: str) -> Floats:
+def _count_missing(study: Study) -> dict[str, int]:
+    flags = study.dataset["status"].attrs
+    codes = np.atleast_1d(flags["flag_values"])
+    reasons = flags["flag_meanings"].split()
+    status = study["status"][study.inside & ~study.estimated]
+    return {
+        reason: int((status == code).sum())
+        for code, reason in zip(codes, reasons, strict=True)
+        if code in status
+    }
+
+
+def site_classes(study: Study, suffix: str) -> Floats:
     """0 at a best site, 1 where only the risk rules a cell out, 2 with too little wind."""
     conditions = [
         ~study.estimated,
-        study[f"best_site{kind}"] == 1,
+        study[f"best_site{suffix}"] == 1,
         study["good_wind_fraction"] >= BEST_GOOD_WIND,
     ]
     return np.select(conditions, [np.nan, 0, 1], default=2)
@@ -62,6 +79,8 @@ def _as_stored(risk: Floats | float) -> np.ndarray:
     return np.asarray(risk, dtype=np.float32)
 
 
-def _spread(values: Floats) -> tuple[float, float, float] | None:
-    known = values[~np.isnan(values)]
-    return (known.min(), float(np.median(known)), known.max()) if known.size else None
+def _spread(values: Floats) -> Spread | None:
+    present = values[~np.isnan(values)]
+    if present.size == 0:
+        return None
+    return Spread(present.min(), float(np.median(present)), present.max())

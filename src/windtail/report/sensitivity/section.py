@@ -38,7 +38,7 @@ _TREND_VERDICT = Classes(["#e9e4d4", "#f0a04b"], ["None found", "Trend"])
 
 def _changes(study: Study, scenarios: Sequence[Scenario]) -> Rows:
     """Each other scenario's level, risk and best sites against the main study's."""
-    main = study.config["clusters"]["k"], study.config["peaks"]["quantile"]
+    main = study.config.clusters.k, study.config.peaks.quantile
     others = [s for s in scenarios if (s.k, s.quantile) != main][:_MOST_ROWS]
     results, level = [storage.read_columns(s.risk) for s in others], f"level_{study.lifetime}_mean"
     levels = [study.spread(result[level]) - study[level] for result in results]
