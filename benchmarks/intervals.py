@@ -16,10 +16,11 @@ from scipy import stats
 from windtail.extremes import peaks
 from windtail.extremes import point_process as formulas
 from windtail.extremes.scores import weekly_scores
-from windtail.sensitivity.deviance import deviance
+from windtail.sensitivity.deviance import Exceedances, deviance
 from windtail.settings.loading import load
 from windtail.simulate import copula, hourly, landscape
 from windtail.spatial import adjustment
+from windtail.spatial.draws import Parameters
 from windtail.spatial.model import Neighbourhood
 from windtail.spatial.sampler.chain import Chain
 from windtail.spatial.sampler.layout import arrange
@@ -88,8 +89,8 @@ def per_cell_interval(model: Neighbourhood, rng: np.random.Generator) -> np.ndar
     eta = centre.T[..., None] + spread.T[..., None] * steps
     eta[2] = np.clip(eta[2], -0.4999, 0.4999)
     location, scale, shape = formulas.from_orthogonal(*eta, model.threshold[:, None])
-    data = {"n_peaks": model.count, "years": model.years, "threshold": model.threshold}
-    log_weight = -deviance(np.array([location, np.log(scale), shape]), model.peaks, data) / 2
+    exceedances = Exceedances(model.peaks, model.count, model.years, model.threshold)
+    log_weight = -deviance(Parameters(location, scale, shape), exceedances) / 2
     log_weight += 5 * np.log(0.5 + shape) + 3 * np.log(0.5 - shape)
     log_weight -= stats.t.logpdf(steps, 6).sum(axis=0)
     weights = np.exp(log_weight - log_weight.max(axis=1, keepdims=True))

@@ -15,7 +15,7 @@ rule score:
     resources:
         **demands.of("score"),
     params:
-        settings=plan.plain_settings("sensitivity"),
+        **plan.params("sensitivity"),
     script:
         "../scripts/score.py"
 
@@ -36,7 +36,7 @@ rule peak_checks:
     resources:
         **demands.of("peak_checks"),
     params:
-        settings=plan.plain_settings("sensitivity"),
+        **plan.params("sensitivity"),
     script:
         "../scripts/peak_checks.py"
 
@@ -57,7 +57,7 @@ rule clusterings:
     resources:
         **demands.of("clusterings"),
     params:
-        settings=plan.plain_settings("cluster", "clusters", "sensitivity"),
+        **plan.params("cluster", "clusters", "sensitivity"),
     script:
         "../scripts/clusterings.py"
 
@@ -85,8 +85,7 @@ rule sensitivity_table:
     resources:
         **demands.of("sensitivity_table"),
     params:
-        settings=plan.plain_settings("sensitivity"),
-        grid=plan.grid,
+        **plan.params("sensitivity", "risk.lifetime_years", grid=plan.grid),
     script:
         "../scripts/sensitivity_table.py"
 
@@ -110,7 +109,7 @@ rule sensitivity_section:
     resources:
         **demands.of("sensitivity_section"),
     params:
-        grid=plan.grid,
+        **plan.params("report", "risk.lifetime_years", grid=plan.grid, quantiles=plan.quantiles),
         digest=plan.digest("sensitivity"),
     script:
         "../scripts/sensitivity_section.py"

@@ -1,4 +1,4 @@
-FOLDS = plan.config["validate"]["folds"]
+FOLDS = plan.settings.validate.folds
 
 
 rule maxima:
@@ -16,7 +16,7 @@ rule maxima:
     resources:
         **demands.of("maxima"),
     params:
-        settings=plan.plain_settings("validate", "validate.folds"),
+        **plan.params("validate", "validate.folds"),
     script:
         "../scripts/maxima.py"
 
@@ -65,7 +65,7 @@ rule fold_scores:
     resources:
         **demands.of("fold_scores"),
     params:
-        settings=plan.plain_settings("validate", "validate.folds"),
+        **plan.params("validate", "validate.folds"),
         # Raise it with a new or changed forecast: the folds are scored again, and no chain reruns.
         scoring_method=2,
     script:

@@ -3,9 +3,13 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.sensitivity import clusterings
+    from windtail.extremes.cell_fits import CellFits
+    from windtail.records.frame import Frame
+    from windtail.sensitivity.clusterings import cluster_variants
 
-    given = snakemake.input
-    clusterings.write(
-        given.catalogue, given.fits, snakemake.params.settings, outputs["clusterings"]
-    )
+    inputs = snakemake.input
+    params = snakemake.params
+    places = Frame.read(inputs.catalogue).cells
+    fits = CellFits.read(inputs.fits)
+    clusterings = cluster_variants(places, fits, params.clusters, params.sensitivity)
+    clusterings.write(outputs["clusterings"])

@@ -3,9 +3,17 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.validation import scoring
+    from windtail.extremes.cell_fits import CellFits
+    from windtail.spatial.adjust import AdjustedCells, paired_draws
+    from windtail.spatial.draws import each_stored
+    from windtail.validation.folds import Fold
+    from windtail.validation.maxima import SeasonMaxima
+    from windtail.validation.scoring import score_fold
 
-    given = snakemake.input
-    fold = int(snakemake.wildcards.fold), snakemake.params.settings["folds"]
-    posterior = given.draws, given.corrections
-    scoring.write_fold(given.maxima, given.fits, posterior, fold, outputs["scores"])
+    inputs = snakemake.input
+    fold = Fold(int(snakemake.wildcards.fold), snakemake.params.folds)
+    maxima = SeasonMaxima.read(inputs.maxima)
+    fits = CellFits.read(inputs.fits)
+    adjusted_cells = AdjustedCells.read(inputs.corrections)
+    posterior = paired_draws(each_stored(inputs.draws), adjusted_cells, fits.threshold)
+    score_fold(maxima, fits, posterior, fold).write(outputs["scores"])

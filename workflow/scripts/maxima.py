@@ -5,10 +5,12 @@ from windtail.workflow.jobs import job
 with job(snakemake) as outputs:
     from windtail.records.hub import HubHeight
     from windtail.records.season import SeasonRecord
-    from windtail.validation.folds import write_maxima
+    from windtail.validation.maxima import find_maxima, require_enough_seasons
 
     inputs = snakemake.input
     params = snakemake.params
     record = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags)
     hub = HubHeight.read(inputs.hub)
-    write_maxima(record, hub, params.settings["folds"], outputs["maxima"])
+    maxima = find_maxima(record, hub)
+    require_enough_seasons(maxima, params.folds)
+    maxima.write(outputs["maxima"])

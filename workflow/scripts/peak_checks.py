@@ -3,6 +3,9 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.sensitivity import peak_checks
+    from windtail.extremes.cell_fits import CellFits
+    from windtail.extremes.region_peaks import RegionPeaks
+    from windtail.sensitivity.peak_checks import check_peaks
 
-    peak_checks.write(snakemake.input.peaks, snakemake.input.fits, outputs["checks"])
+    inputs = snakemake.input
+    check_peaks(RegionPeaks.open(inputs.peaks), CellFits.read(inputs.fits)).write(outputs["checks"])

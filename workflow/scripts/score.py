@@ -3,7 +3,11 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.sensitivity import deviance
+    from windtail.extremes.region_peaks import RegionPeaks
+    from windtail.sensitivity.deviance import score_draws
+    from windtail.spatial.draws import each_stored
 
-    given = snakemake.input
-    deviance.write(given.peaks, given.common, given.draws, outputs["score"])
+    inputs = snakemake.input
+    peaks = RegionPeaks.open(inputs.peaks)
+    common_peaks = peaks if inputs.common == inputs.peaks else RegionPeaks.open(inputs.common)
+    score_draws(peaks, common_peaks, each_stored(inputs.draws)).write(outputs["score"])

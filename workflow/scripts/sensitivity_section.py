@@ -3,10 +3,23 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.report.sensitivity.section import write_section
-    from windtail.sensitivity import scenarios
+    import pandas as pd
 
-    given = snakemake.input
-    grid = scenarios.gather(snakemake.params.grid, given.posterior, given.risk, given.score)
-    others = given.checks, given.clusterings, snakemake.params.digest
-    write_section(given.main, given.table, grid, *others, outputs["section"])
+    from windtail.report.sensitivity.section import Findings, write_section
+    from windtail.report.study import read_study
+    from windtail.sensitivity.clusterings import Clusterings
+    from windtail.sensitivity.peak_checks import PeakChecks
+    from windtail.sensitivity.scenarios import read_grid
+
+    inputs = snakemake.input
+    params = snakemake.params
+    scenarios = read_grid(
+        params.grid, params.lifetime_years, inputs.posterior, inputs.risk, inputs.score
+    )
+    findings = Findings(
+        scenarios=scenarios,
+        comparison=pd.read_csv(inputs.table),
+        checks=dict(zip(params.quantiles, map(PeakChecks.read, inputs.checks), strict=True)),
+        clusterings=Clusterings.read(inputs.clusterings),
+    )
+    write_section(read_study(inputs.main), findings, params.digest, outputs["section"])

@@ -4,8 +4,12 @@ from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.results.writing import write_csv
-    from windtail.sensitivity import scenarios
+    from windtail.risk.stored import Risk
+    from windtail.sensitivity.scenarios import compare, read_grid
 
-    given = snakemake.input
-    grid = scenarios.gather(snakemake.params.grid, given.posterior, given.risk, given.score)
-    write_csv(scenarios.compare(grid, given.main), outputs["table"])
+    inputs = snakemake.input
+    params = snakemake.params
+    scenarios = read_grid(
+        params.grid, params.lifetime_years, inputs.posterior, inputs.risk, inputs.score
+    )
+    write_csv(compare(scenarios, Risk.read(inputs.main)), outputs["table"])

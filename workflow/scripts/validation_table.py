@@ -5,11 +5,11 @@ from windtail.workflow.jobs import job
 with job(snakemake) as outputs:
     from windtail.report.sections import write_section
     from windtail.results.writing import write_csv
-    from windtail.validation import scoring
+    from windtail.validation.comparison import compare_methods
+    from windtail.validation.scoring import FoldScores
 
-    table = scoring.table(snakemake.input.scores)
+    folds = [FoldScores.read(path) for path in snakemake.input.scores]
+    table = compare_methods(folds)
     write_csv(table, outputs["table"])
-    folds = len(snakemake.input.scores)
-    write_section(
-        outputs["section"], ("validate", snakemake.params.digest), methods=table, folds=folds
-    )
+    origin = ("validate", snakemake.params.digest)
+    write_section(outputs["section"], origin, methods=table, folds=len(folds))

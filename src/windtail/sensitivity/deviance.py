@@ -1,66 +1,124 @@
 """The deviance information criterion, cell by cell."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from windtail.common import storage
-from windtail.common.arrays import Columns, read_rows, read_runs
+from windtail.common.arrays import read_runs, run_starts
 from windtail.common.jit import kernel
 from windtail.common.storage import PathLike
 from windtail.extremes.point_process import log1p_ratio
-from windtail.spatial import draws
+from windtail.extremes.region_peaks import RegionPeaks
+from windtail.spatial.draws import ClusterDraws, Parameters
 
 _FACTORS = 24  # multiplied before each logarithm
 _LEAST_FACTOR = 1e-12  # a stored draw can round to just outside the support
+_LEAST_SHAPE = 1e-8  # stands in for ξ = 0
+
+
+class Exceedances(NamedTuple):
+    """Some cells' peaks, end to end, with `count` of them for each."""
+
+    speed: np.ndarray
+    count: np.ndarray
+    years: np.ndarray
+    threshold: np.ndarray
+
+    @classmethod
+    def at(cls, peaks: RegionPeaks, cells: np.ndarray) -> "Exceedances":
+        speed = read_runs(peaks.speed, peaks.count, cells)
+        return cls(speed, peaks.count[cells], peaks.years[cells], peaks.threshold[cells])
+
+
+class _Criterion(NamedTuple):
+    dic: np.ndarray
+    p_d: np.ndarray
+
+
+@dataclass(frozen=True)
+class DevianceScores:
+    """Per cell; NaN where there is no estimate."""
+
+    dic: np.ndarray
+    p_d: np.ndarray  # the effective number of parameters
+    dic_common: np.ndarray  # on the peaks above the grid's highest threshold
+
+    def write(self, path: PathLike) -> None:
+        storage.write_columns(path, vars(self))
+
+    @classmethod
+    def read(cls, path: PathLike) -> "DevianceScores":
+        columns = storage.read_columns(path)
+        return cls(columns["dic"], columns["p_d"], columns["dic_common"])
 
 
 @kernel
 def sum_logs(excess: np.ndarray, start: np.ndarray, eta: np.ndarray) -> np.ndarray:
-    """Σ log(1 + η y) over each cell's excesses, for η of shape (cells, draws)."""
-    result, product = np.zeros(eta.shape), np.empty(eta.shape[1])
-    for cell, own in enumerate(eta):
-        for first in range(start[cell], start[cell + 1], _FACTORS):
+    """Σ log(1 + η y) over each cell's excesses y, for η of shape (cells, draws)."""
+    draws = eta.shape[1]
+    sums = np.zeros(eta.shape)
+    product = np.empty(draws)
+    for cell, cell_eta in enumerate(eta):
+        stop = start[cell + 1]
+        for first in range(start[cell], stop, _FACTORS):
             product[:] = 1
-            for y in excess[first : min(first + _FACTORS, start[cell + 1])]:
-                for draw in range(len(own)):
-                    product[draw] *= max(1 + own[draw] * y, _LEAST_FACTOR)
-            for draw in range(len(own)):
-                result[cell, draw] += np.log(product[draw])
-    return result
+            for y in excess[first : min(first + _FACTORS, stop)]:
+                for draw in range(draws):
+                    product[draw] *= max(1 + cell_eta[draw] * y, _LEAST_FACTOR)
+            for draw in range(draws):
+                sums[cell, draw] += np.log(product[draw])
+    return sums
 
 
-def deviance(theta: np.ndarray, peaks: np.ndarray, cells: Columns) -> np.ndarray:
-    """−2ℓ, without the Beta factor, for (μ, log σ, ξ) of shape (3, cells, draws)."""
-    location, log_scale, shape = theta
-    count, years, threshold = (cells[name][:, None] for name in ("n_peaks", "years", "threshold"))
-    shape = np.where(np.abs(shape) < 1e-8, 1e-8, shape)
-    reduced = (threshold - location) * np.exp(-log_scale)
+def deviance(parameters: Parameters, peaks: Exceedances) -> np.ndarray:
+    """−2ℓ, without the Beta factor, for parameters of shape (cells, draws).
+
+    −ℓ = years λ − n log(λ / σ_u) + (1 + 1/ξ) Σ log(1 + ξ y / σ_u), where λ is the rate of storms
+    above the threshold and σ_u the scale of their excesses y.
+    """
+    shape = np.where(np.abs(parameters.shape) < _LEAST_SHAPE, _LEAST_SHAPE, parameters.shape)
+    reduced = (peaks.threshold[:, None] - parameters.location) / parameters.scale
     log_rate = -reduced * log1p_ratio(shape * reduced)
-    log_excess_scale = log_scale - shape * log_rate
-    excess = peaks - np.repeat(cells["threshold"], cells["n_peaks"])
-    start = np.concatenate([[0], np.cumsum(cells["n_peaks"])])
-    spread = (1 + 1 / shape) * sum_logs(excess, start, shape * np.exp(-log_excess_scale))
-    return 2 * (years * np.exp(log_rate) - count * (log_rate - log_excess_scale) + spread)
+    log_excess_scale = np.log(parameters.scale) - shape * log_rate
+
+    excess = peaks.speed - np.repeat(peaks.threshold, peaks.count)
+    logs = sum_logs(excess, run_starts(peaks.count), shape * np.exp(-log_excess_scale))
+    expected_storms = peaks.years[:, None] * np.exp(log_rate)
+    count_term = peaks.count[:, None] * (log_rate - log_excess_scale)
+    return 2 * (expected_storms - count_term + (1 + 1 / shape) * logs)
 
 
-def write(
-    peaks: PathLike, common_peaks: PathLike, draw_files: Sequence[PathLike], output: PathLike
-) -> None:
-    """Store each cell's DIC and p_D on its own peaks, and its DIC on `common_peaks`."""
-    with storage.open_stored(peaks) as own, storage.open_stored(common_peaks) as common:
-        files = {"": own} if peaks == common_peaks else {"": own, "_common": common}
-        counts = {suffix: file["n_peaks"][:] for suffix, file in files.items()}
-        result = {k + s: np.full(len(counts[""]), np.nan) for s in files for k in ("dic", "p_d")}
-        for stored in draws.each_stored(draw_files):
-            for cells, (location, scale, shape) in stored.blocks():
-                theta = np.array([location, scale, shape], float)
-                theta[1] = np.log(theta[1])
-                theta = np.concatenate([theta, theta.mean(axis=2, keepdims=True)], axis=2)
-                for suffix, file in files.items():
-                    data = {k: read_rows(file[k], cells) for k in ("n_peaks", "years", "threshold")}
-                    values = deviance(theta, read_runs(file["speed"], counts[suffix], cells), data)
-                    mean, at_mean = values[:, :-1].mean(axis=1), values[:, -1]
-                    result["dic" + suffix][cells] = 2 * mean - at_mean
-                    result["p_d" + suffix][cells] = mean - at_mean
-    storage.write_columns(output, {"dic_common": result["dic"], **result})
+def _criterion(stored_draws: Parameters, peaks: Exceedances) -> _Criterion:
+    """p_D is the mean deviance less the deviance at the mean of (μ, log σ, ξ)."""
+    draws = Parameters(*(values.astype(float) for values in stored_draws))
+    centre = Parameters(
+        location=draws.location.mean(axis=1, keepdims=True),
+        scale=np.exp(np.log(draws.scale).mean(axis=1, keepdims=True)),
+        shape=draws.shape.mean(axis=1, keepdims=True),
+    )
+    mean_deviance = deviance(draws, peaks).mean(axis=1)
+    p_d = mean_deviance - deviance(centre, peaks).ravel()
+    return _Criterion(dic=mean_deviance + p_d, p_d=p_d)
+
+
+def score_draws(
+    peaks: RegionPeaks, common_peaks: RegionPeaks, all_draws: Iterable[ClusterDraws]
+) -> DevianceScores:
+    """Score draws on the peaks that they were fitted to, and on those that all scenarios share."""
+    size = len(peaks.count)
+    scores = DevianceScores(
+        dic=np.full(size, np.nan), p_d=np.full(size, np.nan), dic_common=np.full(size, np.nan)
+    )
+    for cluster_draws in all_draws:
+        for cells, draws in cluster_draws.blocks():
+            on_fitted = _criterion(draws, Exceedances.at(peaks, cells))
+            on_common = on_fitted
+            if common_peaks.quantile != peaks.quantile:
+                on_common = _criterion(draws, Exceedances.at(common_peaks, cells))
+            scores.dic[cells] = on_fitted.dic
+            scores.p_d[cells] = on_fitted.p_d
+            scores.dic_common[cells] = on_common.dic
+    return scores

@@ -1,106 +1,102 @@
-"""Whether a threshold's peaks fit the GPD, are independent and have a trend.
+"""Whether a threshold's peaks fit the GPD, are independent and have a trend."""
 
-Every function takes the cells' series end to end, with `count` values for each.
-"""
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from windtail.common import storage
-from windtail.common.arrays import Columns
+from windtail.common.arrays import Columns, blocks, fill_in, run_starts
 from windtail.common.storage import PathLike
 from windtail.extremes import status
+from windtail.extremes.cell_fits import CellFits
 from windtail.extremes.point_process import storm_rate
-from windtail.sensitivity import trends
+from windtail.extremes.region_peaks import RegionPeaks
+from windtail.sensitivity import serial, trends
 
 FEWEST_PEAKS = 20  # with fewer, none of the checks has any power
-_BINS, _LAGS, _CELLS_AT_ONCE = 10, 10, 4096
-# The 5% point of the Dickey-Fuller statistic with a constant, in powers of 1/n (MacKinnon, 2010).
-_DICKEY_FULLER_5 = (-2.86154, -2.8903, -4.234, -40.04)
+SIGNIFICANCE = 0.05
+_CLASSES = 10
+_CELLS_AT_ONCE = 4096
 
 
-class _Series:
-    """Sums within each cell's series."""
+@dataclass(frozen=True)
+class PeakChecks:
+    """Per cell; NaN where there is no fit or there are too few peaks."""
 
-    def __init__(self, count: np.ndarray) -> None:
-        self.count, self.owner = count, np.repeat(np.arange(len(count)), count)
-        self.place = np.arange(count.sum()) - (np.cumsum(count) - count)[self.owner]
+    threshold: np.ndarray
+    kl: np.ndarray  # the divergence from the GPD
+    autocorrelation: np.ndarray
+    ljung_box_p: np.ndarray
+    adf: np.ndarray  # the Dickey-Fuller statistic
+    adf_critical: np.ndarray
+    strength_trend: np.ndarray  # m/s per decade
+    strength_trend_p: np.ndarray
+    frequency_trend: np.ndarray  # storms a season, per decade
+    frequency_trend_p: np.ndarray
+    trend_p: np.ndarray  # of the two together
 
-    def sum(self, values: np.ndarray, skip: int = 0) -> np.ndarray:
-        return np.bincount(self.owner, values * (self.place >= skip), len(self.count))
+    @property
+    def has_trend(self) -> np.ndarray:
+        """1 or 0, or NaN where it was not tested."""
+        return np.where(np.isnan(self.trend_p), np.nan, self.trend_p < SIGNIFICANCE)
 
-    def centred(self, values: np.ndarray, skip: int = 0) -> np.ndarray:
-        return values - (self.sum(values, skip) / (self.count - skip))[self.owner]
+    def write(self, path: PathLike) -> None:
+        storage.write_columns(path, vars(self))
+
+    @classmethod
+    def read(cls, path: PathLike) -> "PeakChecks":
+        """Release 0.1.0 stored no trends."""
+        columns = storage.read_columns(path)
+        untested = np.full(len(columns["threshold"]), np.nan)
+        return cls(**{field.name: columns.get(field.name, untested) for field in fields(cls)})
 
 
 def divergence(survival: np.ndarray, count: np.ndarray) -> np.ndarray:
-    """Kullback-Leibler divergence of the peaks from the fit, over ten equally likely classes.
+    """Kullback-Leibler divergence of each cell's peaks from its fit, over equally likely classes.
 
     What sampling alone contributes, (classes − 3) / 2n, is taken off. Otherwise a lower threshold
     would look better just for having more peaks.
     """
-    classes = _Series(count).owner * _BINS + np.clip(survival * _BINS, 0, _BINS - 1).astype(int)
-    shares = np.bincount(classes, minlength=len(count) * _BINS).reshape(-1, _BINS) / count[:, None]
-    return special.rel_entr(shares, 1 / _BINS).sum(axis=1) - (_BINS - 3) / (2 * count)
+    cell_of_peak = np.repeat(np.arange(len(count)), count)
+    class_of_peak = np.clip(survival * _CLASSES, 0, _CLASSES - 1).astype(int)
+    histogram = np.zeros((len(count), _CLASSES))
+    np.add.at(histogram, (cell_of_peak, class_of_peak), 1)
+    observed = special.rel_entr(histogram / count[:, None], 1 / _CLASSES).sum(axis=1)
+    return observed - (_CLASSES - 3) / (2 * count)
 
 
-def ljung_box(values: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The lag-one autocorrelation, and the p-value over min(10, n / 5) lags."""
-    series, lags = _Series(count), np.arange(1, _LAGS + 1)[:, None]
-    x, used = series.centred(values), np.minimum(_LAGS, count // 5)
-    products = [series.sum(x * np.roll(x, lag), lag) for lag in range(_LAGS + 1)]
-    correlation = np.array(products[1:]) / products[0]
-    statistic = count * (count + 2) * (correlation**2 / (count - lags) * (lags <= used)).sum(axis=0)
-    return correlation[0], special.chdtrc(used, statistic)
+def _survival(speed: np.ndarray, fits: CellFits, cells: np.ndarray) -> np.ndarray:
+    """The fitted chance that a storm passes each of the cells' peaks."""
+    cell = np.repeat(cells, fits.count[cells])
+    rate = storm_rate(fits.location[cell], fits.scale[cell], fits.shape[cell], speed)
+    return rate / (fits.count[cell] / fits.years[cell])
 
 
-def dickey_fuller(values: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The augmented statistic, with a constant and one lag, and its 5% critical value.
+def _check_block(peaks: RegionPeaks, fits: CellFits, block: slice, usable: np.ndarray) -> Columns:
+    """The checks at the cells of `block` that are `usable`."""
+    cells = block.start + np.flatnonzero(usable)
+    count = fits.count[cells]
+    starts = run_starts(peaks.count)
+    block_peaks = slice(starts[block.start], starts[block.stop])
+    usable_peaks = np.repeat(usable, peaks.count[block])
+    speed = peaks.speed[block_peaks][usable_peaks]
+    seconds = peaks.seconds[block_peaks][usable_peaks]
+    exposure = peaks.exposure[:, block][:, usable]
 
-    A statistic below it rules out a random walk. It does not rule out a trend.
-    """
-    series, change = _Series(count), values - np.roll(values, 1)
-    y, level, lagged = (
-        series.centred(v, 2) for v in (change, *np.roll([values, change], 1, axis=1))
-    )
-    y, level = (
-        v - lagged * (series.sum(v * lagged, 2) / series.sum(lagged**2, 2))[series.owner]
-        for v in (y, level)
-    )
-    squares, cross = series.sum(level**2, 2), series.sum(level * y, 2)
-    variance = (series.sum(y**2, 2) - cross**2 / squares) / (count - 5)
-    critical = np.polynomial.polynomial.polyval(1 / (count - 2), _DICKEY_FULLER_5)
-    return cross / np.sqrt(variance * squares), critical
-
-
-def _check(peaks: np.ndarray, fits: Columns) -> Columns:
-    count = fits["n_peaks"]
-    theta = [np.repeat(fits[f"gmle_{name}"], count) for name in ("location", "scale", "shape")]
-    survival = storm_rate(theta[0], theta[1], theta[2], peaks) / np.repeat(
-        count / fits["years"], count
-    )
     with np.errstate(divide="ignore", invalid="ignore"):
-        autocorrelation, p_value = ljung_box(peaks, count)
-        statistic, critical = dickey_fuller(peaks, count)
+        ljung_box = serial.ljung_box(speed, count)
+        dickey_fuller = serial.dickey_fuller(speed, count)
+    strength = trends.in_strength(speed, seconds, count)
+    frequency = trends.in_frequency(seconds, count, peaks.season_start, exposure)
     return {
-        "kl": divergence(survival, count),
-        "autocorrelation": autocorrelation,
-        "ljung_box_p": p_value,
-        "adf": statistic,
-        "adf_critical": critical,
-    }
-
-
-def _check_trends(
-    peaks: np.ndarray,
-    seconds: np.ndarray,
-    count: np.ndarray,
-    season_start: np.ndarray,
-    exposure: np.ndarray,
-) -> Columns:
-    strength = trends.in_strength(peaks, seconds, count)
-    frequency = trends.in_frequency(seconds, count, season_start, exposure)
-    return {
+        "kl": divergence(_survival(speed, fits, cells), count),
+        "autocorrelation": ljung_box.autocorrelation,
+        "ljung_box_p": ljung_box.p_value,
+        "adf": dickey_fuller.statistic,
+        "adf_critical": dickey_fuller.critical,
         "strength_trend": strength.per_decade,
         "strength_trend_p": strength.p_value,
         "frequency_trend": frequency.per_decade,
@@ -109,25 +105,35 @@ def _check_trends(
     }
 
 
-def write(peaks_path: PathLike, fits_path: PathLike, output: PathLike) -> None:
-    """Store the checks per cell; NaN where there is no fit or there are too few peaks."""
-    fits = storage.read_columns(fits_path)
-    count = fits["n_peaks"]
-    start, usable = np.append(0, np.cumsum(count)), fits["status"] == status.OK
-    usable &= count >= FEWEST_PEAKS
-    result = {"threshold": fits["threshold"]}
-    with storage.open_stored(peaks_path) as file:
-        season_start = file["season_start"][:]
-        for first in range(0, len(count), _CELLS_AT_ONCE):
-            block = slice(first, min(first + _CELLS_AT_ONCE, len(count)))
-            cells = first + np.flatnonzero(usable[block])
-            block_peaks = slice(start[block.start], start[block.stop])
-            usable_peaks = np.repeat(usable[block], count[block])
-            peaks = file["speed"][block_peaks][usable_peaks]
-            seconds = file["time"][block_peaks][usable_peaks]
-            exposure = file["exposure"][:, block][:, usable[block]]
-            checks = _check(peaks, {name: values[cells] for name, values in fits.items()})
-            checks |= _check_trends(peaks, seconds, count[cells], season_start, exposure)
-            for name, values in checks.items():
-                result.setdefault(name, np.full(len(count), np.nan))[cells] = values
-    storage.write_columns(output, result)
+def check_peaks(peaks: RegionPeaks, fits: CellFits) -> PeakChecks:
+    usable = (fits.status == status.OK) & (fits.count >= FEWEST_PEAKS)
+    columns = {"threshold": fits.threshold}
+    for block in blocks(fits.size, _CELLS_AT_ONCE):
+        cells = block.start + np.flatnonzero(usable[block])
+        fill_in(columns, fits.size, cells, _check_block(peaks, fits, block, usable[block]))
+    return PeakChecks(**columns)
+
+
+def summarise_checks(checks_by_quantile: Mapping[float, PeakChecks]) -> pd.DataFrame:
+    """A row per threshold, over the cells with enough peaks to check.
+
+    `share_stationary` is the share in which a random walk is ruled out. A trend can pass that test.
+    """
+    rows = []
+    for quantile, checks in checks_by_quantile.items():
+        cells = pd.DataFrame(vars(checks)).assign(has_trend=checks.has_trend)
+        cells = cells.dropna(subset=["kl", "autocorrelation", "ljung_box_p", "adf"])
+        rows.append(
+            {
+                "quantile": quantile,
+                "cells": len(cells),
+                "mean_kl": cells["kl"].mean(),
+                "mean_autocorrelation": cells["autocorrelation"].mean(),
+                "share_dependent": (cells["ljung_box_p"] < SIGNIFICANCE).mean(),
+                "share_stationary": (cells["adf"] < cells["adf_critical"]).mean(),
+                "share_trend": cells["has_trend"].mean(),
+                "mean_strength_trend": cells["strength_trend"].mean(),
+                "mean_frequency_trend": cells["frequency_trend"].mean(),
+            }
+        )
+    return pd.DataFrame(rows)

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from windtail.validation.folds import FEWEST_MAXIMA
+from windtail.validation.maxima import FEWEST_MAXIMA
 
 _SIMULATED_FITS = 40_000
 _FORECASTS_PER_FIT = 5

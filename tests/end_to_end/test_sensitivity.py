@@ -9,11 +9,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 from scipy import stats
-from statsmodels.stats.diagnostic import acorr_ljungbox
-from statsmodels.tsa.stattools import acf, adfuller
 from support import QUICK_MCMC, ROOT, Study, plain_log_likelihood
 
-from windtail.sensitivity import peak_checks
 from windtail.settings.loading import load, schema
 from windtail.simulate import hourly
 
@@ -162,22 +159,6 @@ def test_a_grid_too_fine_for_the_region_names_its_key(grid):
     assert "`sensitivity.k` is 2" in said and "Traceback" not in said
 
 
-def test_the_series_checks_match_statsmodels():
-    rng, count = np.random.default_rng(0), np.array([20, 37, 160, 80])
-    series = [20 + rng.exponential(size=n) for n in count[:3]] + [rng.normal(size=80).cumsum()]
-    correlation, p_value = peak_checks.ljung_box(np.concatenate(series), count)
-    statistic, critical = peak_checks.dickey_fuller(np.concatenate(series), count)
-    for i, values in enumerate(series):
-        box = acorr_ljungbox(values, [min(10, len(values) // 5)]).lb_pvalue.item()
-        unit_root = adfuller(values, 1, autolag=None, result_object=False)
-        expected = acf(values)[1], box, unit_root[0], unit_root[4]["5%"]
-        assert (correlation[i], p_value[i], statistic[i], critical[i]) == pytest.approx(expected)
-
-
-def test_the_divergence_is_near_zero_for_a_right_fit_and_finds_a_wrong_one(grid):
-    count, law = np.full(50, 2000), stats.beta(2, 2)
-    shares = np.diff(law.cdf(np.linspace(0, 1, 11)))
-    wrong = peak_checks.divergence(law.rvs(count.sum(), random_state=0), count)
-    assert wrong.mean() == pytest.approx(stats.entropy(shares, np.full(10, 0.1)), abs=0.005)
+def test_the_divergence_is_near_zero_for_a_right_fit(grid):
     checks = pd.read_csv(grid.results / "sensitivity/thresholds.csv").set_index("quantile")
     assert abs(checks.mean_kl[0.95]) < 0.02

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from playwright.sync_api import expect, sync_playwright
-from test_report import AWKWARD, report_text, stations, write_results
+from report_support import AWKWARD, report_text, stations, write_results
 
 pytestmark = pytest.mark.xdist_group("example")
 

@@ -1,0 +1,126 @@
+"""The sensitivity section's maps. Each function gives the rows of one figure."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import islice
+
+from windtail.common.arrays import blocks
+from windtail.report.maps.colours import (
+    DANGER,
+    PLAIN,
+    Classes,
+    Scale,
+    change_scale,
+    cluster_classes,
+    fit_scale,
+)
+from windtail.report.maps.drawing import Layer
+from windtail.report.maps.geometry import Geometry
+from windtail.report.study import Floats, Study
+from windtail.sensitivity.clusterings import Clusterings
+from windtail.sensitivity.peak_checks import PeakChecks
+from windtail.sensitivity.scenarios import Scenario
+
+Rows = list[list[Layer]]
+ChecksByQuantile = Mapping[float, PeakChecks]
+
+MOST_ROWS = 8
+_CLUSTERINGS_PER_ROW = 3
+_AGREEMENT = Classes(
+    ["#e9e4d4", "#f0a04b", "#4477aa", "#00795c"],
+    ["In neither", "Only in the main study", "Only in this scenario", "In both"],
+)
+_TREND_VERDICT = Classes(["#e9e4d4", "#f0a04b"], ["None found", "Trend"])
+
+
+def _is_main(study: Study, scenario: Scenario) -> bool:
+    config = study.config
+    return scenario.k == config.clusters.k and scenario.quantile == config.peaks.quantile
+
+
+def _agreement(study: Study, scenario: Scenario) -> Floats:
+    """The index of each place's class in `_AGREEMENT`."""
+    return study["best_site"] + 2 * study.spread(scenario.best_site)
+
+
+def changes(study: Study, scenarios: Sequence[Scenario]) -> Rows:
+    """Each other scenario's level, risk and best sites against the main study's."""
+    others = [scenario for scenario in scenarios if not _is_main(study, scenario)][:MOST_ROWS]
+    level_changes = [study.spread(scenario.level) - study.level("mean") for scenario in others]
+    risk_changes = [100 * (study.spread(scenario.risk) - study["risk"]) for scenario in others]
+    level_key = change_scale("Change (m/s)", level_changes)
+    risk_key = change_scale("Change (percentage points)", risk_changes)
+    rows = []
+    for scenario, level, risk in zip(others, level_changes, risk_changes, strict=True):
+        title = f"k = {scenario.k}, quantile {scenario.quantile:g}: {study.lifetime}-year wind"
+        best_sites = Layer("Best sites", _agreement(study, scenario), _AGREEMENT)
+        rows.append([Layer(title, level, level_key), Layer("Risk", risk, risk_key), best_sites])
+    return rows
+
+
+def _column(
+    study: Study,
+    checks: ChecksByQuantile,
+    check_name: str,
+    title: str,
+    make_key: Callable[[list[Floats]], Scale | Classes],
+) -> list[Layer]:
+    """One check at each threshold, all on one key."""
+    fields = {
+        quantile: study.spread(getattr(checks[quantile], check_name))
+        for quantile in islice(checks, MOST_ROWS)
+    }
+    key = make_key(list(fields.values()))
+    return [
+        Layer(f"{title}, quantile {quantile:g}", field, key) for quantile, field in fields.items()
+    ]
+
+
+def _side_by_side(*columns: list[Layer]) -> Rows:
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def thresholds(study: Study, checks: ChecksByQuantile) -> Rows:
+    speed_key = partial(fit_scale, "Wind speed (m/s)", PLAIN)
+    misfit_key = partial(fit_scale, "KL divergence (nats)", DANGER)
+    return _side_by_side(
+        _column(study, checks, "threshold", "Threshold", speed_key),
+        _column(study, checks, "kl", "Misfit of the GPD", misfit_key),
+    )
+
+
+def independence(study: Study, checks: ChecksByQuantile) -> Rows:
+    correlation_key = partial(fit_scale, "At lag one", PLAIN)
+    p_value_key = partial(fit_scale, "p-value", DANGER.reversed())
+    statistic_key = partial(fit_scale, "Statistic (lower: less like a random walk)", DANGER)
+    return _side_by_side(
+        _column(study, checks, "autocorrelation", "Autocorrelation", correlation_key),
+        _column(study, checks, "ljung_box_p", "Ljung–Box", p_value_key),
+        _column(study, checks, "adf", "Dickey–Fuller", statistic_key),
+    )
+
+
+def trends(study: Study, checks: ChecksByQuantile) -> Rows:
+    """The trends in the storms' strength and number, and the verdict."""
+    strength_key = partial(change_scale, "Change per decade (m/s)")
+    frequency_key = partial(change_scale, "Change per decade (storms a season)")
+    return _side_by_side(
+        _column(study, checks, "strength_trend", "Strength of storms", strength_key),
+        _column(study, checks, "frequency_trend", "Number of storms", frequency_key),
+        _column(study, checks, "has_trend", "Test for trend", lambda _: _TREND_VERDICT),
+    )
+
+
+def clusters(study: Study, geometry: Geometry, clusterings: Clusterings) -> Rows:
+    layers = []
+    variants = clusterings.variants.to_dict("records")
+    for variant, labels in zip(variants, clusterings.labels, strict=True):
+        if variant["fewest_peaks"]:
+            title = "k = {k}, cells with {fewest_peaks} peaks or more"
+        else:
+            title = "k = {k}, weights {weight_lon:g}, {weight_lat:g}, {weight_shape:g}"
+        cluster = study.spread(labels)
+        key = cluster_classes(geometry.positions, cluster)
+        layers.append(Layer(title.format_map(variant), cluster, key))
+    rows = [layers[row] for row in blocks(len(layers), _CLUSTERINGS_PER_ROW)]
+    return rows[:MOST_ROWS]

@@ -1,0 +1,145 @@
+"""Small made-up results, for the tests of the report."""
+
+import json
+from types import SimpleNamespace
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from windtail.common.geography import unwrap
+from windtail.report.diagnostics.cells import check_cells, choose_clusters
+from windtail.report.maps.atlas import TURBINE
+from windtail.report.maps.details import Details
+from windtail.report.overview.page import read_top_sites, write_report
+from windtail.report.study import read_study
+from windtail.spatial.draws import PARAMETERS, Parameters
+
+AWKWARD = r"<b>$\bad{$ & co"
+FIGURES = {
+    *("overview", "risk", "lifetime_exceedance", "good_wind", "best_sites", "return_level"),
+    *("parameters", "clusters", "convergence", "rho", "traces", "qq"),
+    *("return_level_adjusted", "resource", "shutdowns"),
+}
+CONFIG = {
+    "name": AWKWARD,
+    "hub": {"height": 140},
+    "season": {"months": [6, 7, 8]},
+    "peaks": {"quantile": 0.95, "separation_hours": 24},
+    "model": {"spatial_prior": "car"},
+    "mcmc": {"iterations": 60, "burn_in": 20, "chains": 2},
+    "risk": {"lifetime_years": 25, "cut_out": 25, "cut_back_in": 20, "good_wind": 9},
+    "turbine": {"air_density": 1.225, "tariff": 0.05},
+}
+
+
+def grid(lon, lat):
+    return xr.Dataset(coords={"lon": np.array(lon, float), "lat": np.array(lat, float)})
+
+
+def rotated():
+    y, x = np.mgrid[:5, :6]
+    return xr.Dataset(
+        coords={"lon": (("y", "x"), 5 + x - 0.3 * y), "lat": (("y", "x"), 58 + y + 0.2 * x)}
+    )
+
+
+def stations(count=20):
+    lon, lat = 6 + 9 * (0.618 * np.arange(count) % 1), np.linspace(47, 55, count)
+    ids = [f"00{index}{AWKWARD}" for index in range(count)]
+    return xr.Dataset(coords={"station": ids, "lon": ("station", lon), "lat": ("station", lat)})
+
+
+def make_cells(lon, lat, k):
+    """Levels rise eastwards and good wind northwards; the second cell has no estimate."""
+    rng = np.random.default_rng(1)
+    east, north = ((v - v.min()) / (np.ptp(v) or 1) for v in (unwrap(lon), lat))
+    level = 20 + 10 * east
+    cells = pd.DataFrame({"risk": np.clip((level - 24) / 3, 0, 1), "rho": 0.9 + east / 20})
+    for statistic, shift in {"mean": 0, "q50": -0.1, "q05": -1, "q95": 1}.items():
+        cells[f"level_25_{statistic}"] = level + shift
+    for name, value in {"location": level - 4, "scale": 1 + north, "shape": -east / 10}.items():
+        cells[name], cells[f"gmle_{name}"] = value, value + rng.normal(0, 0.05, lon.size)
+    cells["lifetime_exceedance"] = east
+    cells["good_wind_fraction"] = 0.35 + 0.4 * north
+    cells["best_site"] = 1.0 * ((cells.good_wind_fraction >= 0.5) & (cells.risk < 0.01))
+    cells = cells.join(cells.filter(regex="^(risk|level|lifetime|best)").add_suffix("_adjusted"))
+    cells = cells.assign(**dict.fromkeys(TURBINE, north), years=6, threshold=12)
+    cells["ess"], cells["rhat"] = 900 - 500 * east, 1 + north / 100
+    cells["cluster"] = np.minimum(np.floor(east * k), k - 1)
+    cells.iloc[1:2] = np.nan
+    return cells.assign(status=cells.risk.isna().astype(int), cell=cells.index)
+
+
+def write_results(folder, places, k=1, outside=(), simulated=1):
+    """Write risk.nc and best_sites.csv; `outside` indexes places that are not in the region."""
+    lat, lon = xr.broadcast(places.lat, places.lon)
+    inside = np.delete(np.arange(lon.size), list(outside))
+    cells = make_cells(lon.values.ravel()[inside], lat.values.ravel()[inside], k)
+    fields = cells.set_index(inside).reindex(range(lon.size))
+    risk = places.assign(
+        {n: (lon.dims, v.to_numpy().reshape(lon.shape)) for n, v in fields.items()}
+    )
+    risk["status"].attrs = {"flag_values": [0, 1, 2], "flag_meanings": "ok few_peaks constant"}
+    risk.attrs = {
+        "configuration": json.dumps(CONFIG),
+        "windtail_version": "1.2.3",
+        "simulated": simulated,
+        "record": json.dumps({"Files": f"data/{AWKWARD}.nc", "Turbine": AWKWARD}),
+        "warnings": json.dumps([f"The record {AWKWARD} is short."]),
+    }
+    risk.to_netcdf(folder / "risk.nc")
+    cells = cells.assign(lon=lon.values.ravel()[inside], lat=lat.values.ravel()[inside])
+    if "station" in places:
+        cells["station"] = places.station.values[inside]
+    best = cells[cells.best_site == 1].sort_values("good_wind_fraction", ascending=False)
+    best.insert(0, "rank", range(1, len(best) + 1))
+    best.to_csv(folder / "best_sites.csv", index=False)
+    return cells
+
+
+def make_peaks(cells):
+    """Cell i has 20 + i % 7 peaks."""
+    count = 20 + cells.index.to_numpy() % 7
+    threshold = cells.location.fillna(10).to_numpy() - 3
+    speed = np.repeat(threshold, count) + np.random.default_rng(2).exponential(1.5, count.sum())
+    return SimpleNamespace(count=count, threshold=threshold, speed=speed)
+
+
+def make_draws(cells, cluster):
+    """Two chains. The cluster's last two cells are traced."""
+    rng = np.random.default_rng(2)
+    members = cells[cells.cluster == cluster]
+
+    def scattered(rows, steps):
+        noise = rng.normal(0, 0.02, (2, steps, len(rows)))
+        return Parameters(*(rows[name].to_numpy() + noise for name in PARAMETERS))
+
+    return SimpleNamespace(
+        cluster=cluster,
+        labels={"cell": members.index.to_numpy()},
+        thinned=scattered(members, 40),
+        traced_cells=members.index.to_numpy()[-2:],
+        trace=scattered(members[-2:], 60),
+    )
+
+
+def make_checks(study, cells):
+    draws = [make_draws(cells, cluster) for cluster in choose_clusters(study)]
+    return check_cells(study, make_peaks(cells), draws)
+
+
+def write_page(folder, figures, page):
+    study = read_study(folder / "risk.nc")
+    risk = study["risk"]
+    details = Details(np.full((7, 3, 1), 20) + risk, np.full((5, len(risk)), 19))
+    write_report(study, figures, read_top_sites(folder / "best_sites.csv"), details, page)
+
+
+def report_text(folder):
+    """The report with empty images."""
+    for name in FIGURES:
+        matplotlib.image.imsave(folder / f"{name}.png", np.zeros((4, 4)))
+    write_page(folder, folder, folder / "report.html")
+    return (folder / "report.html").read_text(encoding="utf-8")
