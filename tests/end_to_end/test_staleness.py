@@ -30,6 +30,7 @@ FILE_KEYS = {
     "input.locations": ("stations.csv", MAIN_STUDY),
     "region.polygon": ("lease.shp", MAIN_STUDY | CLIMATE_STUDY),
     "turbine.power_curve": ("curve.csv", {"operation", "tables", "climate_value", "report"}),
+    "masts.files": ("mast.csv", {"calibrate", "risk", "tables", "report"}),
     "climate.reference.files": ("reference.nc", CLIMATE_STUDY),
     "climate.reference.static": ("reference_static.nc", CLIMATE_STUDY),
     "climate.reference.locations": ("reference_stations.csv", CLIMATE_STUDY),
@@ -82,6 +83,12 @@ def write_inputs(folder):
     for prefix in ("", "reference_", "model_"):
         static.to_netcdf(folder / f"{prefix}static.nc")
         (folder / f"{prefix}stations.csv").write_text("id,lon,lat\nA,40.1,29.8\n")
+    times = pd.date_range("2001-06-01", periods=1000, freq="10min")
+    mast = {
+        "time": times,
+        "speed_80m (m/s)": (8 * np.random.default_rng(4).weibull(2, 1000)).round(2),
+    }
+    pd.DataFrame(mast).to_csv(folder / "mast.csv", index=False)
     write_shapefile(folder / "lease.shp", east=42)
     (folder / "fine.csv").write_text("id,lon,lat\nA,40.1,29.8\nB,40.3,29.9\n")
     (folder / "curve.csv").write_text("wind speed (m/s),power (kW)\n3,0\n8,900\n12,2000\n25,2000\n")
@@ -99,6 +106,8 @@ def change(path):
             file["u10" if "u10" in file.variables else "elevation"][0] += 1
     elif path.suffix == ".shp":
         write_shapefile(path, east=40.6)
+    elif path.name == "mast.csv":
+        path.write_text(path.read_text().replace(".8", ".7"))
     else:
         path.write_text(path.read_text().replace("8", "7"))
 
@@ -139,6 +148,7 @@ def test_each_changed_file_reruns_what_depends_on_it(tmp_path):
         input={"files": ["wind.zarr"], **beside("")},
         region={"polygon": "lease.shp"},
         turbine={"power_curve": "curve.csv"},
+        masts=[{"name": "M", "lon": 40.25, "lat": 29.75, "files": ["mast.csv"]}],
         clusters={"k": 1},
         mcmc=QUICK_MCMC,
         sites=[{"name": "A", "lon": 40.25, "lat": 29.75, "donors": 0}],

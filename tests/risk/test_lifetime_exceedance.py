@@ -9,6 +9,7 @@ from windtail.risk import levels
 from windtail.risk.stored import Operation
 from windtail.settings.loading import load
 from windtail.spatial.adjust import PairedDraws
+from windtail.ten_minute.stored import Calibration
 
 LOCATION, SCALE, SHAPE = 22.0, 1.0, -0.1
 CUT_OUT, LIFETIME, OBSERVED_RATE = 25.0, 30, 0.01
@@ -21,7 +22,10 @@ def test_below_the_threshold_counted_storms_replace_the_fitted_tail(column):
     operation = Operation({"good_wind_fraction": np.ones(2)}, np.full(2, OBSERVED_RATE), "", [])
     settings = load({"risk": {"cut_out": CUT_OUT, "lifetime_years": LIFETIME}}).risk
     ((cells, draws),) = draws_of((LOCATION, SCALE, SHAPE), (1, 1000, 2)).blocks()
-    risk = levels.assess([PairedDraws(cells, draws, draws)], threshold, operation, settings, None)
+    calibration = Calibration(*np.ones((5, 2)), masts=[], warnings=[])
+    risk = levels.assess(
+        [PairedDraws(cells, draws, draws)], threshold, operation, settings, None, calibration, 1
+    )
 
     counted = stats.poisson(OBSERVED_RATE * LIFETIME).sf(0)  # 0.26
     fitted = 1 - stats.genextreme(-SHAPE, LOCATION, SCALE).cdf(CUT_OUT) ** LIFETIME  # 0.57

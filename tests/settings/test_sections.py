@@ -7,6 +7,7 @@ import typing
 import pytest
 
 from windtail.settings.conversion import plain
+from windtail.settings.frozen_map import FrozenMap
 from windtail.settings.loading import load
 from windtail.settings.schema import schema
 from windtail.settings.sections import Settings
@@ -26,13 +27,15 @@ def kinds_in_annotation(annotation):
             kinds |= set(typing.get_args(option))
         elif typing.get_origin(option) is tuple:
             kinds.add("array")
+        elif typing.get_origin(option) is FrozenMap:
+            kinds.add("object")
         else:
             kinds.add("object" if dataclasses.is_dataclass(option) else JSON_TYPES[option])
     return kinds
 
 
 def kinds_in_schema(node):
-    stated = node.get("type", [])
+    stated = [] if "enum" in node else node.get("type", [])
     kinds = {stated} if isinstance(stated, str) else set(stated)
     kinds |= {"null" if value is None else value for value in node.get("enum", [])}
     kinds |= {node["const"]} if "const" in node else set()

@@ -39,6 +39,7 @@ wildcard_constraints:
     highest=r"0\.\d+",
     k=r"\d+",
     cluster=r"\d+",
+    mast=r"\d+",
     part=r"\d+",
     fold=r"\d+",
     record=r"[a-z]+\d*",
@@ -62,6 +63,11 @@ def scenario_draws(wildcards):
 def wind_files(wildcards):
     early(plan.require_storms)
     return plan.files
+
+
+def mast_files(wildcards):
+    early(plan.check_masts)
+    return [path for mast in plan.masts for path in mast.files]
 
 
 def fitting_k(wildcards):

@@ -31,6 +31,7 @@ rule risk:
     input:
         fits=rules.gmle.output.fits,
         operation=rules.operation.output.operation,
+        calibration=rules.calibrate.output.calibration,
         draws=scenario_draws,
         corrections=lambda w: expand(rules.adjust.output, **w, part=adjust_parts(w.k)),
     output:
@@ -44,7 +45,7 @@ rule risk:
     resources:
         **demands.of("risk"),
     params:
-        **plan.params("risk", "risk", "season", "turbine.iec_factor"),
+        **plan.params("risk", "risk", "season", "turbine.iec_factor", "mcmc.seed"),
     script:
         "../scripts/risk.py"
 
@@ -57,6 +58,7 @@ rule tables:
         flags=rules.screen.output.flags,
         months=rules.other_months.output.finding,
         operation=rules.operation.output.operation,
+        calibration=rules.calibrate.output.calibration,
         fits=main(rules.gmle.output.fits),
         posterior=main(rules.stitch.output.posterior),
         risk=main(rules.risk.output.risk),
@@ -67,6 +69,8 @@ rule tables:
         geojson=f"{RESULTS}/best_sites.geojson",
         best_sites_adjusted=report(f"{RESULTS}/best_sites_adjusted.csv", category="Results"),
         geojson_adjusted=f"{RESULTS}/best_sites_adjusted.geojson",
+        best_sites_ten_minute=report(f"{RESULTS}/best_sites_ten_minute.csv", category="Results"),
+        geojson_ten_minute=f"{RESULTS}/best_sites_ten_minute.geojson",
         digest=f"{WORK}/digest.txt",
     log:
         f"{LOGS}/tables.log",

@@ -50,3 +50,25 @@ rule simulate_climate:
         **plan.params("simulate", "simulate", "climate.simulated_years"),
     script:
         "../scripts/simulate_climate.py"
+
+
+rule simulate_mast:
+    """Two seasons of ten-minute wind, for a mast that has no files."""
+    input:
+        wind=lambda wildcards: plan.files[-2:],
+    output:
+        table=f"{RESULTS}/simulated/mast_{{mast}}.csv",
+    log:
+        f"{LOGS}/simulate_mast/{{mast}}.log",
+    benchmark:
+        f"{TIMINGS}/simulate_mast/{{mast}}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        **demands.of("simulate_mast"),
+    params:
+        **plan.params(
+            "simulate", "masts", seed=plan.settings.simulate and plan.settings.simulate.seed
+        ),
+    script:
+        "../scripts/simulate_mast.py"

@@ -258,6 +258,77 @@ properties:
         minimum: 0.3
         maximum: 3
         default: 1
+  design:
+    type: object
+    additionalProperties: false
+    properties:
+      factor:
+        description: From the record's peaks to ten-minute peaks. `spectral` finds it for each cell; a number from 0.5 to 2 replaces that.
+        anyOf:
+          - const: spectral
+          - {type: number, minimum: 0.5, maximum: 2}
+        default: spectral
+      record_error:
+        description: The record's relative error in storms where no mast checks it, as a standard deviation from 0 to 0.5.
+        type: number
+        minimum: 0
+        maximum: 0.5
+        default: 0.13
+      mast_error:
+        description: The same in a mast's cell, unless its storms show more.
+        type: number
+        minimum: 0
+        maximum: 0.5
+        default: 0.08
+      shear_error:
+        description: The standard deviation of the exponent that takes the wind to the hub, from 0 to 0.5.
+        type: number
+        minimum: 0
+        maximum: 0.5
+        default: 0.03
+      air_density:
+        description: At the hub in storms, in kg/m³ from 0.7 to 1.5, for the class. `null` is `turbine.air_density`.
+        type: [number, "null"]
+        minimum: 0.7
+        maximum: 1.5
+        default: null
+      sectors:
+        description: "Direction sectors for the target `design`: 12, 16, 24 or 36."
+        type: integer
+        enum: [12, 16, 24, 36]
+        default: 12
+      storm_types:
+        description: "Kinds of storm, which share out the season's months, as in `{winter: [10, 11, 12, 1, 2, 3], summer: [4, 5, 6, 7, 8, 9]}`."
+        type: object
+        additionalProperties:
+          description: Each kind of storm has a list of months from 1 to 12.
+          type: array
+          minItems: 1
+          uniqueItems: true
+          items: {type: integer, minimum: 1, maximum: 12}
+        default: {}
+  masts:
+    description: "Masts with ten-minute wind: entries of `name`, `lon`, `lat`, `files`, and any key of `input` that a table needs. `shift_hours` (0) is added to the mast's clock. `radius_km` (0, at most 25) lends its mean to like cells nearby."
+    type: array
+    default: []
+    items:
+      type: object
+      additionalProperties: false
+      required: [name, lon, lat]
+      description: A mast has a `name`, `lon`, `lat` and `files`.
+      properties:
+        name: {type: string, minLength: 1}
+        lon: {type: number, minimum: -360, maximum: 360}
+        lat: {type: number, minimum: -90, maximum: 90}
+        files: {type: array, minItems: 1, items: {type: string, minLength: 1}}
+        shift_hours: {type: number, minimum: -48, maximum: 48, default: 0}
+        radius_km: {type: number, minimum: 0, maximum: 25, default: 0}
+        variables: {type: array, minItems: 1, maxItems: 2, items: {type: string}}
+        height: {type: number, exclusiveMinimum: 0}
+        units: {type: string}
+        missing: {type: array, items: {type: number}}
+        date_order: {enum: [day_first, month_first]}
+        encoding: {type: string}
   validate:
     type: object
     additionalProperties: false

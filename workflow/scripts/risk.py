@@ -8,6 +8,7 @@ with job(snakemake) as outputs:
     from windtail.risk.stored import Operation
     from windtail.spatial.adjust import AdjustedCells, paired_draws
     from windtail.spatial.draws import each_stored
+    from windtail.ten_minute.stored import Calibration
 
     inputs = snakemake.input
     params = snakemake.params
@@ -16,4 +17,6 @@ with job(snakemake) as outputs:
     blocks = paired_draws(each_stored(inputs.draws), adjusted_cells, threshold)
     operation = Operation.read(inputs.operation)
     iec_factor = params.iec_factor if params.season.is_whole_year else None
-    assess(blocks, threshold, operation, params.risk, iec_factor).write(outputs["risk"])
+    calibration = Calibration.read(inputs.calibration)
+    risk = assess(blocks, threshold, operation, params.risk, iec_factor, calibration, params.seed)
+    risk.write(outputs["risk"])

@@ -10,10 +10,11 @@ with job(snakemake) as outputs:
     from windtail.records.months.finding import Finding
     from windtail.results.netcdf import risk_dataset
     from windtail.results.stages import Stages
-    from windtail.results.tables import best_sites, cell_table
+    from windtail.results.tables import BEST_SITE_ENDINGS, best_sites, cell_table
     from windtail.results.writing import write_csv, write_geojson
     from windtail.risk.stored import Operation, Risk
     from windtail.spatial.stitch import Posterior
+    from windtail.ten_minute.stored import Calibration
 
     inputs = snakemake.input
     params = snakemake.params
@@ -25,11 +26,12 @@ with job(snakemake) as outputs:
         fits=CellFits.read(inputs.fits),
         posterior=Posterior.read(inputs.posterior),
         operation=Operation.read(inputs.operation),
+        calibration=Calibration.read(inputs.calibration),
         risk=Risk.read(inputs.risk),
     )
     table = cell_table(stages)
     write_csv(table, outputs["cells"])
-    for ending in ("", "_adjusted"):
+    for ending in BEST_SITE_ENDINGS:
         best = best_sites(table, ending)
         write_csv(best, outputs[f"best_sites{ending}"])
         write_geojson(best, outputs[f"geojson{ending}"])

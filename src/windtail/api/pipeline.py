@@ -8,6 +8,7 @@ from windtail.extremes import marginal
 from windtail.extremes.region_peaks import RegionPeaks
 from windtail.records import season_reading
 from windtail.records.hub import HubHeight, to_hub_height
+from windtail.records.mast import read_mast
 from windtail.records.months.stage import check_months
 from windtail.records.reader import Reader
 from windtail.records.screen import screen
@@ -18,6 +19,7 @@ from windtail.risk.operation import operate
 from windtail.risk.running import StopRule
 from windtail.risk.stored import Operation
 from windtail.risk.turbines import PowerCurve
+from windtail.settings.paths import with_files_found
 from windtail.settings.sections import Settings
 from windtail.spatial import adjust, mcmc, neighbourhood
 from windtail.spatial.adjust import AdjustedCells
@@ -25,6 +27,9 @@ from windtail.spatial.clustering import cluster_cells
 from windtail.spatial.draws import ClusterDraws
 from windtail.spatial.neighbourhood import ClusteredRegion
 from windtail.spatial.stitch import Posterior, stitch
+from windtail.ten_minute.calibration import calibrate
+from windtail.ten_minute.spectral import spectral_factors
+from windtail.ten_minute.stored import Calibration
 
 
 class Pipeline:
@@ -60,6 +65,23 @@ class Pipeline:
             air_density=settings.turbine.air_density,
             separation_hours=settings.peaks.separation_hours,
             threads=self._cores,
+        )
+
+    def _calibrate(self, record: SeasonRecord, hub: HubHeight) -> Calibration:
+        settings = self._settings
+        self._display.stage("the ten-minute wind")
+        masts = [with_files_found(mast) for mast in settings.masts]
+        measured = [(mast, read_mast(mast, settings.hub.height)) for mast in masts]
+        averaging = self._catalogue.averaging(hub.level)
+        return calibrate(
+            self._catalogue,
+            record,
+            hub,
+            spectral_factors(record, hub.level, averaging, self._cores),
+            measured,
+            design=settings.design,
+            hub_settings=settings.hub,
+            peak_settings=settings.peaks,
         )
 
     def _cluster(self, record: SeasonRecord, hub: HubHeight) -> ClusteredRegion:
@@ -104,6 +126,7 @@ class Pipeline:
         record, hub = self._read()
         self._display.stage("checking other months")
         months = check_months(self._reader, hub, record.flags, settings.season.months)
+        calibration = self._calibrate(record, hub)
         operation = self._operate(record, hub, curve)
         region = self._cluster(record, hub)
         all_draws = self._sample(region)
@@ -114,7 +137,9 @@ class Pipeline:
         threshold = region.fits.threshold
         blocks = adjust.paired_draws(all_draws, adjusted_cells, threshold)
         iec_factor = settings.turbine.iec_factor if settings.season.is_whole_year else None
-        risk = levels.assess(blocks, threshold, operation, settings.risk, iec_factor)
+        risk = levels.assess(
+            blocks, threshold, operation, settings.risk, iec_factor, calibration, settings.mcmc.seed
+        )
         return Stages(
             catalogue=self._catalogue,
             hub=hub,
@@ -123,5 +148,6 @@ class Pipeline:
             fits=region.fits,
             posterior=posterior,
             operation=operation,
+            calibration=calibration,
             risk=risk,
         )

@@ -21,14 +21,14 @@ class Match(NamedTuple):
     distance_km: float
 
 
-def _distances(cells: Columns, lon: float, lat: float) -> np.ndarray:
+def distances(cells: Columns, lon: float, lat: float) -> np.ndarray:
     point = geography.space({"lon": np.array([lon]), "lat": np.array([lat])})
     return np.linalg.norm(geography.space(cells) - point, axis=1)
 
 
 def around(cells: Columns, cell: int) -> np.ndarray:
     """The km from one cell to all."""
-    return _distances(cells, cells["lon"][cell], cells["lat"][cell])
+    return distances(cells, cells["lon"][cell], cells["lat"][cell])
 
 
 def label(cells: Columns, cell: int) -> str:
@@ -68,11 +68,11 @@ def find(cells: Columns, where: Whereabouts, reading: InputSettings, what: str) 
     if where.station is not None:
         return Match(_by_name(cells, str(where.station), reading, what), distance_km=0.0)
     assert where.lon is not None and where.lat is not None
-    distances = _distances(cells, where.lon, where.lat)
-    cell = int(distances.argmin())
-    if distances[cell] > _reach_km(cells, cell):
+    km = distances(cells, where.lon, where.lat)
+    cell = int(km.argmin())
+    if km[cell] > _reach_km(cells, cell):
         raise WindtailError(
-            f"{what} lies {distances[cell]:.0f} km from the nearest wind, at {label(cells, cell)}. "
+            f"{what} lies {km[cell]:.0f} km from the nearest wind, at {label(cells, cell)}. "
             "Check that lon and lat are not swapped, and that `region` includes the place."
         )
-    return Match(cell, float(distances[cell]))
+    return Match(cell, float(km[cell]))

@@ -29,6 +29,16 @@ _FIELDS = {
     "lifetime_exceedance": ("probability of wind above cut-out within the lifetime", "1"),
     "good_wind_fraction": ("share of the season with good wind", "1"),
     "best_site": ("good wind half of the season, and risk below 1%", "1"),
+    "v50": ("ten-minute 50-year wind, median", "m s-1"),
+    "v50_q05": ("ten-minute 50-year wind, 5% quantile", "m s-1"),
+    "v50_q95": ("ten-minute 50-year wind, 95% quantile", "m s-1"),
+    "v50_record": ("the record's own 50-year level, storm-adjusted median", "m s-1"),
+    "risk_ten_minute": ("probability that the ten-minute lifetime level is above cut-out", "1"),
+    "best_site_ten_minute": ("good wind half of the season, and ten-minute risk below 1%", "1"),
+    "ten_minute_factor": ("from the record's levels to the ten-minute wind's", "1"),
+    "spectral_factor": ("the part of the ten-minute factor that restores fast variance", "1"),
+    "mast_ratio": ("the part of the ten-minute factor that comes from a mast's mean", "1"),
+    "record_error": ("relative error of the record and the step to hub height", "1"),
     "power_density": ("mean wind power density", "W m-2"),
     "capacity_factor": ("mean power over rated power, by the power curve", "1"),
     "net_capacity_factor": ("capacity factor, less the waits for cut-back-in", "1"),
@@ -50,7 +60,14 @@ _STATISTICS = {
     "q50": "posterior median",
     "q95": "posterior 95% quantile",
 }
-WHOLE_NUMBERS = ("cell", "n_peaks", "cluster", "best_site", "best_site_adjusted")
+WHOLE_NUMBERS = (
+    "cell",
+    "n_peaks",
+    "cluster",
+    "best_site",
+    "best_site_adjusted",
+    "best_site_ten_minute",
+)
 _SAME_IN_ALL_MONTHS = ("lon", "lat", "elevation", "cell", "status", "cluster")
 
 

@@ -9,6 +9,7 @@ from windtail.records.hub import HubHeight
 from windtail.records.months.finding import Finding
 from windtail.risk.stored import Operation, Risk
 from windtail.spatial.stitch import Posterior
+from windtail.ten_minute.stored import Calibration
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Stages:
     fits: CellFits
     posterior: Posterior
     operation: Operation
+    calibration: Calibration
     risk: Risk
 
     @property
@@ -38,6 +40,7 @@ class Stages:
         """The gravest come first."""
         return [
             *self.months.warnings,
+            *self.calibration.warnings,
             *self.catalogue.warnings,
             *self.hub.warnings,
             *self.flags.warnings,

@@ -1,5 +1,7 @@
 """The results as tables: a row per cell, and the best sites."""
 
+from dataclasses import asdict
+
 import numpy as np
 import pandas as pd
 
@@ -8,8 +10,10 @@ from windtail.extremes import status
 from windtail.extremes.cell_fits import CellFits
 from windtail.records.months.coverage import WHOLE_YEAR
 from windtail.results.stages import Stages
+from windtail.ten_minute.stored import Calibration
 
 PLACE_COLUMNS = ("lon", "lat", "station")
+BEST_SITE_ENDINGS = ("", "_adjusted", "_ten_minute")
 _DIAGNOSTICS = ("ess", "rhat", "rho")
 
 
@@ -42,7 +46,7 @@ def cell_table(stages: Stages) -> pd.DataFrame:
 def best_sites(table: pd.DataFrame, ending: str = "") -> pd.DataFrame:
     """The best sites, ranked by their share of good wind and then by their risk.
 
-    `ending` is that of the columns to go by: none, or `_adjusted`.
+    `ending` is that of the columns to go by: one of `BEST_SITE_ENDINGS`.
     """
     best = table[table[f"best_site{ending}"] == 1]
     best = best.sort_values(
@@ -50,3 +54,9 @@ def best_sites(table: pd.DataFrame, ending: str = "") -> pd.DataFrame:
     )
     best.insert(0, "rank", np.arange(1, len(best) + 1))
     return best
+
+
+def mast_table(calibration: Calibration) -> pd.DataFrame:
+    """What `masts.csv` holds."""
+    table = pd.DataFrame([asdict(check) for check in calibration.masts])
+    return table.drop(columns=["cell", "radius_km", "mast_peaks", "record_peaks"])

@@ -8,7 +8,7 @@ import pandas as pd
 from windtail.common.storage import PathLike
 from windtail.results.fields import WHOLE_NUMBERS
 
-_USERS_NAMES = ("station", "site", "run", "region")
+_USERS_NAMES = ("station", "site", "run", "region", "mast")
 _STARTS_A_FORMULA = r"[=+\-@\t\r]"
 
 
@@ -31,7 +31,7 @@ def write_csv(table: pd.DataFrame, output: PathLike) -> None:
 
 def write_geojson(table: pd.DataFrame, output: Path) -> None:
     """A point for each row, at its `lon` and `lat`."""
-    with_integers = table.astype({name: int for name in WHOLE_NUMBERS if name in table})
+    with_integers = table.astype({name: "Int64" for name in WHOLE_NUMBERS if name in table})
     rows = json.loads(with_integers.to_json(orient="records", double_precision=6))
     features = [
         {

@@ -6,6 +6,7 @@ import numpy as np
 
 from windtail.common.arrays import Columns, fill_in
 from windtail.extremes.point_process import return_level, storm_rate
+from windtail.risk import ten_minute
 from windtail.risk.limits import (
     BEST_GOOD_WIND,
     BEST_RISK,
@@ -13,26 +14,15 @@ from windtail.risk.limits import (
     IEC_CLASSES,
     IEC_PERIOD,
     QUANTILES,
+    row_quantiles,
 )
 from windtail.risk.stored import Operation, Risk
 from windtail.settings.sections import RiskSettings
 from windtail.spatial.adjust import PairedDraws
 from windtail.spatial.draws import Parameters
+from windtail.ten_minute.stored import Calibration
 
 _SURE_RATE = 1e6  # storms a season, above which exceedance is certain
-
-
-def row_quantiles(values: np.ndarray) -> Columns:
-    """Linearly interpolated `QUANTILES` of each row; one sort is faster than numpy's selection."""
-    ordered = np.sort(values, axis=1)
-    last = values.shape[1] - 1
-    quantiles = {}
-    for name, quantile in QUANTILES.items():
-        below, share = divmod(quantile * last, 1)
-        low = ordered[:, int(below)]
-        high = ordered[:, min(int(below) + 1, last)]
-        quantiles[name] = low + share * (high - low)
-    return quantiles
 
 
 def summarise(draws: Parameters, settings: RiskSettings, moments: bool = True) -> Columns:
@@ -70,13 +60,17 @@ def assess(
     operation: Operation,
     settings: RiskSettings,
     iec_factor: float | None,
+    calibration: Calibration,
+    seed: int,
 ) -> Risk:
-    """Each cell's levels, its risk and whether it is a best site, plain and adjusted.
+    """Each cell's levels, risk and standing as a best site: plain, adjusted and ten-minute.
 
     IEC classes need the whole year's wind. With no `iec_factor`, none are given.
     """
     size = len(threshold)
     columns: Columns = {}
+    ten_minute_columns: Columns = {}
+    conversion = ten_minute.Conversion(calibration.factor, calibration.error, seed)
     curves = np.full((len(CURVE_PERIODS), len(QUANTILES), size), np.nan, np.float32)
     for cells, plain, adjusted in blocks:
         fill_in(columns, size, cells, summarise(plain, settings))
@@ -84,6 +78,8 @@ def assess(
             fill_in(columns, size, cells, {f"{name}_adjusted": values})
         if iec_factor is not None:
             fill_in(columns, size, cells, class_probabilities(adjusted, iec_factor))
+        converted = ten_minute.summarise(adjusted, cells, conversion, settings)
+        fill_in(ten_minute_columns, size, cells, converted)
         curves[:, :, cells] = _curves(adjusted)
 
     # The fitted tail says nothing about speeds below the threshold, so those storms are counted.
@@ -94,4 +90,7 @@ def assess(
         columns[f"lifetime_exceedance{ending}"][below_threshold] = counted[below_threshold]
         safe = columns[f"risk{ending}"] < BEST_RISK
         columns[f"best_site{ending}"] = (windy & safe).astype(np.int8)
-    return Risk(columns | operation.columns, curves)
+    risk = ten_minute_columns["risk_ten_minute"]
+    is_best = windy & (risk < BEST_RISK)
+    ten_minute_columns["best_site_ten_minute"] = np.where(np.isnan(risk), np.nan, is_best)
+    return Risk(columns | operation.columns | ten_minute_columns | calibration.columns, curves)

@@ -5,6 +5,7 @@ import typing
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
+from windtail.settings.frozen_map import FrozenMap
 from windtail.settings.sections import OPTIONAL_SECTIONS, Settings
 
 Section = TypeVar("Section")
@@ -21,6 +22,8 @@ def _within(annotation: Any) -> list[Any]:
 def _frozen(annotation: Any, value: Any) -> Any:
     if isinstance(value, list | tuple):
         return tuple(_frozen(annotation, item) for item in value)
+    if typing.get_origin(annotation) is FrozenMap:
+        return FrozenMap({name: _frozen(None, item) for name, item in value.items()})
     if isinstance(value, Mapping):
         section: Any = next(filter(dataclasses.is_dataclass, _within(annotation)))
         return typed(section, value)
@@ -38,6 +41,8 @@ def plain(value: Any) -> Any:
     """Settings as a user would write them, without the optional keys that are not set."""
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if isinstance(value, FrozenMap):
+        return {name: plain(item) for name, item in value.items()}
     if not dataclasses.is_dataclass(value):
         return value
     return {

@@ -5,12 +5,13 @@ import json
 import math
 import unicodedata
 from collections.abc import Mapping
+from dataclasses import fields
 from typing import Any
 
 from windtail.errors import WindtailError
 from windtail.settings import conversion, mistakes
 from windtail.settings.schema import Node, schema
-from windtail.settings.sections import Settings
+from windtail.settings.sections import InputSettings, Mast, Settings
 
 _LARGEST_EXACT = 2**53  # of whole numbers in floating point
 
@@ -71,6 +72,10 @@ def _tidy(value: Any, node: Node) -> Any:
     if isinstance(value, list) and "anyOf" in node:
         lists = [option for option in node["anyOf"] if option.get("type") == "array"]
         return _tidy(value, lists[0]) if lists else value
+    if isinstance(node.get("additionalProperties"), dict) and isinstance(value, Mapping | None):
+        return {
+            key: _tidy(child, node["additionalProperties"]) for key, child in (value or {}).items()
+        }
     if "items" in node and value is not None:
         items = value if isinstance(value, list) else [value]
         return [_tidy(item, node["items"]) for item in items]
@@ -85,6 +90,8 @@ def _over_defaults(written: Mapping[str, Any], node: Node) -> dict[str, Any]:
             section[key] = copy.deepcopy(child.get("default", {}))
         if is_section and section[key] is not None:
             section[key] = _over_defaults(section[key], child)
+        if "properties" in child.get("items", {}):
+            section[key] = [_over_defaults(entry, child["items"]) for entry in section[key]]
     return section
 
 
@@ -122,3 +129,10 @@ def from_stored(configuration: Mapping[str, Any]) -> Settings:
 def resolve(configuration: Mapping[str, Any]) -> dict[str, Any]:
     """As `load`, in plain values."""
     return conversion.plain(load(configuration))
+
+
+def mast_reading(mast: Mast) -> InputSettings:
+    """The `input` section with which to read a mast: its own keys, over the defaults."""
+    keys = {field.name for field in fields(InputSettings)}
+    stated = {key: value for key, value in conversion.plain(mast).items() if key in keys}
+    return load({"input": stated}).input

@@ -61,6 +61,7 @@ def against_schema(configuration: Mapping[str, Any]) -> list[str]:
 def _repeated_names(settings: Settings) -> Iterator[str]:
     names_by_key = {
         "sites": [site.name for site in settings.sites],
+        "masts": [mast.name for mast in settings.masts],
         "climate.models": [model.name for model in settings.climate.models],
         "climate.regions": [region.name for region in settings.climate.regions],
     }
@@ -75,6 +76,25 @@ def _vague_sites(settings: Settings) -> Iterator[str]:
         coordinates = (site.lon is not None) + (site.lat is not None)
         if coordinates != (2 if site.station is None else 0):
             yield f"`sites`: {site.name!r} needs either `station`, or both `lon` and `lat`."
+
+
+def _unshared_months(settings: Settings) -> Iterator[str]:
+    storm_types = settings.design.storm_types
+    if not storm_types:
+        return
+    uses = Counter(month for months in storm_types.values() for month in months)
+    season = set(settings.season.months)
+    faults = {
+        "leaves out the months": season - uses.keys(),
+        "has twice the months": {month for month, count in uses.items() if count > 1},
+        "has, outside `season.months`, the months": uses.keys() - season,
+    }
+    for fault, months in faults.items():
+        if months:
+            yield (
+                f"`design.storm_types` {fault} {sorted(months)}. Give each month of the season "
+                "to one kind of storm."
+            )
 
 
 def contradictions(settings: Settings) -> Iterator[str]:
@@ -99,6 +119,10 @@ def contradictions(settings: Settings) -> Iterator[str]:
             yield f"`region.bounds` {list(bounds)} is not in the order [west, south, east, north]."
     yield from _vague_sites(settings)
     yield from _repeated_names(settings)
+    yield from _unshared_months(settings)
+    for mast in settings.masts:
+        if not (mast.files or settings.simulate):
+            yield f"`masts`: {mast.name!r} has no `files`. Name its tables of ten-minute wind."
     climate = settings.climate
     with_future = [model.name for model in climate.models if model.future]
     trustable = with_future or [model.name for model in climate.models]

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from windtail.common.files import find_file, find_files
-from windtail.settings.sections import InputSettings, Settings
+from windtail.settings.sections import InputSettings, Mast, Settings
 
 
 def _one_file(pattern: str | None, key: str) -> str | None:
@@ -20,6 +20,10 @@ def with_side_files(reading: InputSettings, key: str = "input") -> InputSettings
     static = reading.static and tuple(find_files(reading.static, f"{key}.static"))
     locations = _one_file(reading.locations, f"{key}.locations")
     return replace(reading, static=static, locations=locations)
+
+
+def with_files_found(mast: Mast) -> Mast:
+    return replace(mast, files=tuple(find_files(mast.files or (), f"masts: {mast.name}")))
 
 
 def with_paths_found(settings: Settings) -> Settings:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from windtail.settings.frozen_map import FrozenMap
+
 Paths = tuple[str, ...]
 DateOrder = Literal["day_first", "month_first"]
 
@@ -97,6 +99,33 @@ class TurbineSettings:
     tariff: float
     air_density: float
     iec_factor: float
+
+
+@dataclass(frozen=True)
+class DesignSettings:
+    factor: Literal["spectral"] | float
+    record_error: float
+    mast_error: float
+    shear_error: float
+    air_density: float | None
+    sectors: Literal[12, 16, 24, 36]
+    storm_types: FrozenMap[tuple[int, ...]]  # months by name
+
+
+@dataclass(frozen=True)
+class Mast:
+    name: str
+    lon: float
+    lat: float
+    shift_hours: float
+    radius_km: float
+    files: Paths | None = None  # a simulated study makes its own
+    variables: tuple[str, ...] | None = None
+    height: float | None = None
+    units: str | None = None
+    missing: tuple[float, ...] | None = None
+    date_order: DateOrder | None = None
+    encoding: str | None = None
 
 
 @dataclass(frozen=True)
@@ -216,6 +245,8 @@ class Settings:
     mcmc: McmcSettings
     risk: RiskSettings
     turbine: TurbineSettings
+    design: DesignSettings
+    masts: tuple[Mast, ...]
     validate: ValidateSettings
     sensitivity: SensitivitySettings
     sites: tuple[Site, ...]

@@ -20,6 +20,7 @@ from windtail.settings.conversion import main_study, plain
 from windtail.settings.loading import load
 from windtail.settings.paths import side_files, with_paths_found
 from windtail.settings.sections import InputSettings
+from windtail.workflow import masts
 
 _BYTES_PER_READ_JOB = 400e6
 _MOST_READ_JOBS = 25
@@ -48,7 +49,9 @@ METHODS = {
     "stitch": 2,
     "adjust": 1,
     "operation": 2,
-    "risk": 1,
+    "spectral_factor": 1,
+    "calibrate": 1,
+    "risk": 2,
     "tables": 2,
     "sensitivity": 2,
     "validate": 2,
@@ -115,6 +118,9 @@ class Plan:
         self.curve_digest = stamp(self.power_curve)
         self.side_files = side_files(settings.input) + self.polygon
         self.files = self._wind_files()
+        self.masts = masts.masts_with_paths(settings, self.results)
+        self.masts_digest = stamp(masts.measured_files(settings))
+        self._masts_are_checked = in_job
         if "turbine" in configuration and not in_job:
             from windtail.risk import turbines  # slow to import
 
@@ -197,6 +203,11 @@ class Plan:
         if self.annual:
             raise AnnualError(f"{self.files[0]} has annual values.")
 
+    def check_masts(self) -> None:
+        if self.masts and not self._masts_are_checked:
+            masts.check_masts(self.settings, self.files)
+        self._masts_are_checked = True
+
     def site_folders(self) -> list[str]:
         if not self.sites:
             raise WindtailError(
@@ -215,7 +226,9 @@ class Plan:
         if "climate" in targets:
             others = stamp(self.runs.fine_grid + self.runs.polygons)
             sections += [self.config["sites"], self.runs.stamps, others]
-        return digest_of([sections, self.files, self.files_digest, self.curve_digest, METHODS])
+        return digest_of(
+            [sections, self.files, self.files_digest, self.curve_digest, self.masts_digest, METHODS]
+        )
 
     def _stored_spatial_holds(self) -> bool:
         stored = Path(self.results, "work", "digest.txt")

@@ -1,0 +1,113 @@
+"""A mast's ten-minute wind, from its tables."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from windtail.common.arrays import Columns
+from windtail.errors import WindtailError
+from windtail.records import lookup, steps
+from windtail.records.record import Notes, Record
+from windtail.records.tables import series
+from windtail.records.tables.assembly import assemble
+from windtail.records.tables.locations import Place
+from windtail.records.timeline import Timeline
+from windtail.settings.loading import mast_reading
+from windtail.settings.sections import EVERYWHERE, InputSettings, Mast, Whereabouts
+
+_LONGEST_STEP = 600  # seconds
+_POSSIBLE = (-0.5, 90.0)  # m/s, for a ten-minute mean
+_HOUR = 3600
+
+
+@dataclass(frozen=True)
+class MastWind:
+    """At the mast's level nearest the hub, without its gaps."""
+
+    height: float
+    step: int  # seconds
+    seconds: np.ndarray  # on the mast's own clock
+    speed: np.ndarray
+    warnings: list[str]
+
+    @property
+    def span(self) -> str:
+        return Timeline(self.seconds, "standard", self.step).span
+
+
+def _what(mast: Mast) -> str:
+    return f"`masts`: {mast.name!r}"
+
+
+def _scan(mast: Mast, reading: InputSettings) -> Record:
+    notes = Notes()
+    place = Place(mast.name, mast.lon, mast.lat, np.nan)
+    listed = {mast.name: place}
+    all_series = [
+        replace(one, place=place)
+        for path in reading.files
+        for one in series.read(path, reading, listed, notes, annual=False)
+    ]
+    if not all_series:
+        raise WindtailError(f"{reading.files[0]} has no column of wind. Set `input.variables`.")
+    return assemble(all_series, listed, EVERYWHERE, notes)
+
+
+def read_mast(mast: Mast, hub_height: float) -> MastWind:
+    """`mast.files` are paths, and no globs."""
+    try:
+        record = _scan(mast, mast_reading(mast))
+    except WindtailError as error:
+        cause = str(error).replace("`input.", "its `")
+        raise WindtailError(f"{_what(mast)}: {cause}") from None
+    step = record.timeline.step
+    if step > _LONGEST_STEP:
+        raise WindtailError(
+            f"{_what(mast)} has a step of {steps.describe(step)}. Give its ten-minute means, "
+            "since longer ones hide the peaks that the mast is there to check."
+        )
+    source = min(record.sources, key=lambda source: abs(source.field.height - hub_height))
+    speed = record.table[source.field.name][:, 0].astype(float)
+    valid = ~np.isnan(speed)
+    speed = speed[valid]
+    seconds = record.timeline.seconds[valid]
+    if step < _LONGEST_STEP:
+        seconds, speed = _ten_minute_means(seconds, speed, step)
+    slowest, fastest = _POSSIBLE
+    if len(speed) == 0 or speed.min() < slowest or speed.max() > fastest:
+        raise WindtailError(
+            f"{_what(mast)} has no wind, or impossible speeds. Check its `units`, and list a code "
+            "for missing values in its `missing`."
+        )
+    warnings = [f"The mast {mast.name!r}: {warning}" for warning in record.notes.warnings]
+    return MastWind(source.field.height, _LONGEST_STEP, seconds, speed, warnings)
+
+
+def _ten_minute_means(
+    seconds: np.ndarray, speed: np.ndarray, step: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Of shorter steps, where most of the ten minutes is measured."""
+    periods, period, count = np.unique(
+        seconds // _LONGEST_STEP, return_inverse=True, return_counts=True
+    )
+    is_covered = count * step >= 0.8 * _LONGEST_STEP
+    means = np.bincount(period, speed) / count
+    return periods[is_covered] * _LONGEST_STEP, means[is_covered]
+
+
+def cell_of(mast: Mast, wind: MastWind, cells: Columns, timeline: Timeline) -> int:
+    """The record's cell at a mast. One that is apart from it in place or in time is refused."""
+    place = Whereabouts(lon=mast.lon, lat=mast.lat)
+    match = lookup.find(cells, place, mast_reading(mast), _what(mast))
+    if timeline.calendar != "standard":
+        raise WindtailError(
+            f"{_what(mast)} cannot be matched with a record in the {timeline.calendar} calendar, "
+            "whose weather is not that of real days. Remove the mast."
+        )
+    seconds = wind.seconds + round(mast.shift_hours * _HOUR)
+    if not ((seconds >= timeline.seconds[0]) & (seconds <= timeline.seconds[-1])).any():
+        raise WindtailError(
+            f"{_what(mast)} ({wind.span}) has no time in common with the record "
+            f"({timeline.span}). Extend the record over the mast's years, or remove the mast."
+        )
+    return match.cell

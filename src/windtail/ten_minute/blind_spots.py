@@ -1,0 +1,55 @@
+"""Where the storms that rule are too small or too rare for a record to see."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+TROPICS = 23.5  # degrees from the equator
+
+
+class _Box(NamedTuple):
+    south: float
+    north: float
+    west: float  # the box runs eastward from here, across the date line if need be
+    east: float
+
+
+_CYCLONE_BASINS = (
+    _Box(8, 45, -100, -50),
+    _Box(8, 32, -180, -100),
+    _Box(5, 45, 100, 180),
+    _Box(5, 26, 56, 100),
+    _Box(-35, -5, 30, -130),
+)
+
+
+def in_cyclone_basin(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """By rough boxes, which take in much land that no cyclone reaches."""
+    inside = np.zeros(np.shape(lon), bool)
+    for box in _CYCLONE_BASINS:
+        in_lon = (lon - box.west) % 360 <= (box.east - box.west) % 360
+        inside |= in_lon & (lat >= box.south) & (lat <= box.north)
+    return inside
+
+
+def in_tropics(lat: np.ndarray) -> np.ndarray:
+    return np.abs(lat) <= TROPICS
+
+
+def region_warnings(lon: np.ndarray, lat: np.ndarray) -> list[str]:
+    warnings = []
+    exposed = np.count_nonzero(in_cyclone_basin(lon, lat))
+    if exposed:
+        warnings.append(
+            f"{exposed:,} of {len(lon):,} places lie where tropical cyclones can come. A record "
+            "misses their cores, and no factor mends that, so the levels there may be far too "
+            "low. Get a study of cyclone tracks, and consider IEC class T."
+        )
+    tropical = np.count_nonzero(in_tropics(lat))
+    if tropical:
+        warnings.append(
+            f"{tropical:,} of {len(lon):,} places lie in the tropics, where thunderstorms often "
+            "bring the strongest wind. They are too brief and too small for most records, so the "
+            "levels there may be too low. Check them against long measurements."
+        )
+    return warnings

@@ -1,0 +1,162 @@
+"""A mast's ten-minute wind against the record's, in the mean and in storms."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from windtail.extremes import peaks
+from windtail.records.mast import MastWind
+from windtail.records.season import SeasonRecord
+from windtail.settings.sections import Mast, PeakSettings
+from windtail.ten_minute.stored import MastCheck
+
+_HOUR = 3600
+_LEAST_OF_A_STEP = 0.8  # the share of the mast's values that a step needs
+_SHORTEST_OVERLAP = 0.8  # seasons
+_LEAST_CORRELATION = 0.7
+_SHIFTS = sorted(range(-12, 13), key=abs)  # hours; of two that tie, the smaller wins
+_DOUBTFUL_SHIFT = 2
+_PLAUSIBLE_RATIOS = (0.67, 1.5)
+_LARGEST_PEAK_ERROR = 0.1
+_STORMS_A_SEASON = 5
+_FEWEST_STORMS = 5
+_FEWEST_TO_CORRELATE = 10
+
+
+@dataclass(frozen=True)
+class RecordAtMast:
+    """The record at a mast's cell, brought to the mast's height."""
+
+    record: SeasonRecord
+    cell: int
+    speed: np.ndarray  # at each of the season's steps
+    spectral_factor: float
+
+
+class _Paired(NamedTuple):
+    """Per step of the season; NaN in all three where either lacks wind."""
+
+    record: np.ndarray
+    mast_mean: np.ndarray
+    mast_maximum: np.ndarray
+
+    @property
+    def valid(self) -> np.ndarray:
+        return ~np.isnan(self.record)
+
+    @property
+    def correlation(self) -> float:
+        """Zero where there is too little to tell."""
+        record = self.record[self.valid]
+        mast = self.mast_mean[self.valid]
+        if len(record) < _FEWEST_TO_CORRELATE or np.ptp(record) == 0 or np.ptp(mast) == 0:
+            return 0.0
+        return float(np.corrcoef(record, mast)[0, 1])
+
+
+def _pair(wind: MastWind, there: RecordAtMast, shift_hours: float) -> _Paired:
+    """Give each of the mast's values to the record's nearest stamp, and ties to the later."""
+    stamps = there.record.seconds
+    record_step = there.record.timeline.step
+    seconds = wind.seconds + round(shift_hours * _HOUR)
+    step = np.searchsorted(stamps, seconds + record_step / 2, side="right") - 1
+    is_near = (step >= 0) & (seconds < stamps[step] + record_step / 2)
+    step = step[is_near]
+    speed = wind.speed[is_near]
+
+    count = np.bincount(step, minlength=len(stamps))
+    mean = np.bincount(step, speed, len(stamps)) / np.maximum(count, 1)
+    maximum = np.zeros(len(stamps))
+    np.maximum.at(maximum, step, speed)
+    is_covered = count >= max(_LEAST_OF_A_STEP * record_step / wind.step, 1)
+    counts = is_covered & ~np.isnan(there.speed)
+    return _Paired(*(np.where(counts, values, np.nan) for values in (there.speed, mean, maximum)))
+
+
+def _storm_peaks(speed: np.ndarray, seconds: np.ndarray, settings: PeakSettings) -> np.ndarray:
+    """Descending."""
+    column = speed.astype(np.float32)[:, None]
+    storms = peaks.find(column, seconds, np.ones(1), settings.quantile, settings.separation_hours)
+    return np.sort(storms.speed)[::-1]
+
+
+def _status(years: float, correlation: float) -> Literal["ok", "short", "uncorrelated"]:
+    if years < _SHORTEST_OVERLAP:
+        return "short"
+    return "uncorrelated" if correlation < _LEAST_CORRELATION else "ok"
+
+
+def check_mast(
+    mast: Mast, wind: MastWind, there: RecordAtMast, settings: PeakSettings
+) -> MastCheck:
+    """The storms of the two are found apart, and compared by rank and not by date."""
+    record = there.record
+    paired = _pair(wind, there, mast.shift_hours)
+    valid = paired.valid
+    years = float(record.exposure(valid[:, None]).sum())
+    correlations = [_pair(wind, there, mast.shift_hours + shift).correlation for shift in _SHIFTS]
+
+    mast_peaks = _storm_peaks(paired.mast_maximum, record.seconds, settings)
+    record_peaks = _storm_peaks(paired.record, record.seconds, settings)
+    wanted = max(_FEWEST_STORMS, round(_STORMS_A_SEASON * years))
+    storms = min(wanted, len(mast_peaks), len(record_peaks))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mean_ratio = paired.mast_mean[valid].sum() / paired.record[valid].sum()
+        peak_ratio = mast_peaks[:storms].sum() / record_peaks[:storms].sum()
+        factor = there.spectral_factor * mean_ratio
+        peak_error = np.log(peak_ratio / factor)
+    return MastCheck(
+        mast=mast.name,
+        lon=mast.lon,
+        lat=mast.lat,
+        height=wind.height,
+        status=_status(years, paired.correlation),
+        years=years,
+        correlation=paired.correlation,
+        best_shift_hours=_SHIFTS[int(np.argmax(correlations))],
+        mean_ratio=float(mean_ratio),
+        spectral_factor=there.spectral_factor,
+        ten_minute_factor=float(factor),
+        n_storms=storms,
+        peak_ratio=float(peak_ratio),
+        peak_error=float(peak_error),
+        cell=there.cell,
+        radius_km=mast.radius_km,
+        mast_peaks=mast_peaks[:storms].tolist(),
+        record_peaks=record_peaks[:storms].tolist(),
+    )
+
+
+def warnings_of(mast: Mast, check: MastCheck) -> list[str]:
+    name = f"The mast {check.mast!r}"
+    warnings = []
+    if check.status == "short":
+        return [
+            f"{name} shares {check.years:.2f} of a season with the record, and is not used. It "
+            f"needs {_SHORTEST_OVERLAP}, since the ratio of the two changes from month to month."
+        ]
+    if check.status == "uncorrelated":
+        warnings.append(
+            f"{name} has a correlation of {check.correlation:.2f} with the record, and is not "
+            f"used. It needs {_LEAST_CORRELATION}. Check its place, its clock and its column."
+        )
+    if abs(check.best_shift_hours) >= _DOUBTFUL_SHIFT:
+        warnings.append(
+            f"{name} matches the record best with {check.best_shift_hours:+d} h on its clock. If "
+            f"that is its time zone, set its `shift_hours` to "
+            f"{mast.shift_hours + check.best_shift_hours:g}."
+        )
+    lowest, highest = _PLAUSIBLE_RATIOS
+    if not lowest <= check.mean_ratio <= highest:
+        warnings.append(
+            f"{name} has {check.mean_ratio:.2f} times the record's mean wind. Check the `units` "
+            "and `height` of both."
+        )
+    if check.status == "ok" and abs(check.peak_error) > _LARGEST_PEAK_ERROR:
+        side = "above" if check.peak_error > 0 else "below"
+        warnings.append(
+            f"{name} has storm peaks {abs(np.expm1(check.peak_error)):.0%} {side} those of the "
+            "calibrated record. The interval of the ten-minute wind there is widened to match."
+        )
+    return warnings

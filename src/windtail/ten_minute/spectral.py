@@ -1,0 +1,85 @@
+"""The stage that gives each cell its spectral factor R."""
+
+import numpy as np
+
+from windtail.common.arrays import Columns
+from windtail.records import steps
+from windtail.records.averaging import UNSTATED, Averaging
+from windtail.records.season import SeasonRecord
+from windtail.ten_minute import spectrum
+from windtail.ten_minute.stored import SpectralFactors
+
+_HOUR = 3600
+_LONGEST_STEP = 6 * _HOUR
+_FEWEST_SEGMENTS = 4
+_NO_TEN_MINUTE_WIND = (
+    "So the ten-minute wind (`v50`) is left empty, and the other levels may be well below it. "
+    "Set `design.factor` to the ratio of ten-minute peaks to the record's"
+)
+
+
+def _mean_and_variance(speed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of each cell's valid values."""
+    valid = ~np.isnan(speed)
+    count = valid.sum(axis=0)
+    counted = True if valid.all() else valid  # a mask slows the sums
+    mean = speed.sum(axis=0, where=counted, dtype=float) / count
+    squares = np.square(speed - mean.astype(speed.dtype))
+    return mean, squares.sum(axis=0, where=counted, dtype=float) / count
+
+
+def _factors_of(speed: np.ndarray, segments: np.ndarray, season_days: float) -> Columns:
+    """R for (steps, cells) speeds, and whether a cell's wind varies at all."""
+    density, segment_count = spectrum.spectra(speed, segments)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mean, variance = _mean_and_variance(speed)
+        recorded, with_tail = spectrum.moments(density, variance)
+        factor = with_tail.yearly_peak(mean, season_days) / recorded.yearly_peak(mean, season_days)
+    factor[segment_count < _FEWEST_SEGMENTS] = np.nan
+    return {"factor": factor, "varies": variance > 0}
+
+
+def _none(record: SeasonRecord, warning: str) -> SpectralFactors:
+    return SpectralFactors(np.full(record.size, np.nan), 0, np.empty(0), [warning])
+
+
+def spectral_factors(
+    record: SeasonRecord, level: int, averaging: Averaging = UNSTATED, threads: int = 1
+) -> SpectralFactors:
+    """By how much ten-minute peaks exceed the record's, at one of its levels."""
+    step = record.timeline.step
+    if averaging.is_gust:
+        cause = "A record of gusts has no spectral factor."
+        return _none(record, f"{cause} {_NO_TEN_MINUTE_WIND}, which for gusts is below 1.")
+    if step > _LONGEST_STEP:
+        cause = f"A step of {steps.describe(step)} is too long for a spectral factor."
+        return _none(record, f"{cause} {_NO_TEN_MINUTE_WIND}; daily means needed about 1.5.")
+
+    segments = spectrum.segment_steps(record.timeline, record.months)
+    season_days = float(record.seasons.whole.mean()) * step / spectrum.DAY
+    cells = record.map_columns(
+        lambda tile: _factors_of(record.read(level, tile), segments, season_days), threads
+    )
+    factor = cells["factor"]
+    measured = np.flatnonzero(np.isfinite(factor))
+    if len(measured) == 0:
+        cause = f"No place has {_FEWEST_SEGMENTS} nearly gapless spans of 16 days for a spectrum."
+        return _none(record, f"{cause} {_NO_TEN_MINUTE_WIND}.")
+
+    warnings = []
+    typical = int(measured[np.argsort(factor[measured], kind="stable")[len(measured) // 2]])
+    lacking = ~np.isfinite(factor) & cells["varies"]
+    factor[lacking] = np.median(factor[measured])
+    if lacking.any():
+        warnings.append(
+            f"{lacking.sum():,} places have too many gaps for a spectrum, and take the others' "
+            f"median spectral factor, {factor[lacking][0]:.3f}."
+        )
+    if step >= _LONGEST_STEP:
+        warnings.append(
+            "With a step of 6 h, the ten-minute wind came out about 5% too low in a test on ERA5. "
+            "Use hourly wind if you can, or allow for it in `design.factor`."
+        )
+    typical_speed = record.read(level, slice(typical, typical + 1))
+    density = spectrum.spectra(typical_speed, segments).density[:, 0]
+    return SpectralFactors(factor, typical, density, warnings)

@@ -1,0 +1,185 @@
+"""Calibration on masts: simulated ones with a known truth, and the real pairs."""
+
+import gzip
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import signal
+from support import era5, season_at_hub
+
+from windtail import WindtailError
+from windtail.records.mast import read_mast
+from windtail.settings.loading import load
+from windtail.ten_minute import blind_spots
+from windtail.ten_minute.calibration import calibrate
+from windtail.ten_minute.spectral import spectral_factors
+
+HOURS = pd.date_range("2001-05-25", "2001-09-05", freq="h")
+NOISE = np.random.default_rng(0).standard_normal((2, len(HOURS)))
+WIND = 1 + np.hypot(*signal.lfilter([1.5], [1, -0.95], NOISE))
+PLACE = {"lon": 10.1, "lat": 50.0}
+
+
+def calibrated(folder, files, **sections):
+    settings = load(sections)
+    catalogue, record, hub = season_at_hub(folder, files, settings)
+    return calibrate(
+        catalogue,
+        record,
+        hub,
+        spectral_factors(record, hub.level),
+        [(mast, read_mast(mast, settings.hub.height)) for mast in settings.masts],
+        design=settings.design,
+        hub_settings=settings.hub,
+        peak_settings=settings.peaks,
+    )
+
+
+@pytest.fixture
+def with_masts(tmp_path):
+    """A row of five cells 7 km apart, of which the first is sea and the fourth a hill."""
+    speed = np.tile(WIND[:, None, None], (1, 1, 5))
+    record = era5(speed, HOURS, lon=10 + 0.1 * np.arange(5), lat=[50.0])
+    record["lsm"] = ("latitude", "longitude"), [[0.0, 1, 1, 1, 1]]
+    record["elevation"] = ("latitude", "longitude"), [[0.0, 10, 20, 200, 10]], {"units": "m"}
+    record.to_netcdf(tmp_path / "wind.nc")
+
+    def run(*masts, **sections):
+        sections |= {"hub": {"height": 100}, "masts": masts}
+        return calibrated(tmp_path, [tmp_path / "wind.nc"], **sections)
+
+    return run
+
+
+@pytest.fixture
+def mast(tmp_path):
+    """An 80 m mast that has `ratio` times each hour's wind, in the hour around its stamp."""
+
+    def write(name="M", ratio=1.2, wind=WIND, clock=0, rows=slice(None), heading=None, **keys):
+        start = HOURS[0] + pd.Timedelta(hours=clock - 0.5)
+        times = pd.date_range(start, periods=6 * len(wind), freq="10min")
+        wobble = np.tile([0.95, 1.0, 1.05, 1.05, 1.0, 0.95], len(wind))
+        speed = ratio * 8 ** (1 / 7) * np.repeat(wind, 6) * wobble
+        table = pd.DataFrame({"time": times, heading or "speed_80m (m/s)": speed.round(4)})
+        table[rows].to_csv(tmp_path / f"{name}.csv", index=False)
+        return {"name": name, **PLACE, "files": [str(tmp_path / f"{name}.csv")], **keys}
+
+    return write
+
+
+def test_a_mast_gives_its_cell_its_ratio_and_its_error(with_masts, mast):
+    calibration = with_masts(mast(), design={"factor": 1.25})
+    (check,) = calibration.masts
+    assert (check.status, check.best_shift_hours, check.n_storms) == ("ok", 0, 5)
+    assert [check.years, check.correlation] == pytest.approx([1, 1])
+    assert [check.mean_ratio, check.peak_ratio] == pytest.approx([1.2, 1.2 * 1.05], rel=1e-4)
+    assert calibration.factor == pytest.approx([1.25, 1.5, 1.25, 1.25, 1.25], rel=1e-4)
+    in_cell = np.hypot(np.log(1.25 / 1.05), 0.03 * np.log(100 / 80))
+    elsewhere = np.hypot(0.13, 0.03 * np.log(100 / 10))
+    assert calibration.error[:2] == pytest.approx([elsewhere, in_cell], rel=1e-3)
+    assert "storm peaks 16% below" in calibration.warnings[0]
+
+
+def test_a_ratio_is_lent_only_to_like_cells_by_the_nearest_mast(with_masts, mast):
+    calibration = with_masts(mast(radius_km=16))
+    assert calibration.mast_ratio == pytest.approx([1, 1.2, 1.2, 1, 1], rel=1e-4)
+    assert calibration.source_error[2] == 0.13
+    far = mast("far", 0.9, radius_km=25) | {"lon": 10.4}
+    calibration = with_masts(mast(radius_km=25), mast("twin", 0.8), far)
+    assert calibration.mast_ratio == pytest.approx([1, 0.96**0.5, 1.2, 1, 0.9], rel=1e-4)
+
+
+def test_a_wrong_clock_is_found_and_can_be_put_right(with_masts, mast):
+    calibration = with_masts(mast(clock=3))
+    assert calibration.masts[0].best_shift_hours == -3
+    assert "set its `shift_hours` to -3" in " ".join(calibration.warnings)
+    assert with_masts(mast(clock=3, shift_hours=-3)).masts[0].correlation == pytest.approx(1)
+
+
+def test_a_short_or_unrelated_mast_is_left_unused(with_masts, mast):
+    calibration = with_masts(mast(rows=slice(9000)), mast("other", wind=WIND[::-1]))
+    assert [check.status for check in calibration.masts] == ["short", "uncorrelated"]
+    assert (calibration.mast_ratio == 1).all()
+    assert not calibration.calibrated.any()
+    assert sum("is not used" in warning for warning in calibration.warnings) == 2
+
+
+@pytest.mark.parametrize(
+    ("keys", "reason"),
+    [
+        ({"heading": "speed (m/s)"}, "'M'.*its `height`"),
+        ({"lon": 20}, "'M' lies .* km from the nearest wind"),
+        ({"rows": slice(None, None, 6)}, "'M' has a step of 1 h"),
+        ({"clock": 24 * 400}, "'M'.*no time in common"),
+        ({"radius_km": 26}, "radius_km"),
+        ({"ratio": 10}, "'M'.*units"),
+    ],
+)
+def test_a_bad_mast_is_refused_by_name(with_masts, mast, keys, reason):
+    with pytest.raises(WindtailError, match=reason):
+        with_masts(mast(**keys))
+
+
+@pytest.mark.parametrize(
+    ("sections", "reason"),
+    [
+        ({"masts": [{"name": "M", **PLACE, "files": "m.csv"}] * 2}, "the name 'M' twice"),
+        ({"masts": [{"name": "M", **PLACE}]}, "'M' has no `files`"),
+        ({"design": {"storm_types": {"a": [6, 7]}}}, r"leaves out the months \[8\]"),
+        ({"design": {"storm_types": {"a": [6, 7], "b": [7, 8]}}}, r"twice the months \[7\]"),
+        ({"design": {"factor": 3}}, "design.factor"),
+        ({"design": {"sectors": 10}}, "design.sectors"),
+    ],
+)
+def test_bad_settings_are_refused(sections, reason):
+    with pytest.raises(WindtailError, match=reason):
+        load(sections)
+
+
+def test_the_cyclone_basins_hold_the_coasts_that_cyclones_strike():
+    struck = {"Miami": (-80, 26), "Taipei": (121.5, 25), "Fiji": (178, -18), "Samoa": (-172, -14)}
+    spared = {"Horns Rev": (7.8, 55.5), "Lima": (-77, -12), "Riyadh": (46.7, 24.7)}
+    assert blind_spots.in_cyclone_basin(*np.transpose(list(struck.values()))).all()
+    assert not blind_spots.in_cyclone_basin(*np.transpose(list(spared.values()))).any()
+    cyclones, thunderstorms = blind_spots.region_warnings(np.array([121.0]), np.array([20.0]))
+    assert "class T" in cyclones
+    assert "thunderstorms" in thunderstorms
+
+
+@pytest.mark.slow
+def test_the_five_real_pairs(shared, tmp_path):
+    def unpacked(name):
+        path = tmp_path / name.replace("/", "_")
+        path.write_bytes(gzip.decompress((shared / f"data/{name}.csv.gz").read_bytes()))
+        return str(path)
+
+    def checks(record, masts, lon, lat):
+        (tmp_path / "place.csv").write_text(f"id,lon,lat\nnode,{lon},{lat}\n")
+        place = {"lon": lon, "lat": lat, "units": "m/s"}
+        return calibrated(
+            tmp_path,
+            [unpacked(record)],
+            input={"locations": str(tmp_path / "place.csv"), "units": "m/s"},
+            hub={"height": 80},
+            season={"months": range(1, 13)},
+            masts=[{"name": name, "files": [unpacked(name)], **place} for name in masts],
+        ).masts
+
+    def figures(check):
+        return [check.spectral_factor, check.mean_ratio, check.peak_ratio, check.peak_error]
+
+    turbines = ["la-haute-borne/R80711", "la-haute-borne/R80721"]
+    on_era5 = checks("la-haute-borne/era5", turbines, 5.586, 48.452)
+    on_merra2 = checks("la-haute-borne/merra2", turbines, 5.586, 48.452)
+    (mast,) = checks("brightwind-mast/merra2_ne", ["brightwind-mast/mast"], -6.212, 53.3049)
+    assert figures(on_era5[0]) == pytest.approx([1.110, 1.003, 1.140, 0.024], abs=0.005)
+    assert (on_era5[0].years, on_era5[0].n_storms) == (pytest.approx(1.99, abs=0.01), 10)
+    assert figures(on_merra2[1]) == pytest.approx([1.135, 0.816, 0.881, -0.050], abs=0.005)
+    assert figures(mast) == pytest.approx([1.151, 0.921, 1.060, 0.000], abs=0.005)
+    assert mast.best_shift_hours == pytest.approx(-2, abs=1)
+
+    spectral, mean, peak, _ = np.transpose([figures(c) for c in (*on_era5, *on_merra2, mast)])
+    errors = [np.sqrt(np.mean(np.log(peak / f) ** 2)) for f in (1, spectral, mean, spectral * mean)]
+    print(errors)
+    assert errors == pytest.approx([0.099, 0.150, 0.119, 0.054], abs=0.005)
