@@ -12,7 +12,7 @@ from windtail.common.resources import ROOT, snakefile
 from windtail.report.maps.atlas import atlas
 from windtail.report.maps.drawing import draw_maps
 from windtail.report.maps.geometry import locate
-from windtail.report.study import read_study
+from windtail.report.study import Study, read_study
 from windtail.report.style import figure_style
 
 
@@ -21,20 +21,36 @@ def snakemake(*arguments: str) -> None:
     subprocess.run([program, *arguments, "--cores", "2", "--snakefile", snakefile()], check=True)
 
 
-if __name__ == "__main__":
-    snakemake("results/example/climate/future.nc")
+def study_of(period: str) -> Study:
+    """The main study, on the corrected wind of `present` or `future`."""
+    config = {
+        "name": period,
+        "input": {"files": [f"results/example/climate/{period}.nc"]},
+        "season": {"months": list(range(1, 13))},
+        "clusters": {"k": 1},
+        "region": {"land_only": True},
+    }
+    risk = f"results/{period}/risk.nc"
+    with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
+        yaml.safe_dump(config, file)
+        file.flush()
+        snakemake(risk, "--configfile", file.name)
+    return read_study(risk)
+
+
+def draw(studies: dict[str, Study], path: Path) -> None:
+    geometry = locate(studies["present"])  # both lie on the reference's cells
     layers = []
-    for name in ("present", "future"):
-        config = {"name": name, "input": {"files": [f"results/example/climate/{name}.nc"]}}
-        config |= {"season": {"months": list(range(1, 13))}, "clusters": {"k": 1}}
-        config |= {"region": {"land_only": True}}
-        with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
-            yaml.safe_dump(config, file)
-            snakemake(f"results/{name}/risk.nc", "--configfile", file.name)
-        geometry = locate(study := read_study(f"results/{name}/risk.nc"))
-        risk = atlas(study, geometry)["risk"][0][0]
-        layers.append(replace(risk, title=f"{name.capitalize()}: 30-year daily mean above 25 m/s"))
+    for period, study in studies.items():
+        first_row, *_ = atlas(study, geometry)["risk"]
+        title = f"{period.capitalize()}: 30-year daily mean above 25 m/s"
+        layers.append(replace(first_row[0], title=title))
     with figure_style():
         figure = draw_maps(geometry, [layers])
         figure.text(0.01, 0.02, "Simulated data")
-        figure.savefig(ROOT / "docs/climate.png", dpi=90)
+        figure.savefig(path, dpi=90)
+
+
+if __name__ == "__main__":
+    snakemake("results/example/climate/future.nc")
+    draw({period: study_of(period) for period in ("present", "future")}, ROOT / "docs/climate.png")

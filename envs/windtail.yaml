@@ -27,7 +27,6 @@ dependencies:
   - shapely>=2.0.4
   - snakemake-minimal>=9.20
   - snakemake-executor-plugin-slurm>=2.8
-  - statsmodels>=0.14
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - xarray>=2025.1

@@ -10,8 +10,11 @@ from support import era5, reader_of, season_at_hub
 from test_climate import read_days
 
 from windtail.climate import value
+from windtail.climate.fine_grid import FineGrid
+from windtail.climate.local_climate import FittedShear
+from windtail.climate.projection import Projection
 from windtail.risk import turbines
-from windtail.settings.loading import load, resolve
+from windtail.settings.loading import load
 from windtail.workflow.plan import Plan
 
 TIMES = pd.date_range("2001-01-01", "2004-12-31")
@@ -20,22 +23,34 @@ FINE = {"lon": 40 + 0.25 * np.arange(7), "lat": 30 + 0.25 * np.arange(7)}
 
 
 def price(folder, **config):
-    """revenue.nc and revenue.csv, with the reference as both the present and the future."""
-    records, reference = read_days(folder, **config)
+    """The valuation's fields and table, with the reference as both the present and the future."""
+    records = read_days(**config)
     plan = Plan(config)
-    config = plan.config
-    files = {"catalogue": reference, "study": folder / "study.nc", "hub": folder / "hub.nc"}
-    files["fine_grid"] = plan.runs.fine_grid
     whole_year = load(config | {"season": {"months": range(1, 13)}})
-    reader = reader_of(folder, plan.files, whole_year)
-    reader.catalogue.write(files["study"])
-    if config["hub"]["shear"] == "fit":
-        season_at_hub(folder, plan.files, whole_year)[2].write(files["hub"])
-    settings = config | config["risk"] | config["input"] | config["climate"]
-    settings = {key: entry for key, entry in settings.items() if key != "input"}
-    outputs = {name: folder / f"{name}.out" for name in ("revenue", "table", "places")}
-    value.write(records, [records.reference.filled()] * 2, files, settings, outputs)
-    return xr.load_dataset(outputs["revenue"], engine="netcdf4"), pd.read_csv(outputs["table"])
+    study = reader_of(folder, plan.files, whole_year).catalogue
+    fine = None
+    if plan.runs.fine_grid:
+        fine = FineGrid.read(*plan.runs.fine_grid)
+    elif whole_year.climate.fine_grid:
+        fine = FineGrid.of_study(study)
+    shear = None
+    if whole_year.hub.shear == "fit":
+        *_, hub = season_at_hub(folder, plan.files, whole_year)
+        shear = FittedShear.of(study.cells, hub.fitted_shear)
+    settings = value.ValueSettings(
+        method=1,
+        hub=whole_year.hub,
+        turbine=whole_year.turbine,
+        sites=whole_year.sites,
+        cut_out=whole_year.risk.cut_out,
+        reading=plan.reading,
+        fine_grid=whole_year.climate.fine_grid,
+        shear_sd=whole_year.climate.shear_sd,
+    )
+    wind = Projection(records.reference, records.reference)
+    curve = turbines.load(settings.turbine.name)
+    valuation = value.price(records, wind, fine, shear, curve, settings)
+    return valuation.fields, valuation.sites
 
 
 @pytest.fixture
@@ -128,8 +143,8 @@ def test_revenue_from_10_m_matches_that_of_the_wind_at_100_m(shared, tmp_path):
     )
     points = [xr.load_dataset(path).sel(longitude=8, latitude=55.5) for path in files]
     hourly = np.concatenate([np.hypot(point.u100, point.v100) for point in points])
-    defaults = resolve({})
-    curve = turbines.load(defaults["turbine"]["name"])
-    power = curve(hourly.reshape(-1, 24).mean(axis=1), defaults["risk"]["cut_out"])
-    expected = 24 * defaults["turbine"]["tariff"] * power.mean()
+    defaults = load({})
+    curve = turbines.load(defaults.turbine.name)
+    power = curve(hourly.reshape(-1, 24).mean(axis=1), defaults.risk.cut_out)
+    expected = 24 * defaults.turbine.tariff * power.mean()
     assert table.revenue_present[0] == pytest.approx(expected, rel=0.015)

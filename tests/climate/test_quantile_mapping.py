@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 from scipy import stats
 from support import era5
 from test_climate import read_days
 
 from windtail.climate import projection
+from windtail.climate.assessment import Assessment
 from windtail.climate.days import Days
 from windtail.climate.quantile_mapping import QuantileMapping
-from windtail.settings.loading import resolve
+from windtail.settings.loading import load
 
 
 def days(speed):
@@ -48,14 +48,10 @@ def test_it_can_be_chosen_and_does_not_cap_the_future(tmp_path, name):
         era5(speed, times).to_netcdf(tmp_path / f"{stem}.nc")
     model = {"name": "A", "historical": f"{tmp_path}/past.nc", "future": f"{tmp_path}/future.nc"}
     climate = {"models": [model], "correction": name}
-    records, catalogue = read_days(
-        tmp_path, input={"files": f"{tmp_path}/reference.nc"}, climate=climate
-    )
-    (tmp_path / "run.json").write_text('"A"')
-    (tmp_path / "scores.csv").write_text("method\n")
-    wanted = resolve({"climate": climate})["climate"]["correction"]
-    choice = projection.read_choice(tmp_path / "run.json", tmp_path / "scores.csv", wanted)
-    outputs = {period: tmp_path / f"corrected_{period}.nc" for period in ("present", "future")}
-    projection.write_corrected(records, catalogue, choice, 1, outputs)
-    corrected = xr.load_dataset(outputs["future"]).sfcWind.sortby("lat", ascending=False)
+    records = read_days(input={"files": f"{tmp_path}/reference.nc"}, climate=climate)
+    unscored = Assessment(models=pd.DataFrame(), run="A", scores=pd.DataFrame())
+    choice = unscored.choice(load({"climate": climate}).climate.correction)
+    projected = projection.project(records, choice, clusters=1).future
+    corrected = projection.wind_dataset(projected, records, choice).sfcWind
+    corrected = corrected.sortby("lat", ascending=False)
     assert corrected.values == pytest.approx(future + 2, abs=1e-3)

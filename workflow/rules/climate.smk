@@ -1,3 +1,5 @@
+from windtail.workflow.plan import METHODS
+
 CLIMATE = f"{RESULTS}/climate"
 REFERENCE = f"{WORK}/climate/reference/catalogue.nc"
 
@@ -5,7 +7,7 @@ REFERENCE = f"{WORK}/climate/reference/catalogue.nc"
 rule climate_daily:
     """A record's daily means, on the reference's cells."""
     input:
-        files=lambda wildcards: plan.runs.files(wildcards.record),
+        files=lambda wildcards: plan.runs.sources[wildcards.record].all_files,
         polygon=plan.polygon,
         reference=lambda wildcards: [] if wildcards.record == "reference" else REFERENCE,
     output:
@@ -20,16 +22,15 @@ rule climate_daily:
     resources:
         **demands.of("climate_daily"),
     params:
-        settings=plan.plain_settings("climate", "region"),
-        reading=lambda wildcards: plan.runs.records[wildcards.record],
-        files=lambda wildcards: plan.runs.stamps[wildcards.record],
+        **plan.params("climate", "region"),
+        source=lambda wildcards: plan.runs.sources[wildcards.record],
+        source_signature=lambda wildcards: plan.runs.signature(wildcards.record),
         polygon=early(stamp, plan.polygon),
     script:
         "../scripts/climate_daily.py"
 
 
 CLIMATE_RECORDS = {"days": climate_days, "catalogue": REFERENCE}
-CLIMATE_NAMES = {"records": list(plan.runs.records), "names": lambda wildcards: plan.runs.names}
 
 
 rule climate_scores:
@@ -49,8 +50,7 @@ rule climate_scores:
     resources:
         **demands.of("climate_scores"),
     params:
-        **CLIMATE_NAMES,
-        settings=plan.plain_settings("climate", "climate.trust", "climate.clusters"),
+        **plan.params("climate", "climate.trust", "climate.clusters", roles=plan.runs.roles),
     script:
         "../scripts/climate_scores.py"
 
@@ -75,8 +75,7 @@ rule climate_correct:
     resources:
         **demands.of("climate_correct"),
     params:
-        **CLIMATE_NAMES,
-        settings=plan.plain_settings("climate", "climate.correction", "climate.clusters"),
+        **plan.params("climate", "climate.correction", "climate.clusters", roles=plan.runs.roles),
     script:
         "../scripts/climate_correct.py"
 
@@ -85,17 +84,17 @@ rule climate_value:
     """The change in wind, power and revenue."""
     input:
         **CLIMATE_RECORDS,
-        winds=rules.climate_correct.output,
+        present=rules.climate_correct.output.present,
+        future=rules.climate_correct.output.future,
         study=rules.catalogue.output.catalogue,
         hub=rules.hub_height.output.hub,
         fine_grid=plan.runs.fine_grid,
-        fine_record=wind_files if plan.config["climate"]["fine_grid"] == "study" else [],
+        fine_record=wind_files if plan.settings.climate.fine_grid == "study" else [],
         curve=plan.power_curve,
         locations=plan.locations,
     output:
         revenue=f"{CLIMATE}/revenue.nc",
         table=f"{CLIMATE}/revenue.csv",
-        places=f"{WORK}/climate/places.nc",
     log:
         f"{LOGS}/climate_value.log",
     benchmark:
@@ -105,14 +104,20 @@ rule climate_value:
     resources:
         **demands.of("climate_value"),
     params:
-        **CLIMATE_NAMES,
-        settings=plan.plain_settings(
+        **plan.params(
             "climate",
-            *("hub", "turbine", "sites", "risk.cut_out", "input.locations"),
-            *("input.encoding", "climate.fine_grid", "climate.shear_sd"),
+            "hub",
+            "turbine",
+            "sites",
+            "risk.cut_out",
+            "climate.fine_grid",
+            "climate.shear_sd",
+            reading=plan.reading,
+            roles=plan.runs.roles,
+            method=METHODS["climate"],
         ),
         curve=plan.curve_digest,
-        fine_grid=early(stamp, plan.runs.fine_grid),
+        fine_grid_stamp=early(stamp, plan.runs.fine_grid),
     script:
         "../scripts/climate_value.py"
 
@@ -135,8 +140,9 @@ rule climate_section:
     resources:
         **demands.of("climate_section"),
     params:
-        **CLIMATE_NAMES,
-        settings=plan.plain_settings("climate", "name", "climate"),
+        **plan.params(
+            "climate", "name", "climate", regions=plan.runs.regions, roles=plan.runs.roles
+        ),
         digest=plan.digest("climate"),
     script:
         "../scripts/climate_section.py"

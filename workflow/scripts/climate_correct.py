@@ -3,12 +3,15 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.climate import projection
-    from windtail.climate.days import Records
+    from windtail.climate.alignment import AlignedRecords
+    from windtail.climate.assessment import Assessment
+    from windtail.climate.projection import project, wind_dataset
 
-    given, params = snakemake.input, snakemake.params
-    records = Records(given.days, params.records, params.names)
-    choice = projection.read_choice(given.run, given.scores, params.settings["correction"])
-    projection.write_corrected(
-        records, given.catalogue, choice, params.settings["clusters"], outputs
-    )
+    inputs = snakemake.input
+    params = snakemake.params
+    records = AlignedRecords.read(inputs.days, params.roles, inputs.catalogue)
+    assessment = Assessment.read(inputs.models, inputs.run, inputs.scores)
+    choice = assessment.choice(params.correction)
+    projection = project(records, choice, params.clusters)
+    wind_dataset(projection.present, records, choice).to_netcdf(outputs["present"])
+    wind_dataset(projection.future, records, choice).to_netcdf(outputs["future"])

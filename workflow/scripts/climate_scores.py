@@ -3,9 +3,11 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.climate import projection
-    from windtail.climate.days import Records
+    from windtail.climate.alignment import AlignedRecords
+    from windtail.climate.assessment import assess
 
-    given, params = snakemake.input, snakemake.params
-    records = Records(given.days, params.records, params.names)
-    projection.write_scores(records, given.catalogue, params.settings, outputs)
+    inputs = snakemake.input
+    params = snakemake.params
+    records = AlignedRecords.read(inputs.days, params.roles, inputs.catalogue)
+    assessment = assess(records, params.trust, params.clusters)
+    assessment.write(outputs["models"], outputs["run"], outputs["scores"])

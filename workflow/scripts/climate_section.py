@@ -3,12 +3,19 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.climate import projection
-    from windtail.climate.days import Records
-    from windtail.report.climate.section import write_section
+    from dataclasses import replace
 
-    given, params = snakemake.input, snakemake.params
-    records = Records(given.days, params.records, params.names)
-    settings = params.settings["climate"] | {"name": params.settings["name"]}
-    choice = projection.read_choice(given.run, given.scores, settings["correction"])
-    write_section(records, dict(given.items()), choice, settings, params.digest, outputs["section"])
+    from windtail.climate.alignment import AlignedRecords
+    from windtail.climate.assessment import Assessment
+    from windtail.climate.value import Valuation
+    from windtail.report.climate.section import Findings, write_section
+
+    inputs = snakemake.input
+    params = snakemake.params
+    findings = Findings(
+        records=AlignedRecords.read(inputs.days, params.roles, inputs.catalogue),
+        assessment=Assessment.read(inputs.models, inputs.run, inputs.scores),
+        valuation=Valuation.read(inputs.revenue, inputs.table) if inputs.get("revenue") else None,
+    )
+    settings = replace(params.climate, regions=params.regions)
+    write_section(findings, settings, params.name, params.digest, outputs["section"])

@@ -3,10 +3,34 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.climate import projection, value
-    from windtail.climate.days import Records
+    from windtail.climate.alignment import AlignedRecords
+    from windtail.climate.fine_grid import FineGrid
+    from windtail.climate.local_climate import FittedShear
+    from windtail.climate.projection import Projection, read_wind
+    from windtail.climate.value import ValueSettings, price
+    from windtail.records.catalogue import Catalogue
+    from windtail.risk import turbines
 
-    given, params = snakemake.input, snakemake.params
-    records = Records(given.days, params.records, params.names)
-    winds = [projection.read_wind(path, given.catalogue, records.cells) for path in given.winds]
-    value.write(records, winds, dict(given.items()), params.settings, outputs)
+    inputs = snakemake.input
+    params = snakemake.params
+    settings = ValueSettings(
+        method=params.method,
+        hub=params.hub,
+        turbine=params.turbine,
+        sites=params.sites,
+        cut_out=params.cut_out,
+        reading=params.reading,
+        fine_grid=params.fine_grid,
+        shear_sd=params.shear_sd,
+    )
+    records = AlignedRecords.read(inputs.days, params.roles, inputs.catalogue)
+    wind = Projection(read_wind(inputs.present, records), read_wind(inputs.future, records))
+    fine = None
+    if params.fine_grid == "study":
+        fine = FineGrid.of_study(Catalogue.read(inputs.study, with_table=True))
+    elif params.fine_grid:
+        fine = FineGrid.read(inputs.fine_grid[0])
+    shear = FittedShear.read(inputs.study, inputs.hub) if params.hub.shear == "fit" else None
+    curve = turbines.load(params.turbine.name, params.turbine.power_curve)
+    valuation = price(records, wind, fine, shear, curve, settings)
+    valuation.write(outputs["revenue"], outputs["table"])

@@ -1,126 +1,176 @@
-"""A record's daily means, on the reference's cells."""
+"""The stage that averages a record to daily means, on the reference's cells."""
 
 import json
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from windtail.climate import regrid
+from windtail.climate.days import Days
+from windtail.climate.sources import REFERENCE, RecordSource
 from windtail.common import geography, storage
 from windtail.common.progress import Progress, log
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.records import scanning, spikes
 from windtail.records.catalogue import Catalogue
+from windtail.records.frame import Frame
 from windtail.records.reader import Reader
 from windtail.records.season import SeasonRecord
+from windtail.records.shear import NEUTRAL_SHEAR
 from windtail.records.steps import DAY
 from windtail.records.timeline import Timeline
-from windtail.settings.conversion import typed
-from windtail.settings.sections import InputSettings, RegionSettings
+from windtail.settings.sections import EVERYWHERE, RegionSettings
 
 MOST_CELLS = 3000
+FASTEST = 150  # m/s: beyond it, a value is a code for a gap
+_SLOWEST = -0.5  # m/s: packed values may fall a little below zero
 _LEAST_OF_A_DAY = 0.75
-_NO_REGION = {"bounds": None, "polygon": None, "land_only": False}
+_MODEL_HEIGHT = 10  # m, at which climate models give their wind
+_MARGIN = 4  # degrees around the reference, within which a model is read
 
 
-def _grid(path: PathLike) -> tuple[np.ndarray, np.ndarray] | None:
-    with storage.open_stored(path) as file:
-        lon, lat, on_grid = file["grid/lon"][:], file["grid/lat"][:], file["on_grid"][0]
-    if on_grid and lon.ndim == 1:
-        lon, lat = np.meshgrid(lon, lat)
-    return (lon, lat) if on_grid and min(lon.shape) > 1 else None
+@dataclass(frozen=True)
+class DailyRecord:
+    speed: np.ndarray  # (days, the reference's cells); NaN where most is missing
+    timeline: Timeline
+    height: float
+    simulated: bool
+    facts: dict[str, str]
+    warnings: list[str]
+
+    def days_at(self, height: float) -> Days:
+        """The wind at `height`, less the days on which there is none."""
+        factor = np.float32((height / self.height) ** NEUTRAL_SHEAR)
+        speed = np.maximum(self.speed, 0) * factor
+        days = Days.at(speed, self.timeline.seconds, self.timeline.calendar)
+        return days[np.isfinite(speed).any(axis=1)]
+
+    def write(self, path: PathLike) -> None:
+        with storage.create(
+            path,
+            calendar=self.timeline.calendar,
+            height=self.height,
+            simulated=int(self.simulated),
+            record=json.dumps(self.facts),
+            warnings=json.dumps(self.warnings),
+        ) as file:
+            storage.put(file, "time", {"time": self.timeline.seconds})
+            storage.put(file, "time cell", {"speed": self.speed})
+
+    @classmethod
+    def read(cls, path: PathLike) -> "DailyRecord":
+        with storage.open_stored(path) as file:
+            return cls(
+                speed=file["speed"][:],
+                timeline=Timeline(file["time"][:], file.calendar, DAY),
+                height=float(file.height),
+                simulated=bool(file.simulated),
+                facts=json.loads(file.record),
+                warnings=storage.warnings_in(file),
+            )
 
 
-def _height(found: Catalogue) -> float:
-    """The level nearest to the 10 m at which climate models give their wind."""
-    return found.heights[np.abs(found.heights - 10).argmin()]
-
-
-def _means(found: Catalogue, onto: sparse.csr_array) -> tuple[Timeline, np.ndarray]:
-    """Over the day and the box, at one height; NaN where most is missing."""
-    seconds, reader = found.timeline.seconds, Reader(found)
-    days, day = np.unique(seconds // DAY, return_inverse=True)
-    total, count = np.zeros((2, len(days), onto.shape[0]), np.float32)
-    seen, progress = np.zeros(found.size, bool), Progress("values read", len(seconds) * found.size)
-    for steps, cells in reader.slabs(seconds):
-        speed = reader.speed(_height(found), seconds[steps], cells)
-        own, first = np.unique(day[steps], return_index=True)
-        seen[cells] |= (valid := ~np.isnan(speed)).any(axis=0)
-        for sums, values in ((total, np.nan_to_num(speed)), (count, valid)):
-            sums[own] += np.add.reduceat(values, first, dtype=np.float32) @ onto[:, cells].T
-        progress.advance(speed.size)
-    enough = count >= np.maximum(_LEAST_OF_A_DAY * (onto @ seen) * DAY / found.timeline.step, 1)
-    timeline = Timeline(days * DAY + DAY // 2, found.timeline.calendar, DAY)
-    return timeline, np.where(enough, total / np.maximum(count, 1), np.nan)
-
-
-def _around(reference: PathLike) -> dict[str, Any]:
+def around(reference: Frame) -> RegionSettings:
     """A region that spares reading a global model whole."""
-    cells, margin = storage.read_columns(reference), 4
-    lon, lat = geography.unwrap(cells["lon"]), cells["lat"]
-    bounds = [lon.min() - margin, lat.min() - margin, lon.max() + margin, lat.max() + margin]
-    return _NO_REGION | {"bounds": bounds}
+    lon = geography.unwrap(reference.cells["lon"])
+    lat = reference.cells["lat"]
+    bounds = (lon.min() - _MARGIN, lat.min() - _MARGIN, lon.max() + _MARGIN, lat.max() + _MARGIN)
+    return replace(EVERYWHERE, bounds=bounds)
 
 
-def _scan(settings: dict[str, Any], region: dict[str, Any], output: PathLike) -> Catalogue:
+def catalogue_of(source: RecordSource, region: RegionSettings) -> Catalogue:
+    """A refusal names the record's own keys, and not those of `input`."""
+    reading = source.reading
     try:
-        reading = typed(InputSettings, settings)
-        record = scanning.scan(reading.files, reading, typed(RegionSettings, region))
-        found = Catalogue.of(record, reading.files, reading)
+        record = scanning.scan(reading.files, reading, region)
+        return Catalogue.of(record, reading.files, reading)
     except WindtailError as error:
-        message = str(error).replace("`input.", f"`{settings['key']}.")
-        if message.startswith("The region is empty") and settings["key"].startswith("climate.m"):
-            message = f"{settings['files'][0]} has no cell near the reference's. Check its domain."
+        message = str(error).replace("`input.", f"`{source.key}.")
+        if message.startswith("The region is empty") and source.role != REFERENCE:
+            message = f"{reading.files[0]} has no cell near the reference's. Check its domain."
         raise WindtailError(message) from None
-    found.write(output)
-    return found
 
 
-def _screen(found: Catalogue, timeline: Timeline, speed: np.ndarray, drop: bool) -> list[str]:
-    flags = spikes.find(SeasonRecord.holding(timeline, speed), 0, found.cells)
+def _daily_means(catalogue: Catalogue, onto: sparse.csr_array) -> DailyRecord:
+    """Over the day, and over the cells that `onto` joins."""
+    height = float(catalogue.heights[np.abs(catalogue.heights - _MODEL_HEIGHT).argmin()])
+    seconds = catalogue.timeline.seconds
+    day_numbers, day_of_step = np.unique(seconds // DAY, return_inverse=True)
+    total = np.zeros((len(day_numbers), onto.shape[0]), np.float32)
+    count = np.zeros_like(total)
+    has_wind = np.zeros(catalogue.size, bool)
+
+    reader = Reader(catalogue)
+    progress = Progress("values read", len(seconds) * catalogue.size)
+    for steps, cells in reader.slabs(seconds):
+        speed = reader.speed(height, seconds[steps], cells)
+        valid = ~np.isnan(speed)
+        has_wind[cells] |= valid.any(axis=0)
+        days, first_steps = np.unique(day_of_step[steps], return_index=True)
+        joining = onto[:, cells].T
+        total[days] += _sums_from(first_steps, np.nan_to_num(speed)) @ joining
+        count[days] += _sums_from(first_steps, valid) @ joining
+        progress.advance(speed.size)
+
+    fewest = _LEAST_OF_A_DAY * (onto @ has_wind) * DAY / catalogue.timeline.step
+    means = np.where(count >= np.maximum(fewest, 1), total / np.maximum(count, 1), np.nan)
+    noons = day_numbers * DAY + DAY // 2
+    return DailyRecord(
+        speed=means.astype(np.float32),
+        timeline=Timeline(noons, catalogue.timeline.calendar, DAY),
+        height=height,
+        simulated=catalogue.simulated,
+        facts=catalogue.facts,
+        warnings=[],
+    )
+
+
+def _sums_from(first_rows: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The sum of each run of rows, from one of `first_rows` up to the next."""
+    return np.add.reduceat(values, first_rows, dtype=np.float32)
+
+
+def _screened(record: DailyRecord, catalogue: Catalogue, drop: bool) -> DailyRecord:
+    flags = spikes.find(SeasonRecord.holding(record.timeline, record.speed), 0, catalogue.cells)
     flags = flags[flags["verdict"] != "unchecked"]
+    if len(flags) == 0:
+        return record
+    speed = record.speed.copy()
     if drop:
         speed[flags["step"], flags["cell"]] = np.nan
     fate = "They are dropped." if drop else "They are kept; `spikes: drop` drops them."
-    said = (
-        f"{len(flags)} days of the reference, of up to {flags['speed'].max():.3g} m/s, stand alone."
+    warning = (
+        f"{len(flags)} days of the reference, of up to {flags['speed'].max():.3g} m/s, stand "
+        f"alone. {fate}"
     )
-    return [f"{said} {fate}"] * bool(len(flags))
+    log.warning("%s", warning)
+    return replace(record, speed=speed, warnings=[warning])
 
 
-def write(
-    settings: dict[str, Any],
-    region: dict[str, Any],
-    reference: PathLike | None,
-    outputs: dict[str, Any],
-) -> None:
-    """Store a record's `catalogue` and its `days`. A model needs the `reference`'s catalogue."""
-    found = _scan(settings, _around(reference) if reference else region, outputs["catalogue"])
-    if reference:
-        onto = regrid.weights(found.cells, storage.read_columns(reference), _grid(reference))
-    elif found.size > MOST_CELLS:
+def _plausible(record: DailyRecord, source: RecordSource) -> DailyRecord:
+    speed = record.speed
+    if (speed < _SLOWEST).any() or (speed > FASTEST).any():
         raise WindtailError(
-            f"The climate's reference has {found.size:,} cells, and a dense covariance allows "
+            f"{source.reading.files[0]} gives daily means from {np.nanmin(speed):g} to "
+            f"{np.nanmax(speed):g} m/s. Check `{source.key}.units` and `.missing`."
+        )
+    return record
+
+
+def of_reference(source: RecordSource, catalogue: Catalogue) -> DailyRecord:
+    if catalogue.size > MOST_CELLS:
+        raise WindtailError(
+            f"The climate's reference has {catalogue.size:,} cells, and a dense covariance allows "
             f"{MOST_CELLS:,}. Narrow `region`; or name a coarser record in `climate.reference`, "
             "and set `climate.fine_grid: study` to krige the result to the fine one."
         )
-    else:
-        onto = sparse.eye_array(found.size, dtype=np.float32, format="csr")
-    timeline, speed = _means(found, onto)
-    warnings = [] if reference else _screen(found, timeline, speed, settings["spikes"] == "drop")
-    if (speed < -0.5).any() or (speed > 150).any():
-        raise WindtailError(
-            f"{settings['files'][0]} gives daily means from {np.nanmin(speed):g} to "
-            f"{np.nanmax(speed):g} m/s. Check `{settings['key']}.units` and `.missing`."
-        )
-    for warning in warnings:
-        log.warning("%s", warning)
-    facts, simulated = found.facts, found.simulated
-    about = {"calendar": timeline.calendar, "height": _height(found), "simulated": int(simulated)}
-    with storage.create(
-        outputs["days"], **about, record=json.dumps(facts), warnings=json.dumps(warnings)
-    ) as file:
-        storage.put(file, "time", {"time": timeline.seconds})
-        storage.put(file, "time cell", {"speed": speed.astype(np.float32)})
+    each_cell_alone = sparse.eye_array(catalogue.size, dtype=np.float32, format="csr")
+    record = _daily_means(catalogue, each_cell_alone)
+    return _plausible(_screened(record, catalogue, source.reading.spikes == "drop"), source)
+
+
+def of_model(source: RecordSource, catalogue: Catalogue, reference: Frame) -> DailyRecord:
+    onto = regrid.weights(catalogue.cells, reference)
+    return _plausible(_daily_means(catalogue, onto), source)

@@ -9,15 +9,19 @@ import numpy as np
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial import KDTree
 
-from windtail.climate import covariance
 from windtail.climate.days import Days
+from windtail.climate.regrid import spacing_at
 from windtail.climate.seasonal import Seasonal
 from windtail.common import geography
 from windtail.common.arrays import Columns
+from windtail.geostatistics.correlation import sample_correlation
+from windtail.geostatistics.kriging import Kriging
+from windtail.geostatistics.matern import fit_matern
 
 _SAME_PLACE_KM = 0.1  # allows for coordinates rounded to three decimals
 _SAME_PLACE_SHARE = 0.01  # of the cells' spacing, where that is less
 _LEAST_MEAN = 1e-3  # m/s
+_REACH = 1.5  # spacings from the nearest cell
 
 
 class Downscaler:
@@ -27,23 +31,24 @@ class Downscaler:
         reference = reference.filled()
         points = geography.space(cells)
         seasonal = Seasonal(reference)
-        observed = covariance.sample_correlation(seasonal.innovations(seasonal.residuals))
-        self._kriging = covariance.Kriging(covariance.fit_matern(observed, points), points)
+        observed = sample_correlation(seasonal.innovations(seasonal.residuals))
+        self._kriging = Kriging(fit_matern(observed, points), points)
         self._means = np.maximum(reference.speed.mean(axis=0, dtype=float), _LEAST_MEAN)
         distinct, first = np.unique(points, axis=0, return_index=True)
         self._mean_surface = RBFInterpolator(distinct, self._means[first], kernel="linear")
         self._tree = KDTree(points)
-        self._spacing = self._tree.query(points, [min(4, len(points))])[0][:, 0]
+        self._spacing = spacing_at(self._tree, points)
         self._stations = {name: cell for cell, name in enumerate(cells.get("station", []))}
 
     def nearest(self, places: Columns) -> np.ndarray:
         """Each place's nearest cell."""
-        return self._tree.query(geography.space(places))[1]
+        _, cells = self._tree.query(geography.space(places))
+        return cells
 
     def reaches(self, places: Columns) -> np.ndarray:
         """Whether a place lies near enough to a cell not to be a mere extrapolation."""
         distance, nearest = self._tree.query(geography.space(places))
-        return distance <= 1.5 * self._spacing[nearest]
+        return distance <= _REACH * self._spacing[nearest]
 
     def cell_at(self, places: Columns) -> np.ndarray:
         """The cell that stands at each place, or −1. Stations at one spot go by their names."""
@@ -62,7 +67,7 @@ class Downscaler:
         recorded = places.get("mean_wind", interpolated)
         return np.where(np.isnan(recorded), interpolated, recorded)
 
-    def __call__(self, places: Columns) -> np.ndarray:
+    def weights(self, places: Columns) -> np.ndarray:
         """(cells, places). At its own place a cell keeps its wind, day by day."""
         kriged = self._kriging.weights(geography.space(places))
         weights = kriged * self._mean_at(places) / self._means[:, None]

@@ -1,27 +1,25 @@
 """The long-term mean wind at the places of a fine record."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import cftime
 import numpy as np
 from scipy.spatial import KDTree
 
+from windtail.climate.daily import FASTEST
 from windtail.climate.days import Days
 from windtail.common import geography
 from windtail.common.arrays import Columns
-from windtail.common.progress import Progress, log
-from windtail.errors import WindtailError
-from windtail.records import scanning
+from windtail.common.progress import Progress
 from windtail.records.catalogue import Catalogue
 from windtail.records.reader import Reader
 from windtail.records.steps import DAY
 from windtail.records.timeline import UNITS
-from windtail.settings.loading import load
-from windtail.settings.sections import EVERYWHERE
 
 FEWEST_DAYS = 60  # less is weather, and no climate
-_FASTEST = 150  # m/s: beyond it, a value is a code for a gap
 _SAME_PLACE_KM = 0.01
+_LEAST_MEAN = 1e-3  # m/s
 
 
 @dataclass(frozen=True)
@@ -39,6 +37,36 @@ def _windiness(reference: Days, year: int, month: int) -> np.ndarray:
     return reference.speed[rows].mean(axis=0)
 
 
+def _relative_windiness(reference: Days, periods: np.ndarray) -> np.ndarray:
+    """(periods, cells): the mean of each (year, month), over the long-term mean."""
+    reference = reference.filled()
+    monthly = np.array([_windiness(reference, year, month) for year, month in periods])
+    return monthly / np.maximum(reference.speed.mean(axis=0), _LEAST_MEAN)
+
+
+def _weighted_means(
+    fine: Catalogue,
+    level: float,
+    seconds: np.ndarray,
+    windiness: Callable[[slice, slice], np.ndarray],
+) -> np.ndarray:
+    """Each fine cell's summed speed over its summed `windiness(steps, cells)`; NaN if too few."""
+    total = np.zeros(fine.size)
+    weight = np.zeros(fine.size)
+    count = np.zeros(fine.size)
+    reader = Reader(fine)
+    progress = Progress("values read", len(seconds) * fine.size)
+    for steps, cells in reader.slabs(seconds):
+        speed = reader.speed(level, seconds[steps], cells)
+        valid = (speed >= 0) & (speed <= FASTEST)
+        total[cells] += speed.sum(axis=0, where=valid, dtype=float)
+        weight[cells] += windiness(steps, cells).sum(axis=0, where=valid, dtype=float)
+        count[cells] += valid.sum(axis=0)
+        progress.advance(speed.size)
+    enough = (count * fine.timeline.step >= FEWEST_DAYS * DAY) & (weight > 0)
+    return np.divide(total, weight, out=np.full(fine.size, np.nan), where=enough)
+
+
 def of_record(
     fine: Catalogue, places: Columns, nearest: np.ndarray, reference: Days, height: float
 ) -> FineMeans:
@@ -49,48 +77,21 @@ def of_record(
     """
     level = float(fine.heights[np.abs(fine.heights - height).argmin()])
     dates = cftime.num2date(fine.timeline.seconds, UNITS, fine.timeline.calendar)
-    year_month = np.array([(date.year, date.month) for date in dates])
-    usable = np.isin(year_month[:, 1], reference.month)
+    usable = np.isin([date.month for date in dates], reference.month)
     if not usable.any():
         return FineMeans(np.full(len(nearest), np.nan), level, [])
-    seconds = fine.timeline.seconds[usable]
-    periods, period_of_step = np.unique(year_month[usable], axis=0, return_inverse=True)
-    reference = reference.filled()
-    monthly = np.array([_windiness(reference, year, month) for year, month in periods])
-    relative = monthly / np.maximum(reference.speed.mean(axis=0), 1e-3)
+    year_month = np.array([(date.year, date.month) for date in dates[usable]])
+    periods, period_of_step = np.unique(year_month, axis=0, return_inverse=True)
+    relative = _relative_windiness(reference, periods)
 
     distance, fine_cell = KDTree(geography.space(fine.cells)).query(geography.space(places))
     recorded = distance <= _SAME_PLACE_KM
     reference_cell = np.zeros(fine.size, int)
     reference_cell[fine_cell[recorded]] = nearest[recorded]
 
-    total = np.zeros(fine.size)
-    weight = np.zeros(fine.size)
-    count = np.zeros(fine.size)
-    reader = Reader(fine)
-    progress = Progress("values read", len(seconds) * fine.size)
-    for steps, cells in reader.slabs(seconds):
-        speed = reader.speed(level, seconds[steps], cells)
-        valid = (speed >= 0) & (speed <= _FASTEST)
-        windiness = relative[period_of_step[steps]][:, reference_cell[cells]]
-        total[cells] += speed.sum(axis=0, where=valid, dtype=float)
-        weight[cells] += windiness.sum(axis=0, where=valid, dtype=float)
-        count[cells] += valid.sum(axis=0)
-        progress.advance(speed.size)
-    enough = (count * fine.timeline.step >= FEWEST_DAYS * DAY) & (weight > 0)
-    means = np.divide(total, weight, out=np.full(fine.size, np.nan), where=enough)
-    months = np.unique(periods[:, 1]).tolist()
+    def windiness(steps: slice, cells: slice) -> np.ndarray:
+        return relative[period_of_step[steps]][:, reference_cell[cells]]
+
+    means = _weighted_means(fine, level, fine.timeline.seconds[usable], windiness)
+    months = sorted({int(month) for _, month in periods})
     return FineMeans(np.where(recorded, means[fine_cell], np.nan), level, months)
-
-
-def of_file(
-    path: str, places: Columns, nearest: np.ndarray, reference: Days, height: float
-) -> FineMeans | None:
-    """As `of_record`; None if the file has no wind whose times, height and units it states."""
-    reading = load({}).input
-    try:
-        record = scanning.scan([path], reading, EVERYWHERE)
-    except WindtailError as error:
-        log.info("`climate.fine_grid` gives places only. Read as a study's input: %s", error)
-        return None
-    return of_record(Catalogue.of(record, [path], reading), places, nearest, reference, height)

@@ -1,41 +1,58 @@
 """What each priced place has of its own: its shear, and its mean wind."""
 
 import calendar
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from windtail.climate import fine_means
-from windtail.climate.days import Records
+from windtail.climate.alignment import AlignedRecords
 from windtail.climate.downscaling import Downscaler
 from windtail.common import geography, storage
 from windtail.common.arrays import Columns
+from windtail.common.storage import PathLike
 from windtail.records.catalogue import Catalogue
 from windtail.records.shear import NEUTRAL_SHEAR
+from windtail.settings.sections import HubSettings
 
 
-def shear(places: Columns, files: Mapping[str, Any], settings: dict[str, Any]) -> Columns:
+@dataclass(frozen=True)
+class FittedShear:
+    """The main study's exponent over all hours, at its cells."""
+
+    cells: Columns
+    exponent: np.ndarray
+    sd: np.ndarray
+
+    @classmethod
+    def of(cls, cells: Columns, fitted: Columns) -> "FittedShear":
+        """`fitted` is `HubHeight.fitted_shear`. Release 0.1.0 stored only the storms' exponent."""
+        name = "shear_all_hours" if "shear_all_hours" in fitted else "shear"
+        return cls(cells, fitted[name], fitted[f"{name}_sd"])
+
+    @classmethod
+    def read(cls, catalogue: PathLike, hub: PathLike) -> "FittedShear":
+        return cls.of(storage.read_columns(catalogue), storage.read_columns(hub))
+
+
+def shear(
+    places: Columns, fitted: FittedShear | None, hub: HubSettings, assumed_sd: float
+) -> Columns:
     """`shear` and `shear_sd` for all hours: fitted at the study's nearest cell, or as configured.
 
     The deviation stands for an error that lasts. Most of the scatter between hours averages out,
     so a fitted exponent is taken to be no less sure than an assumed one.
     """
-    size = len(places["lon"])
-    exponent = settings["hub"]["shear"]
-    assumed_sd = settings["shear_sd"]
-    if exponent != "fit":
-        exponent = NEUTRAL_SHEAR if exponent is None else exponent
+    if hub.shear != "fit":
+        size = len(places["lon"])
+        exponent = NEUTRAL_SHEAR if hub.shear is None else hub.shear
         return {"shear": np.full(size, exponent), "shear_sd": np.full(size, assumed_sd)}
-    fitted = storage.read_columns(files["hub"])
-    cells = storage.read_columns(files["study"])
-    nearest = KDTree(geography.space(cells)).query(geography.space(places))[1]
-    name = "shear_all_hours" if "shear_all_hours" in fitted else "shear"  # 0.1.0 stored only that
+    assert fitted is not None
+    _, nearest = KDTree(geography.space(fitted.cells)).query(geography.space(places))
     return {
-        "shear": np.nan_to_num(fitted[name][nearest], nan=NEUTRAL_SHEAR),
-        "shear_sd": np.fmin(fitted[f"{name}_sd"][nearest], assumed_sd),
+        "shear": np.nan_to_num(fitted.exponent[nearest], nan=NEUTRAL_SHEAR),
+        "shear_sd": np.fmin(fitted.sd[nearest], assumed_sd),
     }
 
 
@@ -46,26 +63,17 @@ class MeanWind:
     warnings: list[str]
 
 
-def _read_fine(
-    places: Columns, files: Mapping[str, Any], records: Records, downscaler: Downscaler
-) -> fine_means.FineMeans | None:
-    nearest = downscaler.nearest(places)
-    if files["fine_grid"]:
-        path = files["fine_grid"][0]
-        return fine_means.of_file(path, places, nearest, records.reference, records.height)
-    study = Catalogue.read(files["study"], with_table=True)
-    return fine_means.of_record(study, places, nearest, records.reference, records.height)
-
-
 def mean_wind(
-    places: Columns, files: Mapping[str, Any], records: Records, downscaler: Downscaler
+    places: Columns, fine_record: Catalogue | None, records: AlignedRecords, downscaler: Downscaler
 ) -> MeanWind:
     """The fine record's means at `places`, whose `shear` bridges any difference in height."""
     elsewhere = downscaler.cell_at(places) < 0
     speed = np.full(len(elsewhere), np.nan)
     warnings = []
-    fine = _read_fine(places, files, records, downscaler) if elsewhere.any() else None
-    if fine:
+    fine = None
+    if fine_record and elsewhere.any():
+        nearest = downscaler.nearest(places)
+        fine = fine_means.of_record(fine_record, places, nearest, records.reference, records.height)
         speed = fine.speed * (records.height / fine.height) ** places["shear"]
     recorded = np.count_nonzero(elsewhere & np.isfinite(speed))
     interpolated = np.count_nonzero(elsewhere) - recorded

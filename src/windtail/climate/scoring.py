@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from windtail.climate import quantile_mapping
-from windtail.climate.corrections import METHODS, Corrector
-from windtail.climate.days import Days, halves
+from windtail.climate.corrector import METHODS, Corrector
+from windtail.climate.days import Days
 from windtail.climate.divergence import Divergence
 from windtail.climate.quantile_mapping import QuantileMapping
+from windtail.common.arrays import Columns
 from windtail.common.progress import log
 
 _ALIKE = 1.05  # errors in the tail within this ratio of the least count as equal
@@ -18,40 +19,55 @@ _ALIASES = {"QM": quantile_mapping.NAME}
 
 
 def _candidates(
-    reference: Days, model: Days, later: Days, points: np.ndarray, clusters: int
+    reference: Days, model: Days, held_out: Days, points: np.ndarray, clusters: int
 ) -> Iterator[tuple[str, np.ndarray]]:
+    """Each method's name, and the held-out wind as it corrects it."""
     corrector = Corrector(reference, model, points, clusters)
     for method in METHODS:
         started = time.perf_counter()
-        yield method, corrector.fit(method)(later)
+        correction = corrector.fit(method)
+        yield method, correction(held_out)
         log.info("%s took %.1f s.", method, time.perf_counter() - started)
-    yield quantile_mapping.NAME, QuantileMapping(reference, model)(later)
-    yield "uncorrected", later.speed
+    yield quantile_mapping.NAME, QuantileMapping(reference, model)(held_out)
+    yield "uncorrected", held_out.speed
 
 
-def _tail(speed: np.ndarray, year: np.ndarray) -> dict[str, np.ndarray]:
-    maxima = [speed[year == one].max(axis=0) for one in np.unique(year)]
+def _tail(speed: np.ndarray, years: np.ndarray) -> Columns:
+    maxima = [speed[years == year].max(axis=0) for year in np.unique(years)]
     return {"q99": np.quantile(speed, 0.99, axis=0), "annual_max": np.mean(maxima, axis=0)}
+
+
+def _tail_errors(tail: Columns, true_tail: Columns) -> dict[str, float]:
+    errors = {}
+    for name in true_tail:
+        miss = tail[name] - true_tail[name]
+        errors[f"{name}_bias"] = miss.mean()
+        errors[f"{name}_rmse"] = np.sqrt((miss**2).mean())
+    return errors
 
 
 def score(reference: Days, model: Days, points: np.ndarray, clusters: int) -> pd.DataFrame:
     """A row per method. `kl_ratio` is over M's; the tail's errors are in m/s, over the cells."""
-    (reference, truth), (model, later) = halves(reference.filled()), halves(model.filled())
-    divergence, true_tail, rows = Divergence(truth.speed), _tail(truth.speed, truth.year), []
-    for method, values in _candidates(reference, model, later, points, clusters):
+    fitted_reference, truth = reference.filled().halves()
+    fitted_model, held_out = model.filled().halves()
+    divergence = Divergence(truth.speed)
+    true_tail = _tail(truth.speed, truth.year)
+    true_variance = truth.speed.var(axis=0).mean()
+    rows = []
+    for method, values in _candidates(fitted_reference, fitted_model, held_out, points, clusters):
         speed = np.maximum(values, 0)
-        row = {
-            "method": method,
-            "kl": divergence(speed),
-            "kl_symmetric": divergence.symmetric(speed),
-        }
-        row["spread_ratio"] = np.sqrt(speed.var(axis=0).mean() / truth.speed.var(axis=0).mean())
-        for name, own in _tail(speed, later.year).items():
-            miss = own - true_tail[name]
-            row |= {f"{name}_bias": miss.mean(), f"{name}_rmse": np.sqrt((miss**2).mean())}
-        rows.append(row)
+        rows.append(
+            {
+                "method": method,
+                "kl": divergence(speed),
+                "kl_symmetric": divergence.symmetric(speed),
+                "spread_ratio": np.sqrt(speed.var(axis=0).mean() / true_variance),
+                **_tail_errors(_tail(speed, held_out.year), true_tail),
+            }
+        )
     table = pd.DataFrame(rows)
-    table.insert(2, "kl_ratio", table["kl"] / table["kl"][0])
+    kl_of_m = table.set_index("method")["kl"]["M"]
+    table.insert(table.columns.get_loc("kl_symmetric"), "kl_ratio", table["kl"] / kl_of_m)
     return table
 
 

@@ -1,28 +1,40 @@
 """Each cell's mean and persistence: a trend, three harmonics and an autoregression."""
 
 import numpy as np
+from scipy.linalg import toeplitz
 
 from windtail.climate.days import Days
 from windtail.records.steps import DAY
 
-HARMONICS, ORDER = 3, 2
+HARMONICS = 3
+ORDER = 2  # of the autoregression
+_TREND_COLUMN = 1
+_LEAST_UNBROKEN = 0.25  # the share of days that must follow their predecessors, to be regressed
+
+
+def _unbroken_rows(seconds: np.ndarray) -> np.ndarray:
+    """The rows that follow `ORDER` days with no gap."""
+    rows = np.arange(ORDER, len(seconds))
+    return rows[seconds[rows] - seconds[rows - ORDER] == ORDER * DAY]
 
 
 class Seasonal:
     """By least squares and the Yule–Walker equations. With `steady`, a constant mean alone."""
 
     def __init__(self, days: Days, steady: bool = False) -> None:
-        self._middle, self.steady = days.year.mean(), steady
+        self.steady = steady
+        self._middle_year = days.year.mean()
         design = self._design(days)
-        self.coefficients = np.linalg.lstsq(design, days.speed, rcond=1e-6)[0]
+        self.coefficients, *_ = np.linalg.lstsq(design, days.speed, rcond=1e-6)
         self.residuals = (days.speed - design @ self.coefficients).astype(np.float32)
-        later = np.arange(ORDER, len(days.year))
-        self._rows = later[days.seconds[later] - days.seconds[later - ORDER] == ORDER * DAY]
+        self._rows = _unbroken_rows(days.seconds)
 
     def _design(self, days: Days) -> np.ndarray:
+        constant = np.ones((len(days.year), 1))
+        if self.steady:
+            return constant
         angle = 2 * np.pi * days.phase[:, None] * np.arange(1, HARMONICS + 1)
-        design = np.c_[np.ones(len(angle)), days.year - self._middle, np.sin(angle), np.cos(angle)]
-        return design[:, :1] if self.steady else design
+        return np.c_[constant, days.year - self._middle_year, np.sin(angle), np.cos(angle)]
 
     def climatology(self, days: Days) -> np.ndarray:
         """The mean on other days, with the trend held at the middle of the fitted years.
@@ -30,21 +42,29 @@ class Seasonal:
         Carried decades on, the noise in two fitted trends would swamp the model's own change.
         """
         design = self._design(days)
-        design[:, 1:2] = 0
+        if not self.steady:
+            design[:, _TREND_COLUMN] = 0
         return (design @ self.coefficients).astype(np.float32)
+
+    def _lagged(self, values: np.ndarray, lag: int) -> np.ndarray:
+        return values[self._rows - lag]
 
     def autoregression(self, values: np.ndarray) -> np.ndarray:
         """(cells, ORDER), for the residuals or a centred transform of them."""
-        lags = [
-            (values[self._rows] * values[self._rows - lag]).mean(axis=0) for lag in range(ORDER + 1)
-        ]
-        covariance, lag = np.transpose(lags).astype(float), np.arange(ORDER)
-        system = covariance[:, np.abs(lag[:, None] - lag)]
-        return (np.linalg.pinv(system) @ covariance[:, 1:, None])[..., 0]
+        today = self._lagged(values, 0)
+        by_lag = [(today * self._lagged(values, lag)).mean(axis=0) for lag in range(ORDER + 1)]
+        autocovariance = np.transpose(by_lag).astype(float)
+        lags_apart = toeplitz(np.arange(ORDER))
+        system = autocovariance[:, lags_apart]
+        right_side = autocovariance[:, 1:, None]
+        return (np.linalg.pinv(system) @ right_side).squeeze(axis=-1)
 
     def innovations(self, values: np.ndarray) -> np.ndarray:
         """What the autoregression leaves, which is independent from day to day."""
-        if self.steady or len(self._rows) < len(values) / 4:
+        if self.steady or len(self._rows) < _LEAST_UNBROKEN * len(values):
             return values
-        past = enumerate(self.autoregression(values).T.astype(values.dtype), 1)
-        return values[self._rows] - sum(weight * values[self._rows - lag] for lag, weight in past)
+        weights = self.autoregression(values).T.astype(values.dtype)
+        predicted = sum(
+            weight * self._lagged(values, lag) for lag, weight in enumerate(weights, start=1)
+        )
+        return self._lagged(values, 0) - predicted

@@ -10,6 +10,7 @@ _GRID = np.linspace(*LIMITS, 15)
 
 
 def _exponent(values: np.ndarray, parameter: np.ndarray | float) -> np.ndarray:
+    """λ for positive values, and 2 − λ for negative ones."""
     return 1 + np.sign(values) * (np.asarray(parameter, values.dtype) - 1)
 
 
@@ -30,14 +31,18 @@ def slope(values: np.ndarray, parameter: np.ndarray | float) -> np.ndarray:
 
 def profiles(values: np.ndarray) -> np.ndarray:
     """(grid, columns): the Gaussian log-likelihood per value, over a grid of λ."""
-    stretch = np.copysign(np.log1p(np.abs(values)), values).mean(axis=0, dtype=float)
+    mean_signed_log = np.copysign(np.log1p(np.abs(values)), values).mean(axis=0, dtype=float)
     variances = [forward(values, point).var(axis=0, dtype=float) for point in _GRID]
-    return np.outer(_GRID - 1, stretch) - np.log(np.maximum(variances, 1e-12)) / 2
+    log_jacobian = np.outer(_GRID - 1, mean_signed_log)
+    return log_jacobian - np.log(np.maximum(variances, 1e-12)) / 2
 
 
 def most_likely(profile: np.ndarray) -> np.ndarray:
     """Each column's λ, from a parabola through the best three points of its profile."""
-    best, column = profile.argmax(axis=0).clip(1, len(_GRID) - 2), np.arange(profile.shape[1])
+    best = profile.argmax(axis=0).clip(1, len(_GRID) - 2)
+    column = np.arange(profile.shape[1])
     left, middle, right = (profile[best + step, column] for step in (-1, 0, 1))
-    offset = (right - left) / (2 * np.maximum(2 * middle - left - right, 1e-12))
-    return np.clip(_GRID[best] + offset * (_GRID[1] - _GRID[0]), *LIMITS)
+    curvature = np.maximum(2 * middle - left - right, 1e-12)
+    steps_to_peak = (right - left) / (2 * curvature)
+    grid_step = _GRID[1] - _GRID[0]
+    return np.clip(_GRID[best] + steps_to_peak * grid_step, *LIMITS)

@@ -1,132 +1,189 @@
-"""The job that prices the corrected wind, at the reference's cells or on a finer grid."""
+"""The stage that prices the corrected wind, at the reference's cells or on a finer grid."""
 
 import json
-import re
-import shutil
-from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
-from windtail.climate import local_climate, revenue
-from windtail.climate.days import Days, Records
+from windtail.climate import local_climate
+from windtail.climate.alignment import AlignedRecords
 from windtail.climate.downscaling import Downscaler
-from windtail.common import geography, storage
+from windtail.climate.fine_grid import FineGrid
+from windtail.climate.local_climate import FittedShear
+from windtail.climate.projection import Projection
+from windtail.climate.revenue import Valuer
+from windtail.common import storage
+from windtail.common.arrays import Columns
 from windtail.common.progress import log
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.records import lookup
-from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.frame import Frame
-from windtail.records.grids.file import GriddedFile
-from windtail.records.grids.places import Places
-from windtail.records.record import Notes
-from windtail.records.tables import locations, sheet
 from windtail.results import netcdf
 from windtail.results.writing import write_csv
-from windtail.risk import turbines
-from windtail.settings.conversion import typed
-from windtail.settings.loading import load
-from windtail.settings.sections import Whereabouts
+from windtail.risk.turbines import PowerCurve
+from windtail.settings.conversion import plain
+from windtail.settings.sections import HubSettings, InputSettings, Site, TurbineSettings
 
+_HOURS_PER_DAY = 24
+
+
+class _Meaning(NamedTuple):
+    text: str
+    units: str
+
+
+# By how a variable's name begins.
 _MEANINGS = {
-    "revenue": ("a turbine's mean daily revenue, in the tariff's currency", "1"),
-    "wind": ("mean wind at hub height", "m s-1"),
-    "power_density": ("wind power density of the daily means at hub height", "W m-2"),
-    "cell": ("number of the place", "1"),
+    "revenue": _Meaning("a turbine's mean daily revenue, in the tariff's currency", "1"),
+    "wind": _Meaning("mean wind at hub height", "m s-1"),
+    "power_density": _Meaning("wind power density of the daily means at hub height", "W m-2"),
+    "cell": _Meaning("number of the place", "1"),
 }
 
 
-def write_places(path: str, output: PathLike) -> None:
-    """Store the places of a gridded file, or of a table with lon and lat, as a catalogue does."""
-    if kind_of(path) in GRIDDED:
-        places = GriddedFile(path).places
-    else:
-        table = sheet.read(path, locations.is_header, "a longitude and a latitude", None, Notes())
-        values = locations.coordinates(table)
-        assert values is not None
-        places = Places(("place",), geography.wrap(values[:, :1]), values[:, 1:2])
-    with storage.create(output) as file:
-        Frame(places.cells(), places.grid()).put(file)
+@dataclass(frozen=True)
+class ValueSettings:
+    method: int  # the stage's version, which is only recorded
+    hub: HubSettings
+    turbine: TurbineSettings
+    sites: tuple[Site, ...]
+    cut_out: float
+    reading: InputSettings  # the study's, by which a site may name its station
+    fine_grid: str | None
+    shear_sd: float
+
+    def to_json(self) -> str:
+        recorded = plain(self)
+        del recorded["reading"]
+        station_list = {"locations": self.reading.locations, "encoding": self.reading.encoding}
+        return json.dumps(recorded | station_list)
 
 
-def write(
-    records: Records,
-    winds: Sequence[Days],
-    catalogues: Mapping[str, Any],
-    settings: dict[str, Any],
-    outputs: Mapping[str, Path],
-) -> None:
-    """Write the `revenue` per place, and the `table` of the sites.
+@dataclass(frozen=True)
+class Valuation:
+    fields: xr.Dataset
+    sites: pd.DataFrame  # with their total; empty if there are none
 
-    `catalogues` has the reference's `catalogue`, the `study`'s with its `hub`, and any `fine_grid`.
-    """
-    known = {k: v[records.cells] for k, v in storage.read_columns(catalogues["catalogue"]).items()}
-    if catalogues["fine_grid"]:
-        write_places(catalogues["fine_grid"][0], outputs["places"])
-    else:
-        shutil.copyfile(
-            catalogues["study" if settings["fine_grid"] else "catalogue"], outputs["places"]
+    def write(self, fields: Path, sites: Path) -> None:
+        self.fields.to_netcdf(fields)
+        write_csv(self.sites, sites)
+
+    @classmethod
+    def read(cls, fields: PathLike, sites: PathLike) -> "Valuation":
+        return cls(
+            fields=xr.load_dataset(fields, decode_times=False, decode_timedelta=False),
+            sites=pd.read_csv(sites, converters={"site": str}),
         )
-    places = storage.read_columns(outputs["places"])
-    downscaler = Downscaler(records.reference, known) if settings["fine_grid"] else None
-    kept = np.flatnonzero(downscaler.reaches(places)) if downscaler else records.cells
-    if len(kept) == 0:
+
+
+@dataclass(frozen=True)
+class _PricedPlaces:
+    frame: Frame
+    numbers: np.ndarray  # of the frame's places that have wind
+    columns: Columns  # of those, with their shear and any mean wind of their own
+    downscaler: Downscaler | None  # None at the reference's own cells
+    attributes: dict[str, str]  # what the result says of them
+
+
+def _rows(columns: Columns, numbers: np.ndarray) -> Columns:
+    return {name: values[numbers] for name, values in columns.items()}
+
+
+def _reference_places(
+    records: AlignedRecords, fitted: FittedShear | None, settings: ValueSettings
+) -> _PricedPlaces:
+    shear = local_climate.shear(records.places, fitted, settings.hub, settings.shear_sd)
+    return _PricedPlaces(records.frame, records.cells, records.places | shear, None, {})
+
+
+def _fine_places(
+    records: AlignedRecords, fine: FineGrid, fitted: FittedShear | None, settings: ValueSettings
+) -> _PricedPlaces:
+    downscaler = Downscaler(records.reference, records.places)
+    numbers = np.flatnonzero(downscaler.reaches(fine.frame.cells))
+    if len(numbers) == 0:
         raise WindtailError(
             "`climate.fine_grid` has no place near the reference's cells. Check it."
         )
-    priced = {name: values[kept] for name, values in places.items()}
-    priced |= local_climate.shear(priced, catalogues, settings)
-    notes = {}
-    if downscaler:
-        means = local_climate.mean_wind(priced, catalogues, records, downscaler)
-        priced["mean_wind"] = means.speed
-        notes = {"mean_wind_source": means.note, "warnings": json.dumps(means.warnings)}
-        for warning in means.warnings:
-            log.warning("%s", warning)
+    columns = _rows(fine.frame.cells, numbers)
+    columns |= local_climate.shear(columns, fitted, settings.hub, settings.shear_sd)
+    means = local_climate.mean_wind(columns, fine.record, records, downscaler)
+    columns["mean_wind"] = means.speed
+    for warning in means.warnings:
+        log.warning("%s", warning)
+    attributes = {"mean_wind_source": means.note, "warnings": json.dumps(means.warnings)}
+    return _PricedPlaces(fine.frame, numbers, columns, downscaler, attributes)
 
-    curve, price = (
-        turbines.load(settings["turbine"]["name"], settings["turbine"]["power_curve"]),
-        24 * settings["turbine"]["tariff"],
-    )
-    valuer = revenue.Valuer(
-        winds[0],
-        winds[1],
-        height_ratio=settings["hub"]["height"] / records.height,
-        revenue=lambda speed: price * curve(speed, settings["cut_out"]),
-        air_density=settings["turbine"]["air_density"],
-    )
+
+def _described(variable: str) -> dict[str, str]:
+    stem = next(stem for stem in _MEANINGS if variable.startswith(stem))
+    meaning = _MEANINGS[stem]
+    detail = variable.removeprefix(stem).replace("_", " ").strip()
+    long_name = f"{meaning.text}, {detail}" if detail else meaning.text
+    return {"long_name": long_name, "units": meaning.units}
+
+
+def _fields(valuer: Valuer, places: _PricedPlaces) -> xr.Dataset:
+    size = len(places.frame.cells["lon"])
     columns = {}
-    for name, values in valuer.everywhere(priced, downscaler).items():
-        columns[name] = np.full(len(places["lon"]), np.nan, np.float32)
-        columns[name][kept] = values
-    result = netcdf.on_frame(
-        Frame.read(outputs["places"]), columns | {"cell": np.arange(len(places["lon"]))}
+    for name, values in valuer.everywhere(places.columns, places.downscaler).items():
+        columns[name] = np.full(size, np.nan, np.float32)
+        columns[name][places.numbers] = values
+    dataset = netcdf.on_frame(places.frame, columns | {"cell": np.arange(size)})
+    for variable in dataset.data_vars:
+        dataset[variable].attrs = _described(str(variable))
+    return dataset
+
+
+def _site_table(valuer: Valuer, places: _PricedPlaces, settings: ValueSettings) -> pd.DataFrame:
+    matches = [
+        lookup.find(places.columns, site.whereabouts, settings.reading, f"`sites`: {site.name!r}")
+        for site in settings.sites
+    ]
+    numbers = np.array([match.cell for match in matches], int)
+    at_sites = _rows(places.columns, numbers)
+    if places.downscaler and settings.sites:
+        weights = places.downscaler.weights(at_sites)
+    else:
+        cell_count = valuer.present.speed.shape[1]
+        weights = np.eye(cell_count)[:, numbers]
+    table = valuer.at_sites(settings.sites, at_sites, weights)
+    return table if settings.sites else table.head(0)
+
+
+def price(
+    records: AlignedRecords,
+    wind: Projection,
+    fine: FineGrid | None,
+    fitted_shear: FittedShear | None,
+    curve: PowerCurve,
+    settings: ValueSettings,
+) -> Valuation:
+    """`fitted_shear` is needed under `hub.shear: fit`."""
+    if fine:
+        places = _fine_places(records, fine, fitted_shear, settings)
+    else:
+        places = _reference_places(records, fitted_shear, settings)
+    per_kilowatt_day = _HOURS_PER_DAY * settings.turbine.tariff
+    valuer = Valuer(
+        present=wind.present.filled(),
+        future=wind.future.filled(),
+        height_ratio=settings.hub.height / records.height,
+        revenue=lambda speed: per_kilowatt_day * curve(speed, settings.cut_out),
+        air_density=settings.turbine.air_density,
     )
-    for name in map(str, result.data_vars):
-        stem = next(stem for stem in _MEANINGS if name.startswith(stem))
-        meaning = re.sub(
-            r", $", "", f"{_MEANINGS[stem][0]}, {name[len(stem) + 1 :].replace('_', ' ')}"
-        )
-        result[name].attrs = {"long_name": meaning, "units": _MEANINGS[stem][1]}
-    about = {"simulated": int(records.simulated), "turbine": curve.name}
-    result.attrs = {
+    fields = _fields(valuer, places)
+    fields.attrs = {
         "Conventions": "CF-1.8",
-        "configuration": json.dumps(settings),
-        **about,
-        **notes,
+        "configuration": settings.to_json(),
+        "simulated": int(records.simulated),
+        "turbine": curve.name,
+        **places.attributes,
         **storage.STAMP,
     }
-    result.to_netcdf(outputs["revenue"])
-
-    sites = settings["sites"]
-    reading = load({"input": {key: settings[key] for key in ("locations", "encoding")}}).input
-    found = [
-        lookup.find(priced, typed(Whereabouts, s), reading, f"`sites`: {s['name']!r}").cell
-        for s in sites
-    ]
-    chosen = {name: values[found] for name, values in priced.items()}
-    source = downscaler(chosen) if downscaler and sites else np.eye(len(known["lon"]))[:, found]
-    table = valuer.at_sites(sites, chosen, source)
-    write_csv(table if sites else table[:0], outputs["table"])
+    return Valuation(fields, _site_table(valuer, places, settings))

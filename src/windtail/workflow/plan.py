@@ -13,7 +13,6 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from windtail.climate.runs import Runs
 from windtail.common.files import bytes_in, digest_of, find_files, stamp
 from windtail.errors import AnnualError, WindtailError
 from windtail.settings.conversion import main_study, plain
@@ -21,6 +20,7 @@ from windtail.settings.loading import load
 from windtail.settings.paths import side_files, with_paths_found
 from windtail.settings.sections import InputSettings
 from windtail.workflow import masts
+from windtail.workflow.runs import Runs
 
 _BYTES_PER_READ_JOB = 400e6
 _MOST_READ_JOBS = 25
@@ -125,7 +125,7 @@ class Plan:
             from windtail.risk import turbines  # slow to import
 
             turbines.load(settings.turbine.name, settings.turbine.power_curve)  # may refuse
-        self.runs = Runs(self.config, self.files, self.results)
+        self.runs = Runs(settings, self.files, self.results)
 
     def _wind_files(self) -> list[str]:
         simulation = self.settings.simulate

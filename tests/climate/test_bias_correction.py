@@ -2,19 +2,20 @@
 
 import numpy as np
 import pytest
+from correlations import POINTS, matern, stretched
 from scipy import signal, stats
 from scipy.linalg import sqrtm
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
-from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 
-from windtail.climate import covariance, evaluation, regrid, revenue, transform
-from windtail.climate.corrections import Corrector, Margins
+from windtail.climate import regrid, revenue, transform
+from windtail.climate.bias_correction import Margins
+from windtail.climate.corrector import Corrector
 from windtail.climate.days import Days
 from windtail.climate.divergence import Divergence
 from windtail.climate.seasonal import Seasonal
+from windtail.records.frame import Coordinate, Frame
 
-POINTS = np.indices((8, 8)).reshape(2, -1).T.astype(float)
 EAST = POINTS[:, 0] > 3.5
 
 
@@ -84,31 +85,9 @@ def test_yeo_johnson_matches_scipy_and_is_undone():
     assert transform.most_likely(transform.profiles(values)) == pytest.approx(theirs, abs=0.005)
 
 
-def matern(reach, smoothness):
-    return 0.95 * kernels.Matern(reach, nu=smoothness)(POINTS) + 0.05 * np.eye(64)
-
-
-def stretched(west, east):
-    """Ranges that change from west to east, by the formula itself."""
-    squared = np.interp(POINTS[:, 0], [2, 5], [west**2, east**2])
-    mean = np.add.outer(squared, squared) / 2
-    return np.sqrt(np.outer(squared, squared)) / mean * np.exp(-cdist(POINTS, POINTS) / mean**0.5)
-
-
 def sheared(slant):
     moved = POINTS @ [[0.4, 0], [0.4 * slant, 0.3]]
     return 0.95 * np.exp(-cdist(moved, moved)) + 0.05 * np.eye(64)
-
-
-def test_the_nonstationary_fit_follows_a_range_that_varies():
-    truth, squared = stretched(1, 5), np.interp(POINTS[:, 0], [2, 5], [1, 25])
-    assert covariance.nonstationary(POINTS, squared[:, None, None] * np.eye(2)) == pytest.approx(
-        truth
-    )
-    fitted = covariance.fit_nonstationary(truth, POINTS)
-    stationary = covariance.fit_matern(truth, POINTS)(cdist(POINTS, POINTS))
-    misses = [np.abs(np.diag(own - truth, 1)).mean() for own in (fitted, stationary)]
-    assert misses[0] < 0.7 * misses[1]
 
 
 def test_the_nonstationary_correction_gains_where_the_range_varies():
@@ -166,35 +145,20 @@ def test_each_correction_gives_the_reference_where_it_is_exact(method):
     assert not simpler or found < 0.5 * error(simpler)
 
 
-def test_the_matern_is_recovered_and_kriging_matches_scikit_learn():
-    assert covariance.fit_matern(matern(2.5, 1.2), POINTS) == pytest.approx((2.5, 1.2, 0.05), 0.02)
-    rng = np.random.default_rng(0)
-    values, targets = rng.normal(10, 1, 64), rng.uniform(0, 7, (30, 2))
-    kernel = 0.95 * kernels.Matern(2.5, nu=1.2) + kernels.ConstantKernel(1e7)  # an unknown mean
-    theirs = GaussianProcessRegressor(kernel, alpha=0.05, optimizer=None).fit(POINTS, values)
-    weights = covariance.Kriging(covariance.Matern(2.5, 1.2, 0.05), POINTS).weights(targets)
-    assert values @ weights == pytest.approx(theirs.predict(targets), abs=1e-4)
-
-
 def test_a_fine_grid_is_averaged_by_box_and_a_coarse_one_lends_its_nearest():
     def grid(step, size, start):
         y, x = np.indices((size, size)).reshape(2, -1)
         return {"lon": 178 + start + step * x, "lat": 40 + start + step * y, "y": y, "x": x}
 
     coarse, fine = grid(1, 4, 0), grid(1 / 3, 18, -4 / 3)
-    values, whole = np.random.default_rng(0).random(18**2), (coarse["lon"], coarse["lat"])
-    region = {name: column[1:] for name, column in coarse.items()}
-    onto = regrid.weights(fine, region, tuple(v.reshape(4, 4) for v in whole))
+    values = np.random.default_rng(0).random(18**2)
+    whole = {name: Coordinate(("y", "x"), coarse[name].reshape(4, 4)) for name in ("lon", "lat")}
+    region = {name: column[1:] for name, column in coarse.items()} | {"on_grid": np.ones(15)}
+    onto = regrid.weights(fine, Frame(region, whole))
     expected = values.reshape(6, 3, 6, 3).mean(axis=(1, 3))[1:5, 1:5].ravel()[1:]
     assert onto @ values / onto.sum(axis=1) == pytest.approx(expected)
-    stations = {"lon": np.array([-179.9, 170]), "lat": np.array([41.2, 41])}
-    assert np.transpose(regrid.weights(coarse, stations, None).nonzero()).tolist() == [[0, 6]]
-
-
-def test_the_functional_box_of_parallel_curves_is_the_ordinary_one():
-    box = evaluation.functional_box(np.array([1, 2, 3, 4, 5, 6, 7, 8, 40.0])[:, None] + [0, 1, 3])
-    firsts = [np.ravel(part[..., 0]).tolist() for part in box]
-    assert firsts == [[5], [3, 7], [1, 8], [40]]
+    stations = {"lon": np.array([-179.9, 170]), "lat": np.array([41.2, 41]), "on_grid": np.zeros(2)}
+    assert np.transpose(regrid.weights(coarse, Frame(stations, {})).nonzero()).tolist() == [[0, 6]]
 
 
 def test_the_change_in_revenue_and_its_deviation_match_a_simulation():

@@ -1,0 +1,138 @@
+"""The reference and the runs, cut to the cells, months and past years that all of them have."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from windtail.climate.daily import DailyRecord
+from windtail.climate.days import Days
+from windtail.climate.sources import REFERENCE, Role
+from windtail.common import geography
+from windtail.common.arrays import Columns
+from windtail.common.storage import PathLike
+from windtail.errors import WindtailError
+from windtail.records.frame import Frame
+
+_MOST_MISSING = 0.1  # of a cell's days, or of a day's cells
+_NOTABLE_MISSING = 0.01  # of a cell's days
+_FEWEST_YEARS = 4  # in the common period
+_FEWEST_DAYS = 20  # in a year that counts
+
+
+@dataclass(frozen=True)
+class AlignedRecords:
+    reference: Days
+    historical: dict[str, Days]  # by the model's name
+    future: dict[str, Days]
+    frame: Frame  # all of the reference's cells
+    cells: np.ndarray  # the numbers of those that are kept
+    months: list[int]
+    height: float
+    simulated: bool
+    facts: list[dict[str, str]]  # of each record
+    warnings: list[str]
+
+    @classmethod
+    def read(
+        cls, paths: Sequence[PathLike], roles: Sequence[Role], catalogue: PathLike
+    ) -> "AlignedRecords":
+        """From stored daily records, and the reference's catalogue."""
+        records = dict(zip(roles, map(DailyRecord.read, paths), strict=True))
+        return align(records, Frame.read(catalogue))
+
+    @property
+    def places(self) -> Columns:
+        """Of the cells that are kept."""
+        return {name: values[self.cells] for name, values in self.frame.cells.items()}
+
+    @property
+    def points(self) -> np.ndarray:
+        """The kept cells, on a plane."""
+        return geography.plane(self.places["lon"], self.places["lat"])
+
+    def spread(self, values: np.ndarray) -> np.ndarray:
+        """Values at the kept cells, along the last axis, on all of the reference's."""
+        shape = (*values.shape[:-1], len(self.frame.cells["lon"]))
+        at_all_cells = np.full(shape, np.nan, values.dtype)
+        at_all_cells[..., self.cells] = values
+        return at_all_cells
+
+
+def _years_that_count(days: Days) -> set[int]:
+    years, lengths = np.unique(days.year, return_counts=True)
+    return set(years[lengths >= _FEWEST_DAYS].tolist())
+
+
+def _common_period(winds: Mapping[Role, Days]) -> tuple[list[int], list[int]]:
+    """The years that the past records share, and the months of the year that all do."""
+    past = [days for role, days in winds.items() if role.kind != "future"]
+    years = set.intersection(*map(_years_that_count, past))
+    months = set.intersection(*(set(days.month.tolist()) for days in winds.values()))
+    if len(years) < _FEWEST_YEARS or not months:
+        spans = "; ".join(f"{role} {days.span}" for role, days in winds.items() if len(days.year))
+        raise WindtailError(
+            f"The reference and the historical runs share {len(years)} years, and all records "
+            f"share {len(months)} months of the year ({spans}). Give {_FEWEST_YEARS} "
+            "common years, and check that the runs cover the region."
+        )
+    return sorted(years), sorted(months)
+
+
+def _common_cells(winds: Mapping[Role, Days]) -> tuple[np.ndarray, list[str]]:
+    """The cells with few gaps in every record, and what to say of the gaps."""
+    missing = np.max([np.isnan(days.speed).mean(axis=0) for days in winds.values()], axis=0)
+    cells = np.flatnonzero(missing <= _MOST_MISSING)
+    if len(cells) == 0:
+        raise WindtailError(
+            "No cell has nine days in ten in every climate record. Check their gaps."
+        )
+    warnings = []
+    left_out = len(missing) - len(cells)
+    if left_out:
+        warnings.append(
+            f"{left_out} cells lack over a tenth of some record's days, and are left out."
+        )
+    if missing[cells].max() > _NOTABLE_MISSING:
+        warnings.append("Gaps take the cell's mean for the month, which narrows its spread.")
+    return cells, warnings
+
+
+def _at_cells(days: Days, cells: np.ndarray) -> Days:
+    """Without the days on which many of these cells have no wind."""
+    days = replace(days, speed=days.speed[:, cells])
+    return days[np.isnan(days.speed).mean(axis=1) <= _MOST_MISSING]
+
+
+def align(records: Mapping[Role, DailyRecord], frame: Frame) -> AlignedRecords:
+    """`frame` is the reference's."""
+    height = records[REFERENCE].height
+    warnings = [warning for record in records.values() for warning in record.warnings]
+    if any(record.height != height for record in records.values()):
+        warnings.append(f"Runs are moved to the reference's {height:g} m by the shear 1/7.")
+    winds = {role: record.days_at(height) for role, record in records.items()}
+
+    years, months = _common_period(winds)
+    for role, days in winds.items():
+        in_period = np.isin(days.month, months)
+        if role.kind != "future":
+            in_period &= np.isin(days.year, years)
+        winds[role] = days[in_period]
+    cells, gap_warnings = _common_cells(winds)
+    winds = {role: _at_cells(days, cells) for role, days in winds.items()}
+
+    def by_model(kind: str) -> dict[str, Days]:
+        return {role.model: days for role, days in winds.items() if role.kind == kind}
+
+    return AlignedRecords(
+        reference=winds[REFERENCE],
+        historical=by_model("historical"),
+        future=by_model("future"),
+        frame=frame,
+        cells=cells,
+        months=months,
+        height=height,
+        simulated=any(record.simulated for record in records.values()),
+        facts=[record.facts for record in records.values()],
+        warnings=warnings + gap_warnings,
+    )
