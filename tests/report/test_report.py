@@ -180,7 +180,7 @@ def test_qq_quantiles_are_those_of_the_implied_gpd(shape):
     assert law.cdf(quantiles.lower[-1]) == pytest.approx(0.05 ** (1 / 50), abs=0.015)
 
 
-def test_checks_read_the_right_peaks_and_few_files(tmp_path):
+def test_checks_take_the_right_peaks_from_a_few_clusters(tmp_path):
     cells = write_results(tmp_path, grid(range(12), range(3)), k=6, outside=[0])
     checks = make_checks(read_study(tmp_path / "risk.nc"), cells)
     assert [check.cluster for check in checks] == [5, 0, 2, 4]

@@ -7,6 +7,7 @@ import pytest
 from lmoments3 import distr
 from scipy import integrate, stats
 
+from windtail.common import storage
 from windtail.report import html
 from windtail.spatial.draws import Parameters
 from windtail.validation import gumbel, scoring
@@ -72,19 +73,24 @@ def test_each_cell_is_forecast_by_its_fit_number_of_seasons():
     assert upper[1] > upper[0] + 2
 
 
-def make_folds(methods_by_fold):
+def make_folds(directory, methods_by_fold):
     """Two folds of two seasons with ten maxima each. Returns their scores, and CRPS by season."""
     means = np.random.default_rng(0).uniform(size=(4, 5, 4))
     folds = []
     for fold, methods in enumerate(methods_by_fold):
         count = 10 * (np.arange(4) % 2 == fold)
-        folds.append(scoring.FoldScores(count[:, None, None] * means[:, :methods], count))
+        path = directory / f"{fold}.nc"
+        with storage.create(path) as file:  # as release 0.1.0 laid it out
+            sums = count[:, None, None] * means[:, :methods]
+            storage.put(file, "season method score", {"sums": sums})
+            storage.put(file, "season", {"count": count})
+        folds.append(scoring.FoldScores.read(path))
     return folds, means[:, :, 0]
 
 
 @pytest.mark.parametrize("methods_by_fold", [(4, 4), (4, 5), (5, 5)])
-def test_the_table_keeps_its_released_meaning_and_opens_released_folds(methods_by_fold):
-    folds, crps = make_folds(methods_by_fold)
+def test_the_table_keeps_its_released_meaning_and_opens_released_folds(tmp_path, methods_by_fold):
+    folds, crps = make_folds(tmp_path, methods_by_fold)
     table = compare_methods(folds)
     names = ["spatial_adjusted", "spatial", "per_cell", "gumbel", "gumbel_predictive"]
     names = names[: min(methods_by_fold)]
@@ -97,7 +103,7 @@ def test_the_table_keeps_its_released_meaning_and_opens_released_folds(methods_b
 
 @pytest.mark.parametrize("methods", [4, 5])
 def test_the_report_sets_like_against_like(tmp_path, methods):
-    folds, crps = make_folds((methods, methods))
+    folds, crps = make_folds(tmp_path, (methods, methods))
     rows = json.loads(compare_methods(folds).to_json(orient="records"))
     page = tmp_path / "section.html"
     section = {"methods": rows, "folds": 2}

@@ -19,7 +19,8 @@ _LEAST_FACTOR = 1e-12  # a stored draw can round to just outside the support
 _LEAST_SHAPE = 1e-8  # stands in for ξ = 0
 
 
-class Exceedances(NamedTuple):
+@dataclass(frozen=True)
+class Exceedances:
     """Some cells' peaks, end to end, with `count` of them for each."""
 
     speed: np.ndarray

@@ -56,7 +56,7 @@ def ljung_box(values: np.ndarray, count: np.ndarray) -> LjungBox:
     series = _Series(count)
     anomaly = series.centred(values)
     lags = np.arange(1, _MOST_LAGS + 1)
-    products = [series.sum(anomaly * np.roll(anomaly, lag), skip=lag) for lag in lags]
+    products = [series.sum(anomaly * np.roll(anomaly, lag), skip=lag) for lag in lags.tolist()]
     correlation = np.array(products) / series.sum(anomaly**2)  # (lags, cells)
 
     lags_used = np.minimum(_MOST_LAGS, count // _VALUES_PER_LAG)
