@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from scipy import stats
 
 from windtail import sites
-from windtail.settings.loading import resolve
 from windtail.sites import checks, study
+from windtail.sites.extremes import Extremes
 
 YEARS = np.arange(1991, 2021)
 
@@ -20,30 +21,23 @@ def simulated_extremes(seed, cycle=0.0, step=0.0):
     scale = 2 * (1 + cycle * np.cos(2 * np.pi * days / 365.25))
     speeds = (15 + rng.exponential(scale)) * (1 + step * (times.year >= 2006))
     peaks = pd.Series(speeds, times)
-    return {"gev": peaks.groupby(times.year).max(), "gpd": sites.Peaks(peaks, 15, len(YEARS))}
+    return Extremes(peaks.groupby(times.year).max(), sites.Peaks(peaks, 15, len(YEARS)))
 
 
-@pytest.fixture
-def warnings_of(monkeypatch):
-    """What a site's study says of its extremes. No fit is made, since no test depends on one."""
-    monkeypatch.setattr(study, "INTERVALS", {})
-    settings = {"site_study": resolve({})["site_study"], "seed": 1}
-
-    def examine(extremes):
-        site = study.SiteStudy("A", 0, {}, [], extremes)
-        study._fit_all(site, [], settings)
-        return site.warnings
-
-    return examine
+def warnings_of(extremes):
+    """What a site's study says of its extremes."""
+    site = study.SiteStudy("A", 0, {}, [], extremes)
+    study._check_extremes(site)
+    return site.warnings
 
 
 @pytest.mark.parametrize("cycle", [0, 0.8])
-def test_sound_sites_are_seldom_doubted(warnings_of, cycle):
+def test_sound_sites_are_seldom_doubted(cycle):
     alarms = sum(bool(warnings_of(simulated_extremes(seed, cycle))) for seed in range(100))
     assert alarms <= stats.binom.ppf(0.95, 100, 0.05)
 
 
-def test_a_moved_mast_is_found(warnings_of):
+def test_a_moved_mast_is_found():
     for seed in range(10):
         (warning,) = warnings_of(simulated_extremes(seed, cycle=0.8, step=0.1))
         assert "Look for a moved mast" in warning
@@ -67,3 +61,12 @@ def test_the_adjustment_is_holms_over_both_models():
         tests = table.dropna(subset="p_adjusted")
         assert len(tests) == count
         assert tests.p_adjusted.tolist() == pytest.approx(holm(tests.p_value.tolist()))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("calendar", ["standard", "noleap", "360_day"])
+def test_a_slope_is_per_year_in_any_calendar(calendar):
+    times = xr.date_range("2001-02-10", periods=40, freq="100D", calendar=calendar)
+    rising = pd.Series(20 + np.arange(40) * 100 / (360 if calendar == "360_day" else 365.25), times)
+    rising += np.random.default_rng(0).normal(0, 0.01, 40)
+    assert sites.check_series(rising).statistic["Sen's slope"] == pytest.approx(1, abs=0.005)

@@ -15,12 +15,14 @@ rule site:
     resources:
         **demands.of("site"),
     params:
-        settings=plan.plain_settings(
+        **plan.params(
             "sites",
-            *("input", "region", "hub", "site_study", "season.months", "mcmc.seed"),
+            *("region", "hub", "site_study", "season.months", "mcmc.seed"),
             *("peaks.quantile", "peaks.separation_hours", "risk.cut_out"),
+            reading=plan.settings.input,
         ),
-        entry=lambda wildcards: plan.sites[wildcards.site],
+        site=lambda wildcards: plan.sites[wildcards.site],
+        site_signature=lambda wildcards: repr(plan.sites[wildcards.site]),
         files=plan.files_digest,
     script:
         "../scripts/site_study.py"
@@ -43,6 +45,6 @@ rule site_index:
     resources:
         **demands.of("site_index"),
     params:
-        names=lambda wildcards: [entry["name"] for entry in plan.sites.values()],
+        names=lambda wildcards: [site.name for site in plan.sites.values()],
     script:
         "../scripts/site_index.py"

@@ -10,17 +10,21 @@ from windtail.sites import moments
 from windtail.sites.sample import Sample
 
 PRIOR_PERIODS = {"gev": (10, 100, 1000), "gpd": (10, 100)}
-_WALKERS, _BURN_IN, _STEPS, _THINNING = 96, 300, 700, 5
+_WALKERS = 96
+_BURN_IN = 300
+_STEPS = 700
+_THINNING = 5
 
 Prior = Callable[[Sample, np.ndarray], np.ndarray]  # its log density at θ
 
 
 def flat_prior(sample: Sample, theta: np.ndarray) -> np.ndarray:
     """Normal, with variance 10⁴ for μ and the log scale, and 100 for ξ. log λ of peaks is free."""
+    _, log_scale, shape = theta
     if sample.model == "gpd":
-        return -(theta[1] ** 2 / 1e4 + theta[2] ** 2 / 100) / 2
+        return -(log_scale**2 / 1e4 + shape**2 / 100) / 2
     location, scale, shape = sample.to_gev(theta)
-    jacobian = theta[1]  # |∂(μ, log σ) / ∂(log λ, log s)| = s
+    jacobian = log_scale  # |∂(μ, log σ) / ∂(log λ, log s)| = s
     return jacobian - ((location**2 + np.log(scale) ** 2) / 1e4 + shape**2 / 100) / 2
 
 
@@ -32,12 +36,14 @@ def prior_levels(sample: Sample, theta: np.ndarray) -> tuple[np.ndarray, np.ndar
     """
     periods = np.array(PRIOR_PERIODS[sample.model])
     log_rate, log_scale, shape = theta[..., None]
-    g, scale = log_rate - np.log(-np.log1p(-1 / periods)), np.exp(log_scale)
+    scale = np.exp(log_scale)
+    g = log_rate - np.log(-np.log1p(-1 / periods))
     x = shape * g
     small = np.abs(x) < 1e-5
     bend = np.where(small, 0.5 + x / 3, (np.exp(x) - expm1_ratio(x)) / np.where(small, 1, x))
-    slopes = np.stack([scale * np.exp(x), scale * g * expm1_ratio(x), scale * g**2 * bend], axis=-1)
-    return sample.anchor + slopes[..., 1], np.abs(np.linalg.det(slopes[..., -len(periods) :]))
+    rise = scale * g * expm1_ratio(x)  # above the anchor, and its own slope by log s
+    slopes = np.stack([scale * np.exp(x), rise, scale * g**2 * bend], axis=-1)
+    return sample.anchor + rise, np.abs(np.linalg.det(slopes[..., -len(periods) :]))
 
 
 @dataclass(frozen=True)
@@ -62,9 +68,9 @@ def donor_prior(donors: Sequence[Sample], rng: np.random.Generator) -> QuantileP
 
     def steps(gev: np.ndarray) -> np.ndarray:
         periods = PRIOR_PERIODS[donors[0].model]
-        return np.diff(
-            [return_level(gev[0], gev[1], gev[2], m) for m in periods], axis=0, prepend=0
-        )
+        location, scale, shape = gev
+        levels = [return_level(location, scale, shape, period) for period in periods]
+        return np.diff(levels, axis=0, prepend=0)
 
     fits = [moments.fit(donor, rng) for donor in donors]
     estimates = np.array([steps(estimate) for estimate, _ in fits])
@@ -91,6 +97,7 @@ def posterior(sample: Sample, prior: Prior, rng: np.random.Generator) -> np.ndar
     moves = [(emcee.moves.DEMove(), 0.8), (emcee.moves.StretchMove(), 0.2)]
     sampler = emcee.EnsembleSampler(_WALKERS, 3, density, moves=moves, vectorize=True)
     seed = np.random.RandomState(rng.integers(2**32)).get_state()
-    start = emcee.State(cloud[np.argsort(-density(cloud))[:_WALKERS]], random_state=seed)
+    likeliest = cloud[np.argsort(-density(cloud))[:_WALKERS]]
+    start = emcee.State(likeliest, random_state=seed)
     sampler.run_mcmc(start, _BURN_IN + _STEPS)
     return sampler.get_chain(discard=_BURN_IN, thin=_THINNING, flat=True).T

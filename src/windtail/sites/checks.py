@@ -8,6 +8,7 @@ from scipy import stats
 
 from windtail.errors import WindtailError
 from windtail.sites.fits import sample_of
+from windtail.sites.series import decimal_years
 
 _MOST_VALUES = 5000  # Sen's slope compares every pair
 _SEASONAL_FROM = 2  # values a year, from which neighbours in time tend to share a season
@@ -18,24 +19,20 @@ def _turning_points(values: np.ndarray) -> float:
     """The normal score of the number of peaks and troughs. Equal neighbours count as one."""
     steps = np.diff(values)
     steps = steps[steps != 0]
-    turns, size = (steps[1:] * steps[:-1] < 0).sum(), len(steps) + 1
+    turns = (steps[1:] * steps[:-1] < 0).sum()
+    size = len(steps) + 1
     return (turns - 2 * (size - 2) / 3) / np.sqrt((16 * size - 29) / 90)
 
 
 def _wald_wolfowitz(values: np.ndarray) -> float:
     """The normal score of the circular lag-one product, among all orders of the values."""
-    centred, size = values - values.mean(), len(values)
-    second, fourth = (centred**2).sum(), (centred**4).sum()
+    size = len(values)
+    centred = values - values.mean()
+    second = (centred**2).sum()
+    fourth = (centred**4).sum()
     mean = -second / (size - 1)
     square = (second**2 - fourth + (second**2 - 2 * fourth) / (size - 2)) / (size - 1)
     return (centred @ np.roll(centred, 1) - mean) / np.sqrt(square - mean**2)
-
-
-def _years(index: pd.Index) -> np.ndarray:
-    if hasattr(index, "dayofyear"):
-        days = np.asarray(index.dayofyear) - 1 + np.asarray(index.hour) / 24
-        return np.asarray(index.year) + days / 366
-    return np.asarray(index, float)
 
 
 def _tests(values: np.ndarray, years: np.ndarray) -> pd.DataFrame:
@@ -64,7 +61,7 @@ def _p_values_within_months(extremes: pd.Series) -> pd.Series | None:
     ranks = (by_month.rank() - 0.5) / by_month.transform("size")
     if ranks.nunique() < 3:
         return None
-    return _tests(ranks.to_numpy(), _years(index))["p_value"]
+    return _tests(ranks.to_numpy(), decimal_years(index))["p_value"]
 
 
 def _holm(p_values: pd.Series) -> pd.Series:
@@ -78,7 +75,7 @@ def _check_one(extremes: pd.Series) -> pd.DataFrame:
     """The rows of `check_series`, with `p_adjusted` allowing for the seasons alone."""
     extremes = extremes.dropna().sort_index()
     values = sample_of(extremes).values
-    years = _years(extremes.index)
+    years = decimal_years(extremes.index)
     if len(values) > _MOST_VALUES:
         raise WindtailError(f"{len(values)} values are too many to check. Give maxima or peaks.")
     table = _tests(values, years)

@@ -4,6 +4,7 @@ The three stages describe the steps with wind. Calms have a share of their own b
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,12 +16,31 @@ from windtail.sites import calms, laplace
 from windtail.sites.laplace import Posterior
 from windtail.sites.series import timed
 
-DIVISIONS = {  # the parts of a year, and the months by which the first precedes January
-    "seasons": (("Dec–Feb", "Mar–May", "Jun–Aug", "Sep–Nov"), 1),
-    "two_months": (("Jan–Feb", "Mar–Apr", "May–Jun", "Jul–Aug", "Sep–Oct", "Nov–Dec"), 0),
+
+class Division(NamedTuple):
+    parts: tuple[str, ...]
+    lead: int  # the months by which the first part precedes January
+
+    def part_of(self, month: np.ndarray) -> np.ndarray:
+        months_into_first = (month - 1 + self.lead) % 12
+        return months_into_first * len(self.parts) // 12
+
+
+class _Stages(NamedTuple):
+    threshold: Posterior  # a Weibull's quantile
+    exceedance: Posterior  # the Bernoulli chance of passing it
+    excess: Posterior  # by how much, as a generalised Pareto distribution
+
+
+DIVISIONS = {
+    "seasons": Division(("Dec–Feb", "Mar–May", "Jun–Aug", "Sep–Nov"), lead=1),
+    "two_months": Division(
+        ("Jan–Feb", "Mar–Apr", "May–Jun", "Jul–Aug", "Sep–Oct", "Nov–Dec"), lead=0
+    ),
 }
-STAGES = ("threshold", "exceedance", "excess")
-_FEWEST_EXCESSES, _FEWEST_WEEKS = 30, 12
+_FEWEST_EXCESSES = 30
+_FEWEST_WEEKS = 12
+_SECONDS_A_WEEK = 7 * 86400
 
 
 def _tail_shape(free: np.ndarray | float) -> np.ndarray:
@@ -34,7 +54,8 @@ def _excess_scale(log_median: np.ndarray, shape: np.ndarray) -> np.ndarray:
 
 def _predictor(stage: Posterior) -> np.ndarray:
     """(hours, parts of the year, draws)"""
-    return stage.intercept + stage.effects[0][:, None] + stage.effects[1]
+    by_hour, by_part = stage.effects
+    return stage.intercept + by_hour[:, None] + by_part
 
 
 def _threshold(weibull: Posterior, starting_speed: float) -> np.ndarray:
@@ -56,16 +77,11 @@ def _interval(draws: np.ndarray, confidence: float) -> np.ndarray:
     return np.quantile(draws, [(1 - confidence) / 2, (1 + confidence) / 2], axis=-1)
 
 
-def _summary(draws: np.ndarray, name: str, confidence: float) -> dict[str, np.ndarray]:
-    lower, upper = _interval(draws, confidence)
-    return {name: draws.mean(axis=-1), "lower": lower, "upper": upper}
-
-
 @dataclass(frozen=True, eq=False)
 class Cycles:
     """A fitted three-stage model. Its tables cover the hours and parts of the year observed."""
 
-    _stages: list[Posterior]
+    _stages: _Stages
     _record: pd.DataFrame  # each step's `hour`, `part` of the year and `speed`
     _parts: tuple[str, ...]
     _quantile: float
@@ -75,8 +91,9 @@ class Cycles:
     @property
     def shapes(self) -> pd.Series:
         """The posterior means of the Weibull's shape κ and the GP's shape ξ."""
-        weibull, _, pareto = (stage.shape for stage in self._stages)
-        return pd.Series({"weibull": np.exp(weibull).mean(), "gp": _tail_shape(pareto).mean()})
+        weibull = np.exp(self._stages.threshold.shape)
+        pareto = _tail_shape(self._stages.excess.shape)
+        return pd.Series({"weibull": weibull.mean(), "gp": pareto.mean()})
 
     def effects(self, confidence: float = 0.95) -> pd.DataFrame:
         """`effect`, `lower` and `upper` by `stage`, `cycle` and `level`, about the observed mean.
@@ -84,23 +101,26 @@ class Cycles:
         They add to the log threshold, the log odds of passing it, and the log median excess, all
         among the steps that are not calm.
         """
-        cycles = {"hour": np.arange(24), "season": np.array(self._parts)}
+        hours = np.unique(self._record["hour"])
+        parts = np.unique(self._record["part"])
         tables = []
-        for name, stage in zip(STAGES, self._stages, strict=True):
-            for axis, (cycle, levels) in enumerate(cycles.items()):
-                seen = np.unique(self._record.iloc[:, axis])
-                draws = stage.effects[axis][seen]
-                summary = _summary(draws - draws.mean(axis=0), "effect", confidence)
-                tables.append(
-                    pd.DataFrame({"stage": name, "cycle": cycle, "level": levels[seen], **summary})
-                )
+        for name, stage in self._stages._asdict().items():
+            by_hour, by_part = stage.effects
+            for cycle, levels, draws in (
+                ("hour", hours.astype(int), by_hour[hours]),
+                ("season", np.array(self._parts)[parts], by_part[parts]),
+            ):
+                centred = draws - draws.mean(axis=0)
+                lower, upper = _interval(centred, confidence)
+                table = pd.DataFrame({"stage": name, "cycle": cycle, "level": levels})
+                tables.append(table.assign(effect=centred.mean(axis=-1), lower=lower, upper=upper))
         return pd.concat(tables, ignore_index=True)
 
     def _share_of_bulk_below(self, speed: float) -> np.ndarray | float:
         """Of the wind from the starting speed to each draw's quantile, the share up to `speed`."""
         if speed <= self._starting_speed:
             return 0.0
-        weibull = self._stages[0]
+        weibull = self._stages.threshold
         log_quantile = _predictor(weibull)
 
         def hazard(limit: np.ndarray | float) -> np.ndarray:
@@ -113,8 +133,8 @@ class Cycles:
 
     def _chance_in_wind(self, speed: float, threshold: np.ndarray) -> np.ndarray:
         """(hours, parts of the year, draws) of the chance above `speed`, if it is not calm."""
-        _, bernoulli, pareto = self._stages
-        passing = special.expit(_predictor(bernoulli))
+        pareto = self._stages.excess
+        passing = special.expit(_predictor(self._stages.exceedance))
         shape = _tail_shape(pareto.shape)
         reduced = np.maximum(speed - threshold, 0) / _excess_scale(_predictor(pareto), shape)
         tail = passing * np.exp(-reduced * log1p_ratio(shape * reduced))
@@ -130,11 +150,13 @@ class Cycles:
         """
         if not speed > 0:
             raise WindtailError(f"The speed {speed!r} is not above zero.")
-        threshold = _threshold(self._stages[0], self._starting_speed)[..., None]
+        threshold = _threshold(self._stages.threshold, self._starting_speed)[..., None]
         windy_share = 1 - self._calm_share
         chance = (windy_share * self._chance_in_wind(speed, threshold)).mean(axis=-1)
         # The later stages smooth over the threshold's errors, so the intervals must carry them.
-        threshold_draws = np.maximum(np.exp(_predictor(self._stages[0])), self._starting_speed)
+        threshold_draws = np.maximum(
+            np.exp(_predictor(self._stages.threshold)), self._starting_speed
+        )
         draws = windy_share * self._chance_in_wind(speed, threshold_draws)
         passed = self._record["speed"] > speed
         observed = passed.groupby([self._record["hour"], self._record["part"]]).mean()
@@ -166,10 +188,13 @@ def fit_cycles(
         raise WindtailError(
             "`division` is seasons or two_months, and `quantile` from 0.5 to below 1."
         )
-    (series, timeline), (parts, lead) = timed(series), DIVISIONS[division]
-    speed, hour, rng = series.to_numpy(), np.asarray(series.index.hour), np.random.default_rng(seed)
-    part = (np.asarray(series.index.month) - 1 + lead) % 12 * len(parts) // 12
-    week = np.unique(timeline.seconds // (7 * 86400), return_inverse=True)[1]
+    series, timeline = timed(series)
+    speed = series.to_numpy()
+    hour = np.asarray(series.index.hour)
+    parts = DIVISIONS[division].parts
+    part = DIVISIONS[division].part_of(np.asarray(series.index.month))
+    _, week = np.unique(timeline.seconds // _SECONDS_A_WEEK, return_inverse=True)
+    rng = np.random.default_rng(seed)
 
     def stage(rows: np.ndarray, likelihood: laplace.Likelihood, start: float) -> Posterior:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -203,15 +228,15 @@ def fit_cycles(
     require(above.sum() >= _FEWEST_EXCESSES)
 
     def pareto(log_median: np.ndarray, free: float) -> np.ndarray:
-        scale = _excess_scale(log_median, shape := _tail_shape(free))
+        shape = _tail_shape(free)
+        scale = _excess_scale(log_median, shape)
         reduced = excess[above] / scale
-        return -np.log(scale) - (1 + shape) * reduced * np.minimum(
-            log1p_ratio(shape * reduced), 1e3
-        )
+        bend = np.minimum(log1p_ratio(shape * reduced), 1e3)  # finite beyond the upper end too
+        return -np.log(scale) - (1 + shape) * reduced * bend
 
     second = stage(windy, laplace.bernoulli(above[windy]), special.logit(above[windy].mean()))
     third = stage(above, pareto, np.log(np.median(excess[above])))
     record = pd.DataFrame({"hour": hour, "part": part, "speed": speed})
     calm_share = calms.shares(~windy, hour, part, len(parts), week, rng)
-    stages = [first, second, third]
+    stages = _Stages(threshold=first, exceedance=second, excess=third)
     return Cycles(stages, record, parts, quantile, calm_share, starting_speed)

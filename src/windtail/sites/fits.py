@@ -21,6 +21,7 @@ INTERVALS = {
     "bayes_informative": "equal-tailed credible",
 }
 FEWEST_VALUES = 5
+_NUDGE = 1e-6  # of θ, for numerical slopes
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +41,10 @@ class Fit:
         return self._sample.model
 
     def _natural(self, gev: np.ndarray) -> pd.DataFrame:
-        (location, scale, shape), threshold = gev.reshape(3, -1), self._sample.anchor
+        location, scale, shape = gev.reshape(3, -1)
         if self.model == "gev":
             return pd.DataFrame({"location": location, "scale": scale, "shape": shape})
-        rate = storm_rate(location, scale, shape, threshold)
+        rate = storm_rate(location, scale, shape, self._sample.anchor)
         return pd.DataFrame({"rate": rate, "scale": scale * rate**-shape, "shape": shape})
 
     @property
@@ -57,8 +58,8 @@ class Fit:
         if self._draws is not None:
             return self._natural(self._draws).std()
         assert self._theta is not None
-        nudged = self._sample.to_gev(self._theta[:, None] + 1e-6 * np.eye(3))
-        slopes = (self._natural(nudged) - self.parameters) / 1e-6
+        nudged = self._sample.to_gev(self._theta[:, None] + _NUDGE * np.eye(3))
+        slopes = (self._natural(nudged) - self.parameters) / _NUDGE
         spread = likelihood.covariance(self._sample, self._theta) @ slopes.to_numpy()
         return (slopes * spread).sum(skipna=False) ** 0.5
 
@@ -74,7 +75,8 @@ class Fit:
         tails = [(1 - confidence) / 2, (1 + confidence) / 2]
         rows = []
         for period in periods:
-            level, predictive = float(_level(self._gev, period)), np.nan
+            level = float(_level(self._gev, period))
+            predictive = np.nan
             if self._draws is None:
                 assert self._theta is not None
                 ends = likelihood.profile_interval(self._sample, self._theta, period, confidence)
@@ -92,8 +94,9 @@ class Fit:
 
     def diagnostics(self) -> pd.DataFrame:
         """For each `observed` value: its `fitted` quantile, its `period` and both probabilities."""
-        sample, (location, scale, shape) = self._sample, self._gev
-        observed, rates = np.sort(sample.values), sample.empirical_rates()
+        location, scale, shape = self._gev
+        observed = np.sort(self._sample.values)
+        rates = self._sample.empirical_rates()
         passing = storm_rate(location, scale, shape, observed)
         below = np.exp(-passing) if self.model == "gev" else 1 - passing / self.parameters["rate"]
         columns = {
@@ -115,7 +118,8 @@ class Fit:
 
 
 def _level(gev: np.ndarray, period: float) -> np.ndarray:
-    return return_level(gev[0], gev[1], gev[2], period)
+    location, scale, shape = gev
+    return return_level(location, scale, shape, period)
 
 
 def _predictive(draws: np.ndarray, period: float) -> float:
@@ -154,7 +158,7 @@ def _fit(sample: Sample, method: str, donors: list[Sample], seed: int) -> Fit:
     rng = np.random.default_rng(seed)
     if method == "mle":
         theta = likelihood.maximise(sample)
-        return Fit(method, sample, sample.to_gev(theta), None, theta)
+        return Fit(method, sample, sample.to_gev(theta), _draws=None, _theta=theta)
     if method == "lmoments":
         estimate, replicates = moments.fit(sample, rng)
         return Fit(method, sample, estimate, replicates, _inverted=inversion.draws(sample, rng))

@@ -16,7 +16,9 @@ Likelihood = Callable[[np.ndarray, float], np.ndarray]  # each observation's, gi
 DRAWS = 2000
 _LOG_PRECISIONS = np.arange(-4.0, 13, 0.5)
 _PRECISION_RATE = 5e-5  # of the exponential prior on each walk's precision, as in R-INLA
-_FIXED_PRECISIONS = 1e-3, 1.0  # of the intercept and the shape
+_STARTING_LOG_PRECISION = 5
+_INTERCEPT_PRECISION = 1e-3
+_SHAPE_PRECISION = 1.0
 _STEP = 1e-4
 
 
@@ -41,20 +43,32 @@ def _walk(levels: int) -> tuple[np.ndarray, np.ndarray]:
     return values[1:], vectors[:, 1:]
 
 
+def _made_positive(matrix: np.ndarray) -> np.ndarray:
+    """With its negative eigenvalues flipped, so that Newton's step climbs far from the mode too."""
+    values, vectors = np.linalg.eigh(matrix)
+    return vectors * np.abs(values) @ vectors.T
+
+
 class _Regression:
     def __init__(self, likelihood: Likelihood, cycles: Sequence[tuple[np.ndarray, int]]) -> None:
-        self.likelihood, self.walks = likelihood, [_walk(levels) for _, levels in cycles]
+        self.likelihood = likelihood
+        self.walks = [_walk(levels) for _, levels in cycles]
         seen, self.group = np.unique([level for level, _ in cycles], axis=1, return_inverse=True)
         blocks = [basis[level] for level, (_, basis) in zip(seen, self.walks, strict=True)]
         self.design = np.column_stack([np.ones(seen.shape[1]), *blocks])  # a row per group
 
+    def predictor(self, x: np.ndarray) -> np.ndarray:
+        """Each observation's η."""
+        return (self.design @ x[:-1])[self.group]
+
     def value(self, x: np.ndarray, precision: np.ndarray) -> float:
-        eta = (self.design @ x[:-1])[self.group]
-        return self.likelihood(eta, x[-1]).sum() - precision @ x**2 / 2
+        return self.likelihood(self.predictor(x), x[-1]).sum() - precision @ x**2 / 2
 
     def slopes(self, x: np.ndarray, block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The scores of each block of observations, and the information, by central differences."""
-        eta, design, size = (self.design @ x[:-1])[self.group], self.design, len(self.design)
+        eta = self.predictor(x)
+        design = self.design
+        size = len(design)
         at = {
             (i, j): self.likelihood(eta + i * _STEP, x[-1] + j * _STEP)
             for i, j in product((-1, 0, 1), repeat=2)
@@ -63,22 +77,21 @@ class _Regression:
         by_eta = np.bincount(block * size + self.group, at[1, 0] - at[-1, 0], blocks * size)
         by_shape = np.bincount(block, at[0, 1] - at[0, -1])
         scores = np.column_stack([by_eta.reshape(blocks, size) @ design, by_shape]) / (2 * _STEP)
-        bend = np.bincount(self.group, 2 * at[0, 0] - at[1, 0] - at[-1, 0])
+        eta_bend = np.bincount(self.group, 2 * at[0, 0] - at[1, 0] - at[-1, 0])
         mixed = np.bincount(self.group, at[1, -1] + at[-1, 1] - at[1, 1] - at[-1, -1]) @ design / 4
-        own = (2 * at[0, 0] - at[0, 1] - at[0, -1]).sum()
-        information = np.block([[design.T * bend @ design, mixed[:, None]], [mixed, own]])
-        values, vectors = np.linalg.eigh(information / _STEP**2)
-        return scores, vectors * np.abs(values) @ vectors.T
+        shape_bend = (2 * at[0, 0] - at[0, 1] - at[0, -1]).sum()
+        information = np.block(
+            [[design.T * eta_bend @ design, mixed[:, None]], [mixed, shape_bend]]
+        )
+        return scores, _made_positive(information / _STEP**2)
 
     def mode(self, x: np.ndarray, precision: np.ndarray, block: np.ndarray) -> np.ndarray:
         """Newton's method, halving any step that does not climb."""
         for _ in range(60):
             scores, information = self.slopes(x, block)
             gradient = scores.sum(axis=0) - precision * x
-            step, here = (
-                np.linalg.solve(information + np.diag(precision), gradient),
-                self.value(x, precision),
-            )
+            step = np.linalg.solve(information + np.diag(precision), gradient)
+            here = self.value(x, precision)
             if gradient @ step < 1e-4:
                 break
             trials = (x + step / 2**halvings for halvings in range(30))
@@ -101,21 +114,19 @@ def fit(
     model = _Regression(likelihood, cycles)
     grid = np.array(list(product(_LOG_PRECISIONS, repeat=len(cycles))))
     walks = [np.exp(grid[:, [k]]) * values for k, (values, _) in enumerate(model.walks)]
-    first, last = (np.full(len(grid), value) for value in _FIXED_PRECISIONS)
-    precisions = np.column_stack([first, *walks, last])
+    fixed = np.ones(len(grid))
+    precisions = np.column_stack([_INTERCEPT_PRECISION * fixed, *walks, _SHAPE_PRECISION * fixed])
     log_prior = (grid - _PRECISION_RATE * np.exp(grid)).sum(axis=1)
-    x, best = (
-        np.append(intercept, np.zeros(precisions.shape[1] - 1)),
-        np.abs(grid - 5).sum(1).argmin(),
-    )
+    x = np.append(intercept, np.zeros(precisions.shape[1] - 1))
+    best = np.abs(grid - _STARTING_LOG_PRECISION).sum(axis=1).argmin()
     for _ in range(3):  # the likelihood is expanded at the mode of the likeliest precisions
         x = model.mode(x, precisions[best], block)
         scores, information = model.slopes(x, block)
         total = information + precisions[:, :, None] * np.eye(len(x))
-        inverse, linear = np.linalg.inv(total), scores.sum(axis=0) + information @ x
-        evidence = (
-            inverse @ linear @ linear + np.log(precisions).sum(1) - np.linalg.slogdet(total)[1]
-        )
+        inverse = np.linalg.inv(total)
+        linear = scores.sum(axis=0) + information @ x
+        _, log_determinant = np.linalg.slogdet(total)
+        evidence = inverse @ linear @ linear + np.log(precisions).sum(axis=1) - log_determinant
         log_weight = evidence / 2 + log_prior
         best = log_weight.argmax()
     weight = np.exp(log_weight - log_weight.max())

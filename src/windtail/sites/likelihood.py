@@ -9,23 +9,29 @@ from scipy import optimize, special
 from windtail.extremes.point_process import return_level
 from windtail.sites.sample import SHAPE_LIMIT, Sample
 
-_OUTSIDE = 1e30
+LEAST_REGULAR_SHAPE = -0.5  # at and below it, the usual theory of maximum likelihood fails
+_OUTSIDE = 1e30  # the cost of parameters that are ruled out
 
 
 def _search(
     cost: Callable[[np.ndarray, np.ndarray], float], start: np.ndarray, size: float
 ) -> tuple[np.ndarray, float]:
     """The least cost over (log s, ξ). Searching in arcsin ξ makes a smooth turn of its limits."""
-    point, best = np.array([start[0], math.asin(start[1] / SHAPE_LIMIT)]), math.inf
+    log_scale, shape = start
+    point = np.array([log_scale, math.asin(shape / SHAPE_LIMIT)])
+    best = math.inf
     for _ in range(4):  # a simplex can collapse early, so it is restarted until nothing is gained
         options = {"initial_simplex": point + size * np.eye(3, 2), "xatol": 1e-5, "maxfev": 600}
-        found = optimize.minimize(
+        result = optimize.minimize(
             lambda x: cost(x[0], SHAPE_LIMIT * np.sin(x[1])),
             point,
             method="Nelder-Mead",
             options=options,
         )
-        point, gain, best, size = found.x, best - found.fun, found.fun, size / 10
+        gain = best - result.fun
+        point = result.x
+        best = result.fun
+        size /= 10
         if gain < 1e-6:
             break
     return np.array([point[0], SHAPE_LIMIT * math.sin(point[1])]), float(best)
@@ -35,7 +41,8 @@ def _profile(
     sample: Sample, log_scale: np.ndarray, shape: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """ℓ at the best λ, and its logarithm."""
-    (exposure, rest), size = sample.terms(log_scale, shape), len(sample.values)
+    exposure, rest = sample.terms(log_scale, shape)
+    size = len(sample.values)
     log_rate = np.log(size / exposure)
     return size * (log_rate - 1) + rest, log_rate
 
@@ -44,20 +51,31 @@ def maximise(sample: Sample) -> np.ndarray:
     """θ, searched for from the best point of a grid, which no poor start can mislead."""
     grid = np.mgrid[-2:2:21j, -0.6:0.6:13j].reshape(2, -1)
     grid[0] += np.log(np.abs(sample.values - sample.anchor).mean())
-    start = grid[:, _profile(sample, *grid)[0].argmax()]
-    best = _search(lambda *x: min(-float(_profile(sample, *x)[0]), _OUTSIDE), start, 0.1)[0]
-    return np.array([_profile(sample, *best)[1], *best])
+    on_grid, _ = _profile(sample, *grid)
+
+    def cost(log_scale: np.ndarray, shape: np.ndarray) -> float:
+        value, _ = _profile(sample, log_scale, shape)
+        return min(-float(value), _OUTSIDE)
+
+    best, _ = _search(cost, grid[:, on_grid.argmax()], 0.1)
+    _, log_rate = _profile(sample, *best)
+    return np.array([log_rate, *best])
 
 
 def covariance(sample: Sample, theta: np.ndarray, step: float = 1e-4) -> np.ndarray:
     """The inverse of the observed information; NaN for ξ ≤ −½ or at its limit, where it is void."""
-    a, b = step * np.eye(3)[:, :, None], step * np.eye(3)[:, None, :]
-    corners = [
-        sample.log_likelihood(theta[:, None, None] + d) for d in (a + b, -a - b, a - b, b - a)
-    ]
-    if theta[2] <= -0.5 or not np.isfinite(corners).all():
+    by_row = step * np.eye(3)[:, :, None]
+    by_column = step * np.eye(3)[:, None, :]
+
+    def both_ways(shift: np.ndarray) -> np.ndarray:
+        centre = theta[:, None, None]
+        return sample.log_likelihood(centre + shift) + sample.log_likelihood(centre - shift)
+
+    along = both_ways(by_row + by_column)
+    across = both_ways(by_row - by_column)
+    if theta[-1] <= LEAST_REGULAR_SHAPE or not np.isfinite([along, across]).all():
         return np.full((3, 3), np.nan)
-    return np.linalg.inv((corners[2] + corners[3] - corners[0] - corners[1]) / (4 * step**2))
+    return np.linalg.inv((across - along) / (4 * step**2))
 
 
 def _rate_change(loss: float, side: int) -> float:
@@ -84,6 +102,7 @@ def profile_interval(
             location, scale, shape = sample.to_gev(np.array([log_rate, log_scale, shape]))
             return -side * float(return_level(location, scale, shape, period))
 
-        return -side * _search(cost, theta[1:], 0.5 / math.sqrt(size))[1]
+        _, least_cost = _search(cost, theta[1:], 0.5 / math.sqrt(size))
+        return -side * least_cost
 
     return [end(-1), end(1)]

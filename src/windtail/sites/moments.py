@@ -7,12 +7,16 @@ from windtail.extremes.point_process import expm1_ratio, from_excess_form, level
 from windtail.sites.sample import SHAPE_LIMIT, Sample
 
 REPLICATES = 2000
+# The GEV's L-skewness at each ξ, to be read backwards.
 _SHAPES = np.linspace(-SHAPE_LIMIT, 0.95, 4000)
 _SKEWNESS = 2 * np.expm1(np.log(3) * _SHAPES) / np.expm1(np.log(2) * _SHAPES) - 3
 
 
 def l_moments(values: np.ndarray, ordered: bool = False) -> list[np.ndarray]:
-    """The first three, along the last axis. Values that are `ordered` need no sorting."""
+    """The first three, along the last axis. Values that are `ordered` need no sorting.
+
+    `scipy.stats.lmoment` gives the same, but too slowly for the bootstrap's thousands of rows.
+    """
     size = values.shape[-1]
     ascending = values if ordered else np.sort(values)
     first = np.arange(size) / (size - 1)
@@ -29,9 +33,10 @@ def _estimate(sample: Sample, values: np.ndarray, count: np.ndarray) -> np.ndarr
         scale = spread / (np.log(2) * expm1_ratio(np.log(2) * shape) * np.exp(growth))
         return np.array([mean - scale * np.expm1(growth) / shape, scale, shape])
     excess = mean - sample.anchor
-    shape = np.clip(2 - excess / spread, *_SHAPES[[0, -1]])
-    excess_form = np.asarray(sample.anchor), count / sample.years, (1 - shape) * excess, shape
-    return np.array([*from_excess_form(*excess_form), shape])
+    shape = np.clip(2 - excess / spread, _SHAPES.min(), _SHAPES.max())
+    rate = count / sample.years
+    location, scale = from_excess_form(np.asarray(sample.anchor), rate, (1 - shape) * excess, shape)
+    return np.array([location, scale, shape])
 
 
 def fit(sample: Sample, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
@@ -42,5 +47,7 @@ def fit(sample: Sample, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarra
         rates = rng.exponential(size=(REPLICATES, size))
     else:
         rates = (1 - rng.random((REPLICATES, size))) * size / sample.years
-    simulated = level_at_rate(estimate[0], estimate[1], estimate[2], rates)
-    return estimate, _estimate(sample, simulated, np.maximum(rng.poisson(size, REPLICATES), 1))
+    location, scale, shape = estimate
+    simulated = level_at_rate(location, scale, shape, rates)
+    counts = np.maximum(rng.poisson(size, REPLICATES), 1)
+    return estimate, _estimate(sample, simulated, counts)

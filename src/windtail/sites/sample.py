@@ -32,18 +32,24 @@ class Sample:
         inside = np.isfinite(exponent).all(axis=-1) & (np.abs(shape) <= SHAPE_LIMIT)
         exponent = np.where(inside[..., None], np.maximum(exponent, -500), 0)
         rest = -len(self.values) * log_scale - (1 + shape) * exponent.sum(axis=-1)
-        exposure = np.exp(-exponent).sum(axis=-1) if self.years is None else self.years + 0 * shape
+        if self.years is None:
+            exposure = np.exp(-exponent).sum(axis=-1)
+        else:
+            exposure = np.full(np.shape(shape), self.years)
         return exposure, np.where(inside, rest, -np.inf)
 
     def log_likelihood(self, theta: np.ndarray) -> np.ndarray:
         """θ lies along the first axis, here and below."""
-        exposure, rest = self.terms(theta[1], theta[2])
-        return len(self.values) * theta[0] - np.exp(theta[0]) * exposure + rest
+        log_rate, log_scale, shape = theta
+        exposure, rest = self.terms(log_scale, shape)
+        return len(self.values) * log_rate - np.exp(log_rate) * exposure + rest
 
     def to_gev(self, theta: np.ndarray) -> np.ndarray:
         """μ, σ and ξ of a season's maximum."""
-        anchor, (rate, scale) = np.asarray(self.anchor), np.exp(theta[:2])
-        return np.array([*from_excess_form(anchor, rate, scale, theta[2]), theta[2]])
+        log_rate, log_scale, shape = theta
+        anchor = np.asarray(self.anchor)
+        location, scale = from_excess_form(anchor, np.exp(log_rate), np.exp(log_scale), shape)
+        return np.array([location, scale, shape])
 
     def empirical_rates(self) -> np.ndarray:
         """The rates at which the ascending values are passed, by Weibull's plotting positions."""

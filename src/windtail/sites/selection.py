@@ -1,8 +1,7 @@
-"""A configured site and its donors, found in the study's record and read as Series."""
+"""The study's record as a Series of wind at hub height for each cell or station."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import cftime
 import numpy as np
@@ -21,12 +20,13 @@ from windtail.records.season import SeasonRecord
 from windtail.records.shear import NEUTRAL_SHEAR
 from windtail.records.tables import scan
 from windtail.records.timeline import UNITS
-from windtail.settings.conversion import typed
-from windtail.settings.sections import InputSettings, RegionSettings
+from windtail.settings.sections import HubSettings, InputSettings, RegionSettings
+
+_FASTEST_WIND = 150  # m/s
 
 
-@dataclass(frozen=True)
-class Places:
+@dataclass(frozen=True, kw_only=True)
+class SiteRecord:
     """A record's cells or stations, and the wind of each at hub height."""
 
     cells: Columns
@@ -39,63 +39,81 @@ class Places:
     months: str | None = None  # that the wind is from, in words; annual maxima do not say
 
 
+def _times(record: SeasonRecord) -> pd.Index:
+    calendar = record.timeline.calendar
+    if calendar in ("standard", "proleptic_gregorian"):
+        return pd.DatetimeIndex(record.seconds.astype("datetime64[s]"))
+    return xr.CFTimeIndex(cftime.num2date(record.seconds, UNITS, calendar))
+
+
 def stored(
     catalogue_path: PathLike,
     parts: Sequence[PathLike],
     hub_path: PathLike,
     flags: PathLike,
     finding: Finding,
-) -> Places:
+) -> SiteRecord:
     """The season that the workflow has read."""
     record = SeasonRecord.open(catalogue_path, parts, flags)
     hub = HubHeight.read(hub_path)
     catalogue = Catalogue.read(catalogue_path)
-    if record.timeline.calendar in ("standard", "proleptic_gregorian"):
-        times = pd.DatetimeIndex(record.seconds.astype("datetime64[s]"))
-    else:
-        times = xr.CFTimeIndex(cftime.num2date(record.seconds, UNITS, record.timeline.calendar))
+    times = _times(record)
 
     def read(cell: int) -> pd.Series:
-        return pd.Series(
-            record.read(hub.level, slice(cell, cell + 1))[:, 0] * hub.factor[cell], times
-        )
+        speed = record.read(hub.level, slice(cell, cell + 1))[:, 0]
+        return pd.Series(speed * hub.factor[cell], times)
 
     def read_all_hours(cell: int) -> pd.Series:
         return pd.Series(hub.all_hours_wind(record, slice(cell, cell + 1))[:, 0], times)
 
-    facts, simulated = dict(catalogue.facts), catalogue.simulated
-    facts["Hub height"] = storage.attribute(hub_path, "note")
-    facts |= finding.facts
-    warnings = finding.warnings + storage.warnings(catalogue_path, hub_path, flags)
-    cells = storage.read_columns(catalogue_path)
-    return Places(cells, read, read_all_hours, False, facts, warnings, simulated, finding.months)
-
-
-def annual_maxima(files: list[str], settings: dict[str, Any]) -> Places:
-    """Tables with a row per year. `settings` has the sections `input`, `region` and `hub`."""
-    record = scan.scan(
-        files,
-        typed(InputSettings, settings["input"]),
-        typed(RegionSettings, settings["region"]),
-        annual=True,
+    return SiteRecord(
+        cells=storage.read_columns(catalogue_path),
+        read=read,
+        read_all_hours=read_all_hours,
+        annual=False,
+        facts={
+            **catalogue.facts,
+            "Hub height": storage.attribute(hub_path, "note"),
+            **finding.facts,
+        },
+        warnings=finding.warnings + storage.warnings(catalogue_path, hub_path, flags),
+        simulated=catalogue.simulated,
+        months=finding.months,
     )
-    target, shear = settings["hub"]["height"], settings["hub"]["shear"]
-    if shear == "fit":
+
+
+def annual_maxima(
+    files: list[str], reading: InputSettings, region: RegionSettings, hub: HubSettings
+) -> SiteRecord:
+    """Tables with a row per year."""
+    record = scan.scan(files, reading, region, annual=True)
+    if hub.shear == "fit":
         raise WindtailError("`hub.shear: fit` needs more than annual maxima. Give a number.")
-    height = min(record.heights, key=lambda own: abs(own - target))
-    shear = NEUTRAL_SHEAR if shear is None else shear
+    shear = NEUTRAL_SHEAR if hub.shear is None else hub.shear
+    height = min(record.heights, key=lambda measured: abs(measured - hub.height))
     speed = record.table[f"speed_{height:g}"][:, record.cells["row"]].astype(float)
-    years = pd.DatetimeIndex(record.timeline.seconds.astype("datetime64[s]")).year
-    if (speed < 0).any() or (speed > 150).any():
+    if (speed < 0).any() or (speed > _FASTEST_WIND).any():
         raise WindtailError(
             f"{files[0]} has speeds from {np.nanmin(speed):g} to {np.nanmax(speed):g} m/s. Check "
             "`input.units`, and list a code for missing values in `input.missing`."
         )
-    table = pd.DataFrame(speed * (target / height) ** shear).groupby(years).max()
-    facts = {k: v for k, v in facts_of(record, files).items() if k not in ("Step", "Gaps")}
+    years = pd.DatetimeIndex(record.timeline.seconds.astype("datetime64[s]")).year
+    maxima = pd.DataFrame(speed * (hub.height / height) ** shear).groupby(years).max()
+
+    def read(cell: int) -> pd.Series:
+        return maxima[cell]
+
+    facts = facts_of(record, files)
+    facts = {name: text for name, text in facts.items() if name not in ("Step", "Gaps")}
     facts["Time span"] = (
         f"{years[0]} to {years[-1]}, taken as annual maxima whatever `season.months` is"
     )
-    facts["Hub height"] = f"{target:g} m, from {height:g} m with the exponent {shear:.3g}"
-    read = table.__getitem__
-    return Places(record.cells, read, read, True, facts, record.notes.warnings)
+    facts["Hub height"] = f"{hub.height:g} m, from {height:g} m with the exponent {shear:.3g}"
+    return SiteRecord(
+        cells=record.cells,
+        read=read,
+        read_all_hours=read,
+        annual=True,
+        facts=facts,
+        warnings=record.notes.warnings,
+    )

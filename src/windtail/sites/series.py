@@ -47,6 +47,18 @@ def timed(series: pd.Series) -> tuple[pd.Series, Timeline]:
     return series, Timeline(seconds, calendar or "proleptic_gregorian", step)
 
 
+def decimal_years(index: pd.Index) -> np.ndarray:
+    """Times as years with a fraction. An index of years stays as it is."""
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        day = np.asarray(index.day_of_year)
+    elif hasattr(index, "calendar"):
+        day = np.array([time.dayofyr for time in index])
+    else:
+        return np.asarray(index, float)
+    days_gone = day - 1 + np.asarray(index.hour) / 24
+    return np.asarray(index.year) + days_gone / 366
+
+
 def _in_season(series: pd.Series, months: Sequence[int]) -> tuple[pd.Series, np.ndarray, Seasons]:
     series, timeline = timed(series)
     seasons = steps.usable_seasons(timeline, months)
@@ -59,7 +71,8 @@ def block_maxima(
     """Each season's maximum, by the year of its start; NaN if too little of it is observed."""
     series, _, seasons = _in_season(series, months)
     maxima = pd.Series(np.maximum.reduceat(series.to_numpy(), seasons.start[:-1]), seasons.year)
-    return maxima.where(np.diff(seasons.start) / seasons.whole >= least_coverage)
+    coverage = np.diff(seasons.start) / seasons.whole
+    return maxima.where(coverage >= least_coverage)
 
 
 def storm_peaks(
@@ -76,9 +89,10 @@ def storm_peaks(
     series, seconds, seasons = _in_season(series, months)
     threshold = float(series.quantile(quantile)) if threshold is None else threshold
     above = np.flatnonzero(series > threshold)
-    first = np.diff(seconds[above], prepend=-np.inf) > 3600 * separation_hours
-    by_storm = above[np.lexsort((-series.to_numpy()[above], np.cumsum(first)))]
-    return Peaks(series.iloc[by_storm[first]], threshold, seasons.observed)
+    starts_storm = np.diff(seconds[above], prepend=-np.inf) > 3600 * separation_hours
+    storm = np.cumsum(starts_storm)
+    strongest_first = above[np.lexsort((-series.to_numpy()[above], storm))]  # within each storm
+    return Peaks(series.iloc[strongest_first[starts_storm]], threshold, seasons.observed)
 
 
 def extremal_index(series: pd.Series, threshold: float) -> float:

@@ -18,7 +18,7 @@ from windtail.errors import AnnualError, WindtailError
 from windtail.settings.conversion import main_study, plain
 from windtail.settings.loading import load
 from windtail.settings.paths import side_files, with_paths_found
-from windtail.settings.sections import InputSettings
+from windtail.settings.sections import InputSettings, Site
 from windtail.workflow import masts
 from windtail.workflow.runs import Runs
 
@@ -77,13 +77,13 @@ def _constant(value: Any) -> Callable[[Any], Any]:
     return lambda wildcards: value
 
 
-def _by_folder(sites: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
+def _by_folder(sites: tuple[Site, ...]) -> dict[str, Site]:
     """The sites, by folder names that are safe and distinct on any file system."""
-    folders: dict[str, dict[str, Any]] = {}
+    folders: dict[str, Site] = {}
     for site in sites:
-        bare = unicodedata.normalize("NFKD", site["name"]).encode("ascii", "ignore").decode()
+        bare = unicodedata.normalize("NFKD", site.name).encode("ascii", "ignore").decode()
         name = re.sub(r"[^a-z0-9]+", "_", bare.lower())[:60].strip("_") or "site"
-        folders[f"{name}-{digest_of(site['name'])[:6]}" if name in folders else name] = site
+        folders[f"{name}-{digest_of(site.name)[:6]}" if name in folders else name] = site
     return folders
 
 
@@ -110,7 +110,7 @@ class Plan:
         self.main = {"quantile": settings.peaks.quantile, "k": settings.clusters.k}
         self.quantiles = sorted(settings.sensitivity.quantile)
         self.grid = list(product(sorted(settings.sensitivity.k), self.quantiles))
-        self.sites = _by_folder(self.config["sites"])
+        self.sites = _by_folder(settings.sites)
 
         self.polygon = _listed(settings.region.polygon)
         self.locations = _listed(settings.input.locations)

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from windtail.report.maps.colours import DANGER
 from windtail.report.style import ACCENT, INK, MUTED, SERIES, chart
 from windtail.sites import Fit, Peaks
+from windtail.sites.series import decimal_years
 
 METHODS = {
     "mle": "Maximum likelihood",
@@ -26,49 +28,63 @@ _STAGES = {
 }
 
 
-def _first_of_each(fits: Sequence[Fit]) -> list[Fit]:
-    return list({fit.model: fit for fit in reversed(fits)}.values())[::-1]
+def _first_by_model(fits: Sequence[Fit]) -> dict[str, Fit]:
+    first: dict[str, Fit] = {}
+    for fit in fits:
+        first.setdefault(fit.model, fit)
+    return first
+
+
+def _top_of_frame(levels: pd.DataFrame) -> float:
+    """Above every estimate, but below the far ends of wide intervals, which would flatten them."""
+    wanted = max(
+        levels["upper"].min(), 1.35 * levels["level"].median(), 1.08 * levels["level"].max()
+    )
+    return float(min(wanted, 1.03 * levels["upper"].max()))
+
+
+def _draw_spatial(axes: Axes, spatial: pd.DataFrame) -> None:
+    reach = np.abs(spatial[["lower", "upper"]].to_numpy().T - spatial["level"].to_numpy())
+    label = "Spatial model, 90%"
+    axes.errorbar(spatial["period"], spatial["level"], reach, fmt="s", color=MUTED, label=label)
 
 
 def draw_levels(
     fits: Sequence[Fit], levels: pd.DataFrame, spatial: pd.DataFrame, cut_out: float
 ) -> Figure:
-    models = _first_of_each(fits)
+    models = _first_by_model(fits)
     figure = chart(4.2 + 3.2 * len(models), 4.8)
-    top = max(levels["upper"].min(), 1.35 * levels["level"].median(), 1.08 * levels["level"].max())
-    top = min(top, 1.03 * levels["upper"].max())
-    for axes, fit in zip(
-        figure.subplots(1, len(models), sharey=True, squeeze=False)[0], models, strict=True
-    ):
-        for method, own in levels[levels["model"] == fit.model].groupby("method", sort=False):
+    panels = figure.subplots(1, len(models), sharey=True, squeeze=False)[0]
+    top = _top_of_frame(levels)
+    periods = levels["period"].unique()
+    for axes, (model, fit) in zip(panels, models.items(), strict=True):
+        for method, rows in levels[levels["model"] == model].groupby("method", sort=False):
             colour = _COLOURS[str(method)]
-            axes.plot(own["period"], own["level"], color=colour, label=METHODS[str(method)])
-            axes.plot(own["period"], own[["lower", "upper"]], color=colour, lw=0.7, dashes=(4, 3))
-        seen = fit.diagnostics().query("period > 1.2")
-        axes.plot(seen["period"], seen["observed"], "o", color=INK, ms=3.5, label="Observed")
+            axes.plot(rows["period"], rows["level"], color=colour, label=METHODS[str(method)])
+            axes.plot(rows["period"], rows[["lower", "upper"]], color=colour, lw=0.7, dashes=(4, 3))
+        points = fit.diagnostics().query("period > 1.2")
+        axes.plot(points["period"], points["observed"], "o", color=INK, ms=3.5, label="Observed")
         if len(spatial):
-            reach = np.abs(spatial[["lower", "upper"]].to_numpy().T - spatial["level"].to_numpy())
-            label = "Spatial model, 90%"
-            axes.errorbar(
-                spatial["period"], spatial["level"], reach, fmt="s", color=MUTED, label=label
-            )
+            _draw_spatial(axes, spatial)
         axes.axhline(cut_out, color=MUTED, linewidth=0.8, dashes=(1, 2), label="Cut-out")
-        axes.set(xscale="log", title=MODELS[fit.model], xlabel="Return period (years)")
-        axes.set_xticks(ticks := levels["period"].unique(), [f"{tick:g}" for tick in ticks])
+        axes.set(xscale="log", title=MODELS[model], xlabel="Return period (years)")
+        axes.set_xticks(periods, [f"{period:g}" for period in periods])
         axes.xaxis.set_minor_locator(NullLocator())
-        top = max(top, 1.03 * seen["observed"].max())
-    figure.axes[0].set(ylim=(0.88 * levels["lower"].min(), top), ylabel="Wind speed (m/s)")
-    figure.axes[-1].legend(loc="upper left", bbox_to_anchor=(1, 1))
+        top = max(top, 1.03 * points["observed"].max())
+    panels[0].set(ylim=(0.88 * levels["lower"].min(), top), ylabel="Wind speed (m/s)")
+    panels[-1].legend(loc="upper left", bbox_to_anchor=(1, 1))
     return figure
 
 
 def draw_fit(fits: Sequence[Fit]) -> Figure:
     """A probability plot and a quantile plot for each model."""
-    models = [fit.model for fit in _first_of_each(fits)]
+    models = list(_first_by_model(fits))
     figure = chart(5.7 * len(models), 3.5)
-    pairs = dict(zip(models, np.reshape(figure.subplots(1, 2 * len(models)), (-1, 2)), strict=True))
+    panels = np.reshape(figure.subplots(1, 2 * len(models)), (-1, 2))
+    pairs = dict(zip(models, panels, strict=True))
     for fit in fits:
-        (left, right), table = pairs[fit.model], fit.diagnostics()
+        left, right = pairs[fit.model]
+        table = fit.diagnostics()
         look = {
             "color": _COLOURS[fit.method],
             "ms": 2.5,
@@ -83,7 +99,8 @@ def draw_fit(fits: Sequence[Fit]) -> Figure:
             title=f"{model.upper()}: quantiles", xlabel="Observed (m/s)", ylabel="Fitted (m/s)"
         )
         for axes in (left, right):
-            axes.axline((np.mean(axes.get_xlim()),) * 2, slope=1, color=MUTED, linewidth=0.8)
+            middle = np.mean(axes.get_xlim())
+            axes.axline((middle, middle), slope=1, color=MUTED, linewidth=0.8)
     figure.axes[0].legend(fontsize=7, handletextpad=0, loc="upper left")
     return figure
 
@@ -92,8 +109,7 @@ def draw_extremes(maxima: pd.Series | None, peaks: Peaks | None) -> Figure:
     figure = chart(10.6, 2.9)
     axes = figure.subplots()
     if peaks:
-        times = peaks.values.index
-        years = np.asarray(times.year) + np.asarray(times.dayofyear) / 366
+        years = decimal_years(peaks.values.index)
         axes.plot(years, peaks.values, "o", color=ACCENT, ms=2.5, label="Storm peak")
         axes.axhline(peaks.threshold, color=MUTED, linewidth=0.8, label="Threshold")
     if maxima is not None:
@@ -129,15 +145,17 @@ def draw_thresholds(table: pd.DataFrame, chosen: float) -> Figure:
 
 def draw_effects(effects: pd.DataFrame) -> Figure:
     """A column per stage, and a row per cycle that has more than one level."""
-    cycles = [(name, own) for name, own in effects.groupby("cycle") if own["level"].nunique() > 1]
+    cycles = [
+        (name, rows) for name, rows in effects.groupby("cycle") if rows["level"].nunique() > 1
+    ]
     figure = chart(10.6, 0.4 + 2.5 * len(cycles))
     grid = figure.subplots(len(cycles), 3, squeeze=False)
     for row, (cycle, table) in zip(grid, cycles, strict=True):
         for axes, (stage, title) in zip(row, _STAGES.items(), strict=True):
-            own = table[table["stage"] == stage]
-            levels = own["level"].tolist()
-            axes.vlines(levels, own["lower"], own["upper"], color=ACCENT, linewidth=0.9)
-            axes.plot(levels, own["effect"], "o", color=ACCENT, ms=3.5)
+            rows = table[table["stage"] == stage]
+            levels = rows["level"].tolist()
+            axes.vlines(levels, rows["lower"], rows["upper"], color=ACCENT, linewidth=0.9)
+            axes.plot(levels, rows["effect"], "o", color=ACCENT, ms=3.5)
             axes.axhline(0, color=MUTED, linewidth=0.6)
             axes.set(title=title, xlabel="Hour of the record's clock" if cycle == "hour" else "")
             axes.tick_params(axis="x", labelsize=8 if cycle == "hour" else 7)
@@ -147,8 +165,8 @@ def draw_effects(effects: pd.DataFrame) -> Figure:
 
 def draw_chances(hours: pd.DataFrame) -> Figure:
     figure = chart(10.6, 1.5 + 0.35 * hours["season"].nunique())
-    for axes, (limit, own) in zip(figure.subplots(1, 2), hours.groupby("limit"), strict=True):
-        table = 100 * own.pivot_table("chance", "season", "hour", sort=False).sort_index(axis=1)
+    for axes, (limit, rows) in zip(figure.subplots(1, 2), hours.groupby("limit"), strict=True):
+        table = 100 * rows.pivot_table("chance", "season", "hour", sort=False).sort_index(axis=1)
         top = max(np.nanmax(table), 1e-3)
         image = axes.imshow(table, cmap=DANGER, vmin=0, vmax=top, aspect="auto")
         shown = slice(None, None, 3 if table.shape[1] > 12 else 1)
@@ -156,7 +174,8 @@ def draw_chances(hours: pd.DataFrame) -> Figure:
         axes.set_yticks(range(len(table)), table.index)
         name = "cut-out" if limit == "cut_out" else "the lift limit"
         axes.set(
-            title=f"Above {name}, {own['speed'].iloc[0]:g} m/s", xlabel="Hour of the record's clock"
+            title=f"Above {name}, {rows['speed'].iloc[0]:g} m/s",
+            xlabel="Hour of the record's clock",
         )
         figure.colorbar(image, label="Chance (%)", aspect=10)
     return figure
