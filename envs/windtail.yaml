@@ -19,6 +19,7 @@ dependencies:
   - numpy>=2.2
   - openpyxl>=3.1
   - pandas>=2.2
+  - python-dateutil>=2.8.2
   - pillow>=10
   - pyshp>=2.3
   - pyyaml>=6

@@ -41,7 +41,17 @@ FILE_KEYS = {
     "climate.regions.polygon": ("north.geojson", {"climate_section", "report"}),
     "climate.fine_grid": ("fine.csv", {"climate_value", "climate_section", "report"}),
 }
-PLAIN_TEXT = {"name", "variables", "units", "encoding", "station", "donors", "trust"}
+PLAIN_TEXT = {
+    "name",
+    "variables",
+    "time",
+    "stations",
+    "units",
+    "encoding",
+    "station",
+    "donors",
+    "trust",
+}
 
 
 def text_keys(node, path=()):

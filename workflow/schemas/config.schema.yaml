@@ -26,6 +26,20 @@ properties:
         uniqueItems: true
         items: {type: string}
         default: null
+      time:
+        description: "A table's time: one column; or a date and a clock; or a year, month, day and perhaps hour and minute. Detected where the table shows it."
+        type: [array, "null"]
+        minItems: 1
+        maxItems: 5
+        uniqueItems: true
+        items: {type: string}
+        default: null
+      stations:
+        description: The ids or names of the stations to keep. By default all.
+        type: [array, "null"]
+        minItems: 1
+        items: {type: string}
+        default: null
       height:
         description: Height of the wind above ground. Detected where the files say.
         type: [number, "null"]
@@ -438,6 +452,8 @@ properties:
           spikes: {enum: [keep, drop]}
           <<: &reading
             variables: {type: array, minItems: 1, maxItems: 2, items: {type: string}}
+            time: {type: array, minItems: 1, maxItems: 5, items: {type: string}}
+            stations: {type: array, minItems: 1, items: {type: string}}
             height: {type: number, exclusiveMinimum: 0}
             units: {type: string}
             locations: {type: string}

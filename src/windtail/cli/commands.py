@@ -10,7 +10,8 @@ from windtail.errors import WindtailError
 from windtail.version import __version__
 from windtail.workflow import scaffold
 
-_INPUT_KEYS = ("variables", "height", "units", "locations", "static", "date_order", "encoding")
+_LIST_KEYS = ("variables", "time", "stations", "static")
+_INPUT_KEYS = (*_LIST_KEYS, "height", "units", "locations", "date_order", "encoding")
 
 
 def _init(arguments: argparse.Namespace) -> None:
@@ -44,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for key in _INPUT_KEYS:
         inspect.add_argument(
             f"--{key.replace('_', '-')}",
-            nargs="+" if key in ("variables", "static") else None,
+            nargs="+" if key in _LIST_KEYS else None,
             type=float if key == "height" else str,
             help=f"sets input.{key}",
         )

@@ -11,7 +11,7 @@ from windtail.records.facts import facts_of
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.months.coverage import coverage_of
 from windtail.records.record import Notes, Record, UnknownError
-from windtail.records.tables import dates, locations, sheet
+from windtail.records.tables import locations, time_columns
 from windtail.settings.loading import load
 from windtail.spatial.cluster_count import suitable_k
 
@@ -30,10 +30,12 @@ def _is_locations(path: str) -> bool:
     if kind_of(path) in GRIDDED:
         return False
     try:
-        found = sheet.read(path, locations.is_header, "", None, Notes())
+        sheet = locations.read_sheet(path, None, Notes())
     except WindtailError:
         return False
-    return not dates.is_header([found.header])
+    is_named = time_columns.is_header([sheet.header])
+    is_above_a_record = sheet.has("utcoffsetseconds")  # as in Open-Meteo's files
+    return not (is_named or is_above_a_record or sheet.has("valid"))
 
 
 def _scan(files: list[str], given: dict[str, Any]) -> tuple[Record, list[str]]:

@@ -12,7 +12,7 @@ from windtail.records.frame import Frame
 from windtail.records.grids.file import GriddedFile
 from windtail.records.grids.places import Places
 from windtail.records.record import Notes
-from windtail.records.tables import locations, sheet
+from windtail.records.tables import locations
 from windtail.settings.loading import load
 from windtail.settings.sections import EVERYWHERE
 
@@ -34,7 +34,7 @@ class FineGrid:
 
 
 def _listed_places(path: str) -> Places:
-    table = sheet.read(path, locations.is_header, "a longitude and a latitude", None, Notes())
+    table = locations.read_sheet(path, None, Notes())
     coordinates = locations.coordinates(table)
     assert coordinates is not None
     lon, lat = coordinates.T[:2]

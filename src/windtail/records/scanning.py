@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windtail.errors import WindtailError
-from windtail.records import steps
+from windtail.records import archives, steps
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.grids import scan as grids
 from windtail.records.record import Record
@@ -64,7 +64,7 @@ def preview(
 ) -> Size:
     """The region's cells and the season's steps. Of a large record they are upper estimates."""
     gridded = kind_of(files[0]) in GRIDDED
-    volume = sum(map(os.path.getsize, files))
+    volume = sum(map(os.path.getsize if gridded else archives.checked_size, files))
     is_small = len(files) <= _PREVIEW_FILES if gridded else volume <= _PREVIEW_TABLE_BYTES
     if is_small:
         record = scan(files, reading, region)

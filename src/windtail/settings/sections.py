@@ -13,6 +13,8 @@ DateOrder = Literal["day_first", "month_first"]
 class InputSettings:
     files: Paths
     variables: tuple[str, ...] | None
+    time: tuple[str, ...] | None
+    stations: tuple[str, ...] | None
     height: float | None
     units: str | None
     locations: str | None
@@ -177,6 +179,8 @@ class ReadingKeys:
     """The keys of `input` that another record may set for itself. None leaves the default."""
 
     variables: tuple[str, ...] | None = None
+    time: tuple[str, ...] | None = None
+    stations: tuple[str, ...] | None = None
     height: float | None = None
     units: str | None = None
     locations: str | None = None

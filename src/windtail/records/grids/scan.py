@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from windtail.errors import WindtailError
-from windtail.records import region, steps
+from windtail.records import chosen_stations, region, steps
 from windtail.records.grids import terrain, times, variables
 from windtail.records.grids.file import GriddedFile, lent_places
 from windtail.records.grids.producers import era5
@@ -107,6 +107,7 @@ def scan(
         if file in statics or file.places.same_as(first.places):
             terrain.add(cells, file, file.places.same_as(first.places), notes)
     cells = region.select(cells, replace(area, bounds=None, polygon=None))
+    cells = chosen_stations.keep(cells, settings.stations, notes)
     sources = _complete(sources, notes) if whole else sources
     seconds = _times_of(sources)
     notes.variables = {source.field.name for source in sources}

@@ -1,158 +1,197 @@
-"""A table's times, from one column or from parts."""
+"""A table's times as seconds since 1970. pandas parses them, once their order is certain."""
 
 import re
 
 import numpy as np
 import pandas as pd
 
-from windtail.errors import AnnualError, WindtailError
 from windtail.records.record import Notes, UnknownError
-from windtail.records.tables.sheet import Rows, Sheet, plain
+from windtail.records.steps import DAY
+from windtail.records.tables import spellings
+from windtail.records.tables.sheet import Sheet
+from windtail.records.tables.time_columns import TimeColumns
 
-_DATES = (
-    *("timestamp", "datetime", "validtime", "date", "datum", "messdatum", "yyyymmdd", "fecha"),
-    *("zeitstempel", "dateutc", "datetimeutc", "timeutc", "time", "zeit"),
-)
-_CLOCKS = ("time", "timeutc", "zeit", "uhrzeit", "tijd", "hora", "heure")
-_PARTS = {
-    "year": ("year", "yr", "yyyy", "jahr", "jaar"),
-    "month": ("month", "mo", "mon", "mm", "monat", "maand"),
-    "day": ("day", "dy", "dd", "tag", "dag"),
-    "doy": ("doy", "dayofyear"),
-    "hour": ("hour", "hr", "hh", "stunde", "uur"),
-    "minute": ("minute", "mi", "mn", "minuten"),
-}
-_CLOCK = r"(?:[T_ ,]+(\d{1,2})(?:[:.](\d\d))?(?:[:.](\d\d(?:[.,]\d+)?))?\s*([AP]M)?)?"
-_ZONE = r"\s*(?:Z|UTC|GMT)?\s*(?:([+-])(\d\d?):?(\d\d)?)?"
-_SPELT = r"(\d{1,4})([-/.]) ?(\d\d?)[-/.] ?(\d{1,4})\.?" + _CLOCK + _ZONE
-_MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()  # noqa: SIM905
-_REMEDY = "is not a date. Write dates as 2020-01-31 13:00."
+HOUR = 3600
+_EARLIEST = np.datetime64("1000", "s").astype(float)
+_LATEST = np.datetime64("9000", "s").astype(float)
+_SPREADSHEET_DAY_OF_1970 = 25569
+_REMEDY = "Write dates as 2020-01-31 13:00, or name the time's column in `input.time`."
+_OFFSET_IN_HEADING = re.compile(r"(?i)(?:UTC|GMT) ?([+-]\d\d?(?::?\d\d)?)(?![\d.,])")
+_SHORT_YEARS = "Two-digit years lie in the past hundred years."
 
 
-def looks_like_date(text: str) -> bool:
-    return bool(
-        re.match(r"\s*(\d{1,4}[-/. ]+\w+[-/. ]+\d\d|\d{8}|[A-Za-z]{3,9} \d\d?, \d{4})", text)
-    )
+def _seconds(times: pd.Series) -> np.ndarray:
+    """NaN for NaT."""
+    seconds = times.to_numpy("datetime64[s]").astype(float)
+    return np.where(times.isna(), np.nan, seconds)
 
 
-def is_header(rows: Rows) -> bool:
-    """It names a time column; or else it stands right above a row that starts with a date."""
-    names = [plain(name) for name in rows[0]]
-    if sum(map(bool, rows[0])) < 2 or any(map(looks_like_date, rows[0][:2])):
-        return False
-    below = rows[1] if len(rows) > 1 else []
-    named = set(names) & {*_DATES, *_PARTS["year"]}
-    return bool(named) or (len(below) == len(names) and looks_like_date(below[0]))
+def _midnights(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """NaN for a day that does not exist."""
+    sound = (year >= 1000) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1) & (day < 32)
+    sound &= (year % 1 == 0) & (month % 1 == 0) & (day % 1 == 0)
+    yyyymmdd = np.where(sound, 10_000 * year + 100 * month + day, 0).astype(np.int64)
+    codes, days = pd.factorize(yyyymmdd)
+    parsed = pd.to_datetime(pd.Series(days).astype(str), format="%Y%m%d", errors="coerce")
+    return _seconds(parsed)[codes]
 
 
-def columns(sheet: Sheet, annual: bool = False) -> dict[str, int]:
-    """The columns that hold the time, by their part in it."""
-    parts = {k: c for k, names in _PARTS.items() if (c := sheet.column(*names)) is not None}
-    date, clock = sheet.column(*_DATES), sheet.column(*_CLOCKS)
-    clocks = {} if clock is None else {"clock": clock}
-    if "year" in parts and date in (None, clock):
-        if "doy" not in parts and not {"month", "day"} <= parts.keys():
-            if "month" in parts:
-                raise WindtailError(
-                    f"{sheet.path} has months but no days. Monthly values say nothing about single "
-                    "storms. Give values for each day or more often."
-                )
-            if not annual:
-                raise AnnualError(f"{sheet.path} has years but no days, so annual values.")
-        return clocks | parts
-    return {"date": date or 0} | ({} if clock == date else clocks) | parts
+def _with_century(year: np.ndarray) -> np.ndarray:
+    century = np.where(year <= pd.Timestamp.now().year % 100, 2000, 1900)
+    return np.where((year >= 0) & (year < 100), year + century, year)
 
 
-def _day_first(sheet: Sheet, column: int, found: pd.DataFrame, order: str | None) -> bool:
+def _is_day_first(sheet: Sheet, column: int, days: spellings.Days, order: str | None) -> bool:
+    """For the dates that end in their year, and have no month's name."""
     if order:
         return order == "day_first"
-    first, second = (found[k].astype(int) for k in (0, 2))
-    if (first > 12).any() or (second > 12).any() or (found[1] == ".").all():
-        return not (second > 12).any()
-    error = sheet.error(first > 0, column, "may have the day or the month first.")
+    unclear = ~days.year_first & ~days.month_named
+    if (days.second[unclear] > 12).any():
+        return False
+    if (days.first[unclear] > 12).any() or days.dotted[unclear].all():
+        return True
+    error = sheet.error(unclear, column, "may have the day or the month first.")
     raise UnknownError(f"{error} Set `input.date_order` to day_first or month_first.", "date_order")
 
 
-def _standard_spelling(text: pd.Series) -> pd.Series:
-    """Digits run together, and English month names, rewritten with the year first."""
-    text = text.str.upper().str.lstrip("'").str.replace(r"\s+", " ", regex=True)
-    compact = r"^(\d{4})(\d\d)(\d\d)(?:[T ]?(\d\d):?(\d\d)?(\d\d)?)?(?:\.0)?(Z?)$"
-    if re.match(compact, text.iloc[0]):
-        parts = text.str.extract(compact).fillna({3: "00", 4: "00"})
-        return (
-            parts[0] + "-" + parts[1] + "-" + parts[2] + " " + parts[3] + ":" + parts[4]
-        ).fillna(text)
-    name = rf"(?P<m>{'|'.join(_MONTHS)})[A-Z]*\.?"
-    for form in (rf"(?P<d>\d\d?)\.?[- ]{name}[- ,]+", rf"{name} (?P<d>\d\d?),? "):
-        if re.search(form, text.iloc[0]):
-            return text.str.replace(
-                rf"^(?:[A-Z]+, )?{form}(?P<y>\d+)",
-                lambda m: f"{m['d']}.{_MONTHS.index(m['m']) + 1}.{m['y']}",
-                regex=True,
-            )
-    return text
+def _written_days(
+    sheet: Sheet, column: int, days: spellings.Days, order: str | None, notes: Notes
+) -> np.ndarray:
+    day_first = days.month_named | _is_day_first(sheet, column, days, order)
+    year = np.where(days.year_first, days.first, days.third)
+    month = np.where(days.year_first | day_first, days.second, days.first)
+    day = np.where(days.year_first, days.third, np.where(day_first, days.first, days.second))
+    midnights = _midnights(_with_century(year), month, day)
+    is_short = year < 100
+    if is_short.any():
+        if_year_first = _midnights(_with_century(days.first), days.second, days.third)
+        if np.ptp(if_year_first) < np.ptp(midnights):  # a record is the more compact reading
+            cause = f"has a two-digit year, which may be any of its parts. {_REMEDY}"
+            raise sheet.error(is_short, column, cause)
+        notes.assume(f"{_SHORT_YEARS} They come last in a date.")
+    return midnights
 
 
-def _days(year: pd.Series, month: pd.Series | int, day: pd.Series | int) -> pd.Series:
-    """Seconds since 1970; NaN for a day that does not exist."""
-    dates = pd.to_datetime(
-        pd.DataFrame({"year": year, "month": month, "day": day}), errors="coerce"
-    )
-    return (dates - pd.Timestamp(0)).dt.total_seconds()
+def _counted(text: pd.Series, notes: Notes) -> np.ndarray | None:
+    """Times that are a count of days or of seconds."""
 
+    def all_match(pattern: str) -> bool:
+        return all(re.fullmatch(pattern, cell, re.ASCII) for cell in text)
 
-def _spelt(
-    sheet: Sheet, column: int, text: pd.Series, order: str | None, notes: Notes
-) -> pd.Series:
-    if text.str.fullmatch(r"\d{5}([.,]\d+)?").all():
+    if all_match(r"\d{5}([.,]\d+)?"):
         notes.assume("Dates are a spreadsheet's day numbers, counted from 30 December 1899.")
-        return (text.str.replace(",", ".").astype(float) - 25569) * 86400
-    found = _standard_spelling(text).str.extract(rf"^{_SPELT}$")
-    if found[0].isna().any():
-        raise sheet.error(found[0].isna(), column, _REMEDY)
-    year, month, day = (found[k].astype(int) for k in (0, 2, 3))
-    if (late := found[0].str.len() < 4).any():
-        first = _day_first(sheet, column, found[late], order)
-        a, b = (year, month) if first else (month, year)
-        year, month, day = year.mask(late, day), month.mask(late, b), day.mask(late, a)
-    short = year < 100
-    year += short * np.where(year <= pd.Timestamp.now().year % 100, 2000, 1900)
-    hour, minute, second, zone_hour, zone_minute = (
-        found[k].str.replace(",", ".").astype(float).fillna(0) for k in (4, 5, 6, 9, 10)
-    )
-    hour = hour.mask(found[7].notna(), hour % 12 + 12 * (found[7] == "PM"))
-    zone = (3600 * zone_hour + 60 * zone_minute) * np.where(found[8] == "-", -1, 1)
-    seconds = _days(year, month, day) + 3600 * hour + 60 * minute + second - zone
-    if short.any():
-        backwards = (seconds.diff() < 0).mean()
-        if 0.01 < backwards < 0.9:
-            raise sheet.error(short, column, "has a two-digit year, which may be any of its parts.")
-        notes.assume("Two-digit years come last in a date, and lie in the past hundred years.")
-    return seconds.mask((hour > 24) | (minute > 59))
+        days = text.str.replace(",", ".").to_numpy(float)
+        return (days - _SPREADSHEET_DAY_OF_1970) * DAY
+    if all_match(r"(1[0-7]|[1-9])\d{8}"):  # as YYYYMMDDHH, these would lie before 1800
+        notes.assume("Times are seconds since 1970.")
+        return text.to_numpy(float)
+    return None
 
 
-def seconds(sheet: Sheet, order: str | None, notes: Notes) -> np.ndarray:
-    """Since 1970. A stated offset is taken off; a time with none is read as it stands."""
-    where = columns(sheet, annual=True)
+def _iso(text: pd.Series) -> np.ndarray | None:
+    """The quick way, for ISO 8601 throughout and with no offsets."""
+    pattern = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?", re.ASCII)
+    if not all(map(pattern.fullmatch, text)):
+        return None
+    times = pd.to_datetime(text, format="ISO8601", errors="coerce")
+    return None if times.hasnans else _seconds(times)
 
-    def part(name: str) -> pd.Series:
-        return pd.Series(sheet.numbers(where[name]) if name in where else 0.0, sheet.body.index)
 
-    column = where.get("date", where.get("year", 0))
-    if "date" in where:
-        text = sheet.body[column]
-        if "clock" in where:
-            text = text.str.removesuffix(" 00:00:00") + " " + sheet.body[where["clock"]]
-        result = _spelt(sheet, column, text, order, notes)
+def _stamps(sheet: Sheet, column: int, order: str | None, notes: Notes) -> np.ndarray:
+    text = sheet.text(column)
+    seconds = _iso(text)
+    if seconds is None:
+        seconds = _counted(text, notes)
+    if seconds is not None:
+        return seconds
+    days, clocks = spellings.take_apart(text)
+    if np.isnan(days.first).any():
+        raise sheet.error(np.isnan(days.first), column, f"is not a date. {_REMEDY}")
+    return _written_days(sheet, column, days, order, notes) + clocks
+
+
+def _from_parts(sheet: Sheet, where: TimeColumns, notes: Notes) -> np.ndarray:
+    assert where.year is not None
+    year = sheet.numbers(where.year)
+    if (year < 100).any():
+        notes.assume(_SHORT_YEARS)
+        year = _with_century(year)
+    if where.month is not None and where.day is not None:
+        return _midnights(year, sheet.numbers(where.month), sheet.numbers(where.day))
+    ones = np.ones_like(year)
+    new_year = _midnights(year, ones, ones)
+    if where.day_of_year is None:
+        return new_year
+    seconds = new_year + DAY * (sheet.numbers(where.day_of_year).clip(-1, 400) - 1)
+    in_its_year = (seconds >= new_year) & (seconds < _midnights(year + 1, ones, ones))
+    return np.where(in_its_year, seconds, np.nan)
+
+
+def _clock(sheet: Sheet, column: int) -> np.ndarray:
+    """Seconds since midnight, from `13:30`, `1:30 PM`, `1330` or `13`."""
+    codes, texts = pd.factorize(sheet.text(column))
+    is_digits = all(re.fullmatch(r"\d{1,4}", text, re.ASCII) for text in texts)
+    if is_digits and max(map(int, texts)) > 24:
+        texts = [text.zfill(4) for text in texts]
+    seconds = np.array([spellings.clock_seconds(text) if text else np.nan for text in texts])[codes]
+    if np.isnan(seconds).any():
+        raise sheet.error(np.isnan(seconds), column, "is not a time of day. Write it as 13:00.")
+    return seconds
+
+
+def _within(sheet: Sheet, column: int, highest: int, what: str) -> np.ndarray:
+    values = sheet.numbers(column)
+    outside = ~((values >= 0) & (values <= highest))
+    if outside.any():
+        cause = f"is not {what}. Correct it, or name the time's columns in `input.time`."
+        raise sheet.error(outside, column, cause)
+    return values
+
+
+def _time_of_day(sheet: Sheet, where: TimeColumns) -> np.ndarray | float:
+    seconds: np.ndarray | float = 0.0
+    if where.clock is not None:
+        seconds = _clock(sheet, where.clock)
+        if (seconds % DAY).any():
+            return seconds
+    if where.hour is not None:
+        hours = sheet.text(where.hour)
+        if hours.str.fullmatch(r".*:.*|\d{3,4}").any():
+            return _clock(sheet, where.hour)
+        seconds = HOUR * _within(sheet, where.hour, 24, "an hour")
+    if where.minute is not None:
+        seconds = seconds + 60 * _within(sheet, where.minute, 59, "a minute")
+    return seconds
+
+
+def _offset_in_headings(sheet: Sheet, where: TimeColumns) -> float:
+    """From a heading such as `Time (UTC+1)`, unless the cells state their own."""
+    for column in (where.date, where.clock, where.hour):
+        if column is None or spellings.has_zone(sheet.body[column].iloc[0]):
+            continue
+        if stated := _OFFSET_IN_HEADING.search(sheet.header[column]):
+            return spellings.offset_seconds(stated[1])
+    return 0
+
+
+def has_clock(seconds: np.ndarray) -> bool:
+    return bool((seconds[~np.isnan(seconds)] % DAY).any())
+
+
+def seconds(sheet: Sheet, where: TimeColumns, order: str | None, notes: Notes) -> np.ndarray:
+    """To the minute. A stated offset is taken off; a time with none is read as it stands."""
+    column = where.year if where.date is None else where.date
+    assert column is not None
+    if where.date is None:
+        times = _from_parts(sheet, where, notes)
     else:
-        exact = "month" in where and "day" in where
-        result = _days(part("year"), *((part("month"), part("day")) if exact else (1, 1)))
-        result += 86400 * (part("doy") - 1) if "doy" in where and not exact else 0
-        if "clock" in where:
-            text = "1970-01-01 " + sheet.body[where["clock"]]
-            result += _spelt(sheet, where["clock"], text, None, notes)
-    if (result.dropna() % 86400 == 0).all():  # otherwise the hour is in it already
-        result += 3600 * part("hour").where(part("hour").between(0, 24)) + 60 * part("minute")
-    if result.isna().any():
-        raise sheet.error(result.isna(), column, f"with the rest of its row's time {_REMEDY}")
-    return np.rint(result.to_numpy(float) / 60).astype(np.int64) * 60
+        times = _stamps(sheet, column, order, notes)
+    if not has_clock(times):
+        times = times + _time_of_day(sheet, where)
+    if has_clock(times):
+        times = times - _offset_in_headings(sheet, where)
+    impossible = ~((times >= _EARLIEST) & (times < _LATEST))
+    if impossible.any():
+        parts = "" if where.date is not None else "with the rest of its row's time "
+        raise sheet.error(impossible, column, f"{parts}is not a date. {_REMEDY}")
+    return np.rint(times / 60).astype(np.int64) * 60

@@ -5,10 +5,11 @@ import pandas as pd
 
 from windtail.errors import WindtailError
 from windtail.records import units
+from windtail.records.chosen_stations import ChosenStations
 from windtail.records.record import Notes
 from windtail.records.tables import locations
 from windtail.records.tables.locations import Place
-from windtail.records.tables.series import WIDE_TABLE, Series, without_codes
+from windtail.records.tables.series import WIDE_TABLE, Series, Values
 from windtail.records.tables.sheet import Sheet
 from windtail.settings.sections import InputSettings
 
@@ -63,10 +64,16 @@ def series_of(
     factor = units.choose_factor(None, reading, NAME, notes)
     assert height is not None
     all_series = []
+    chosen = ChosenStations(reading.stations, places, notes)
     for station, column in wind.items():
+        if not chosen.keeps(str(station)):
+            continue
         place = places.get(locations.key(str(station)))
         if place is None:
             raise WindtailError(f"Station {station!r} is not in `locations`. Add it, or drop it.")
-        speed = factor * without_codes(_numbers(column), reading, notes)
-        all_series.append(Series(NAME, WIDE_TABLE, place, height, seconds, speed))
+        speed = Values(_numbers(column)).without_codes((), reading, notes).times(factor)
+        all_series.append(
+            Series(NAME, WIDE_TABLE, place, height, seconds, speed.numbers, dropped=speed.counts())
+        )
+    chosen.refuse_unmet()
     return all_series

@@ -1,0 +1,137 @@
+"""A text file, or each sheet of an Excel file, as rows of cells."""
+
+import codecs
+import csv
+import io
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from windtail.errors import WindtailError
+from windtail.records.archives import Document
+from windtail.records.formats import kind_of_table
+from windtail.records.record import Notes
+
+MOST_COLUMNS = 100_000
+_SEPARATORS = "\t;|,"  # a comma last, since it may be the decimal mark
+_SAMPLED_LINES = 300
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+Rows = list[list[str]]
+
+
+class Page(NamedTuple):
+    rows: Rows
+    first_line: int = 1  # 0 if a header was put above the file's own lines
+    by_blanks: bool = False  # then an empty cell leaves no trace, and shifts those after it
+
+
+# From a file's name and lines to its rows; None if the file is not of that special layout.
+Splitter = Callable[[str, list[str], Notes], Page | None]
+
+
+def _evident_encoding(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    return None
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    """In UTF-16, every other byte of Latin text is zero."""
+    head = content[:200]
+    if head.count(0) <= len(head) / 5:
+        return None
+    return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+
+
+def decode(document: Document, encoding: str | None, notes: Notes) -> str:
+    name, content = document
+    encoding = _evident_encoding(content) or encoding or _unmarked_utf16(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise WindtailError(f"`input.encoding` is {encoding!r}, which is not known.") from None
+    except UnicodeError:
+        if encoding:
+            raise WindtailError(f"{name} is not in {encoding}. Save it as UTF-8.") from None
+        notes.assume(f"{name} is in Windows-1252. If names look wrong, set `input.encoding`.")
+        text = content.decode("cp1252", errors="replace")
+    text = text.rstrip("\x1a\0")  # how DOS and some loggers end a file
+    if "\0" in text:
+        raise WindtailError(f"{name} is not a table, NetCDF or GRIB. Check the download.")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _separator(name: str, lines: list[str]) -> str | None:
+    """The first that cuts a good part of the lines; None for blanks."""
+    filled = [line for line in lines if line.strip()]
+    sample = filled[:: max(len(filled) // _SAMPLED_LINES, 1)]
+    for separator in _SEPARATORS:
+        if any(line.count(separator) >= MOST_COLUMNS for line in sample):
+            raise WindtailError(
+                f"{name} has over {MOST_COLUMNS:,} columns, the limit for a table. Split it, or "
+                "convert it to NetCDF."
+            )
+        is_cut = Counter(len(next(csv.reader([line], delimiter=separator))) > 1 for line in sample)
+        if is_cut[True] > 0.4 * len(sample):
+            return separator
+    return None
+
+
+def split(name: str, lines: list[str]) -> Page:
+    """Lines cut at whichever separator they use."""
+    try:
+        separator = _separator(name, lines)
+        if separator is None:
+            return Page([line.split() for line in lines], by_blanks=True)
+        ended = (line + "\n" for line in lines)
+        rows = list(csv.reader(ended, delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise WindtailError(f"{name} is not a table ({error}). Look for a stray quote.") from None
+    if len(rows) < len(lines):
+        _refuse_swallowed_rows(name, rows, separator)
+    return Page(rows)
+
+
+def _refuse_swallowed_rows(name: str, rows: Rows, separator: str) -> None:
+    """A quote that is left open takes the lines after it into its cell."""
+    for number, row in enumerate(rows, 1):
+        inner_lines = [line for cell in row for line in cell.split("\n")[1:]]
+        if any(line.count(separator) >= max(len(row) - 1, 1) for line in inner_lines):
+            raise WindtailError(
+                f"{name}, row {number} opens a quote that runs over the next rows. Remove it."
+            )
+
+
+def _excel_pages(document: Document) -> list[Page]:
+    source = io.BytesIO(document.content)
+    try:
+        book = pd.read_excel(
+            source, None, header=None, dtype=object, na_filter=False, engine="openpyxl"
+        )
+    except Exception as error:  # openpyxl has many ways to refuse a file
+        raise WindtailError(
+            f"{document.name} cannot be read as Excel ({error}). Save it as CSV."
+        ) from None
+    return [Page([list(map(str, row)) for row in sheet.to_numpy()]) for sheet in book.values()]
+
+
+def pages_of(
+    document: Document, encoding: str | None, notes: Notes, splitters: Sequence[Splitter] = ()
+) -> list[Page]:
+    if kind_of_table(document.name, document.content) == "excel":
+        return _excel_pages(document)
+    lines = decode(document, encoding, notes).rstrip("\n").split("\n")
+    for splitter in splitters:
+        if page := splitter(document.name, lines, notes):
+            return [page]
+    return [split(document.name, lines)]

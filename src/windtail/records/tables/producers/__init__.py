@@ -1,0 +1,1 @@
+"""One adapter for each producer of tables. `registry` lists them."""

@@ -1,0 +1,38 @@
+"""Germany's weather service: the files `produkt_*` of its Climate Data Center."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from windtail.records.record import Notes
+from windtail.records.tables.layout import Layout, service_columns
+
+_MEANS = ("ff10", "f", "ff", "fm")
+# FMX_10 is the highest one-minute mean of the three-second maxima.
+_GUSTS = ("fx", "fx10", "fx911", "fmx10")
+_UNITS = dict.fromkeys((*_MEANS, *_GUSTS, "fnx10"), "m/s")
+_TEN_MINUTE_WINDS = ("ff10", "fx10", "fmx10")
+_START_OF_UTC = np.datetime64("2000", "s").astype(np.int64)
+
+
+def is_description(member: str) -> bool:
+    """Whether a file in a ZIP archive is one of those that DWD packs beside the product."""
+    return Path(member).name.startswith("Metadaten_")
+
+
+def adapt(layout: Layout, notes: Notes) -> Layout | None:
+    if not layout.sheet.has("stationsid", "messdatum"):
+        return None
+
+    def to_utc(seconds: np.ndarray) -> np.ndarray:
+        in_mez = seconds < _START_OF_UTC
+        if in_mez.any():
+            notes.assume("DWD's ten-minute times before 2000 are MEZ, so an hour is taken off.")
+        return seconds - 3600 * in_mez
+
+    columns = service_columns(layout, _UNITS, (*_MEANS, *_GUSTS), _GUSTS, codes=(-999,))
+    is_ten_minute = layout.sheet.column(*_TEN_MINUTE_WINDS) is not None
+    return replace(
+        layout, producer="DWD", columns=columns, to_utc=to_utc if is_ten_minute else None
+    )

@@ -1,0 +1,45 @@
+"""Environment and Climate Change Canada: the hourly and daily CSV of its historical data."""
+
+import re
+from dataclasses import replace
+
+from windtail.records.record import Notes
+from windtail.records.tables.headings import Column
+from windtail.records.tables.layout import Layout, labelled_place, service_columns
+from windtail.records.tables.sheet import Sheet
+
+_UNITS = {"windspd": "km/h", "spdofmaxgust": "km/h"}
+_LOW_GUSTS = (
+    "Environment Canada gives a day's highest gust only above about 30 km/h. Quieter days count "
+    "as not observed, so the levels are too high. Its hourly files have every wind."
+)
+
+
+def _with_flags(sheet: Sheet, column: Column) -> Column:
+    """The flag M is for a missing value. An estimated one, E, is kept."""
+    flags = sheet.column(sheet.names[column.number] + "flag")
+    if flags is None or sheet.names[column.number] not in _UNITS:
+        return column
+    rejected = {"flagged as missing": (sheet.text(flags) == "M").to_numpy()}
+    if not column.gust:
+        return replace(column, rejected=rejected)
+    is_low = sheet.text(column.number).str.fullmatch(r"<\d+").to_numpy(bool)
+    rejected["below the limit for reporting a gust"] = is_low
+    return replace(column, rejected=rejected, caution=_LOW_GUSTS)
+
+
+def adapt(layout: Layout, notes: Notes) -> Layout | None:
+    sheet = layout.sheet
+    if not any(sheet.has(name, name + "flag") for name in _UNITS):
+        return None
+    if not any("UTC" in heading for heading in sheet.header):
+        notes.assume("Times are Environment Canada's local standard time, and are left so.")
+    columns = service_columns(layout, _UNITS, list(_UNITS), gusts=["spdofmaxgust"])
+    station = re.search(r"Climate Identifier,(\w+)", sheet.preamble)  # in older downloads
+    return replace(
+        layout,
+        producer="Environment Canada",
+        columns=[_with_flags(sheet, column) for column in columns],
+        station=station[1] if station else None,
+        place=labelled_place(sheet, "elevation"),
+    )

@@ -1,0 +1,116 @@
+"""A table with a column per station."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from windtail.errors import WindtailError
+from windtail.records import units
+from windtail.records.archives import stem_of
+from windtail.records.tables import cells, speeds
+from windtail.records.tables.context import Context
+from windtail.records.tables.headings import Column
+from windtail.records.tables.layout import Layout, stated_height
+from windtail.records.tables.locations import Place
+from windtail.records.tables.series import WIDE_TABLE, Series
+from windtail.records.tables.sheet import Sheet, listing
+
+_GUSTS = re.compile(r"(?i)gust|(?<![a-z])(fx|vmax)(?![a-z])")
+
+
+def _without_brackets(heading: str) -> str:
+    return re.split(r" ?[(\[]", heading)[0]
+
+
+def station_columns(layout: Layout, context: Context) -> dict[int, Place]:
+    """The columns that are headed by a listed station; none in a long table."""
+    if layout.producer:
+        return {}
+    header = layout.sheet.header
+    stations = {}
+    for number, heading in enumerate(header):
+        place = context.listed_place(heading) or context.listed_place(_without_brackets(heading))
+        if place:
+            stations[number] = place
+    if variables := context.settings.variables:
+        named = {number: place for number, place in stations.items() if header[number] in variables}
+        return named if len(named) == len(variables) else {}
+    has_named_wind = any(c.usual and c.number not in stations for c in layout.columns)
+    return {} if has_named_wind and len(stations) <= len(header) / 2 else stations
+
+
+def _holds_numbers(sheet: Sheet, column: int) -> bool:
+    """Mostly, so that a stray word does not hide a station."""
+    is_number = [
+        cells.number(text) is not None
+        for text in sheet.text(column).unique()
+        if not cells.is_gap(text)
+    ]
+    return 2 * sum(is_number) > len(is_number)
+
+
+def _account_for_others(
+    sheet: Sheet, others: list[Column], stations: dict[int, Place], context: Context
+) -> None:
+    """A column of numbers that is no listed station may be another quantity, or a misspelling."""
+    notes = context.notes
+    settings = context.settings
+    unlisted = []
+    for column in others:
+        heading = sheet.header[column.number]
+        if context.chosen.names(heading):
+            raise WindtailError(
+                f"{sheet.path}: station {heading!r} is not in {settings.locations}. Add it there."
+            )
+        what = f"Column {heading!r}" if heading else f"Column {column.number + 1}, with no heading"
+        if settings.stations or settings.variables:
+            notes.leave_out(what, "the configuration chooses other columns")
+        elif _holds_numbers(sheet, column.number):
+            notes.leave_out(what, "it is no station of `input.locations`")
+            unlisted += [heading] if heading else []
+        elif heading:
+            notes.leave_out(what, "it holds no numbers")
+    if not unlisted:
+        return
+    remedy = "Add what is a station there, or list the stations to keep in `input.stations`."
+    has_absent_stations = set(context.listed.values()) - set(stations.values())
+    if has_absent_stations and len(unlisted) >= len(stations):
+        verb = "is" if len(unlisted) == 1 else "are"
+        raise WindtailError(
+            f"{sheet.path}: {listing(unlisted)} {verb} not in {settings.locations}. {remedy}"
+        )
+    notes.warn(
+        f"Columns that are not in {settings.locations} are left out: {listing(unlisted)}. {remedy}"
+    )
+
+
+def series_of(
+    layout: Layout,
+    stations: dict[int, Place],
+    time_columns: set[int],
+    seconds: np.ndarray,
+    context: Context,
+) -> Iterator[Series]:
+    sheet = layout.sheet
+    settings = context.settings
+    notes = context.notes
+    used = time_columns | stations.keys()
+    others = [column for column in layout.columns if column.number not in used]
+    _account_for_others(sheet, others, stations, context)
+    if _GUSTS.search(f"{stem_of(sheet.path)} {sheet.preamble} {sheet.subheader}"):
+        notes.gusts("By its name or title, the table")
+    (height,) = units.choose_heights([stated_height(sheet)], settings, sheet.path, notes)
+    assert height is not None
+    for number, place in stations.items():
+        if number not in time_columns and context.chosen.keeps(place.station):
+            speed = speeds.in_metres_per_second(sheet, layout.columns[number], settings, notes)
+            yield Series(
+                sheet.path,
+                WIDE_TABLE,
+                place,
+                height,
+                seconds,
+                speed.numbers,
+                dropped=speed.counts(),
+            )

@@ -1,0 +1,165 @@
+"""Which columns of a long table are the wind, and at what heights."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from windtail.errors import WindtailError
+from windtail.records import units
+from windtail.records.record import UnknownError
+from windtail.records.tables import locations, speeds
+from windtail.records.tables.context import Context
+from windtail.records.tables.headings import Column
+from windtail.records.tables.layout import Layout
+from windtail.records.tables.series import Values, speed_from_components
+from windtail.records.tables.sheet import Sheet, listing
+
+
+class Wind(NamedTuple):
+    """The speed at one height, from one column or from two components."""
+
+    name: str
+    height: float
+    speed: Values  # m/s
+    columns: list[int]
+
+
+def _no_known_wind(layout: Layout, context: Context) -> WindtailError:
+    sheet = layout.sheet
+    message = (
+        f"{sheet.path}: no column is known as wind among {listing(sheet.header)}. Name it in "
+        "`input.variables`."
+    )
+    if layout.producer or sheet.column(*locations.IDS[1:], *locations.LAT) is not None:
+        return UnknownError(message, "variables")
+    if context.listed:
+        lacking = f"If the columns are stations, add them to {context.settings.locations}."
+        return UnknownError(f"{message} {lacking}", "variables")
+    return UnknownError(
+        f"{message} If the columns are stations, name a table with their id, lon and lat in "
+        "`input.locations`.",
+        "locations",
+    )
+
+
+def _goes_negative(sheet: Sheet, column: Column, context: Context) -> bool:
+    return bool(
+        (speeds.as_written(sheet, column, context.settings, context.notes).numbers < 0).any()
+    )
+
+
+def _as_components(sheet: Sheet, pair: list[Column], context: Context) -> list[Column]:
+    """Any two columns could be joined, so their names or their signs must bear it out."""
+    names = " and ".join(repr(sheet.header[column.number]) for column in pair)
+    if {column.role for column in pair} == {"u", "v"}:
+        return pair
+    unsigned = [column for column in pair if not _goes_negative(sheet, column, context)]
+    has_other_quantity = any(column.role == "other" for column in pair)
+    if len(unsigned) == 2 or has_other_quantity or any(column.usual for column in unsigned):
+        sign = "neither is ever negative" if len(unsigned) == 2 else "one is another quantity"
+        raise WindtailError(
+            f"{sheet.path}: {names} are not the eastward and northward components of a wind, "
+            f"since {sign}. Name one speed in `input.variables`, or head true components u and v."
+        )
+    if unsigned:
+        context.notes.warn(
+            f"{names} are joined as components, but {sheet.header[unsigned[0].number]!r} is never "
+            "negative. If it is a speed, name it alone in `input.variables`."
+        )
+    height = pair[0].height or pair[1].height
+    return [replace(c, role=role, height=height) for c, role in zip(pair, "uv", strict=True)]
+
+
+def _named(layout: Layout, context: Context) -> list[Column]:
+    """One speed, two speeds with their heights, or two components."""
+    sheet = layout.sheet
+    headings = context.settings.variables or ()
+    columns = [layout.columns[sheet.named(heading, "input.variables")] for heading in headings]
+    if len(columns) == 1:
+        (column,) = columns
+        if column.role in ("u", "v") and _goes_negative(sheet, column, context):
+            return columns
+        return [replace(column, role="speed")]
+    have_heights = all(c.height and not c.standard_height and c.role == "speed" for c in columns)
+    if have_heights and not any(_goes_negative(sheet, column, context) for column in columns):
+        return columns
+    return _as_components(sheet, columns, context)
+
+
+def _by_bare_number(sheet: Sheet, columns: list[Column], context: Context) -> list[Column]:
+    """`ws_10` and `ws_100` may be heights or sensors, so the first is not as good as another."""
+    numbers = [re.findall(r"\d+", sheet.header[column.number]) for column in columns]
+    if any(c.height or c.role != "speed" for c in columns) or all(n == numbers[0] for n in numbers):
+        return columns
+    wanted = [f"{context.settings.height or 0:g}"]
+    if wanted in numbers:
+        return [c for c, digits in zip(columns, numbers, strict=True) if digits == wanted]
+    raise UnknownError(
+        f"{sheet.path} has several speeds, and not their heights in metres: "
+        f"{listing([sheet.header[column.number] for column in columns])}. Name one in "
+        "`input.variables`.",
+        "variables",
+    )
+
+
+def choose(layout: Layout, context: Context) -> list[Column]:
+    """By `input.variables`; or the mean winds; or else the gusts."""
+    if context.settings.variables:
+        return _named(layout, context)
+    usual = [column for column in layout.columns if column.usual]
+    if not usual:
+        raise _no_known_wind(layout, context)
+    means = [column for column in usual if not column.gust]
+    return _by_bare_number(layout.sheet, means or usual, context)
+
+
+def _at_one_height(sheet: Sheet, columns: list[Column]) -> list[Column]:
+    """The first speed that has values; or else both components."""
+    stored = [column for column in columns if column.role == "speed"]
+    if stored:
+        # In `WS 1 min`, the last word may be a duration or the minimum.
+        stored.sort(key=lambda column: "min" in sheet.names[column.number])
+        filled = (column for column in stored if (sheet.text(column.number) != "").any())
+        return [next(filled, stored[0])]
+    by_role = {column.role: column for column in reversed(columns)}
+    if len(by_role) == 1:
+        raise WindtailError(
+            f"{sheet.path} has only the component {sheet.header[columns[0].number]!r}. Add the "
+            "other; or, if it is a speed and never negative, name it in `input.variables`."
+        )
+    return [by_role["u"], by_role["v"]]
+
+
+def _wind(sheet: Sheet, height: float, candidates: list[Column], context: Context) -> Wind:
+    notes = context.notes
+    used = _at_one_height(sheet, candidates)
+    name = " and ".join(sheet.header[column.number] for column in used)
+    first = used[0]
+    if len(candidates) > len(used) or first.standard_height:
+        notes.assume(f"The wind at {height:g} m is {name}; `input.variables` chooses.")
+    if first.standard_height and not context.settings.height:
+        notes.assume("The wind is at the standard 10 m; `input.height` sets another.")
+    if first.gust:
+        notes.gusts(name)
+    if first.caution:
+        notes.warn(first.caution)
+    values = [speeds.in_metres_per_second(sheet, c, context.settings, notes) for c in used]
+    speed = speed_from_components(*values) if len(values) == 2 else values[0]
+    return Wind(name, height, speed, [column.number for column in used])
+
+
+def at_each_height(sheet: Sheet, columns: list[Column], context: Context) -> list[Wind]:
+    settings = context.settings
+    stated = [None if settings.height and c.standard_height else c.height for c in columns]
+    heights = units.choose_heights(stated, settings, sheet.path, context.notes)
+    winds = []
+    for height in sorted({height for height in heights if height}):
+        candidates = [c for c, its in zip(columns, heights, strict=True) if its == height]
+        winds.append(_wind(sheet, height, candidates, context))
+    with_values = [wind for wind in winds if not np.isnan(wind.speed.numbers).all()]
+    for wind in winds:
+        if with_values and np.isnan(wind.speed.numbers).all():
+            context.notes.leave_out(f"Column {wind.name!r} of {sheet.path}", "it has no values")
+    return with_values or winds
