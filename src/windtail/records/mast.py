@@ -7,10 +7,11 @@ import numpy as np
 from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
 from windtail.records import lookup, steps
-from windtail.records.record import Notes, Record
-from windtail.records.tables import series
+from windtail.records.record import Record
 from windtail.records.tables.assembly import assemble
+from windtail.records.tables.context import Context
 from windtail.records.tables.locations import Place
+from windtail.records.tables.scan import read_series
 from windtail.records.timeline import Timeline
 from windtail.settings.loading import mast_reading
 from windtail.settings.sections import EVERYWHERE, InputSettings, Mast, Whereabouts
@@ -40,17 +41,10 @@ def _what(mast: Mast) -> str:
 
 
 def _scan(mast: Mast, reading: InputSettings) -> Record:
-    notes = Notes()
     place = Place(mast.name, mast.lon, mast.lat, np.nan)
-    listed = {mast.name: place}
-    all_series = [
-        replace(one, place=place)
-        for path in reading.files
-        for one in series.read(path, reading, listed, notes, annual=False)
-    ]
-    if not all_series:
-        raise WindtailError(f"{reading.files[0]} has no column of wind. Set `input.variables`.")
-    return assemble(all_series, listed, EVERYWHERE, notes)
+    context = Context.at(place, reading)
+    all_series = [replace(one, place=place) for one in read_series(reading.files, context)]
+    return assemble(all_series, context.listed, EVERYWHERE, context.notes)
 
 
 def read_mast(mast: Mast, hub_height: float) -> MastWind:

@@ -16,6 +16,7 @@ class Context:
     chosen: ChosenStations
     notes: Notes
     annual: bool  # whether a row may stand for a year
+    only_place: Place | None = None  # of a mast, whatever its tables call it
 
     @classmethod
     def of(cls, settings: InputSettings, annual: bool = False) -> "Context":
@@ -25,6 +26,12 @@ class Context:
         return cls(
             settings, listed, ChosenStations(settings.stations, listed, notes), notes, annual
         )
+
+    @classmethod
+    def at(cls, place: Place, settings: InputSettings) -> "Context":
+        notes = Notes()
+        listed = {key(place.station): place}
+        return cls(settings, listed, ChosenStations(None, listed, notes), notes, False, place)
 
     def listed_place(self, station: str) -> Place | None:
         return self.listed.get(key(station))

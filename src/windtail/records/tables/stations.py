@@ -124,6 +124,9 @@ def _names_of_positions(positions: np.ndarray) -> pd.Series:
 def rows_by_station(layout: Layout, column: int | None, context: Context) -> Iterator[StationRows]:
     """A station that the file puts at several positions comes once for each."""
     sheet = layout.sheet
+    if context.only_place and (column is None or sheet.text(column).nunique() == 1):
+        yield StationRows(context.only_place, np.arange(len(sheet.body)))
+        return
     positions = locations.coordinates(sheet)
     if column is not None:
         ids = _ids(sheet, column)
