@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from support import QUICK_MCMC, ROOT, Study, era5
+from support import QUICK_MCMC, ROOT, Study, era5, ordinary_wind
 
 from windtail.workflow.plan import Plan
 
@@ -120,3 +120,13 @@ use rule * from x as x_*
     )
     report_job = listing.partition("rule x_report:")[2].partition("output:")[0]
     assert "/validate" in report_job
+
+
+def test_a_file_with_braces_in_its_path_is_read_and_watched(study):
+    times, speed = ordinary_wind(years=1, step="6h", shape=(1, 2))
+    path = study.directory / "mast {2020}.nc"
+    era5(speed, times).to_netcdf(path)
+    target = "results/study/work/catalogue.nc"
+    study.configure(input={"files": [path.name]}).run(target)
+    era5(2 * speed, times).to_netcdf(path)
+    assert study.jobs(target) == {"catalogue": 1}

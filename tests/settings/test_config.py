@@ -80,8 +80,7 @@ def test_files_are_found_once_each_and_a_miss_is_named(tmp_path):
     with pytest.raises(WindtailError, match=r"nothing matches .*grib"):
         find_files([f"{tmp_path}/*.grib"])
     (tmp_path / "{a}.nc").touch()
-    with pytest.raises(WindtailError, match="braces"):
-        find_files([f"{tmp_path}/*.nc"])
+    assert f"{tmp_path}/{{a}}.nc" in find_files([f"{tmp_path}/*.nc"])
 
 
 def test_the_reference_follows_the_schema():

@@ -7,8 +7,8 @@ REFERENCE = f"{WORK}/climate/reference/catalogue.nc"
 rule climate_daily:
     """A record's daily means, on the reference's cells."""
     input:
-        files=lambda wildcards: plan.runs.sources[wildcards.record].all_files,
-        polygon=plan.polygon,
+        files=lambda wildcards: declarable(plan.runs.sources[wildcards.record].all_files),
+        polygon=declarable(plan.polygon),
         reference=lambda wildcards: [] if wildcards.record == "reference" else REFERENCE,
     output:
         catalogue=f"{WORK}/climate/{{record}}/catalogue.nc",
@@ -88,10 +88,10 @@ rule climate_value:
         future=rules.climate_correct.output.future,
         study=rules.catalogue.output.catalogue,
         hub=rules.hub_height.output.hub,
-        fine_grid=plan.runs.fine_grid,
+        fine_grid=declarable(plan.runs.fine_grid),
         fine_record=wind_files if plan.settings.climate.fine_grid == "study" else [],
-        curve=plan.power_curve,
-        locations=plan.locations,
+        curve=declarable(plan.power_curve),
+        locations=declarable(plan.locations),
     output:
         revenue=f"{CLIMATE}/revenue.nc",
         table=f"{CLIMATE}/revenue.csv",
@@ -117,6 +117,7 @@ rule climate_value:
             method=METHODS["climate"],
         ),
         curve=plan.curve_digest,
+        fine_grid_files=lambda wildcards: plan.runs.fine_grid,
         fine_grid_stamp=early(stamp, plan.runs.fine_grid),
     script:
         "../scripts/climate_value.py"
@@ -128,7 +129,7 @@ rule climate_section:
         **CLIMATE_RECORDS,
         **CLIMATE_SCORES,
         **dict(rules.climate_value.output.items() if plan.runs.has_future else []),
-        polygons=plan.runs.polygons,
+        polygons=declarable(plan.runs.polygons),
     output:
         section=directory(f"{CLIMATE}/figures"),
     log:

@@ -4,7 +4,7 @@ from windtail.settings.conversion import main_study
 from windtail import WindtailError
 from windtail.settings.yaml_traps import check_files
 from windtail.workflow.demands import Demands
-from windtail.common.files import stamp
+from windtail.common.files import declarable, stamp
 from windtail.workflow.plan import OPTIONAL_TARGETS, Plan, adjust_parts, adjusted_clusters
 from windtail.spatial.cluster_count import check_k
 from windtail.common.resources import ROOT
@@ -62,12 +62,12 @@ def scenario_draws(wildcards):
 
 def wind_files(wildcards):
     early(plan.require_storms)
-    return plan.files
+    return declarable(plan.files)
 
 
 def mast_files(wildcards):
     early(plan.check_masts)
-    return [path for mast in plan.masts for path in mast.files]
+    return declarable(path for mast in plan.masts for path in mast.files)
 
 
 def fitting_k(wildcards):
@@ -103,8 +103,8 @@ def fold_draws(clusters):
 def site_wind(wildcards):
     """Tables of annual maxima are read by each site's job; any other record is read once."""
     if plan.annual:
-        return {"files": plan.files, "others": plan.side_files}
-    return SEASON_RECORD | {"locations": plan.locations}
+        return {"files": declarable(plan.files + plan.side_files)}
+    return SEASON_RECORD | {"locations": declarable(plan.locations)}
 
 
 def spatial_estimate(wildcards):

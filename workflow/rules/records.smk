@@ -2,7 +2,7 @@ rule catalogue:
     """The files' cells, times and variables, from their headers."""
     input:
         files=wind_files,
-        others=lambda wildcards: plan.side_files,
+        others=declarable(plan.side_files),
     output:
         catalogue=f"{WORK}/catalogue.nc",
     log:
@@ -15,6 +15,7 @@ rule catalogue:
         **demands.of("catalogue"),
     params:
         **plan.params("catalogue", "region", reading=plan.reading),
+        paths=lambda wildcards: plan.files,
         files=plan.files_digest,
     script:
         "../scripts/catalogue.py"
@@ -24,7 +25,7 @@ rule season:
     """Read a share of the raw wind, and keep the season's speeds in the region."""
     input:
         files=wind_files,
-        others=lambda wildcards: plan.side_files,
+        others=declarable(plan.side_files),
         catalogue=rules.catalogue.output.catalogue,
     output:
         part=f"{WORK}/season/{{part}}.nc",
@@ -96,7 +97,7 @@ rule other_months:
     """Measure, on a sample, the wind in the months that the season leaves out."""
     input:
         files=wind_files,
-        others=lambda wildcards: plan.side_files,
+        others=declarable(plan.side_files),
         catalogue=rules.catalogue.output.catalogue,
         hub=rules.hub_height.output.hub,
         flags=rules.screen.output.flags,

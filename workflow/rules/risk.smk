@@ -2,7 +2,7 @@ rule operation:
     """Run a turbine through the record."""
     input:
         **SEASON_RECORD,
-        curve=plan.power_curve,
+        curve=declarable(plan.power_curve),
     output:
         operation=f"{WORK}/operation.nc",
     log:

@@ -23,6 +23,7 @@ rule site:
         ),
         site=lambda wildcards: plan.sites[wildcards.site],
         site_signature=lambda wildcards: repr(plan.sites[wildcards.site]),
+        annual_tables=lambda wildcards: plan.files if plan.annual else [],
         files=plan.files_digest,
     script:
         "../scripts/site_study.py"

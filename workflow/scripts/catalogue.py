@@ -7,6 +7,5 @@ with job(snakemake) as outputs:
     from windtail.records.scanning import scan
 
     params = snakemake.params
-    files = list(snakemake.input.files)
-    record = scan(files, params.reading, params.region)
-    Catalogue.of(record, files, params.reading).write(outputs["catalogue"])
+    record = scan(params.paths, params.reading, params.region)
+    Catalogue.of(record, params.paths, params.reading).write(outputs["catalogue"])

@@ -29,7 +29,7 @@ with job(snakemake) as outputs:
     if params.fine_grid == "study":
         fine = FineGrid.of_study(Catalogue.read(inputs.study, with_table=True))
     elif params.fine_grid:
-        fine = FineGrid.read(inputs.fine_grid[0])
+        fine = FineGrid.read(params.fine_grid_files[0])
     shear = FittedShear.read(inputs.study, inputs.hub) if params.hub.shear == "fit" else None
     curve = turbines.load(params.turbine.name, params.turbine.power_curve)
     valuation = price(records, wind, fine, shear, curve, settings)

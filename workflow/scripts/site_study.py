@@ -24,8 +24,8 @@ with job(snakemake) as outputs:
         hub_height=params.hub.height,
         seed=params.seed,
     )
-    if inputs.get("files"):
-        files = list(inputs.files)
+    if params.annual_tables:
+        files = params.annual_tables
         record = selection.annual_maxima(files, params.reading, params.region, params.hub)
     else:
         finding = Finding.read(inputs.months)

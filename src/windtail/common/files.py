@@ -25,11 +25,6 @@ def find_files(patterns: Iterable[str], key: str = "input.files") -> list[str]:
                 f"relative to the working directory ({os.getcwd()})."
             )
         found.update(map(os.path.normpath, matches))
-    if braced := [path for path in sorted(found) if "{" in path or "}" in path]:
-        raise WindtailError(
-            f"`{key}`: Snakemake reads the braces in {braced[0]!r} as a wildcard. Rename it, or "
-            "name a link to it."
-        )
     return sorted(found)
 
 
@@ -39,6 +34,14 @@ def find_file(pattern: str, key: str) -> str:
     if len(paths) > 1:
         raise WindtailError(f"`{key}` matches {len(paths)} files. Name one.")
     return paths[0]
+
+
+def declarable(paths: Iterable[str]) -> list[str]:
+    """Those that can be a rule's inputs. Snakemake would take a brace for a wildcard.
+
+    The others still rerun their jobs when they change, through the `stamp` in the jobs' `params`.
+    """
+    return [path for path in paths if "{" not in path and "}" not in path]
 
 
 def parts_of(path: str) -> list[Path]:

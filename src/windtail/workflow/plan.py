@@ -103,7 +103,6 @@ class Plan:
     def __init__(self, configuration: Mapping[str, Any], in_job: bool = False) -> None:
         settings = with_paths_found(load(configuration))
         self.settings = settings
-        self.config = plain(settings)
         self.in_job = in_job
         self._wanted: Wanted | None = None
         self.results = f"results/{settings.name}"
@@ -144,14 +143,6 @@ class Plan:
         values = {key.split(".")[-1]: attrgetter(key)(self.settings) for key in keys} | named
         values["signature"] = f"method {METHODS[stage]}: {values}"
         return {name: _constant(value) for name, value in values.items()}
-
-    def plain_settings(self, stage: str, *keys: str) -> Callable[[Any], dict[str, Any]]:
-        chosen: dict[str, Any] = {"method": METHODS[stage]}
-        for key in keys:
-            section, _, name = key.partition(".")
-            value = self.config[section]
-            chosen[name or section] = value[name] if name else value
-        return _constant(chosen)
 
     @property
     def reading(self) -> InputSettings:
@@ -222,10 +213,13 @@ class Plan:
 
     def digest(self, *targets: str) -> str:
         """Changes with anything that the main study's, and optional targets', results depend on."""
-        sections = [main_study(self.settings), *(self.config[target] for target in targets)]
+        sections = [
+            main_study(self.settings),
+            *(plain(getattr(self.settings, target)) for target in targets),
+        ]
         if "climate" in targets:
             others = stamp(self.runs.fine_grid + self.runs.polygons)
-            sections += [self.config["sites"], self.runs.stamps, others]
+            sections += [plain(self.settings.sites), self.runs.stamps, others]
         return digest_of(
             [sections, self.files, self.files_digest, self.curve_digest, self.masts_digest, METHODS]
         )
