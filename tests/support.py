@@ -171,7 +171,7 @@ def season_at_hub(directory, files, settings):
     reader = reader_of(directory, files, settings)
     catalogue = reader.catalogue
     record = read_season(reader, settings.season.months)
-    return catalogue, record, to_hub_height(catalogue.heights, catalogue.size, record, settings.hub)
+    return catalogue, record, to_hub_height(catalogue, record, settings.hub)
 
 
 def marginal(directory, files, **config):

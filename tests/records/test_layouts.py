@@ -276,7 +276,7 @@ def test_an_empty_region_and_one_beyond_the_limit(tmp_path, monkeypatch):
     files = save(tmp_path, a=WIND)
     with pytest.raises(WindtailError, match=r"region is empty.*\[40, 29.5, 40.75, 30\]"):
         read_record(tmp_path, files, {"bounds": [0, 0, 1, 1]})
-    monkeypatch.setattr("windtail.records.scanning.MOST_CELLS", 11)
+    monkeypatch.setattr("windtail.records.limits.MOST_CELLS", 11)
     with pytest.raises(WindtailError, match="12 cells"):
         read_record(tmp_path, files)
 

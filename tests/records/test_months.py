@@ -17,6 +17,7 @@ from support import QUICK_MCMC, era5, reader_of
 from windtail.cli.commands import main
 from windtail.records.flags import NO_FLAGS, Flags
 from windtail.records.hub import with_fixed_shear
+from windtail.records.levels import Levels
 from windtail.records.months import sampling, stage
 from windtail.records.months.comparison import WeeklyMaxima, strength_of
 from windtail.records.months.coverage import label
@@ -31,7 +32,7 @@ FIGURES = re.compile(r"([\d.]+) m/s in ([\w ,]+) \(a rough 50-year wind of ([\d.
 def check(folder, files, months, height=10, dropped=(), **options):
     """The stage's finding. `dropped` lists false spikes as (step of the season, cell)."""
     reader = reader_of(folder, files, load({}))
-    hub = with_fixed_shear(reader.catalogue.heights, reader.catalogue.size, height, None)
+    hub = with_fixed_shear(Levels.of(reader.catalogue), height, None)
     step, cell = np.array(dropped, int).reshape(-1, 2).T
     return stage.check_months(reader, hub, Flags(cell, step, []), months, **options)
 
@@ -178,7 +179,7 @@ def test_a_whole_year_study_reads_no_wind_and_imports_no_compiler(tmp_path):
     times = pd.date_range("2001", periods=730)
     (path,) = saved(tmp_path, summer_storms(times), times)
     reader = reader_of(tmp_path, [path], load({}))
-    hub = with_fixed_shear(reader.catalogue.heights, reader.catalogue.size, 10, None)
+    hub = with_fixed_shear(Levels.of(reader.catalogue), 10, None)
     path.unlink()
     assert stage.check_months(reader, hub, NO_FLAGS, YEAR).warnings == []
     program = "import sys, windtail.records.months.stage; assert 'numba' not in sys.modules"

@@ -11,4 +11,4 @@ with job(snakemake) as outputs:
     params = snakemake.params
     catalogue = Catalogue.read(inputs.catalogue)
     record = SeasonRecord.open(inputs.catalogue, inputs.parts) if inputs.parts else None
-    to_hub_height(catalogue.heights, catalogue.size, record, params.hub).write(outputs["hub"])
+    to_hub_height(catalogue, record, params.hub).write(outputs["hub"])

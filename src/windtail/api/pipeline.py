@@ -47,7 +47,7 @@ class Pipeline:
         self._display.stage("reading the wind")
         record = season_reading.read_season(self._reader, settings.season.months)
         self._display.stage("screening it")
-        hub = to_hub_height(catalogue.heights, catalogue.size, record, settings.hub)
+        hub = to_hub_height(catalogue, record, settings.hub)
         drop = settings.input.spikes == "drop"
         screening = screen(catalogue, record, hub.level, drop, self._cores)
         return replace(record, flags=screening.flags), hub

@@ -6,7 +6,7 @@ its wind from `HubHeight.all_hours_wind`.
 """
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from windtail.common import storage
 from windtail.common.arrays import Columns
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
+from windtail.records.catalogue import Catalogue
+from windtail.records.levels import Levels
 from windtail.records.season import SeasonRecord
 from windtail.records.shear import NEUTRAL_SHEAR, fit_shear, step_exponents
 from windtail.settings.sections import HubSettings
@@ -26,8 +28,8 @@ class SecondLevel:
     """What it takes to give each step its own exponent."""
 
     other_level: int
-    level_ratio: float  # the first level's height over the other's
-    hub_ratio: float  # the hub's height over the first level's
+    level_ratio: np.ndarray  # per cell, the first level's height over the other's
+    hub_ratio: np.ndarray  # per cell, the hub's height over the first level's
 
 
 @dataclass(frozen=True)
@@ -50,20 +52,24 @@ class HubHeight:
         if second is None:
             return speed * self.factor[cells]
         other_speed = record.read(second.other_level, cells)
-        exponents = step_exponents(speed, other_speed, second.level_ratio)
+        exponents = step_exponents(speed, other_speed, second.level_ratio[cells])
         exponents = np.clip(exponents, *_HOURLY_LIMITS)
         mean = np.nan_to_num(self.fitted_shear["shear_all_hours"][cells], nan=NEUTRAL_SHEAR)
         exponents = np.where(np.isnan(exponents), mean.astype(speed.dtype), exponents)
-        return speed * second.hub_ratio**exponents
+        return speed * second.hub_ratio[cells].astype(speed.dtype) ** exponents
 
     def write(self, path: PathLike) -> None:
+        columns = {"factor": self.factor, **self.fitted_shear}
+        second = self.second_level
+        if second:
+            columns |= {"level_ratio": second.level_ratio, "hub_ratio": second.hub_ratio}
         storage.write_columns(
             path,
-            {"factor": self.factor, **self.fitted_shear},
+            columns,
             level=self.level,
             note=self.note,
             warnings=json.dumps(self.warnings),
-            **(asdict(self.second_level) if self.second_level else {}),
+            **({"other_level": second.other_level} if second else {}),
         )
 
     @classmethod
@@ -71,9 +77,9 @@ class HubHeight:
         with storage.open_stored(path) as file:
             columns = storage.columns(file)
             second_level = None
-            if "other_level" in file.ncattrs():
+            if "hub_ratio" in columns:
                 second_level = SecondLevel(
-                    int(file.other_level), float(file.level_ratio), float(file.hub_ratio)
+                    int(file.other_level), columns.pop("level_ratio"), columns.pop("hub_ratio")
                 )
             return cls(
                 level=int(file.level),
@@ -93,32 +99,27 @@ def _note(hub_height: float, level_height: float, exponent: str) -> str:
     return f"{hub_height:g} m, from {level_height:g} m with the exponent {exponent}"
 
 
-def _by_nearness(heights: np.ndarray, hub_height: float) -> list[int]:
-    return np.argsort(np.abs(heights - hub_height), kind="stable").tolist()
-
-
-def with_fixed_shear(
-    heights: np.ndarray, cells: int, hub_height: float, shear: float | None
-) -> HubHeight:
-    level = _by_nearness(heights, hub_height)[0]
-    exponent = np.full(cells, NEUTRAL_SHEAR if shear is None else float(shear))
-    factor = (hub_height / heights[level]) ** exponent
+def with_fixed_shear(levels: Levels, hub_height: float, shear: float | None) -> HubHeight:
+    level = levels.by_preference(hub_height)[0]
+    exponent = NEUTRAL_SHEAR if shear is None else float(shear)
+    factor = levels.hub_ratio(hub_height, level) ** exponent
     exponent_text = "1/7 (assumed)" if shear is None else f"{shear:g}"
-    return HubHeight(level, factor, _note(hub_height, heights[level], exponent_text))
+    return HubHeight(level, factor, _note(hub_height, levels.heights[level], exponent_text))
 
 
-def with_fitted_shear(heights: np.ndarray, record: SeasonRecord, hub_height: float) -> HubHeight:
+def with_fitted_shear(levels: Levels, record: SeasonRecord, hub_height: float) -> HubHeight:
+    heights = levels.heights
     if len(heights) < 2:
         raise WindtailError(
             f"`hub.shear: fit` needs wind at two heights, and only {heights[0]:g} m is read. Add "
             "a height, leave `input.variables` and `input.height` unset, or give a number."
         )
-    level, other_level = _by_nearness(heights, hub_height)[:2]
+    level, other_level = levels.by_preference(hub_height)[:2]
     lower, upper = sorted([level, other_level])
+    ratio = levels.ratio(upper, lower)
 
     def fit_tile(cells: slice) -> Columns:
-        ratio = heights[upper] / heights[lower]
-        return fit_shear(record.read(upper, cells), record.read(lower, cells), ratio)
+        return fit_shear(record.read(upper, cells), record.read(lower, cells), ratio[cells])
 
     fitted = record.map_columns(fit_tile)
     in_storms = np.nan_to_num(fitted["shear"], nan=NEUTRAL_SHEAR)
@@ -131,8 +132,8 @@ def with_fitted_shear(heights: np.ndarray, record: SeasonRecord, hub_height: flo
     unfitted = np.isnan(fitted["shear"]).sum()
     if unfitted:
         warnings.append(f"{unfitted} cells lack wind at two heights, and take the shear 1/7.")
-    hub_ratio = float(hub_height / heights[level])
-    level_ratio = float(heights[level] / heights[other_level])
+    hub_ratio = levels.hub_ratio(hub_height, level)
+    level_ratio = levels.ratio(level, other_level)
     return HubHeight(
         level=level,
         factor=hub_ratio**in_storms,
@@ -143,11 +144,10 @@ def with_fitted_shear(heights: np.ndarray, record: SeasonRecord, hub_height: flo
     )
 
 
-def to_hub_height(
-    heights: np.ndarray, cells: int, record: SeasonRecord | None, hub: HubSettings
-) -> HubHeight:
+def to_hub_height(catalogue: Catalogue, record: SeasonRecord | None, hub: HubSettings) -> HubHeight:
     """Only a fitted shear needs the `record`."""
+    levels = Levels.of(catalogue)
     if hub.shear != "fit":
-        return with_fixed_shear(heights, cells, hub.height, hub.shear)
+        return with_fixed_shear(levels, hub.height, hub.shear)
     assert record is not None
-    return with_fitted_shear(heights, record, hub.height)
+    return with_fitted_shear(levels, record, hub.height)

@@ -33,6 +33,7 @@ class Field:
     where: dict[str, int] = field(default_factory=dict)  # its place along further dimensions
     averaging: Averaging = UNSTATED
     above_displacement: bool = False  # `height` then counts from the cells' `displacement`
+    covers_record: bool = True  # false if other heights have much that this one lacks
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from windtail.errors import WindtailError
 from windtail.settings.sections import RegionSettings
 
 _EDGE = 1e-6  # degrees: a cell on the edge is inside, however its coordinate was rounded
-_LEAST_LAND = 0.5  # the share of a cell
+LEAST_LAND = 0.5  # the share of a cell
 
 
 def _shapes(path: str) -> list[Any]:
@@ -68,7 +68,7 @@ def covers(region: RegionSettings, lon: np.ndarray, lat: np.ndarray) -> np.ndarr
 
 def _on_land(cells: Columns) -> np.ndarray:
     if "land" in cells:
-        return cells["land"] >= _LEAST_LAND
+        return cells["land"] >= LEAST_LAND
     if "station" in cells:
         return np.ones(len(cells["station"]), bool)
     raise WindtailError(

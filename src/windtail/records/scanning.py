@@ -6,16 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windtail.errors import WindtailError
-from windtail.records import archives, steps
+from windtail.records import archives, limits, steps
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.grids import scan as grids
 from windtail.records.record import Record
 from windtail.records.tables import scan as tables
 from windtail.settings.sections import InputSettings, RegionSettings
 
-MOST_CELLS = 2_000_000
-MOST_STEPS = 5_000_000
 # Up to these, a whole record is checked before any job starts.
 _PREVIEW_FILES = 40
 _PREVIEW_TABLE_BYTES = 20e6
@@ -29,12 +26,8 @@ class Size(NamedTuple):
 
 
 def _check_size(record: Record) -> None:
-    size = Size(len(record.cells["lon"]), len(record.timeline.seconds))
-    if size.cells > MOST_CELLS or size.steps > MOST_STEPS:
-        raise WindtailError(
-            f"The record has {size.cells:,} cells and {size.steps:,} steps; the limits are "
-            f"{MOST_CELLS:,} and {MOST_STEPS:,}. Narrow `region`, or average to ten minutes."
-        )
+    limits.check_cells(len(record.cells["lon"]))
+    limits.check_steps("The record", len(record.timeline.seconds))
 
 
 def checked(record: Record) -> Record:

@@ -9,11 +9,13 @@ NEUTRAL_SHEAR = 1 / 7
 STRONG_WIND = 0.95  # the quantile above which the storms' exponent is fitted
 
 
-def step_exponents(speed: np.ndarray, other_speed: np.ndarray, height_ratio: float) -> np.ndarray:
-    """Each step's α, where `height_ratio` is the first height over the other; NaN in a calm."""
+def step_exponents(
+    speed: np.ndarray, other_speed: np.ndarray, height_ratio: np.ndarray
+) -> np.ndarray:
+    """Each step's α, from each cell's ratio of the first height to the other; NaN in a calm."""
     blowing = (speed > 0) & (other_speed > 0)
     ratio = np.divide(speed, other_speed, out=np.full_like(speed, np.nan), where=blowing)
-    return np.log(ratio) / float(np.log(height_ratio))
+    return np.log(ratio) / np.log(height_ratio).astype(speed.dtype)
 
 
 def _mean_and_sd(exponents: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -25,7 +27,7 @@ def _mean_and_sd(exponents: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray,
         return mean, np.sqrt(squares / np.maximum(count - 1, 0))
 
 
-def fit_shear(upper: np.ndarray, lower: np.ndarray, height_ratio: float) -> Columns:
+def fit_shear(upper: np.ndarray, lower: np.ndarray, height_ratio: np.ndarray) -> Columns:
     """Each cell's mean and standard deviation of α: over its windiest steps, and over all."""
     exponents = step_exponents(upper, lower, height_ratio)
     measured = np.isfinite(exponents)

@@ -1,5 +1,6 @@
 """Units of speed, and heights, as files and users spell them."""
 
+import math
 import re
 import unicodedata
 
@@ -7,18 +8,34 @@ from windtail.errors import WindtailError
 from windtail.records.record import Notes, UnknownError
 from windtail.settings.sections import InputSettings
 
-_METRES = r"(?:m|met(?:er|re)s?)"
-_SPEEDS = {
-    rf"{_METRES}(?:(?:/|per|p)(?:s|sec|seconds?)|(?:s|sec|seconds?)-1)": 1.0,
-    r"cm(?:/s|s-1)": 0.01,
-    rf"(?:km|kilo{_METRES})(?:(?:/|per|p)(?:h|hr|hours?)|(?:h|hr)-1|h)|kph": 1 / 3.6,
-    r"kn|kts?|knots?": 1852 / 3600,
-    r"mph|(?:mi|miles?)(?:/|per)(?:h|hr|hours?)": 0.44704,
+_METRES = r"m|met(?:er|re)s?"
+_NAUTICAL_MILE = 1852.0
+_LENGTHS = {  # in metres, by their spellings in UDUNITS and in use
+    _METRES: 1.0,
+    rf"mm|milli(?:{_METRES})": 0.001,
+    rf"cm|centi(?:{_METRES})": 0.01,
+    rf"dm|deci(?:{_METRES})": 0.1,
+    rf"km|kilo(?:{_METRES})": 1000.0,
+    r"ft|(?:international)?f(?:oo|ee)t": 0.3048,
+    r"mi|(?:international|statute)?miles?": 1609.344,
+    r"nmi|nmiles?|nauticalmiles?": _NAUTICAL_MILE,
 }
-
-
-_SCALE_AND_UNIT = re.compile(r"\s*(?:in )?(?P<scale>\d+(?:[.,]\d+)?)?(?P<unit>.*)", re.DOTALL)
-_CHOICES = "m/s, 0.1 m/s, knots, km/h or mph"
+_DURATIONS = {r"s|secs?|seconds?": 1.0, r"mins?|minutes?": 60.0, r"h|hrs?|hours?": 3600.0}
+_SPEEDS = {
+    r"kn|kts?|(?:international)?knots?|knotinternational": _NAUTICAL_MILE / 3600,
+    r"mph": 0.44704,
+    r"kph|kmh": 1 / 3.6,
+    **{
+        rf"(?:{length})(?:(?:/|per|p)(?:{duration})|(?:{duration})-1)": metres / seconds
+        for length, metres in _LENGTHS.items()
+        for duration, seconds in _DURATIONS.items()
+        if (metres, seconds) != (1.0, 3600.0)  # people write m/h for miles too
+    },
+}
+_SCALE_AND_UNIT = re.compile(
+    r"\s*(?:in )?(?P<scale>\d*[.,]?\d+(?:e[+-]?\d{1,2})?)?(?P<unit>.*)", re.DOTALL
+)
+_CHOICES = "m/s, 0.1 m/s, knots, km/h, mph or ft/s"
 
 
 def speed_factor(units: str) -> float | None:
@@ -34,19 +51,29 @@ def speed_factor(units: str) -> float | None:
     return None
 
 
+def length_factor(units: str) -> float | None:
+    """To metres; None if it is no length."""
+    unit = re.sub(r"[\s_]", "", units.casefold())
+    return next((metres for form, metres in _LENGTHS.items() if re.fullmatch(form, unit)), None)
+
+
 def choose_factor(stated: str | None, settings: InputSettings, what: str, notes: Notes) -> float:
     """The factor to m/s, from `input.units` or else from the file."""
     stated_factor = speed_factor(stated or "")
     if settings.units is None:
         if not stated_factor:
-            cause = f"has the units {stated!r}, which are no speed" if stated else "states no units"
+            cause = (
+                f"has the units {stated!r}, which windtail does not know as a speed"
+                if stated
+                else "states no units"
+            )
             raise UnknownError(f"{what} {cause}. Set `input.units` to {_CHOICES}.", "units")
         notes.units.add(str(stated))
         return stated_factor
     factor = speed_factor(settings.units)
     if not factor:
         raise WindtailError(f"`input.units` is {settings.units!r}. Choose from {_CHOICES}.")
-    if stated_factor and stated_factor != factor:
+    if stated_factor and not math.isclose(stated_factor, factor):
         notes.warn(
             f"The files give the wind in {stated}, but `input.units` ({settings.units}) "
             "overrides it."

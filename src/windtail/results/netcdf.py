@@ -17,6 +17,7 @@ from windtail.results.stages import Stages
 from windtail.results.tables import PLACE_COLUMNS
 from windtail.settings.conversion import main_study
 from windtail.settings.sections import Settings
+from windtail.version import __version__
 
 _INTERVALS = (
     "Equal-tailed 90% credible intervals (q05 to q95), from the stored MCMC draws. Those ending in "
@@ -68,6 +69,7 @@ def _global_attributes(stages: Stages, settings: Settings) -> dict[str, object]:
         "Conventions": "CF-1.8",
         "title": f"Extreme wind at hub height: {settings.name}{qualifier(months)}",
         "source": "simulated wind" if simulated else "see the attribute `record`",
+        "history": f"Written by windtail {__version__}",
         "references": "Chen, Castruccio and Genton (2021), Extremes",
         "intervals": _INTERVALS,
         "configuration": json.dumps(main_study(settings)),
@@ -77,6 +79,22 @@ def _global_attributes(stages: Stages, settings: Settings) -> dict[str, object]:
         "simulated": int(simulated),
         **storage.STAMP,
     }
+
+
+def _with_ordered_longitudes(dataset: xr.Dataset) -> xr.Dataset:
+    """CF wants an axis to run one way, and longitudes in −180..180 may jump at the date line."""
+    if "lon" not in dataset.dims:
+        return dataset
+    steps = np.diff(dataset["lon"].values)
+    return dataset if (steps > 0).all() or (steps < 0).all() else dataset.sortby("lon")
+
+
+def _with_station_ids(dataset: xr.Dataset) -> xr.Dataset:
+    """CF looks for `station_id`. `station` stays, since programs select by it."""
+    if "station" not in dataset.coords:
+        return dataset
+    attributes = {"long_name": "id of the station", "cf_role": "timeseries_id"}
+    return dataset.assign_coords(station_id=("station", dataset["station"].values, attributes))
 
 
 def risk_dataset(table: pd.DataFrame, stages: Stages, settings: Settings) -> xr.Dataset:
@@ -90,4 +108,4 @@ def risk_dataset(table: pd.DataFrame, stages: Stages, settings: Settings) -> xr.
     dataset["status"].attrs["flag_values"] = np.arange(len(status.NAMES), dtype=np.int32)
     dataset["status"].attrs["flag_meanings"] = " ".join(status.NAMES)
     dataset.attrs = _global_attributes(stages, settings)
-    return dataset
+    return _with_station_ids(_with_ordered_longitudes(dataset))

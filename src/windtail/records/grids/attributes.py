@@ -18,7 +18,12 @@ def description(variable: Described) -> str:
 
 
 def _decoded(value: object) -> str:
-    return value.decode() if isinstance(value, bytes) else str(value)
+    if not isinstance(value, bytes):
+        return str(value)
+    try:
+        return value.decode()
+    except UnicodeDecodeError:  # classic files have no encoding, and older ones mostly use this
+        return value.decode("latin-1")
 
 
 def as_text(values: np.ndarray) -> np.ndarray:

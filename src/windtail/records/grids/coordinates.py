@@ -8,14 +8,17 @@ import xarray as xr
 
 from windtail.common import geography
 from windtail.errors import WindtailError
-from windtail.records.grids import rotated_pole
-from windtail.records.grids.attributes import as_text, attribute
-from windtail.records.grids.places import Places
+from windtail.records import limits
+from windtail.records.grids import rotated_pole, stations
+from windtail.records.grids.attributes import attribute
+from windtail.records.grids.places import SAME_DEGREES, Places, degrees_apart
 from windtail.records.grids.producers import PRODUCERS, era5, wrf
 
-MOST_PLACES = 20_000_000
 _TIME_DIMENSIONS = ("time", wrf.TIME_DIMENSION, era5.TIME)
-_STATION_NAMES = ("station", "station_id", "station_name")
+_COMPARED_WHOLE = 1_000_000  # values of a coordinate; of more, only some steps are compared
+_COMPARED_STEPS = 5
+_MOST_DECIMALS = 12
+_BLOCK = 2**14  # values that fit the processor's cache
 
 
 class Axis(NamedTuple):
@@ -29,12 +32,12 @@ class Axis(NamedTuple):
 LONGITUDE = Axis(
     standard_name="longitude",
     names=("lon", "longitude", "nav_lon", *(name for p in PRODUCERS for name in p.longitudes)),
-    units=("degrees_east", "degree_east"),
+    units=("degrees_east", "degree_east", "degrees_E", "degree_E", "degreesE", "degreeE"),
 )
 LATITUDE = Axis(
     standard_name="latitude",
     names=("lat", "latitude", "nav_lat", *(name for p in PRODUCERS for name in p.latitudes)),
-    units=("degrees_north", "degree_north"),
+    units=("degrees_north", "degree_north", "degrees_N", "degree_N", "degreesN", "degreeN"),
 )
 
 
@@ -54,28 +57,30 @@ def name_of(axis: Axis, data: xr.Dataset) -> str | None:
     return names[0] if names else None
 
 
-def _degrees(coordinate: xr.Variable, dims: tuple[str, ...]) -> np.ndarray:
-    """Single precision is read as the decimal that it was meant to be."""
-    values = coordinate.set_dims(dims).transpose(*dims).values
-    return values.astype(str).astype(float) if values.dtype == np.float32 else values.astype(float)
+def projection_of(data: xr.Dataset) -> str | None:
+    """The name of the file's grid mapping, if it has one."""
+    names = (attribute(variable, "grid_mapping_name") for variable in data.variables.values())
+    return next(filter(None, names), None)
 
 
-def _stations(data: xr.Dataset, dim: str) -> np.ndarray | None:
-    for name, variable in data.variables.items():
-        is_marked = attribute(variable, "cf_role") == "timeseries_id"
-        if variable.dims == (dim,) and (is_marked or str(name).lower() in _STATION_NAMES):
-            return np.char.strip(as_text(variable.values))
-    return None
-
-
-def _dimensions(path: str, lon: xr.Variable, lat: xr.Variable) -> tuple[str, ...]:
-    sizes = {str(dim): size for dim, size in {**lat.sizes, **lon.sizes}.items()}
-    if len(sizes) > 2 or math.prod(sizes.values()) > MOST_PLACES:
-        raise WindtailError(
-            f"{path} has places on {sizes}; the limit is {MOST_PLACES:,} on two dimensions. Cut "
-            "your region out first."
-        )
-    return tuple(sizes)
+def _as_meant(values: np.ndarray) -> np.ndarray:
+    """Single precision as the shortest decimal that gives it: 54.1, and not 54.099998."""
+    meant = values.astype(float, order="C")
+    if values.dtype != np.float32:
+        return meant
+    flat = meant.reshape(-1)
+    for start in range(0, flat.size, _BLOCK):
+        block = flat[start : start + _BLOCK]
+        single = block.astype(np.float32)
+        pending = np.ones(len(block), bool)
+        for decimals in range(_MOST_DECIMALS):
+            rounded = np.round(block, decimals)
+            fits = pending & (rounded.astype(np.float32) == single)
+            np.copyto(block, rounded, where=fits)
+            pending &= ~fits
+            if not pending.any():
+                break
+    return meant
 
 
 def _is_transposed(lat: np.ndarray) -> bool:
@@ -85,28 +90,83 @@ def _is_transposed(lat: np.ndarray) -> bool:
     return bool(np.abs(np.diff(lat, axis=1)).mean() > np.abs(np.diff(lat, axis=0)).mean())
 
 
-def _lon_and_lat(data: xr.Dataset) -> tuple[xr.Variable, xr.Variable] | None:
+def _stated(data: xr.Dataset) -> tuple[xr.Variable, xr.Variable] | None:
+    """Longitudes and latitudes, unread."""
     lon_name = name_of(LONGITUDE, data)
     lat_name = name_of(LATITUDE, data)
-    if lon_name and lat_name:
-        return at_first_time(data[lon_name].variable), at_first_time(data[lat_name].variable)
-    rotated = rotated_pole.axes(data)
-    return rotated_pole.unrotate(data, *rotated) if rotated else None
+    if lon_name is None or lat_name is None:
+        return None
+    return data.variables[lon_name], data.variables[lat_name]
 
 
-def places_of(path: str, data: xr.Dataset) -> Places | None:
-    """The file's places, if it gives them."""
-    coordinates = _lon_and_lat(data)
+def _time_dims(data: xr.Dataset, time: str | None) -> set[str]:
+    return {*_TIME_DIMENSIONS, *(map(str, data[time].dims) if time else ())}
+
+
+def _sizes(data: xr.Dataset, time: str | None) -> dict[str, int] | None:
+    """Of the places' dimensions, from the header."""
+    coordinates = _stated(data) or rotated_pole.axes(data)
     if coordinates is None:
         return None
-    dims = _dimensions(path, *coordinates)
-    lon, lat = (_degrees(coordinate, dims) for coordinate in coordinates)
+    lon, lat = coordinates
+    sizes = {str(dim): size for dim, size in {**lat.sizes, **lon.sizes}.items()}
+    time_dims = _time_dims(data, time)
+    return {dim: size for dim, size in sizes.items() if dim not in time_dims}
+
+
+def count(data: xr.Dataset, time: str | None) -> int:
+    """How many places the file states, from its header."""
+    sizes = _sizes(data, time)
+    return math.prod(sizes.values()) if sizes else 0
+
+
+def check_fixed(path: str, data: xr.Dataset, time_dim: str) -> None:
+    """Refuse places that change in time, as those of a moving nest or of a ship do."""
+    for coordinate in _stated(data) or ():
+        steps = coordinate.sizes.get(time_dim, 1)
+        if steps < 2:
+            continue
+        if coordinate.size > _COMPARED_WHOLE:
+            compared = np.unique(np.linspace(0, steps - 1, _COMPARED_STEPS).astype(int))
+            coordinate = coordinate.isel({time_dim: compared})
+        degrees = coordinate.transpose(time_dim, ...).values.astype(float)
+        moved = np.fmax.reduce(degrees_apart(degrees, degrees[0]), axis=None)
+        if moved > SAME_DEGREES:
+            raise WindtailError(
+                f"{path}: the grid moves, by up to {moved:.3g}°, as a moving nest or a ship does. "
+                "A study needs fixed places: use the parent domain, or regrid to fixed ones."
+            )
+
+
+def places_of(path: str, data: xr.Dataset, time: str | None) -> Places | None:
+    """The file's places at its first step, if it gives them."""
+    sizes = _sizes(data, time)
+    if sizes is None:
+        return None
+    dims = tuple(sizes)
+    if not dims and time:
+        check_fixed(path, data, str(data[time].dims[0]))
+    if len(dims) not in (1, 2):
+        raise WindtailError(
+            f"{path} has its places on the dimensions {sizes}. Give them as a grid or as a list."
+        )
+    limits.check_places(path, math.prod(sizes.values()))
+    first_step = dict.fromkeys(_time_dims(data, time), 0)
+    lon, lat = (
+        _as_meant(_on(dims, coordinate.isel(first_step, missing_dims="ignore")))
+        for coordinate in _stated(data) or rotated_pole.unrotate(data)
+    )
     if not (np.abs(lat) <= 90).all() or not (np.abs(lon) <= 720).all():
         raise WindtailError(f"{path}: its coordinates are missing or not in degrees. Correct them.")
     lon = geography.wrap(lon)
     if len(dims) == 1:
         lon, lat = np.broadcast_arrays(lon[:, None], lat[:, None])
-        return Places(dims, lon, lat, _stations(data, dims[0]))
+        return Places(dims, lon, lat, stations.names_along(dims[0], data))
     if _is_transposed(lat):
         return Places(dims[::-1], lon.T, lat.T)
     return Places(dims, lon, lat)
+
+
+def _on(dims: tuple[str, ...], coordinate: xr.Variable) -> np.ndarray:
+    """With a length of one along the dimensions that it lacks."""
+    return coordinate.set_dims(dims).transpose(*dims).values

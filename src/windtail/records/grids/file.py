@@ -11,15 +11,27 @@ from windtail.records.formats import kind_of
 from windtail.records.grids import coordinates, times
 from windtail.records.grids.opening import open_dataset
 from windtail.records.grids.places import Places
+from windtail.records.grids.validity import Validity
 from windtail.records.record import Field
 
-_UNWRITTEN = 1e30  # NetCDF's default fill value lies above this, and need not be declared
+_ROUNDING = 1e-6  # by which an unpacked value may miss the code that the user typed
+
+
+def _point_without_time(data: xr.Dataset, names: tuple[str, str], time_dim: str) -> xr.Dataset:
+    """One place that is repeated at every step becomes a scalar, as long as it stays put."""
+    for name in names:
+        coordinate = data.variables[name]
+        if coordinate.dims == (time_dim,) and coordinate.size and np.ptp(coordinate.values) == 0:
+            data = data.drop_vars(name).assign_coords({name: coordinate[0]})
+    return data
 
 
 def _with_axes(data: xr.Dataset, time: str | None) -> xr.Dataset:
     """A file of one step or of one point gets the dimensions that it lacks."""
     lat = coordinates.name_of(coordinates.LATITUDE, data)
     lon = coordinates.name_of(coordinates.LONGITUDE, data)
+    if time and lat and lon and data[time].ndim == 1:
+        data = _point_without_time(data, (lat, lon), str(data[time].dims[0]))
     for name in (time, lat, lon):
         if name and data[name].ndim == 0:
             data = data.set_coords(name).expand_dims(name)
@@ -44,6 +56,7 @@ class GriddedFile:
         self.is_grib = data is None and kind_of(path) == "grib"
         self._opened = open_dataset(path) if data is None else data
         self._borrowed = borrowed
+        self._validities: dict[str, Validity] = {}
         self.time = times.find(self._opened)
         self.data = _with_axes(self._opened, self.time)
 
@@ -54,7 +67,7 @@ class GriddedFile:
 
     @cached_property
     def stated_places(self) -> Places | None:
-        return coordinates.places_of(self.path, self.data)
+        return coordinates.places_of(self.path, self.data, self.time)
 
     def _has_dimensions_of(self, places: Places) -> bool:
         sizes = zip(places.dims, places.shape, strict=False)
@@ -68,6 +81,13 @@ class GriddedFile:
         if borrowed and self._has_dimensions_of(borrowed):
             return borrowed
         cause = f", nor the dimensions {borrowed.dims} of size {borrowed.shape}" if borrowed else ""
+        projection = coordinates.projection_of(self.data)
+        if projection and not borrowed:
+            raise WindtailError(
+                f"{self.path} gives its places only as x and y in a projection ({projection}). "
+                "windtail needs their longitudes and latitudes: add `lon` and `lat`, for example "
+                "with pyproj, or name a file that has them in `input.static`."
+            )
         raise WindtailError(
             f"{self.path} has no longitudes and latitudes{cause}. Name a file that has its grid, "
             "such as WRF's geo_em, in `input.static`."
@@ -91,6 +111,11 @@ class GriddedFile:
         """The steps and rows that are compressed together."""
         preferred = self.data[name].encoding.get("preferred_chunks", {})
         return preferred.get(self.time_dim, 1), preferred.get(self.places.dims[0], 1)
+
+    def validity(self, name: str) -> Validity:
+        if name not in self._validities:
+            self._validities[name] = Validity.of(name, self.data.variables[name])
+        return self._validities[name]
 
     def _block(self, field: Field, steps: slice, rows: slice, columns: slice) -> np.ndarray:
         """(steps, places) of a rectangle of the file."""
@@ -119,8 +144,9 @@ class GriddedFile:
         in_block = (y - rows.start) * (columns.stop - columns.start) + (x - columns.start)
         values = self._block(field, steps, rows, columns).take(in_block, axis=1)
         values = values.astype(np.float32, copy=False)
-        if missing or np.fmax.reduce(values, axis=None) > _UNWRITTEN:
-            values[(values > _UNWRITTEN) | np.isin(values, np.array(missing, "f4"))] = np.nan
+        self.validity(field.name).mask(values)
+        for code in missing:
+            values[np.abs(values - code) <= abs(code) * _ROUNDING] = np.nan
         if field.factor != 1:
             values *= field.factor
         return values

@@ -12,6 +12,7 @@ from scipy.io import netcdf_file
 
 from windtail.errors import WindtailError
 from windtail.records.formats import GRIDDED, kind_of
+from windtail.records.grids import header
 from windtail.records.grids.producers import era5
 
 _CDF5 = b"CDF\x05"
@@ -59,6 +60,31 @@ def _open_grib(path: str) -> xr.Dataset:
     return merged.drop_vars("heightAboveGround", errors="ignore")
 
 
+def _open_zarr(path: str) -> xr.Dataset:
+    import zarr  # slow to import
+
+    entries = [
+        header.Entry(name, array.shape, str(array.attrs.get("units", "")))
+        for name, array in zarr.open_group(path, mode="r").arrays()
+    ]
+    header.check(path, entries)
+    return xr.open_dataset(path, engine="zarr", decode_times=False, cache=False)
+
+
+def _open_netcdf(path: str) -> xr.Dataset:
+    store = xr.backends.NetCDF4DataStore.open(os.path.abspath(path))
+    try:
+        entries = [
+            header.Entry(name, variable.shape, str(getattr(variable, "units", "")))
+            for name, variable in store.ds.variables.items()
+        ]
+        header.check(path, entries)
+        return xr.open_dataset(store, engine="store", decode_times=False, cache=False)
+    except Exception:
+        store.close()
+        raise
+
+
 def open_dataset(path: str) -> xr.Dataset:
     kind = kind_of(path)
     if kind not in GRIDDED:
@@ -67,12 +93,13 @@ def open_dataset(path: str) -> xr.Dataset:
         if kind == "grib":
             return _open_grib(path)
         with warnings.catch_warnings(action="ignore"):
-            engine = "zarr" if kind == "zarr" else "netcdf4"
-            data = xr.open_dataset(path, engine=engine, decode_times=False, cache=False)
+            data = _open_zarr(path) if kind == "zarr" else _open_netcdf(path)
         if kind == "netcdf3":
             _check_length(path, data)
     except WindtailError:
         raise
+    except MemoryError:
+        raise WindtailError(f"{path} is too large to open. Cut your region out first.") from None
     except Exception as error:  # each library has its own errors for a damaged file
         raise WindtailError(f"{path} is truncated or damaged ({error}). Fetch it again.") from None
     return data

@@ -37,10 +37,12 @@ def _pole(data: xr.Dataset) -> dict[str, float] | None:
     return None
 
 
-def unrotate(data: xr.Dataset, x: xr.Variable, y: xr.Variable) -> tuple[xr.Variable, xr.Variable]:
-    """Longitudes and latitudes in degrees, from the rotated `axes`."""
+def unrotate(data: xr.Dataset) -> tuple[xr.Variable, xr.Variable]:
+    """Longitudes and latitudes in degrees, for a file that has rotated `axes`."""
     pole = _pole(data)
-    assert pole is not None
+    rotated = axes(data)
+    assert pole is not None and rotated is not None
+    x, y = rotated
     turned = x.values - float(pole.get("north_pole_grid_longitude", 0))
     lon, lat = _tilted(
         lon=np.radians(turned, dtype=float)[None, :],

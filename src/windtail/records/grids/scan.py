@@ -1,71 +1,181 @@
 """A record from the headers of gridded files."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 import xarray as xr
 
+from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
-from windtail.records import chosen_stations, region, steps
-from windtail.records.grids import terrain, times, variables
+from windtail.records import chosen_stations, limits, region, steps
+from windtail.records.grids import (
+    cell_methods,
+    coordinates,
+    displacement,
+    drift,
+    probing,
+    sources,
+    spans,
+    terrain,
+    variables,
+)
+from windtail.records.grids.contents import Contents
 from windtail.records.grids.file import GriddedFile, lent_places
-from windtail.records.grids.producers import era5
-from windtail.records.record import SKIPPED, Field, Notes, Record, Source
+from windtail.records.grids.places import Places
+from windtail.records.record import Notes, Record, Source
 from windtail.records.timeline import Timeline
 from windtail.settings.sections import InputSettings, RegionSettings
 
-
-def _sources(file: GriddedFile, field: Field, seconds: np.ndarray) -> Iterator[Source]:
-    """Sources in which no time repeats, and no final and preliminary data mix."""
-    preliminary = era5.is_preliminary(file.data, field.where, len(seconds))
-    for kind in np.unique(preliminary):
-        left = np.flatnonzero(preliminary == kind)
-        while len(left):
-            first = np.unique(seconds[left], return_index=True)[1]
-            own = np.full(len(seconds), SKIPPED)
-            own[left[first]] = seconds[left[first]]
-            yield Source(file.path, field, own, bool(kind))
-            left = np.delete(left, first)
+_FEWEST_STAMPS = 4  # from which a file's own step can be told
+_MOST_NAMES_LISTED = 30
 
 
-def _times_of(sources: list[Source]) -> np.ndarray:
-    seconds = np.unique(np.concatenate([[SKIPPED], *(source.seconds for source in sources)]))
-    return seconds[1:]
+@dataclass
+class Survey:
+    """What a pass over the headers has found."""
+
+    first: GriddedFile | None = None  # with wind
+    files: list[Contents] = field(default_factory=list)
+    windless: list[GriddedFile] = field(default_factory=list)
+    refusals: list[WindtailError] = field(default_factory=list)
+    most_steps: int = 0  # no fewer than the distinct ones
+
+    def add(self, file: GriddedFile, contents: Contents) -> None:
+        self.first = self.first or file
+        self.files.append(contents)
+        _check_same_grid(file, self.first)
+        _check_same_calendar(contents, self.files[0])
+        self.most_steps += len(contents.seconds)
+        if self.most_steps > limits.MOST_STEPS:
+            self.most_steps = len(self.seconds())
+            limits.check_steps(f"The record up to {file.path}", self.most_steps)
+
+    def seconds(self) -> np.ndarray:
+        return sources.distinct(file.seconds for file in self.files)
 
 
-def _complete(sources: list[Source], notes: Notes) -> list[Source]:
-    """Those that give a speed, final data first. Components go before a speed that repeats them."""
-    kept, refusal = [], ""
-    for height in sorted({source.field.height for source in sources}):
-        level = [source for source in sources if source.field.height == height]
-        u, v, speed = ([s for s in level if s.field.role == r] for r in ("u", "v", "speed"))
-        if u and v:
-            both = np.intersect1d(_times_of(u), _times_of(v))
-            if alone := len(_times_of(u + v)) - len(both):
-                notes.warn(f"{alone} steps at {height:g} m have one component only, and are gaps.")
-            kept += u + v + [s for s in speed if not np.isin(_times_of([s]), both).all()]
-        else:
-            kept += speed
-            for lone in (u + v)[:1]:
-                refusal = (
-                    f"{lone.path} has the component {lone.field.name!r}, but no file has the other"
-                )
-                notes.assume(f"{lone.field.name} is not used: it has no partner.")
-    if not kept:
-        raise WindtailError(f"{refusal}. Add it to `input.files`, or correct `input.variables`.")
-    return sorted(kept, key=lambda source: source.preliminary)
-
-
-def _check_alike(file: GriddedFile, first: GriddedFile, calendars: dict[str, str]) -> None:
+def _check_same_grid(file: GriddedFile, first: GriddedFile) -> None:
     if not file.places.same_as(first.places):
         raise WindtailError(
-            f"{file.path} and {first.path} are on different grids. Name the files of one grid "
-            "(one WRF domain), or join the pieces first."
+            f"{file.path} and {first.path} are on different grids, or the grid moves. Name the "
+            "files of one fixed grid (one WRF domain), or join the pieces first."
         )
-    if len(calendars) > 1:
-        both = " and ".join(f"{path} has the {name} calendar" for name, path in calendars.items())
-        raise WindtailError(f"{both}. One record has one calendar: study them apart.")
+
+
+def _check_same_calendar(file: Contents, first: Contents) -> None:
+    if file.calendar != first.calendar:
+        raise WindtailError(
+            f"{first.path} has the {first.calendar} calendar and {file.path} has the "
+            f"{file.calendar} calendar. One record has one calendar: study them apart."
+        )
+
+
+def _survey(
+    paths: Sequence[str],
+    opener: Callable[[str], GriddedFile],
+    settings: InputSettings,
+    area: RegionSettings,
+    notes: Notes,
+) -> Survey:
+    survey = Survey()
+    takes_every_place = not (area.bounds or area.polygon or area.land_only)
+    for path in paths:
+        file = opener(path)
+        if takes_every_place and survey.first is None:
+            limits.check_cells(coordinates.count(file.data, file.time))
+        if settings.variables:
+            winds = variables.named(file, settings.variables, notes)
+        else:
+            winds, refusals = variables.recognised(file, notes)
+            survey.refusals += refusals
+        if not winds:
+            survey.windless.append(file)
+            continue
+        coordinates.check_fixed(path, file.data, file.time_dim)
+        survey.add(file, Contents.of(file, winds, notes))
+        if file is not survey.first:
+            file.close()
+    return survey
+
+
+def _no_wind_error(survey: Survey, settings: InputSettings, notes: Notes) -> WindtailError:
+    if survey.refusals:
+        return survey.refusals[0]
+    file = survey.windless[0]
+    names = ", ".join(map(str, list(file.data.data_vars)[:_MOST_NAMES_LISTED]))
+    wanted = f"variable {list(settings.variables)}" if settings.variables else "known wind"
+    passed_over = "".join(f" {what} is left out: {why}." for what, why in notes.left_out.items())
+    return WindtailError(
+        f"{file.path} has no {wanted} among {names}. Set `input.variables`."
+        + ("" if settings.variables else passed_over)
+    )
+
+
+def _tell_windless(windless: list[GriddedFile], notes: Notes) -> None:
+    if not windless:
+        return
+    first = windless[0].path
+    notes.warn(f"{len(windless)} files hold none of the wind, the first being {first}.")
+    what = first if len(windless) == 1 else f"{first} and {len(windless) - 1} more files"
+    notes.leave_out(what, "none of the wind is there")
+
+
+def _cells(
+    places: Places, holders: list[GriddedFile], area: RegionSettings, notes: Notes
+) -> Columns:
+    """Those of the region, with what the `holders` know of their terrain."""
+    inside = region.covers(area, places.lon, places.lat)
+    if not inside.any():
+        raise region.empty_error(replace(area, land_only=False), places.lon, places.lat)
+    if area.land_only:
+        inside = terrain.maybe_land(places, holders, inside, notes)
+    limits.check_cells(int(inside.sum()))
+    cells = places.cells(inside)
+    for file in holders:
+        terrain.add(cells, file, places, notes)
+    return region.select(cells, replace(area, bounds=None, polygon=None))
+
+
+def _without_drift(files: list[Contents], seconds: np.ndarray, notes: Notes) -> list[Contents]:
+    beat = drift.beat_of(seconds)
+    if beat is None:
+        return files
+    largest = np.abs(beat.nearest(seconds) - seconds).max()
+    notes.assume(
+        f"The stamps stray from a step of {steps.describe(beat.step)} by up to "
+        f"{steps.describe(largest)}, and are rounded to it."
+    )
+    return [replace(file, seconds=beat.nearest(file.seconds)) for file in files]
+
+
+def _step(files: list[Contents], chosen: list[Source], whole: bool) -> int:
+    """0 if too few of the files are at hand to tell."""
+    paths = {source.path for source in chosen}
+    series = {
+        file.path: sources.distinct([file.seconds])
+        for file in files
+        if file.path in paths and len(file.seconds) >= _FEWEST_STAMPS
+    }
+    if whole:
+        series[f"The record from {files[0].path}"] = sources.times_of(chosen)
+    return steps.common_step(series) if series else 0
+
+
+def _typical_interval(chosen: list[Source]) -> int:
+    intervals = np.diff(sources.times_of(chosen))
+    return int(np.median(intervals)) if len(intervals) else 0
+
+
+def _with_span(source: Source, step: int) -> Source:
+    """A mean or a maximum that has no bounds is taken to last for the step."""
+    averaging = source.field.averaging
+    if averaging.statistic == "point" and step >= steps.DAY:
+        averaging = replace(averaging, statistic=None)  # daily means often keep their hours' label
+    if averaging.statistic in ("mean", "maximum") and averaging.seconds is None:
+        averaging = replace(averaging, seconds=step)
+    return replace(source, field=replace(source.field, averaging=averaging))
 
 
 def scan(
@@ -76,44 +186,48 @@ def scan(
     held: Mapping[str, xr.Dataset] | None = None,
 ) -> Record:
     """Unless `whole`, `files` are only some of the record. `held` has those that are no files."""
-    notes, sources, windless = Notes(), list[Source](), list[GriddedFile]()
+    notes = Notes()
     statics = [GriddedFile(path) for path in settings.static or []]
     borrowed = lent_places(statics)
-    first, calendars, series = None, dict[str, str](), dict[str, np.ndarray]()
-    for path in files:
-        file = GriddedFile(path, borrowed, (held or {}).get(path))
-        if not (fields := variables.find(file, settings, notes)):
-            windless.append(file)
-            continue
-        seconds, calendar = times.decode(path, file.data, str(file.time))
-        calendars.setdefault(calendar, path)
-        _check_alike(file, first := first or file, calendars)
-        sources += [source for field in fields for source in _sources(file, field, seconds)]
-        if len(seconds) > 3:
-            series[path] = np.unique(seconds)
-        if file is not first:
-            file.close()
-    if first is None:
-        names = ", ".join(map(str, list(windless[0].data.data_vars)[:30]))
-        wanted = f"variable {list(settings.variables)}" if settings.variables else "known wind"
-        raise WindtailError(f"{files[0]} has no {wanted} among {names}. Set `input.variables`.")
-    if windless:
-        notes.warn(
-            f"{len(windless)} files hold none of the wind, the first being {windless[0].path}."
-        )
 
-    cells = region.select(first.places.cells(), replace(area, land_only=False))
-    for file in (*statics, first, *(file for file in windless if file.stated_places)):
-        if file in statics or file.places.same_as(first.places):
-            terrain.add(cells, file, file.places.same_as(first.places), notes)
-    cells = region.select(cells, replace(area, bounds=None, polygon=None))
+    def opener(path: str) -> GriddedFile:
+        return GriddedFile(path, borrowed, (held or {}).get(path))
+
+    survey = _survey(files, opener, settings, area, notes)
+    first = survey.first
+    if first is None:
+        raise _no_wind_error(survey, settings, notes)
+    _tell_windless(survey.windless, notes)
+
+    places = first.places
+    alongside = [f for f in survey.windless if f.stated_places and f.places.same_as(places)]
+    holders = [*statics, first, *alongside]
+    cells = _cells(places, holders, area, notes)
     cells = chosen_stations.keep(cells, settings.stations, notes)
-    sources = _complete(sources, notes) if whole else sources
-    seconds = _times_of(sources)
-    notes.variables = {source.field.name for source in sources}
-    step = steps.common_step(series) if series else 0
+
+    contents = _without_drift(survey.files, survey.seconds(), notes)
+    chosen = sources.of_files(contents, settings, notes)
     if whole:
-        step = steps.common_step(series | {f"The record from {files[0]}": seconds})
-    grid, simulated = first.places.grid(), bool(first.data.attrs.get("windtail_simulated"))
-    timeline = Timeline(seconds, next(iter(calendars)), step)
-    return Record(cells, grid, first.places.is_grid, timeline, sources, notes, simulated)
+        chosen = sources.giving_speeds(chosen, _typical_interval(chosen), notes)
+    timeline = Timeline(sources.times_of(chosen), contents[0].calendar, 0)
+    if whole:
+        probe = probing.Probe.of(lru_cache(2)(opener), cells, timeline.seconds, settings.missing)
+        if any(wind.role_is_assumed for file in contents for wind in file.winds):
+            probing.check_components(chosen, probe, notes)
+        chosen = spans.marked(chosen, timeline, probe, notes)
+        spans.tell_lost(contents, timeline, notes)
+        displacement.add(cells, places, holders, contents, chosen, notes)
+
+    step = _step(contents, chosen, whole)
+    chosen = [_with_span(source, step) for source in chosen]
+    cell_methods.tell([source.field for source in chosen], step, notes)
+    notes.variables = {source.field.name for source in chosen}
+    return Record(
+        cells=cells,
+        grid=places.grid(),
+        on_grid=places.is_grid,
+        timeline=replace(timeline, step=step),
+        sources=chosen,
+        notes=notes,
+        simulated=bool(first.data.attrs.get("windtail_simulated")),
+    )

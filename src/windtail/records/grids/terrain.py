@@ -1,6 +1,7 @@
 """Elevation and the land mask, from whichever file has them."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
@@ -9,6 +10,7 @@ from scipy.spatial import KDTree
 from windtail.common import geography
 from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
+from windtail.records import region
 from windtail.records.grids.attributes import attribute
 from windtail.records.grids.coordinates import at_first_time
 from windtail.records.grids.file import GriddedFile
@@ -36,7 +38,7 @@ _TO_METRES = {
 }
 
 
-def _as_map(variable: xr.Variable, places: Places) -> np.ndarray | None:
+def as_map(variable: xr.Variable, places: Places) -> np.ndarray | None:
     """(y, x), or None for a variable that has more or less than one value at each place."""
     variable = at_first_time(variable)
     if not set(places.dims) <= set(variable.dims):
@@ -53,7 +55,7 @@ def _map_of(column: str, file: GriddedFile, notes: Notes) -> np.ndarray | None:
     for name, variable in file.data.variables.items():
         if not {str(name).lower(), attribute(variable, "standard_name")} & _NAMES[column]:
             continue
-        values = _as_map(variable, file.places)
+        values = as_map(variable, file.places)
         if values is None:
             continue
         units = attribute(variable, "units")
@@ -77,14 +79,34 @@ def _at_nearest(values: np.ndarray, file: GriddedFile, cells: Columns) -> np.nda
     return values[file_cells["y"][nearest], file_cells["x"][nearest]]
 
 
-def add(cells: Columns, file: GriddedFile, same_grid: bool, notes: Notes) -> None:
-    """Give `cells` the fields that they lack and `file` has. Its grid may be larger than theirs."""
+def at_cells(values: np.ndarray, file: GriddedFile, cells: Columns, wind: Places) -> np.ndarray:
+    """A map of `file` at the wind's cells. Its grid may be larger than theirs."""
+    if not file.places.same_as(wind):
+        return _at_nearest(values, file, cells)
+    order = file.places.order
+    return values[order.y[cells["row"]], order.x[cells["column"]]]
+
+
+def add(cells: Columns, file: GriddedFile, wind: Places, notes: Notes) -> None:
+    """Give `cells` the fields that they lack and `file` has."""
     for column in sorted(_NAMES.keys() - cells.keys()):
         values = _map_of(column, file, notes)
-        if values is None:
+        if values is not None:
+            cells[column] = at_cells(values, file, cells, wind)
+
+
+def maybe_land(
+    wind: Places, files: Sequence[GriddedFile], inside: np.ndarray, notes: Notes
+) -> np.ndarray:
+    """`inside` without the sea, as far as a mask on the wind's own grid tells."""
+    for file in files:
+        share = _map_of("land", file, notes)
+        if share is None:
             continue
-        if same_grid:
-            order = file.places.order
-            cells[column] = values[order.y[cells["row"]], order.x[cells["column"]]]
-        else:
-            cells[column] = _at_nearest(values, file, cells)
+        if not file.places.same_as(wind):
+            return inside
+        on_land = np.empty(wind.shape, bool)
+        on_land[np.ix_(*wind.order)] = (share >= region.LEAST_LAND)[np.ix_(*file.places.order)]
+        on_land &= inside
+        return on_land if on_land.any() else inside  # the caller explains an empty region
+    return inside

@@ -1,138 +1,175 @@
-"""Which of a gridded file's variables are wind, and at what height."""
+"""Which of a gridded file's variables are wind, and why the others that look like it are not."""
 
-import re
-from typing import Any
+from dataclasses import dataclass, replace
 
 import xarray as xr
 
 from windtail.errors import WindtailError
-from windtail.records import units
-from windtail.records.grids.attributes import description
+from windtail.records.averaging import Averaging
+from windtail.records.grids import cell_methods, heights, producers, roles
+from windtail.records.grids.attributes import attribute
 from windtail.records.grids.file import GriddedFile
-from windtail.records.grids.producers import cmip, era5, wrf
-from windtail.records.record import Field, Notes
-from windtail.settings.sections import InputSettings
-
-# ERA5 and WRF (u10), MERRA-2 (U50M), CMIP and CORDEX (uas, ua100m, sfcWind), and the like.
-_NAMES = {
-    "u": r"u(?P<h>\d+)m?|ua(?P<m>\d+)m|uas",
-    "v": r"v(?P<h>\d+)m?|va(?P<m>\d+)m|vas",
-    "speed": r"(?:si|ws|wspd|wind_?speed|speed)(?:_?(?P<h>\d+)m?)?|sfcwind",
-}
-_STANDARD_NAMES = {
-    "u": r"(grid_)?eastward_wind.*|x_wind",
-    "v": r"(grid_)?northward_wind.*|y_wind",
-    "speed": "wind_speed",
-}
-_HIGHEST_IN_NAME = 200  # U250, U500 and U850 are pressure levels
-_METRES = ("m", "meter", "meters", "metre", "metres")
+from windtail.records.grids.producers import era5, wrf
+from windtail.records.grids.producers.layout import Meaning
+from windtail.records.grids.validity import Validity
+from windtail.records.record import Notes
 
 
-def _role(name: str, attrs: dict[str, Any]) -> str | None:
-    for role, form in _NAMES.items():
-        standard = str(attrs.get("standard_name"))
-        if re.fullmatch(form, name.lower()) or re.fullmatch(_STANDARD_NAMES[role], standard):
-            return role
-    return None
+@dataclass(frozen=True)
+class Wind:
+    """A variable at one height, as its file describes it."""
+
+    name: str
+    role: str
+    role_is_assumed: bool  # from its place in `input.variables` alone
+    height: float | None
+    where: dict[str, int]  # its place along the dimensions beyond time and space
+    units: str
+    averaging: Averaging
+    validity: Validity
+    meaning: Meaning | None
 
 
-def _is_height(name: Any, variable: Any) -> bool:
-    named = (
-        str(name).lower().startswith("height") or variable.attrs.get("standard_name") == "height"
-    )
-    return named and variable.ndim <= 1 and str(variable.attrs.get("units", "m")).lower() in _METRES
+class UnusableError(WindtailError):
+    """A variable cannot serve, though another in its file may."""
+
+    def __init__(self, path: str, name: str, cause: str, remedy: str) -> None:
+        super().__init__(f"{path}: {name!r} {cause}. {remedy}")
+        self.name = name
+        self.cause = cause
 
 
-def _stated_height(variable: xr.DataArray, notes: Notes) -> float | None:
-    name, text = str(variable.name), description(variable)
-    if "hpa" in text:
-        return None
-    for form in _NAMES.values():
-        match = re.fullmatch(form, name.lower())
-        digits = match and (match.groupdict().get("m") or match["h"])
-        if digits and (int(digits) <= _HIGHEST_IN_NAME or name.lower().endswith("m")):
-            return float(digits)
-    # xarray lends every scalar coordinate to every variable, also a thermometer's height of 2 m.
-    own = variable.encoding.get("coordinates", "").split()
-    heights = [
-        c for k, c in variable.coords.items() if k in own and c.ndim == 0 and _is_height(k, c)
-    ]
-    if len(heights) == 1:
-        return float(heights[0])
-    if match := re.search(r"(\d+(?:\.\d+)?)[ -]?(?:m|met(?:er|re)s?)\b(?! ?/| s)", text):
-        return float(match[1])
-    if cmip.PRODUCER.meaning_of(name, variable.to_dataset()):
-        notes.assume(f"{name} is at 10 m, as is CMIP's convention.")
-        return 10.0
-    return None
-
-
-def _slices(
-    path: str, variable: xr.DataArray, dims: tuple[str, ...], notes: Notes
-) -> list[tuple[float | None, dict[str, int]]]:
-    """A variable's heights, each with its place along the dimensions beyond time and space."""
-    if not set(dims) <= set(variable.dims):
-        staggered = wrf.is_staggered(variable)
-        cause = "lies on WRF's staggered model levels" if staggered else f"lacks one of {dims}"
-        raise WindtailError(
-            f"{path}: {variable.name!r} {cause}. Use wind at a fixed height on the file's own "
-            "grid, such as U10 and V10."
+def _check_usable(name: str, file: GriddedFile) -> None:
+    variable = file.data[name]
+    if quantity := roles.no_wind(variable):
+        remedy = "Name a speed, or two components, in `input.variables`."
+        raise UnusableError(file.path, name, f"holds {quantity}", remedy)
+    if heights.is_on_pressure_level(name, file.data):
+        remedy = "Use wind at a fixed height above ground, such as 10 m or 100 m."
+        raise UnusableError(file.path, name, "lies on a pressure level", remedy)
+    if not set(file.dims) <= set(variable.dims):
+        is_staggered = wrf.is_staggered(variable)
+        cause = (
+            "lies on WRF's staggered model levels" if is_staggered else f"lacks one of {file.dims}"
         )
-    slices: list[tuple[float | None, dict[str, int]]] = [(_stated_height(variable, notes), {})]
-    for dim in (str(dim) for dim in variable.dims if dim not in dims):
-        places = range(variable.sizes[dim])
-        if dim in variable.coords and _is_height(dim, variable[dim]):
-            slices = [(float(variable[dim][i]), {**at, dim: i}) for _, at in slices for i in places]
-        elif dim == era5.VERSION or len(places) == 1:
-            slices = [(height, {**at, dim: i}) for height, at in slices for i in places]
-        else:
-            raise WindtailError(
-                f"{path}: {variable.name!r} has {len(places)} values along {dim!r}, which is not "
-                "time, place or height in metres. Select one of them first."
-            )
-    return slices
+        remedy = "Use wind at a fixed height on the file's own grid, such as U10 and V10."
+        raise UnusableError(file.path, name, cause, remedy)
 
 
-def _candidates(data: xr.Dataset, named: tuple[str, ...] | None) -> dict[str, str]:
-    """Names and roles."""
-    roles = {str(name): _role(str(name), v.attrs) for name, v in data.data_vars.items()}
-    if not named:
-        return {
-            name: role
-            for name, role in roles.items()
-            if role
-            and not re.search(r"gust|max|neutral|hpa", name.lower() + description(data[name]))
-        }
-    spelling = {name.lower(): name for name in roles} | {name: name for name in roles}
-    found = [spelling.get(name, spelling.get(name.lower())) for name in named]
-    defaults = ["speed"] if len(named) == 1 else ["u", "v"]
-    return {name: roles[name] or role for name, role in zip(found, defaults, strict=True) if name}
+def _axis_of_heights(variable: xr.DataArray, dim: str) -> list[float] | None:
+    for coordinate in variable.coords.values():
+        metres = heights.in_metres(coordinate) if coordinate.dims == (dim,) else None
+        if metres is not None:
+            return metres.tolist()
+    return None
 
 
-def find(file: GriddedFile, settings: InputSettings, notes: Notes) -> list[Field]:
-    """The variables that `input.variables` names, or else all that are recognised."""
-    path, data, found, refusals = file.path, file.data, [], []
-    for name, role in _candidates(data, settings.variables).items():
+def _split(wind: Wind, dim: str, file: GriddedFile) -> list[Wind]:
+    """One for each place along a dimension beyond time and space."""
+    variable = file.data[wind.name]
+    size = variable.sizes[dim]
+    levels = _axis_of_heights(variable, dim)
+    if levels is None and size > 1 and dim != era5.VERSION:
+        cause = f"has {size} values along {dim!r}, which is not time, place or height above ground"
+        raise UnusableError(file.path, wind.name, cause, "Select one of them first.")
+    parts = [replace(wind, where={**wind.where, dim: index}) for index in range(size)]
+    if levels is None:
+        return parts
+    return [
+        replace(part, height=level) for part, level in zip(parts, levels, strict=True) if level > 0
+    ]
+
+
+def _winds_of(
+    name: str, role: str, is_assumed: bool, file: GriddedFile, notes: Notes
+) -> list[Wind]:
+    _check_usable(name, file)
+    variable = file.data[name]
+    other_dims = [str(dim) for dim in variable.dims if dim not in file.dims]
+    has_axis = any(_axis_of_heights(variable, dim) for dim in other_dims)
+    whole = Wind(
+        name=name,
+        role=role,
+        role_is_assumed=is_assumed,
+        height=None
+        if has_axis
+        else heights.height_of(file.path, name, file.data, file.dims, notes),
+        where={},
+        units=attribute(variable, "units"),
+        averaging=cell_methods.averaging_of(name, file),
+        validity=file.validity(name),
+        meaning=producers.meaning_of(name, file.data),
+    )
+    winds = [whole]
+    for dim in other_dims:
+        winds = [part for wind in winds for part in _split(wind, dim, file)]
+    return winds
+
+
+def _spelled(name: str, data: xr.Dataset) -> str | None:
+    """As the file spells a name that the user gave in any case."""
+    if name in data.data_vars:
+        return name
+    return next((str(key) for key in data.data_vars if str(key).lower() == name.lower()), None)
+
+
+def named(file: GriddedFile, names: tuple[str, ...], notes: Notes) -> list[Wind]:
+    """Those of `input.variables` that this file has."""
+    winds = []
+    is_alone = len(names) == 1
+    for wanted, assumed_role in zip(names, ("u", "v"), strict=False):
+        name = _spelled(wanted, file.data)
+        if name is None:
+            continue
+        role = roles.role_of(name, file.data, is_alone, notes)
+        winds += _winds_of(name, role or assumed_role, role is None, file, notes)
+        if words := roles.other_quantity(file.data[name]):
+            notes.warn(f"{name} is read as the wind, though its description says {words!r}.")
+    chosen = {wind.name for wind in winds}
+    for name in map(str, file.data.data_vars):
+        if name not in chosen and roles.is_recognised(name, file.data):
+            notes.leave_out(f"Variable {name!r}", "`input.variables` does not name it")
+    return winds
+
+
+def _why_passed_over(name: str, file: GriddedFile) -> str | None:
+    if quantity := roles.no_wind(file.data[name]):
+        return f"it holds {quantity}"
+    if words := roles.other_quantity(file.data[name]):
+        return f"its description says {words!r}"
+    averaging = cell_methods.averaging_of(name, file)
+    if averaging.is_gust:
+        return "it holds gusts, which are read only if `input.variables` names them"
+    if averaging.statistic == "maximum" and "max" in name.lower():
+        return "it holds maxima, which are read only if `input.variables` names them"
+    return None
+
+
+def _without_needless_maxima(winds: list[Wind], notes: Notes) -> list[Wind]:
+    ordinary = [wind for wind in winds if not cell_methods.is_peak(wind.averaging)]
+    if not ordinary:
+        return winds
+    for wind in winds:
+        if cell_methods.is_peak(wind.averaging):
+            notes.leave_out(f"Variable {wind.name!r}", "it holds maxima, and there is other wind")
+    return ordinary
+
+
+def recognised(file: GriddedFile, notes: Notes) -> tuple[list[Wind], list[UnusableError]]:
+    """All the wind that can be used, and the refusals of the rest."""
+    winds = []
+    refusals = []
+    for name in map(str, file.data.data_vars):
+        if not roles.is_recognised(name, file.data):
+            continue
+        if reason := _why_passed_over(name, file):
+            notes.leave_out(f"Variable {name!r}", reason)
+            continue
+        role = roles.role_of(name, file.data, False, notes)
+        assert role is not None
         try:
-            found += [(name, role, *where) for where in _slices(path, data[name], file.dims, notes)]
-        except WindtailError as error:
-            refusals.append(error)
-    if refusals and (settings.variables or not found):
-        raise refusals[0]
-    if not found:
-        return []
-    heights = units.choose_heights([height for _, _, height, _ in found], settings, path, notes)
-    fields: dict[tuple[Any, ...], Field] = {}
-    for (name, role, _, where), height in zip(found, heights, strict=True):
-        if height:
-            stated = data[name].attrs.get("units")
-            factor = units.choose_factor(stated, settings, f"{path}: {name!r}", notes)
-            new = Field(name, role, height, factor, where)
-            if (old := fields.setdefault((role, height, where.get(era5.VERSION)), new)) != new:
-                raise WindtailError(
-                    f"{path}: {old.name!r} and {name!r} are both wind at {height:g} m. Choose in "
-                    "`input.variables`."
-                )
-            if "gust" in description(data[name]):
-                notes.gusts(name)
-    return list(fields.values())
+            winds += _winds_of(name, role, False, file, notes)
+        except UnusableError as refusal:
+            notes.leave_out(f"Variable {name!r}", f"it {refusal.cause}")
+            refusals.append(refusal)
+    return _without_needless_maxima(winds, notes), refusals

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from windtail.records.grids.producers.layout import Producer
+from windtail.records.grids.producers.layout import Meaning, Producer
 
 TIME = "valid_time"  # where a file has both, `time` is when the forecast began
 VERSION = "expver"  # 1 is final, and any other is the preliminary ERA5T
@@ -15,6 +15,14 @@ GRIB_GROUPS = {
     "geopotential": [129],
     "land mask": [172],
 }
+_GUSTS = {
+    "fg10": Meaning("speed", height=10.0, statistic="maximum", is_gust=True),
+    "i10fg": Meaning("speed", height=10.0, statistic="point", is_gust=True),
+}
+
+
+def _meaning_of(name: str, data: xr.Dataset) -> Meaning | None:
+    return _GUSTS.get(name)
 
 
 def is_preliminary(data: xr.Dataset, where: dict[str, int], steps: int) -> np.ndarray:
@@ -26,4 +34,4 @@ def is_preliminary(data: xr.Dataset, where: dict[str, int], steps: int) -> np.nd
     return np.broadcast_to(~is_final, steps)
 
 
-PRODUCER = Producer("ERA5", elevations=("z",), land_masks=("lsm",))
+PRODUCER = Producer(_meaning_of, elevations=("z",), land_masks=("lsm",))

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import xarray as xr
 
+from windtail.records.averaging import Statistic
+
 
 @dataclass(frozen=True)
 class Meaning:
@@ -12,6 +14,11 @@ class Meaning:
 
     role: str  # the component `u` or `v`, or the `speed`
     height: float | None = None  # metres
+    statistic: Statistic | None = None
+    is_gust: bool = False
+    on_pressure_level: bool = False
+    displacement: str | None = None  # the variable with the height at which the profile starts
+    above_displacement: bool = False  # whether `height` counts from there
 
 
 def _no_meaning(name: str, data: xr.Dataset) -> Meaning | None:
@@ -22,7 +29,6 @@ def _no_meaning(name: str, data: xr.Dataset) -> Meaning | None:
 class Producer:
     """Names are in lower case. Cut-outs lose their global attributes, so names must do."""
 
-    name: str
     meaning_of: Callable[[str, xr.Dataset], Meaning | None] = _no_meaning
     longitudes: tuple[str, ...] = ()
     latitudes: tuple[str, ...] = ()

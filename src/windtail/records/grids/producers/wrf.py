@@ -40,7 +40,6 @@ def is_staggered(variable: xr.DataArray) -> bool:
 
 
 PRODUCER = Producer(
-    "WRF",
     longitudes=("xlong", "xlong_m"),
     latitudes=("xlat", "xlat_m"),
     elevations=("hgt", "hgt_m"),

@@ -1,0 +1,170 @@
+"""How high a variable's wind is.
+
+Its own coordinate decides, then its description, then a producer's convention, and last its name.
+"""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from windtail.errors import WindtailError
+from windtail.records import units
+from windtail.records.grids import producers, roles
+from windtail.records.grids.attributes import attribute, description
+from windtail.records.record import Notes
+
+# A bare number in a name is a height only here: `ws1` counts sensors, and `u200` may be hPa.
+_PLAIN_HEIGHTS = range(10, 200)
+_SAME_METRES = 0.5  # names are rounded
+_PRESSURE_UNITS = r"(?:[hk]?pa|(?:hecto)?pascals?|mb|mbars?|millibars?)"
+_PRESSURE_IN_TEXT = rf"\d[ -]?{_PRESSURE_UNITS}\b|\bhpa\b|pressure (?:level|surface)|isobaric"
+_HEIGHT_IN_TEXT = re.compile(
+    r"(?<![\d.,])(?P<number>\d+(?:[.,]\d+)?)[ -]?(?P<unit>m|met(?:er|re)s?|ft|feet)\b"
+    r"(?! ?/| s\b| sec| per | resolution| grid)"
+)
+_NOT_ABOVE_GROUND = r"altitude|elevation|sea level|\bmsl\b|\basl\b|geoid|ellipsoid|geopotential"
+
+
+class Claim(NamedTuple):
+    source: str
+    metres: float
+
+
+def in_metres(coordinate: xr.DataArray) -> np.ndarray | None:
+    """The values of a coordinate of height above ground; None for any other."""
+    name = str(coordinate.name).lower()
+    words = f"{name} {description(coordinate)}"
+    is_named = name.startswith("height") or attribute(coordinate, "standard_name") == "height"
+    positive = attribute(coordinate, "positive").lower()
+    is_vertical = positive == "up" or attribute(coordinate, "axis").upper() == "Z"
+    is_elsewhere = name == "alt" or positive == "down" or re.search(_NOT_ABOVE_GROUND, words)
+    if attribute(coordinate, "standard_name") != "height" and is_elsewhere:
+        return None
+    factor = units.length_factor(attribute(coordinate, "units") or ("m" if is_named else ""))
+    if not (is_named or is_vertical) or not factor or coordinate.dtype.kind not in "iuf":
+        return None
+    return np.round(coordinate.values.astype(float) * factor, 3)
+
+
+def _listed_coordinates(variable: xr.Variable) -> list[str]:
+    return str(variable.encoding.get("coordinates") or "").split()
+
+
+def _own_coordinates(name: str, data: xr.Dataset) -> list[xr.DataArray]:
+    """xarray lends every scalar coordinate to every variable, also a thermometer's height."""
+    listed = _listed_coordinates(data.variables[name])
+    claimed = {
+        coordinate
+        for variable in data.variables.values()
+        for coordinate in _listed_coordinates(variable)
+    }
+    return [
+        coordinate
+        for key, coordinate in data[name].coords.items()
+        if key in listed or key not in claimed or key in data[name].dims
+    ]
+
+
+def _is_pressure(coordinate: xr.DataArray) -> bool:
+    has_units = re.fullmatch(_PRESSURE_UNITS, attribute(coordinate, "units").strip().lower())
+    is_named = str(coordinate.name).lower() in ("plev", "pressure_level", "isobaricinhpa")
+    return coordinate.ndim <= 1 and bool(has_units or is_named)
+
+
+def _described_heights(variable: xr.Variable | xr.DataArray) -> set[float]:
+    described = set()
+    for height in _HEIGHT_IN_TEXT.finditer(description(variable)):
+        number = float(height["number"].replace(",", "."))
+        described.add(round(number * (units.length_factor(height["unit"]) or 1), 3))
+    return described
+
+
+def is_on_pressure_level(name: str, data: xr.Dataset) -> bool:
+    variable = data[name]
+    coordinates = _own_coordinates(name, data)
+    grib_level = attribute(variable, "GRIB_typeOfLevel")
+    words = f"{name} {description(variable)} {grib_level}".lower()
+    if any(map(_is_pressure, coordinates)) or re.search(_PRESSURE_IN_TEXT, words):
+        return True
+    meaning = producers.meaning_of(name, data)
+    if meaning is None or not meaning.on_pressure_level or _described_heights(variable):
+        return False
+    return all(in_metres(coordinate) is None for coordinate in coordinates)
+
+
+def _in_name(name: str) -> float | None:
+    role = roles.by_name(name)
+    parts = roles.NAMES[role].fullmatch(name.lower()) if role else None
+    if parts is None or parts["number"] is None:
+        return None
+    number = float(parts["number"].replace("p", "."))
+    is_plain = number in _PLAIN_HEIGHTS and not parts["number"].startswith("0")
+    return number if parts["metres"] or is_plain else None
+
+
+def _in_description(name: str, data: xr.Dataset) -> float | None:
+    """Of several, as in "100 m, from 10 m", only one that the name confirms."""
+    described = _described_heights(data[name])
+    if len(described) == 1:
+        return described.pop()
+    return _in_name(name) if _in_name(name) in described else None
+
+
+def _is_another_variables(metres: float, name: str, data: xr.Dataset) -> bool:
+    """Merging leaves one scalar height on all variables, such as that of `t2m` on `u10`."""
+    own_height = _in_description(name, data) or _in_name(name)
+    if own_height is None or own_height == metres:
+        return False
+    others = (str(other) for other in data.data_vars if other != name)
+    return any(metres in (_in_description(other, data), _in_name(other)) for other in others)
+
+
+def _in_coordinate(
+    path: str, name: str, data: xr.Dataset, record_dims: tuple[str, ...]
+) -> float | None:
+    stated: set[float] = set()
+    for coordinate in _own_coordinates(name, data):
+        # A station's `height` is its elevation as often as not, so there only CF's name counts.
+        is_marked = attribute(coordinate, "standard_name") == "height"
+        applies = coordinate.ndim == 0 or (is_marked and set(coordinate.dims) <= set(record_dims))
+        metres = in_metres(coordinate) if applies and coordinate.ndim <= 1 else None
+        if metres is None:
+            continue
+        distinct = np.unique(metres[metres > 0]).tolist()
+        if len(distinct) > 1:
+            raise WindtailError(
+                f"{path}: the height of {name!r} changes along {coordinate.dims[0]!r}, from "
+                f"{distinct[0]:g} to {distinct[-1]:g} m. Bring the wind to one height first."
+            )
+        stated.update(distinct)
+    stated = {metres for metres in stated if not _is_another_variables(metres, name, data)}
+    return stated.pop() if len(stated) == 1 else None
+
+
+def height_of(
+    path: str, name: str, data: xr.Dataset, record_dims: tuple[str, ...], notes: Notes
+) -> float | None:
+    """Of a variable with no axis of heights. `record_dims` are those of time and place."""
+    meaning = producers.meaning_of(name, data)
+    by_authority = {
+        "its coordinate": _in_coordinate(path, name, data, record_dims),
+        "its description": _in_description(name, data),
+        "its producer's convention": meaning.height if meaning else None,
+        "its name": _in_name(name),
+    }
+    claims = [Claim(source, metres) for source, metres in by_authority.items() if metres]
+    if not claims:
+        return None
+    chosen, *others = claims
+    if chosen.source not in ("its coordinate", "its description"):
+        notes.assume(f"{name} is at {chosen.metres:g} m, by {chosen.source}.")
+    for other in others:
+        if abs(other.metres - chosen.metres) > _SAME_METRES:
+            notes.warn(
+                f"{name} is read at {chosen.metres:g} m, as {chosen.source} says, but "
+                f"{other.source} says {other.metres:g} m. If that is right, set `input.height`."
+            )
+            break
+    return chosen.metres

@@ -1,0 +1,30 @@
+"""The largest record that windtail takes."""
+
+from windtail.errors import WindtailError
+
+MOST_CELLS = 2_000_000  # in the region
+MOST_PLACES = 20_000_000  # in one file
+MOST_STEPS = 5_000_000
+
+
+def check_cells(cells: int) -> None:
+    if cells > MOST_CELLS:
+        raise WindtailError(
+            f"The record has {cells:,} cells; the limit is {MOST_CELLS:,}. Narrow `region`."
+        )
+
+
+def check_places(path: str, places: int) -> None:
+    if places > MOST_PLACES:
+        raise WindtailError(
+            f"{path} has {places:,} places; the limit is {MOST_PLACES:,}. Cut your region out "
+            "first."
+        )
+
+
+def check_steps(what: str, steps: int) -> None:
+    if steps > MOST_STEPS:
+        raise WindtailError(
+            f"{what} has {steps:,} steps; the limit is {MOST_STEPS:,}. Give fewer years, or "
+            "average to ten minutes."
+        )
