@@ -37,8 +37,8 @@ OPTIONAL_TARGETS = {
 # Raise a stage's number when its results change, so that an upgrade reruns it.
 METHODS = {
     "simulate": 1,
-    "catalogue": 1,
-    "season": 1,
+    "catalogue": 2,
+    "season": 2,
     "hub_height": 2,
     "screen": 1,
     "other_months": 1,

@@ -114,15 +114,19 @@ def _in_description(name: str, data: xr.Dataset) -> float | None:
 
 def _is_another_variables(metres: float, name: str, data: xr.Dataset) -> bool:
     """Merging leaves one scalar height on all variables, such as that of `t2m` on `u10`."""
-    own_height = _in_description(name, data) or _in_name(name)
-    if own_height is None or own_height == metres:
+    described = _in_description(name, data)
+    if (described or _in_name(name)) in (None, metres):
         return False
-    others = (str(other) for other in data.data_vars if other != name)
-    return any(metres in (_in_description(other, data), _in_name(other)) for other in others)
+    for other in map(str, data.data_vars):
+        is_speed = units.speed_factor(attribute(data.variables[other], "units")) is not None
+        # A name alone is too weak to take the coordinate for that of other wind.
+        if (described or not is_speed) and _in_description(other, data) == metres:
+            return True
+    return False
 
 
 def _in_coordinate(
-    path: str, name: str, data: xr.Dataset, record_dims: tuple[str, ...]
+    path: str, name: str, data: xr.Dataset, record_dims: tuple[str, ...], notes: Notes
 ) -> float | None:
     stated: set[float] = set()
     for coordinate in _own_coordinates(name, data):
@@ -139,7 +143,10 @@ def _in_coordinate(
                 f"{distinct[0]:g} to {distinct[-1]:g} m. Bring the wind to one height first."
             )
         stated.update(distinct)
-    stated = {metres for metres in stated if not _is_another_variables(metres, name, data)}
+    for height in sorted(stated):
+        if _is_another_variables(height, name, data):
+            notes.assume(f"The coordinate of {height:g} m is another variable's, not {name}'s.")
+            stated.remove(height)
     return stated.pop() if len(stated) == 1 else None
 
 
@@ -149,7 +156,7 @@ def height_of(
     """Of a variable with no axis of heights. `record_dims` are those of time and place."""
     meaning = producers.meaning_of(name, data)
     by_authority = {
-        "its coordinate": _in_coordinate(path, name, data, record_dims),
+        "its coordinate": _in_coordinate(path, name, data, record_dims, notes),
         "its description": _in_description(name, data),
         "its producer's convention": meaning.height if meaning else None,
         "its name": _in_name(name),

@@ -158,9 +158,12 @@ def _step(files: list[Contents], chosen: list[Source], whole: bool) -> int:
         for file in files
         if file.path in paths and len(file.seconds) >= _FEWEST_STAMPS
     }
-    if whole:
-        series[f"The record from {files[0].path}"] = sources.times_of(chosen)
-    return steps.common_step(series) if series else 0
+    step = steps.common_step(series) if series else 0  # first, since it can name the files
+    if not whole:
+        return step
+    return steps.common_step(
+        series | {f"The record from {files[0].path}": sources.times_of(chosen)}
+    )
 
 
 def _typical_interval(chosen: list[Source]) -> int:

@@ -31,7 +31,7 @@ def is_preliminary(data: xr.Dataset, where: dict[str, int], steps: int) -> np.nd
         return np.zeros(steps, bool)
     versions = data[VERSION].variable.isel(where, missing_dims="ignore").values
     is_final = np.char.lstrip(versions.astype(str), "0") == "1"
-    return np.broadcast_to(~is_final, steps)
+    return np.broadcast_to(np.logical_not(is_final), steps)
 
 
 PRODUCER = Producer(_meaning_of, elevations=("z",), land_masks=("lsm",))
