@@ -450,3 +450,9 @@ def test_steps_are_counted_over_all_files_but_only_once(tmp_path, monkeypatch):
     assert_reads(tmp_path, saved(tmp_path, summer, summer), {10: SPEED})
     with pytest.raises(WindtailError, match="736 steps"):
         notes_of(saved(tmp_path, summer, grid(start="2002-06-01", ws10=wind())))
+
+
+def test_named_places_can_be_chosen(tmp_path):
+    paths = saved(tmp_path, towns(["Alder", "Birch"]))
+    catalogue = assert_reads(tmp_path, paths, {10: SPEED[:, 1, 0]}, stations=["Birch"])
+    assert catalogue.cells["station"].tolist() == ["Birch"]
