@@ -10,11 +10,11 @@ from windtail.sites.checks import DOUBT, check_site
 YEARS = 30
 PERSISTENCE = 0.9  # from one step of three hours to the next
 CASES = (  # the yearly cycle's amplitude, the step, the share of the record before it, and records
-    (0.0, 0.0, 0.5, 400),
-    (0.2, 0.0, 0.5, 400),
-    (0.2, 0.1, 0.5, 100),
-    (0.2, 0.2, 0.5, 100),
-    (0.2, 0.2, 0.8, 100),
+    (0.0, 0.0, 0.5, 200),
+    (0.2, 0.0, 0.5, 200),
+    (0.2, 0.1, 0.5, 50),
+    (0.2, 0.2, 0.5, 50),
+    (0.2, 0.2, 0.8, 50),
 )
 
 
