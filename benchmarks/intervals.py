@@ -25,8 +25,14 @@ from windtail.spatial.model import Neighbourhood
 from windtail.spatial.sampler.chain import Chain
 from windtail.spatial.sampler.layout import arrange
 
-PERIOD, SEASONS, DAY = 30, 6, 86400
-BURN_IN, DRAWS, THINNING = 600, 1200, 2
+PERIOD = 30
+SEASONS = 6
+DAY = 86400
+BURN_IN = 600
+DRAWS = 1200
+THINNING = 2
+LIMITS = [0.05, 0.95]
+MISS_PENALTY = 20  # 2 / α, in the interval score of Gneiting and Raftery (2007)
 
 
 class Case(NamedTuple):
@@ -41,17 +47,26 @@ def daily_case(storm_range: float, tail: float, seed: int, side: int, **variatio
     storms = copula.simulate_peaks(rng, (side, side), storm_range, tail, **variation)
     model = model_of(storms.peaks, storms.count, storms.threshold, storms.years, side)
     starts = DAY * copula.DAYS * np.arange(SEASONS)
-    return Case(model, DAY * storms.day, starts, formulas.return_level(*storms.truth.T, PERIOD))
+    truth = formulas.return_level(*storms.truth.T, PERIOD)
+    return Case(model, DAY * storms.day, starts, truth)
 
 
 def hourly_case(seed: int, side: int) -> Case:
     settings = load({"simulate": {"rows": side, "columns": side, "seed": seed}}).simulate
-    times, speeds = zip(*(hourly.speeds(settings, 2009 + y) for y in range(SEASONS)), strict=True)
-    seconds, factor = np.concatenate(times), np.full(side**2, 1 / landscape.TO_FILE_HEIGHT)
-    found = peaks.find(np.concatenate(speeds).reshape(-1, side**2), seconds, factor, 0.95, 24)
-    model = model_of(found.speed, found.count, found.threshold, np.full(side**2, 6.0), side)
+    seasons = [hourly.speeds(settings, 2009 + year) for year in range(SEASONS)]
+    times, speeds = zip(*seasons, strict=True)
+    seconds = np.concatenate(times)
+    speed = np.concatenate(speeds).reshape(-1, side**2)
+    to_hub = np.full(side**2, 1 / landscape.TO_FILE_HEIGHT)
+    storms = peaks.find(speed, seconds, to_hub, 0.95, 24)
+    years = np.full(side**2, float(SEASONS))
     level = landscape.make(settings).true_level(PERIOD, hourly.storms_per_season([6, 7, 8]))
-    return Case(model, seconds[found.step], np.array([t[0] for t in times]), factor * level.ravel())
+    return Case(
+        model=model_of(storms.speed, storms.count, storms.threshold, years, side),
+        seconds=seconds[storms.step],
+        season_start=np.array([season[0] for season in times]),
+        truth=to_hub * level.ravel(),
+    )
 
 
 ROWS: dict[str, Callable[[int, int], Case]] = {
@@ -66,56 +81,80 @@ ROWS: dict[str, Callable[[int, int], Case]] = {
 }
 
 
-def spatial_draws(case: Case, rng: np.random.Generator) -> dict[str, list[np.ndarray]]:
-    model, cells = case.model, np.arange(case.model.size)
+def parameters_of(theta: np.ndarray) -> Parameters:
+    location, log_scale, shape = theta
+    return Parameters(location, np.exp(log_scale), shape)
+
+
+def spatial_draws(case: Case, rng: np.random.Generator) -> dict[str, Parameters]:
+    """(cells, draws), by method."""
+    model = case.model
+    cells = np.arange(model.size)
     chain = Chain(model, *arrange(model), rng)
     list(chain.warm_up(BURN_IN, cells[:1]))
     batches = list(chain.sample(DRAWS, cells))
-    theta = np.concatenate([batch.theta for batch in batches])[::THINNING].transpose(1, 2, 0)
-    sigma = np.concatenate([batch.sigma for batch in batches]).mean(axis=0)
-    plain, mean = [theta[0], np.exp(theta[1]), theta[2]], theta.mean(axis=2, dtype=float).T
-    timing = case.seconds, model.count, case.season_start, np.ones((SEASONS, model.size))
-    scores = weekly_scores(model.peaks, *timing, mean[:, 2])
-    correction = adjustment.estimate(model, mean, (sigma, 1.0), scores, cells, rng)
-    adjusted = adjustment.apply(plain, model.threshold, correction, model.prior.shape)
+    thinned = np.concatenate([batch.theta for batch in batches])[::THINNING]
+    theta = thinned.transpose(1, 2, 0)
+    plain = parameters_of(theta)
+    means = adjustment.PosteriorMeans(
+        parameters=parameters_of(theta.mean(axis=2, dtype=float)),
+        sigma=np.concatenate([batch.sigma for batch in batches]).mean(axis=0),
+        rho=1.0,
+    )
+
+    exposure = np.ones((SEASONS, model.size))
+    scores = weekly_scores(
+        model.peaks, case.seconds, model.count, case.season_start, exposure, means.parameters.shape
+    )
+    storm_adjustment = adjustment.estimate(model, means, scores, cells, rng)
+    adjusted = adjustment.apply(plain, model.threshold, storm_adjustment, model.prior.shape)
     return {"adjusted": adjusted, "paper": plain}
 
 
 def per_cell_interval(model: Neighbourhood, rng: np.random.Generator) -> np.ndarray:
     """Each cell's own posterior, flat but for the Beta factor, by importance sampling."""
     centre = formulas.to_orthogonal(model.gmle, model.threshold)
-    spread = 1.2 / np.sqrt(formulas.orthogonal_information(model.count, centre[:, 2]))
+    spread = 1.2 / np.sqrt(formulas.orthogonal_information(model.count, centre[:, formulas.SHAPE]))
     steps = rng.standard_t(6, (3, 1, 1000))
     eta = centre.T[..., None] + spread.T[..., None] * steps
-    eta[2] = np.clip(eta[2], -0.4999, 0.4999)
+    eta[formulas.SHAPE] = np.clip(eta[formulas.SHAPE], -0.4999, 0.4999)
     location, scale, shape = formulas.from_orthogonal(*eta, model.threshold[:, None])
+
     exceedances = Exceedances(model.peaks, model.count, model.years, model.threshold)
-    log_weight = -deviance(Parameters(location, scale, shape), exceedances) / 2
-    log_weight += 5 * np.log(0.5 + shape) + 3 * np.log(0.5 - shape)
-    log_weight -= stats.t.logpdf(steps, 6).sum(axis=0)
+    log_likelihood = -deviance(Parameters(location, scale, shape), exceedances) / 2
+    log_beta_factor = 5 * np.log(0.5 + shape) + 3 * np.log(0.5 - shape)
+    log_weight = log_likelihood + log_beta_factor - stats.t.logpdf(steps, 6).sum(axis=0)
     weights = np.exp(log_weight - log_weight.max(axis=1, keepdims=True))
     level = formulas.return_level(location, scale, shape, PERIOD)
-    return np.quantile(level, [0.05, 0.95], axis=1, weights=weights, method="inverted_cdf")
+    return np.quantile(level, LIMITS, axis=1, weights=weights, method="inverted_cdf")
+
+
+def judge(low: np.ndarray, high: np.ndarray, truth: np.ndarray) -> dict[str, float]:
+    """Means over the cells."""
+    miss = np.maximum(low - truth, 0) + np.maximum(truth - high, 0)
+    width = high - low
+    return {
+        "covered": np.mean(miss == 0),
+        "above": np.mean(truth > high),
+        "width": np.mean(width),
+        "score": np.mean(width + MISS_PENALTY * miss),
+    }
 
 
 def measure(row: str, replicates: int, side: int = 30) -> pd.DataFrame:
     """Means over cells and replicates, a row per method. A lower interval score is better."""
     results = []
     for seed in range(replicates):
-        case, rng = ROWS[row](1000 + seed, side), np.random.default_rng(seed)
+        case = ROWS[row](1000 + seed, side)
+        rng = np.random.default_rng(seed)
         intervals = {
-            name: np.quantile(formulas.return_level(*draws, PERIOD), [0.05, 0.95], axis=1)
-            for name, draws in spatial_draws(case, rng).items()
+            method: np.quantile(formulas.return_level(*draws, PERIOD), LIMITS, axis=1)
+            for method, draws in spatial_draws(case, rng).items()
         }
-        for method, (low, high) in {
-            **intervals,
-            "per cell": per_cell_interval(case.model, rng),
-        }.items():
-            below, above = np.maximum(low - case.truth, 0), np.maximum(case.truth - high, 0)
-            score = high - low + 20 * (below + above)
-            values = below + above == 0, above > 0, high - low, score
-            results.append((method, *map(np.mean, values)))
-    table = pd.DataFrame(results, columns=["method", "covered", "above", "width", "score"])
+        intervals["per cell"] = per_cell_interval(case.model, rng)
+        for method, (low, high) in intervals.items():
+            results.append({"method": method, **judge(low, high, case.truth)})
+    table = pd.DataFrame(results)
     groups = table.groupby("method", sort=False)
     return groups.mean().assign(covered_se=groups.covered.sem(), least_covered=groups.covered.min())
 

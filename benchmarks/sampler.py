@@ -22,27 +22,37 @@ def model_of(
     peaks: np.ndarray, count: np.ndarray, threshold: np.ndarray, years: np.ndarray, side: int
 ) -> Neighbourhood:
     """The default model of a square of cells."""
-    data, (row, column) = (peaks, count, threshold, years), np.indices((side, side)).reshape(2, -1)
-    fits = gmle.fit(*data, (6, 4))
-    fits[:, 1] = np.log(fits[:, 1])
-    places = rescale_covariates([column, row]), graph.grid_adjacency(row, column)
-    return Neighbourhood(*data, fits, *places, Prior(fits.mean(axis=0), fits.var(axis=0, ddof=1)))
+    row, column = np.indices((side, side)).reshape(2, -1)
+    location, scale, shape = gmle.fit(peaks, count, threshold, years, (6, 4)).T
+    fits = np.column_stack([location, np.log(scale), shape])
+    return Neighbourhood(
+        peaks=peaks,
+        count=count,
+        threshold=threshold,
+        years=years,
+        gmle=fits,
+        covariates=rescale_covariates([column, row]),
+        adjacency=graph.grid_adjacency(row, column),
+        prior=Prior(intercept_mean=fits.mean(axis=0), sigma_scale=fits.var(axis=0, ddof=1)),
+    )
 
 
 def problem(side: int = 50) -> Neighbourhood:
-    made = simulate_peaks(np.random.default_rng(1), (side, side), storm_range=15)
-    return model_of(made.peaks, made.count, made.threshold, made.years, side)
+    storms = simulate_peaks(np.random.default_rng(1), (side, side), storm_range=15)
+    return model_of(storms.peaks, storms.count, storms.threshold, storms.years, side)
 
 
 def ours(model: Neighbourhood) -> tuple[np.ndarray, float]:
-    """As `nuts.sample`: the time of warm-up is not counted."""
+    """30-year levels as (cells, 1, draws), and the processor seconds without the warm-up."""
     chain = Chain(model, *arrange(model), np.random.default_rng(1))
     list(chain.warm_up(BURN_IN, np.arange(1)))
     started = time.process_time()
     batches = list(chain.sample(DRAWS, np.arange(model.size)))
     seconds = time.process_time() - started
-    theta = np.concatenate([batch.theta for batch in batches]).transpose(1, 2, 0)
-    return return_level(theta[0], np.exp(theta[1]), theta[2], 30)[:, None], seconds
+    theta = np.concatenate([batch.theta for batch in batches])
+    location, log_scale, shape = theta.transpose(1, 2, 0)
+    levels = return_level(location, np.exp(log_scale), shape, 30)
+    return levels[:, None], seconds
 
 
 def report(side: int = 50) -> None:
@@ -52,16 +62,21 @@ def report(side: int = 50) -> None:
 
     model = problem(side)
     levels, seconds = ours(model)
-    peer, peer_seconds, divergences = nuts.sample(model, NUTS_WARM_UP, NUTS_DRAWS)
-    ess, peer_ess = diagnose(levels)[0], diagnose(peer)[0]
-    tail = diagnose(np.abs(levels - np.median(levels, axis=2, keepdims=True)))[0]
-    rate, peer_rate = np.median(ess) / seconds, np.median(peer_ess) / peer_seconds
+    peer = nuts.sample(model, NUTS_WARM_UP, NUTS_DRAWS)
+
+    cell_ess = diagnose(levels).ess
+    ess = np.median(cell_ess)
+    peer_ess = np.median(diagnose(peer.levels).ess)
+    deviations = np.abs(levels - np.median(levels, axis=2, keepdims=True))
+    spread_ess = np.median(diagnose(deviations).ess)
+    rate = ess / seconds
+    peer_rate = peer_ess / peer.seconds
     sd = levels.std(axis=(1, 2))
-    gap = (peer.mean(axis=(1, 2)) - levels.mean(axis=(1, 2))) / sd
+    gap = (peer.levels.mean(axis=(1, 2)) - levels.mean(axis=(1, 2))) / sd
     print(f"Per cell and iteration: {1e9 * seconds / DRAWS / model.size:.0f} ns")
-    print(f"Median ESS: {np.median(ess):.0f} of {DRAWS}; of the spread, {np.median(tail):.0f}")
-    print(f"NUTS: {np.median(peer_ess):.0f} of {NUTS_DRAWS}, {divergences} divergences")
+    print(f"Median ESS: {ess:.0f} of {DRAWS}; of the spread, {spread_ess:.0f}")
+    print(f"NUTS: {peer_ess:.0f} of {NUTS_DRAWS}, {peer.divergences} divergences")
     print(f"ESS per core-second: {rate:.0f} against {peer_rate:.2f}, {rate / peer_rate:.0f} x NUTS")
-    print(f"Worst cell's ESS over the median: {ess.min() / np.median(ess):.2f}")
+    print(f"Worst cell's ESS over the median: {cell_ess.min() / ess:.2f}")
     print(f"NUTS's means differ by {np.sqrt((gap**2).mean()):.3f} sd (root mean square)")
-    print(f"NUTS's sd over ours, median: {np.median(peer.std(axis=(1, 2)) / sd):.3f}")
+    print(f"NUTS's sd over ours, median: {np.median(peer.levels.std(axis=(1, 2)) / sd):.3f}")

@@ -1,3 +1,5 @@
+"""Storm peaks, and the seasons that they fall in."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,7 +13,9 @@ HOUR = 3600
 
 
 def plain_peaks(values, seconds, quantile, hours):
-    threshold, storms, last = np.nanquantile(values.astype(float), quantile), [], None
+    threshold = np.nanquantile(values.astype(float), quantile)
+    storms = []
+    last = None
     for step in np.flatnonzero(values > threshold):
         if last is None or seconds[step] - last > hours * HOUR:
             storms.append([])
@@ -27,12 +31,13 @@ def test_peaks_match_plain_loops_with_gaps_and_ties(seed, quantile, hours, missi
     speed = np.round(rng.weibull(2, (300, 4)) * 8, 1).astype(np.float32)
     speed[rng.random(speed.shape) < missing * rng.random(4)] = np.nan
     seconds = np.cumsum(rng.choice([1, 1, 1, 3, 100], 300)) * HOUR
-    found = peaks.find(speed, seconds, np.full(4, 2.0), quantile, hours)
-    for cell, steps in enumerate(np.split(found.step, np.cumsum(found.count)[:-1])):
+    storms = peaks.find(speed, seconds, np.full(4, 2.0), quantile, hours)
+    for cell, steps in enumerate(np.split(storms.step, np.cumsum(storms.count)[:-1])):
         threshold, expected = plain_peaks(speed[:, cell], seconds, quantile, hours)
-        assert found.threshold[cell] == pytest.approx(2 * threshold, rel=1e-12)
+        assert storms.threshold[cell] == pytest.approx(2 * threshold, rel=1e-12)
         assert steps.tolist() == expected
-    assert (found.speed == 2 * speed[found.step, np.repeat(np.arange(4), found.count)]).all()
+    cell_of_peak = np.repeat(np.arange(4), storms.count)
+    assert (storms.speed == 2 * speed[storms.step, cell_of_peak]).all()
 
 
 def test_peaks_match_pyextremes():
@@ -40,10 +45,10 @@ def test_peaks_match_pyextremes():
 
     times = pd.date_range("2001", periods=20000, freq="h")
     speed = np.random.default_rng(1).weibull(2, (len(times), 1)).astype(np.float32)
-    found = peaks.find(speed, np.arange(len(times)) * HOUR, np.ones(1), 0.98, 24)
+    storms = peaks.find(speed, np.arange(len(times)) * HOUR, np.ones(1), 0.98, 24)
     series = pd.Series(speed[:, 0].astype(float), times)
-    expected = get_extremes(series, "POT", threshold=found.threshold[0], r="24h")
-    assert times[found.step].tolist() == expected.index.tolist()
+    expected = get_extremes(series, "POT", threshold=storms.threshold[0], r="24h")
+    assert times[storms.step].tolist() == expected.index.tolist()
 
 
 def seconds_of(*span, **how):
@@ -60,5 +65,6 @@ def test_winter_is_one_season_across_new_year():
 
 @pytest.mark.parametrize(("calendar", "days"), [("360_day", 360), ("noleap", 365)])
 def test_a_season_has_the_length_of_the_files_calendar(calendar, days):
-    seasons = Timeline(np.arange(8 * days * 4) * 6 * HOUR, calendar, 6 * HOUR).seasons(range(1, 13))
+    eight_years = np.arange(8 * days * 4) * 6 * HOUR
+    seasons = Timeline(eight_years, calendar, 6 * HOUR).seasons(range(1, 13))
     assert seasons.whole.tolist() == np.diff(seasons.start).tolist() == [4 * days] * 8

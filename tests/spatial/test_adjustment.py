@@ -8,6 +8,7 @@ from scipy.stats import genpareto
 from support import model_of
 
 from windtail.extremes.point_process import (
+    LOG_SCALE,
     from_orthogonal,
     information,
     orthogonal_information,
@@ -24,7 +25,8 @@ def test_adjusted_intervals_hold_the_truth(row):
     table = intervals.measure(row, replicates=12, side=16)
     print(table)
     slack = 1.5 * table.covered_se.adjusted
-    assert table.covered.adjusted >= 0.85 - slack and table.above.adjusted <= 0.1 + slack
+    assert table.covered.adjusted >= 0.85 - slack
+    assert table.above.adjusted <= 0.1 + slack
     assert table.covered.adjusted > table.covered.paper + 0.08
     # Width alone would buy coverage. The score charges for it, and pooling cells must narrow.
     assert table.score.adjusted < table.score.paper
@@ -35,11 +37,13 @@ def test_adjusted_intervals_hold_the_truth(row):
 def test_the_influence_is_that_of_the_dense_joint_gaussian(spatial, rho):
     rng = np.random.default_rng(0)
     model = model_of(simulate_peaks(rng, (4, 5)), np.r_[0:10, 17:20], spatial=spatial)
-    data, size = information(model.gmle, model.threshold, model.years, (6, 4)), model.size
+    size = model.size
+    data = information(model.gmle, model.threshold, model.years, (6, 4))
     sigma = np.array([[0.3, 0.02, 0], [0.02, 0.01, 0.001], [0, 0.001, 0.002]])
     links = model.adjacency.toarray()
     field = rho * (np.diag(links.sum(axis=1)) - links) + (1 - rho) * np.eye(size)
     design = np.c_[model.covariates, np.ones(size)]
+    # The joint precision of (θ, φ, β), in which the process level ties θ − φ − Xβ to zero.
     residual = np.kron(np.c_[np.eye(size), -np.eye(size), -design], np.eye(3))
     precision = block_diag(
         *data, np.kron(field, np.linalg.inv(sigma)), np.diag(1 / np.repeat([10, 10, 100], 3))
@@ -47,19 +51,27 @@ def test_the_influence_is_that_of_the_dense_joint_gaussian(spatial, rho):
     precision += residual.T @ np.diag(np.tile(model.prior.precisions, size)) @ residual
     scores = rng.normal(size=(size, 3, 2))
     expected = np.linalg.inv(precision)[: 3 * size, : 3 * size] @ scores.reshape(-1, 2)
-    found = Influence(model, data, sigma, rho)(scores)
-    np.testing.assert_allclose(found.reshape(-1, 2), expected, atol=1e-7)
+    change = Influence(model, data, sigma, rho)(scores)
+    np.testing.assert_allclose(change.reshape(-1, 2), expected, atol=1e-7)
 
 
 def test_weekly_scores_carry_each_cells_information_and_only_shared_storms_link_them():
     for storm_range, low, high in ((0, -0.05, 0.05), (30, 0.8, 1)):
-        made = simulate_peaks(np.random.default_rng(1), (1, 40), storm_range)
-        timing = 86400 * made.day, made.count, 86400 * 92 * np.arange(6), np.ones((6, 40))
-        scores = weekly_scores(made.peaks, *timing, made.truth[:, 2])
-        expected = orthogonal_information(made.count, made.truth[:, 2])
+        storms = simulate_peaks(np.random.default_rng(1), (1, 40), storm_range)
+        _, _, shape = storms.truth.T
+        scores = weekly_scores(
+            storms.peaks,
+            seconds=86400 * storms.day,
+            count=storms.count,
+            season_start=86400 * 92 * np.arange(6),
+            exposure=np.ones((6, 40)),
+            shape=shape,
+        )
+        expected = orthogonal_information(storms.count, shape)
         np.testing.assert_allclose(scores @ scores.mT, expected[..., None] * np.eye(3), atol=1e-8)
         np.testing.assert_allclose(scores.sum(axis=2), 0, atol=1e-8)
-        assert low < np.diag(np.corrcoef(scores[:, 1]), 1).mean() < high
+        between_neighbours = np.diag(np.corrcoef(scores[:, LOG_SCALE]), 1)
+        assert low < between_neighbours.mean() < high
 
 
 @pytest.mark.parametrize("shape", [-0.3, 0, 1e-10, 0.3])

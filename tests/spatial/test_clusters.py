@@ -1,3 +1,5 @@
+"""Clusters are connected, and neighbourhoods follow their borders."""
+
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -5,9 +7,17 @@ from scipy import ndimage
 from windtail.spatial import clustering, graph
 
 
+def count_pieces(mask):
+    _, pieces = ndimage.label(mask)
+    return pieces
+
+
 def cluster(land, k, spacing=0.05, west=40, seed=0):
+    """A map of the cluster numbers, with −1 at sea; and which clusters touch."""
     row, column = np.nonzero(land)
-    cells = {"lon": (west + spacing * column + 180) % 360 - 180, "lat": 10 - spacing * (row - 20)}
+    lon = (west + spacing * column + 180) % 360 - 180
+    lat = 10 - spacing * (row - 20)
+    cells = {"lon": lon, "lat": lat}
     shape = np.random.default_rng(seed).normal(0, 0.08, len(row))
     adjacency = graph.grid_adjacency(row, column)
     image = np.full(land.shape, -1)
@@ -18,7 +28,7 @@ def cluster(land, k, spacing=0.05, west=40, seed=0):
 @pytest.mark.parametrize(("spacing", "west"), [(0.001, 40), (0.05, 179), (1, -30)])
 def test_clusters_are_connected_and_alike_at_any_scale(spacing, west):
     image, _ = cluster(np.ones((40, 60), bool), 12, spacing, west)
-    assert [ndimage.label(image == j)[1] for j in range(12)] == [1] * 12
+    assert [count_pieces(image == j) for j in range(12)] == [1] * 12
     sizes = np.bincount(image.ravel())
     assert 120 < sizes.min() <= sizes.max() < 300
 
@@ -28,8 +38,8 @@ def test_islands_are_kept_and_neighbourhoods_follow_borders(seed):
     land = np.random.default_rng(seed).random((30, 30)) < 0.62
     image, touches = cluster(land, 7, seed=seed)
     assert set(image[land]) == set(range(7))
-    islands = ndimage.label(land)[0]
+    islands, _ = ndimage.label(land)
     for j in range(7):
-        assert ndimage.label(image == j)[1] == len(set(islands[image == j]))
+        assert count_pieces(image == j) == len(set(islands[image == j]))
         around = image[ndimage.binary_dilation(image == j) & land]
         assert set(np.flatnonzero(touches[j])) == set(around)

@@ -14,6 +14,11 @@ def joined(lon, lat, **columns):
     return graph.adjacency(cells).toarray() == 1
 
 
+def is_connected(links):
+    components, _ = connected_components(links)
+    return components == 1
+
+
 def kilometres(lon, lat):
     """Between all pairs, by the haversine formula."""
     lon, lat = np.radians([lon, lat])
@@ -30,10 +35,11 @@ def sharing_an_edge(row, column):
 @pytest.mark.parametrize(("west", "south"), [(6, 50), (178, -2), (20, 86)])
 @pytest.mark.parametrize("stations", [90, 300])
 def test_stations_keep_their_neighbours_whatever_the_rounding(step, west, south, stations):
-    east, north = np.round(np.random.default_rng(1).uniform(0, 4, (2, stations)) / step) * step
+    exact = np.random.default_rng(1).uniform(0, 4, (2, stations))
+    east, north = np.round(exact / step) * step
     lon = (west + east + 180) % 360 - 180
     links = joined(lon, south + north)
-    assert connected_components(links)[0] == 1
+    assert is_connected(links)
     assert 4 < links.sum() / stations < 6  # a triangulation has just under six links to a point
     distance = kilometres(lon, south + north) + np.diag(np.full(stations, np.inf))
     nearest_link = np.where(links, distance, np.inf).min(axis=1)
@@ -51,7 +57,7 @@ def test_no_named_station_is_cut_off_however_full_its_lattice(fill):
 @pytest.mark.parametrize(("east", "north"), [(1, 0), (0, 1), (1, 1), (0, 0)])
 def test_stations_on_a_line_or_at_one_place_hold_together(east, north):
     along = np.cumsum(np.random.default_rng(0).integers(0, 4, 40)) / 10
-    assert connected_components(joined(5 + east * along, 50 + north * along))[0] == 1
+    assert is_connected(joined(5 + east * along, 50 + north * along))
 
 
 def test_stations_round_a_pole_are_joined_across_every_meridian():

@@ -1,7 +1,18 @@
-"""Formulas of the point-process model. All are smooth through ξ = 0, and broadcast."""
+"""Formulas of the point-process model. All are smooth through ξ = 0, and broadcast.
+
+The model has three sets of parameters:
+
+- the GEV's location μ, scale σ and shape ξ, with θ = (μ, log σ, ξ);
+- the *excess form*: the rate λ of storms above the threshold u, the GPD's scale σ_u, and ξ;
+- the *orthogonal* ones, (log λ, log(σ_u (1 + ξ)), ξ), whose information is diagonal.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+LOG_RATE, LOG_SCALE, SHAPE = range(3)  # places among the orthogonal parameters
+# The information diverges as ξ nears −½, where no quadratic describes the likelihood.
+LOWEST_REGULAR_SHAPE = -0.4
 
 
 def expm1_ratio(x: np.ndarray) -> np.ndarray:
@@ -34,7 +45,7 @@ def level_at_rate(
 def storm_rate(
     location: np.ndarray, scale: np.ndarray, shape: np.ndarray, speed: ArrayLike
 ) -> np.ndarray:
-    """t(z)^(−1/ξ): the expected storms above `speed` in a season."""
+    """(1 + ξ (speed − μ) / σ)^(−1/ξ): the expected storms above `speed` in a season."""
     reduced = (speed - location) / scale
     with np.errstate(over="ignore"):
         return np.exp(-reduced * log1p_ratio(np.asarray(shape * reduced)))
@@ -53,56 +64,80 @@ def to_orthogonal(theta: np.ndarray, threshold: np.ndarray) -> np.ndarray:
     """(log λ, log(σ_u (1 + ξ)), ξ) from (μ, log σ, ξ), along the last axis."""
     location, log_scale, shape = np.moveaxis(theta, -1, 0)
     log_rate = np.log(storm_rate(location, np.exp(log_scale), shape, threshold))
-    return np.stack([log_rate, log_scale - shape * log_rate + np.log1p(shape), shape], axis=-1)
+    log_excess_scale = log_scale - shape * log_rate
+    return np.stack([log_rate, log_excess_scale + np.log1p(shape), shape], axis=-1)
 
 
 def from_orthogonal(
     log_rate: np.ndarray, log_scale: np.ndarray, shape: np.ndarray, threshold: np.ndarray
-) -> list[np.ndarray]:
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """μ, σ and ξ from (log λ, log(σ_u (1 + ξ)), ξ)."""
     excess_scale = np.exp(log_scale) / (1 + shape)
-    return [*from_excess_form(threshold, np.exp(log_rate), excess_scale, shape), shape]
+    location, scale = from_excess_form(threshold, np.exp(log_rate), excess_scale, shape)
+    return location, scale, shape
+
+
+def _expm1_curvature(x: np.ndarray) -> np.ndarray:
+    """(eˣ − 1 − x) / x², which is ½ at zero."""
+    near_zero = np.abs(x) < 1e-4
+    safe_x = np.where(near_zero, 1, x)
+    return np.where(near_zero, 0.5, (expm1_ratio(x) - 1) / safe_x)
 
 
 def orthogonal_jacobian(theta: np.ndarray, threshold: np.ndarray) -> np.ndarray:
     """(cells, 3, 3): the derivatives of `to_orthogonal`, a column per entry of θ."""
     location, log_scale, shape = theta.T
-    log_rate = to_orthogonal(theta, threshold)[:, 0]
-    growth = shape * log_rate  # −log t(u)
-    small = np.abs(growth) < 1e-4
-    bend = np.where(small, 0.5, (expm1_ratio(growth) - 1) / np.where(small, 1, growth))
-    per_scale = np.exp(growth - log_scale)  # 1 / σ_u
-    rate = np.stack([per_scale, (threshold - location) * per_scale, log_rate**2 * bend], axis=-1)
-    zero, one = np.zeros_like(shape), np.ones_like(shape)
-    scale = np.stack([zero, one, 1 / (1 + shape) - log_rate], axis=-1) - shape[:, None] * rate
-    return np.stack([rate, scale, np.stack([zero, zero, one], axis=-1)], axis=1)
+    log_rate = to_orthogonal(theta, threshold)[:, LOG_RATE]
+    log_scale_ratio = shape * log_rate  # log(σ / σ_u)
+    per_excess_scale = np.exp(log_scale_ratio - log_scale)
+    zero = np.zeros_like(shape)
+    one = np.ones_like(shape)
+
+    rate_row = np.column_stack(
+        [
+            per_excess_scale,
+            (threshold - location) * per_excess_scale,
+            log_rate**2 * _expm1_curvature(log_scale_ratio),
+        ]
+    )
+    # The second parameter is log σ + log(1 + ξ) − ξ log λ.
+    at_fixed_rate = np.column_stack([zero, one, 1 / (1 + shape) - log_rate])
+    scale_row = at_fixed_rate - shape[:, None] * rate_row
+    shape_row = np.column_stack([zero, zero, one])
+    return np.stack([rate_row, scale_row, shape_row], axis=1)
 
 
 def orthogonal_information(count: np.ndarray, shape: np.ndarray) -> np.ndarray:
-    """(cells, 3): the expected information in the orthogonal parameters, which is diagonal.
-
-    It diverges as ξ nears −½, where no quadratic describes the likelihood, so ξ is held above.
-    """
-    shape = np.maximum(shape, -0.4)
+    """(cells, 3): the diagonal of the expected information in the orthogonal parameters."""
+    shape = np.maximum(shape, LOWEST_REGULAR_SHAPE)
     return np.stack([count, count / (1 + 2 * shape), count / (1 + shape) ** 2], axis=-1)
 
 
-def shape_prior_slopes(
-    shape: np.ndarray, shape_prior: tuple[float, float]
-) -> tuple[np.ndarray, np.ndarray]:
-    """The first derivative of the log of the Beta factor, and minus its second."""
-    (a, b), inside = shape_prior, np.clip(shape, -0.49, 0.49)
-    up, down = 0.5 + inside, 0.5 - inside
-    return (a - 1) / up - (b - 1) / down, (a - 1) / up**2 + (b - 1) / down**2
+def _clear_of_poles(shape: np.ndarray) -> np.ndarray:
+    return np.clip(shape, -0.49, 0.49)
+
+
+def shape_prior_slope(shape: np.ndarray, shape_prior: tuple[float, float]) -> np.ndarray:
+    """The derivative of the log of the Beta factor, (a − 1) log(½ + ξ) + (b − 1) log(½ − ξ)."""
+    a, b = shape_prior
+    shape = _clear_of_poles(shape)
+    return (a - 1) / (0.5 + shape) - (b - 1) / (0.5 - shape)
+
+
+def shape_prior_curvature(shape: np.ndarray, shape_prior: tuple[float, float]) -> np.ndarray:
+    """Minus the second derivative of the log of the Beta factor."""
+    a, b = shape_prior
+    shape = _clear_of_poles(shape)
+    return (a - 1) / (0.5 + shape) ** 2 + (b - 1) / (0.5 - shape) ** 2
 
 
 def information(
     theta: np.ndarray, threshold: np.ndarray, years: np.ndarray, shape_prior: tuple[float, float]
 ) -> np.ndarray:
-    """(cells, 3, 3): the expected information on (μ, log σ, ξ), with the Beta factor's."""
-    shape = theta[:, 2]
-    count = years * np.exp(to_orthogonal(theta, threshold)[:, 0])
-    diagonal = orthogonal_information(count, shape)
-    diagonal[:, 2] += shape_prior_slopes(shape, shape_prior)[1]
+    """(cells, 3, 3): the expected information on θ, with the Beta factor's."""
+    log_rate, _, shape = to_orthogonal(theta, threshold).T
+    expected_count = years * np.exp(log_rate)
+    diagonal = orthogonal_information(expected_count, shape)
+    diagonal[:, SHAPE] += shape_prior_curvature(shape, shape_prior)
     jacobian = orthogonal_jacobian(theta, threshold)
     return jacobian.mT @ (diagonal[..., None] * jacobian)

@@ -1,27 +1,85 @@
 """What each week's storms contribute to each cell's likelihood equations."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from windtail.extremes.point_process import expm1_ratio, orthogonal_information
+from windtail.common.arrays import run_starts
+from windtail.extremes.point_process import (
+    LOWEST_REGULAR_SHAPE,
+    expm1_ratio,
+    orthogonal_information,
+)
 
 WEEK = 7 * 86400
 MOST_GROUPS = 96  # further weeks are added to earlier ones, which leaves the covariance unbiased
+_SMALLEST_SHAPE = 1e-4  # in size, since the score for ξ divides by it
+_SMALLEST_EIGENVALUE = 1e-3  # keeps whitening from blowing up a direction that has no data
 
 
-def _peak_scores(peaks: np.ndarray, cell: np.ndarray, shape: np.ndarray) -> np.ndarray:
-    """(2, peaks): the GPD's scores for log(σ_u (1 + ξ)) and ξ, at each peak's rank in its cell.
+class _WeekGroups(NamedTuple):
+    of_peak: np.ndarray  # (peaks,): each peak's group
+    weeks_by_season: np.ndarray  # (seasons, groups): how many of a season's weeks a group holds
+
+
+def _ranks_in_cell(peaks: np.ndarray, cell: np.ndarray, count: np.ndarray) -> np.ndarray:
+    """From 0 for each cell's lowest peak."""
+    # One sort orders by cell and then by speed, since the speed adds at most ½.
+    order = np.argsort(cell + peaks / (2 * peaks.max()), kind="stable")
+    overall_rank = np.empty(len(cell))
+    overall_rank[order] = np.arange(len(cell))
+    return overall_rank - run_starts(count)[cell]
+
+
+def _peak_scores(
+    peaks: np.ndarray, cell: np.ndarray, count: np.ndarray, shape: np.ndarray
+) -> list[np.ndarray]:
+    """Each peak's scores for log λ, log(σ_u (1 + ξ)) and ξ, at its rank in its cell.
 
     Ranks stand in for the speeds, so a poor fit or one wild peak cannot pass for dependence.
     """
-    count = np.bincount(cell)
-    rank = np.empty(len(cell))
-    rank[np.argsort(cell + peaks / (2 * peaks.max()), kind="stable")] = np.arange(len(cell))
-    rank -= (np.cumsum(count) - count)[cell]
-    exponential = -np.log1p(-(rank + 0.5) / count[cell])
-    xi = np.where(np.abs(shape) < 1e-4, 1e-4, np.maximum(shape, -0.4))[cell]
-    ratio = exponential * expm1_ratio(-xi * exponential)  # y / (σ_u + ξ y)
-    scale = (1 + xi) * ratio - 1
-    return np.array([scale, (exponential - (1 + xi) * ratio) / xi - scale / (1 + xi)])
+    probability = (_ranks_in_cell(peaks, cell, count) + 0.5) / count[cell]
+    exponential = -np.log1p(-probability)
+    regular_shape = np.maximum(shape, LOWEST_REGULAR_SHAPE)
+    xi = np.where(np.abs(shape) < _SMALLEST_SHAPE, _SMALLEST_SHAPE, regular_shape)[cell]
+    relative_excess = exponential * expm1_ratio(-xi * exponential)  # y / (σ_u + ξ y)
+
+    rate_score = np.ones(len(peaks))
+    scale_score = (1 + xi) * relative_excess - 1
+    shape_score_at_fixed_scale = (exponential - (1 + xi) * relative_excess) / xi
+    shape_score = shape_score_at_fixed_scale - scale_score / (1 + xi)
+    return [rate_score, scale_score, shape_score]
+
+
+def _group_weeks(seconds: np.ndarray, season_start: np.ndarray) -> _WeekGroups:
+    """Deal out to the groups, in turn, the weeks of the season in which any peak ever falls."""
+    season = np.searchsorted(season_start, seconds, side="right") - 1
+    weeks_since_start = (seconds - season_start[season]) // WEEK
+    stormy_weeks, week_in_season = np.unique(weeks_since_start, return_inverse=True)
+    weeks_per_season = len(stormy_weeks)
+    week_of_peak = season * weeks_per_season + week_in_season
+
+    weeks = np.arange(len(season_start) * weeks_per_season)
+    groups = min(len(weeks), MOST_GROUPS)
+    weeks_by_season = np.zeros((len(season_start), groups))
+    np.add.at(weeks_by_season, (weeks // weeks_per_season, weeks % groups), 1)
+    return _WeekGroups(week_of_peak % groups, weeks_by_season)
+
+
+def _centred(scores: np.ndarray, group_exposure: np.ndarray) -> np.ndarray:
+    """Less each cell's total, shared out by its (cells, groups) exposure."""
+    share = group_exposure / group_exposure.sum(axis=1, keepdims=True)
+    return scores - scores.sum(axis=2, keepdims=True) * share[:, None, :]
+
+
+def _with_information(scores: np.ndarray, information: np.ndarray) -> np.ndarray:
+    """Scores mapped so that each cell's scores scoresᵀ is its diagonal `information`."""
+    root = np.sqrt(information)[..., None]
+    standardised = scores / root
+    values, vectors = np.linalg.eigh(standardised @ standardised.mT)
+    spreads = np.sqrt(np.maximum(values, _SMALLEST_EIGENVALUE))
+    whitening = (vectors / spreads[:, None, :]) @ vectors.mT
+    return (root * whitening) @ standardised
 
 
 def weekly_scores(
@@ -37,22 +95,15 @@ def weekly_scores(
     Each cell's scores are whitened to carry exactly its expected information, so that only their
     dependence between cells is taken from the data. `exposure` is (seasons, cells).
     """
-    size, cell = len(count), np.repeat(np.arange(len(count)), count)
-    season = np.searchsorted(season_start, seconds, side="right") - 1
-    offsets, week = np.unique((seconds - season_start[season]) // WEEK, return_inverse=True)
-    weeks = len(season_start) * len(offsets)
-    groups = min(weeks, MOST_GROUPS)
-    where = cell * groups + (season * len(offsets) + week) % groups
-    terms = [None, *_peak_scores(peaks, cell, shape)]
-    sums = [np.bincount(where, term, size * groups).reshape(size, groups) for term in terms]
-    scores = np.stack(sums, axis=1).astype(float)
-
-    members = np.zeros((len(season_start), groups))
-    np.add.at(members, (np.arange(weeks) // len(offsets), np.arange(weeks) % groups), 1)
-    share = exposure.T @ members
-    scores -= scores.sum(axis=2, keepdims=True) * (share / share.sum(axis=1)[:, None])[:, None]
-
-    scores /= np.sqrt(information := orthogonal_information(count, shape))[..., None]
-    values, vectors = np.linalg.eigh(scores @ scores.mT)
-    whiten = vectors / np.sqrt(np.maximum(values, 1e-3))[:, None] @ vectors.mT
-    return (np.sqrt(information)[..., None] * whiten) @ scores
+    cells = len(count)
+    cell = np.repeat(np.arange(cells), count)
+    week_groups = _group_weeks(seconds, season_start)
+    groups = week_groups.weeks_by_season.shape[1]
+    cell_and_group = cell * groups + week_groups.of_peak
+    sums = [
+        np.bincount(cell_and_group, score, cells * groups).reshape(cells, groups)
+        for score in _peak_scores(peaks, cell, count, shape)
+    ]
+    group_exposure = exposure.T @ week_groups.weeks_by_season
+    scores = _centred(np.stack(sums, axis=1), group_exposure)
+    return _with_information(scores, orthogonal_information(count, shape))

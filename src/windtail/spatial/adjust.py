@@ -13,7 +13,7 @@ from windtail.extremes.region_peaks import RegionPeaks
 from windtail.extremes.scores import weekly_scores
 from windtail.settings.sections import ModelSettings
 from windtail.spatial import adjustment, neighbourhood
-from windtail.spatial.adjustment import StormAdjustment
+from windtail.spatial.adjustment import PosteriorMeans, StormAdjustment
 from windtail.spatial.draws import PARAMETERS, ClusterDraws, Parameters
 from windtail.spatial.neighbourhood import ClusteredRegion, Cut
 from windtail.spatial.stitch import Posterior
@@ -70,12 +70,14 @@ def adjust_cluster(
     """The adjustment at the cells of the cluster whose `draws` are given."""
     cut = neighbourhood.cut(region, draws.cluster, settings)
     mean = Parameters(*(posterior.columns[name][cut.cells] for name in PARAMETERS))
-    theta = np.column_stack([mean.location, np.log(mean.scale), mean.shape])
-    sigma = draws.sigma.mean(axis=(0, 1))
-    rho = 1.0 if draws.rho is None else float(draws.rho.mean())
+    means = PosteriorMeans(
+        parameters=mean,
+        sigma=draws.sigma.mean(axis=(0, 1)),
+        rho=1.0 if draws.rho is None else float(draws.rho.mean()),
+    )
     scores = _weekly_scores(region.peaks, cut, mean.shape)
     rng = np.random.default_rng([seed, draws.cluster])
-    estimate = adjustment.estimate(cut.model, theta, (sigma, rho), scores, cut.central, rng)
+    estimate = adjustment.estimate(cut.model, means, scores, cut.central, rng)
     return AdjustedCells(cut.labels["cell"], estimate, settings.shape_prior)
 
 
@@ -97,6 +99,6 @@ def paired_draws(
             rows = row_of_cell[cells]
             at_cells = StormAdjustment(pull[rows], root[rows])
             adjusted = adjustment.apply(
-                list(plain), threshold[cells], at_cells, adjusted_cells.shape_prior
+                plain, threshold[cells], at_cells, adjusted_cells.shape_prior
             )
-            yield PairedDraws(cells, plain, Parameters(*adjusted))
+            yield PairedDraws(cells, plain, adjusted)

@@ -28,36 +28,60 @@ def _features(
     lengths = np.linalg.norm(points[edges.row] - points[edges.col], axis=1)
     lengths = lengths[lengths > 0]
     if len(lengths):
-        area = len(points) * np.exp(2 * np.log(lengths).mean())
-        points = points * np.sqrt(_CLUSTER_AREA * k / area)
+        cell_area = np.exp(2 * np.log(lengths).mean())  # the square of the geometric mean
+        region_area = len(points) * cell_area
+        points = points * np.sqrt(_CLUSTER_AREA * k / region_area)
     return np.column_stack([points, shape]) * np.sqrt(weights)
 
 
 def _largest_per_group(group: np.ndarray, size: np.ndarray) -> np.ndarray:
-    order = np.lexsort((-size, group))
-    return order[np.unique(group[order], return_index=True)[1]]
+    """The index of each group's largest member."""
+    by_group_then_largest = np.lexsort((-size, group))
+    _, first_of_group = np.unique(group[by_group_then_largest], return_index=True)
+    return by_group_then_largest[first_of_group]
+
+
+def _component_numbers(edges: sparse.coo_array) -> np.ndarray:
+    _, number = connected_components(edges, directed=False)
+    return number
+
+
+def _connected_pieces(label: np.ndarray, edges: sparse.coo_array) -> np.ndarray:
+    """Each cell's piece: the cells of its cluster that it can reach without leaving the cluster."""
+    inside = label[edges.row] == label[edges.col]
+    ends = edges.row[inside], edges.col[inside]
+    return _component_numbers(sparse.coo_array((edges.data[inside], ends), edges.shape))
+
+
+def _main_pieces(cluster: np.ndarray, island: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """Which pieces keep their cluster: the largest of each, and of each island with no such."""
+    is_main = np.zeros(len(size), bool)
+    is_main[_largest_per_group(cluster, size)] = True
+    largest_on_island = _largest_per_group(island, size)
+    island_has_main = np.isin(island[largest_on_island], island[is_main])
+    is_main[largest_on_island[~island_has_main]] = True
+    return is_main
 
 
 def _absorb_fragments(label: np.ndarray, edges: sparse.coo_array) -> np.ndarray:
     """Hand each stray piece of a cluster to the cluster with which it shares most border."""
-    a, b = edges.row, edges.col
-    same = label[a] == label[b]
-    inside = sparse.coo_array((edges.data[same], (a[same], b[same])), edges.shape)
-    piece = connected_components(inside, directed=False)[1]
-    island = connected_components(edges, directed=False)[1]
-    _, first, size = np.unique(piece, return_index=True, return_counts=True)
-    owner, settled = label[first], np.zeros(len(size), bool)
-    settled[_largest_per_group(owner, size)] = True
-    # An island with no cluster of its own goes whole to that of its largest piece.
-    seeds = _largest_per_group(island[first], size)
-    settled[seeds[~np.isin(island[first][seeds], island[first][settled])]] = True
+    piece = _connected_pieces(label, edges)
+    _, first_cell, piece_size = np.unique(piece, return_index=True, return_counts=True)
+    cluster_of_piece = label[first_cell]
+    island_of_piece = _component_numbers(edges)[first_cell]
+    settled = _main_pieces(cluster_of_piece, island_of_piece, piece_size)
+
+    near_piece = piece[edges.row]
+    far_piece = piece[edges.col]
     while not settled.all():
-        border = ~settled[piece[a]] & settled[piece[b]]
-        pairs = np.column_stack([piece[a[border]], owner[piece[b[border]]]])
-        pairs, length = np.unique(pairs, axis=0, return_counts=True)
-        stray, taker = pairs[_largest_per_group(pairs[:, 0], length)].T
-        owner[stray], settled[stray] = taker, True
-    return owner[piece]
+        on_border = ~settled[near_piece] & settled[far_piece]
+        contacts = np.column_stack([near_piece[on_border], cluster_of_piece[far_piece[on_border]]])
+        borders, border_length = np.unique(contacts, axis=0, return_counts=True)
+        stray, bordering_cluster = borders.T
+        longest = _largest_per_group(stray, border_length)
+        cluster_of_piece[stray[longest]] = bordering_cluster[longest]
+        settled[stray[longest]] = True
+    return cluster_of_piece[piece]
 
 
 def assign(
@@ -69,7 +93,8 @@ def assign(
     from sklearn.cluster import KMeans  # slow to import, and one cluster needs none
 
     edges = adjacency.tocoo()
-    features = _features(geography.plane(cells["lon"], cells["lat"]), shape, edges, k, weights)
+    points = geography.plane(cells["lon"], cells["lat"])
+    features = _features(points, shape, edges, k, weights)
     with threadpool_limits(1):  # the order of sums, and so the result, depends on the threads
         label = KMeans(k, n_init=1, random_state=0).fit_predict(features)
     if len(np.unique(label)) < k:
@@ -79,9 +104,10 @@ def assign(
 
 def touching(label: np.ndarray, adjacency: sparse.csr_array) -> np.ndarray:
     """(k, k): whether a cluster belongs to another's neighbourhood."""
-    result, edges = np.eye(label.max() + 1, dtype=bool), adjacency.tocoo()
-    result[label[edges.row], label[edges.col]] = True
-    return result
+    edges = adjacency.tocoo()
+    touches = np.eye(label.max() + 1, dtype=bool)
+    touches[label[edges.row], label[edges.col]] = True
+    return touches
 
 
 def _covariates(cells: Columns) -> np.ndarray:

@@ -1,95 +1,88 @@
-"""Rank-normalised split R-hat and bulk ESS (Vehtari and others, 2021), for many cells at once."""
+"""Rank-normalised split R-hat and bulk ESS (Vehtari and others, 2021), for many cells at once.
+
+Arrays of draws are (cells, chains, draws).
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
-from scipy.special import ndtri
 
-from windtail.common.jit import kernel
-
-
-@kernel
-def spread_scores(
-    ordered: np.ndarray, order: np.ndarray, scores: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The normal scores of each row's values, and of their distances from its median.
-
-    `scores[i + j]` belongs to ties that fill the places i to j. The distances need no second
-    sort: they ascend outwards from the middle of `ordered`.
-    """
-    cells, size = ordered.shape
-    plain, folded = np.empty(ordered.shape, np.float32), np.empty(ordered.shape, np.float32)
-    distance, place = np.empty(size, ordered.dtype), np.empty(size, order.dtype)
-    for cell in range(cells):
-        values = ordered[cell]
-        left, right = size // 2 - 1, size // 2
-        median = (np.float64(values[left]) + values[right]) / 2
-        for k in range(size):
-            below = median - values[left] if left >= 0 else np.inf
-            above = values[right] - median if right < size else np.inf
-            lower = below < above
-            distance[k], place[k] = min(below, above), order[cell, left if lower else right]
-            left, right = left - lower, right + 1 - lower
-        for keys, where, out in (
-            (values, order[cell], plain[cell]),
-            (distance, place, folded[cell]),
-        ):
-            first = 0
-            for k in range(size):
-                if k + 1 == size or keys[k + 1] != keys[first]:
-                    for tied in range(first, k + 1):
-                        out[where[tied]] = scores[first + k]
-                    first = k + 1
-    return plain, folded
+from windtail.spatial.normal_scores import normal_scores
 
 
-def _rhat(chains: np.ndarray) -> np.ndarray:
-    length = chains.shape[-1]
-    within = chains.var(axis=-1, ddof=1).mean(axis=-1)
-    return np.sqrt((length - 1) / length + chains.mean(axis=-1).var(axis=-1, ddof=1) / within)
+class Diagnosis(NamedTuple):
+    ess: np.ndarray
+    rhat: np.ndarray
 
 
-def _ess(chains: np.ndarray) -> np.ndarray:
-    """Geyer's initial monotone sequence, on the autocorrelation pooled over chains."""
-    cells, number, length = chains.shape
-    means = chains.mean(axis=-1, keepdims=True)
-    padded = fft.next_fast_len(2 * length, real=True)
-    spectrum = fft.rfft(chains - means, padded)
-    power = (spectrum.real**2 + spectrum.imag**2).mean(axis=1)
-    covariance = fft.irfft(power, padded)[:, :length] / length
-    within = covariance[:, :1] * length / (length - 1)
-    correlation = 1 - (within - covariance) / (covariance[:, :1] + means.var(axis=1, ddof=1))
-    correlation[:, 0] = 1
-
-    count = max((length - 1) // 2, 1)
-    even = correlation[:, 0 : 2 * count : 2]
-    pairs = even + correlation[:, 1 : 2 * count : 2]
-    ended = ~(pairs > 0)
-    ended[:, -1] = True
-    end = ended.argmax(axis=1)
-    used = np.arange(end.max() + 1) < end[:, None]
-    monotone = np.minimum.accumulate(pairs[:, : end.max() + 1], axis=1)
-    last = np.maximum(even[np.arange(cells), end], 0)
-    time = -1 + 2 * np.where(used, monotone, 0).sum(axis=1) + last
-    return number * length / np.maximum(time, 1 / np.log10(number * length))
-
-
-def diagnose(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """(ESS, R-hat) per cell, from draws of shape (cells, chains, draws)."""
+def _split_chains(draws: np.ndarray) -> np.ndarray:
+    """Each chain's halves as two chains. An odd draw in the middle is left out."""
     cells, chains, length = draws.shape
     half = length // 2
     halves = np.stack([draws[..., :half], draws[..., length - half :]], axis=2)
-    values = halves.reshape(cells, -1).astype(np.float32, copy=False)
-    size = values.shape[1]
+    return halves.reshape(cells, 2 * chains, half)
 
-    # Sorting values and places as one integer is several times faster than argsort.
-    bits = values.view(np.int32)
-    keys = (bits ^ ((bits >> 31) & 0x7FFFFFFF)).astype(np.int64) << 32 | np.arange(size)
-    keys.sort(axis=1)
-    order = keys.astype(np.int32)
-    scores = ndtri((np.arange(2 * size - 1) / 2 + 1 - 3 / 8) / (size + 1 / 4))
-    plain, folded = (
-        z.reshape(cells, 2 * chains, half)
-        for z in spread_scores(np.sort(values, axis=1), order, scores)
-    )
+
+def _rhat(draws: np.ndarray) -> np.ndarray:
+    length = draws.shape[-1]
+    within = draws.var(axis=-1, ddof=1).mean(axis=-1)
+    between = draws.mean(axis=-1).var(axis=-1, ddof=1)
+    return np.sqrt((length - 1) / length + between / within)
+
+
+def _autocorrelation(draws: np.ndarray) -> np.ndarray:
+    """(cells, lags), pooled over the chains. Chains that disagree raise it at every lag."""
+    length = draws.shape[-1]
+    means = draws.mean(axis=-1, keepdims=True)
+    padded_length = fft.next_fast_len(2 * length, real=True)
+    spectrum = fft.rfft(draws - means, padded_length)
+    power = (spectrum.real**2 + spectrum.imag**2).mean(axis=1)
+    autocovariance = fft.irfft(power, padded_length)[:, :length] / length
+
+    at_lag_zero = autocovariance[:, :1]
+    within = at_lag_zero * length / (length - 1)
+    total_variance = at_lag_zero + means.var(axis=1, ddof=1)
+    correlation = 1 - (within - autocovariance) / total_variance
+    correlation[:, 0] = 1
+    return correlation
+
+
+def _autocorrelation_time(correlation: np.ndarray) -> np.ndarray:
+    """Geyer's initial monotone sequence.
+
+    Lags are summed in pairs, up to the first pair that is not positive, and no pair counts for more
+    than the one before. Of the pair that ends the sum, the even lag is added if it is positive.
+    """
+    cells, lags = correlation.shape
+    pair_count = max((lags - 1) // 2, 1)
+    even_lags = correlation[:, 0 : 2 * pair_count : 2]
+    odd_lags = correlation[:, 1 : 2 * pair_count : 2]
+    pairs = even_lags + odd_lags
+
+    ends_the_sum = ~(pairs > 0)  # also NaN
+    ends_the_sum[:, -1] = True
+    end = ends_the_sum.argmax(axis=1)
+    pairs_needed = end.max() + 1
+    monotone = np.minimum.accumulate(pairs[:, :pairs_needed], axis=1)
+    before_end = np.arange(pairs_needed) < end[:, None]
+    last_even_lag = np.maximum(even_lags[np.arange(cells), end], 0)
+    return -1 + 2 * np.where(before_end, monotone, 0).sum(axis=1) + last_even_lag
+
+
+def _ess(draws: np.ndarray) -> np.ndarray:
+    """For n draws it is held to n log₁₀ n, as in Stan."""
+    _, chains, length = draws.shape
+    total = chains * length
+    time = _autocorrelation_time(_autocorrelation(draws))
+    return total / np.maximum(time, 1 / np.log10(total))
+
+
+def diagnose(draws: np.ndarray) -> Diagnosis:
+    """For each cell. R-hat is the worse of those for the centre and for the spread."""
+    scores = normal_scores(_split_chains(draws))
     with np.errstate(divide="ignore", invalid="ignore"):
-        return _ess(plain), np.maximum(_rhat(plain), _rhat(folded))
+        return Diagnosis(
+            ess=_ess(scores.plain),
+            rhat=np.maximum(_rhat(scores.plain), _rhat(scores.folded)),
+        )

@@ -7,37 +7,63 @@ from scipy.sparse.linalg import splu
 from windtail.spatial.model import Neighbourhood
 
 
+def _block_diagonal(matrices: np.ndarray) -> sparse.bsr_array:
+    size = len(matrices)
+    return sparse.bsr_array((matrices, np.arange(size), np.arange(size + 1)))
+
+
+def _phi_prior_precision(model: Neighbourhood, sigma: np.ndarray, rho: float) -> sparse.sparray:
+    """(ρ (D − W) + (1 − ρ) I) ⊗ Σ⁻¹"""
+    diagonal = sparse.diags_array(rho * model.adjacency.sum(axis=1) + 1 - rho)
+    return sparse.kron(diagonal - rho * model.adjacency, np.linalg.inv(sigma))
+
+
+def _regression(model: Neighbourhood) -> tuple[np.ndarray, np.ndarray]:
+    """X ⊗ I, and the prior precision of β."""
+    x = model.covariates
+    variances = [model.prior.slope_variance] * x.shape[1]
+    if model.prior.spatial == "car":
+        x = np.column_stack([x, np.ones(model.size)])
+        variances.append(model.prior.intercept_variance)
+    return np.kron(x, np.eye(3)), np.diag(1 / np.repeat(variances, 3))
+
+
 class Influence:
     """Solves with the precision of the posterior's Gaussian approximation, given Σ and ρ.
 
-    θ is integrated out cell by cell, which leaves one sparse system in φ, bordered by β. Under
-    `iar` the intercepts' prior is as good as flat, so φ takes them in.
+    θ is integrated out cell by cell: with the information H and the process precision T, the data
+    weigh T (H + T)⁻¹ H on the cell's mean Xβ + φ. That leaves one sparse system in φ, bordered by
+    β. Under `iar` the intercepts' prior is as good as flat, so φ takes them in.
     """
 
     def __init__(
         self, model: Neighbourhood, information: np.ndarray, sigma: np.ndarray, rho: float
     ) -> None:
-        prior, size, self._tau = model.prior, model.size, np.array(model.prior.precisions, float)
-        self._own = np.linalg.inv(information + np.diag(self._tau))
-        weight = self._tau[:, None] * (self._own @ information)
-        degree = sparse.diags_array(rho * model.adjacency.sum(axis=1) + 1 - rho)
-        data = sparse.bsr_array((weight, np.arange(size), np.arange(size + 1)))
-        precision = sparse.kron(degree - rho * model.adjacency, np.linalg.inv(sigma)) + data
-        self._factor = splu(
-            precision.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        self._process_precision = np.array(model.prior.precisions, float)  # the diagonal of T
+        self._theta_covariance = np.linalg.inv(information + np.diag(self._process_precision))
+        cell_weights = self._process_precision[:, None] * (self._theta_covariance @ information)
+        data_weight = _block_diagonal(cell_weights)
+
+        phi_precision = _phi_prior_precision(model, sigma, rho) + data_weight
+        self._phi_system = splu(
+            phi_precision.tocsc(),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            options={"SymmetricMode": True},
         )
-        x, variances = model.covariates, [prior.slope_variance] * model.covariates.shape[1]
-        if prior.spatial == "car":
-            x, variances = np.c_[x, np.ones(size)], [*variances, prior.intercept_variance]
-        design = np.kron(x, np.eye(3))
-        border = data @ design
-        self._trend = design - self._factor.solve(border)  # what φ leaves of each column
-        self._beta = border.T @ self._trend + np.diag(1 / np.repeat(variances, 3))
+
+        design, beta_prior_precision = _regression(model)
+        border = data_weight @ design
+        # What φ leaves of each column of the design, and with that the Schur complement for β.
+        self._net_design = design - self._phi_system.solve(border)
+        self._beta_precision = border.T @ self._net_design + beta_prior_precision
 
     def __call__(self, scores: np.ndarray) -> np.ndarray:
         """The change of θ for each column of (cells, 3, columns) scores."""
-        alone = self._own @ scores
-        pull = (self._tau[:, None] * alone).reshape(3 * len(scores), -1)
-        beta = np.linalg.solve(self._beta, self._trend.T @ pull)
-        mean = (self._factor.solve(pull) + self._trend @ beta).reshape(scores.shape)
-        return alone + (self._own * self._tau) @ mean
+        with_mean_fixed = self._theta_covariance @ scores
+        pull_by_cell = self._process_precision[:, None] * with_mean_fixed
+        pull_on_mean = pull_by_cell.reshape(3 * len(scores), -1)
+        beta_change = np.linalg.solve(self._beta_precision, self._net_design.T @ pull_on_mean)
+        mean_change = self._phi_system.solve(pull_on_mean) + self._net_design @ beta_change
+        share_of_mean = self._theta_covariance * self._process_precision
+        return with_mean_fixed + share_of_mean @ mean_change.reshape(scores.shape)

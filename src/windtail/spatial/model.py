@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-_FEWEST_OUTSIDE = 10
+_FEWEST_OUTSIDE = 10  # cells outside the central cluster, for their variances to be used
 # Stands in for the variances of the GMLEs where cells are too few or too alike to give them.
 _SMALLEST_SCALE = np.array([1e-4, 1e-6, 1e-6])
 
@@ -17,11 +17,11 @@ class Prior:
     intercept_mean: np.ndarray
     sigma_scale: np.ndarray  # the diagonal of the inverse Wishart's scale
     spatial: str = "iar"
-    shape: tuple[float, float] = (6, 4)
-    precisions: tuple[float, float, float] = (4, 200, 500)
+    shape: tuple[float, float] = (6, 4)  # a and b of the Beta factor on ξ + ½
+    precisions: tuple[float, float, float] = (4, 200, 500)  # τ², of θ about Xβ + φ
     intercept_variance: float = 100
     slope_variance: float = 10
-    sigma_freedom: float = 4
+    sigma_freedom: float = 4  # of the inverse Wishart
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,8 @@ class Neighbourhood:
 
 def sigma_scale(gmle: np.ndarray, central: np.ndarray) -> np.ndarray:
     """The variances of the GMLEs, from outside the central cluster where enough cells lie there."""
-    donors = gmle[~central] if (~central).sum() >= _FEWEST_OUTSIDE else gmle
+    outside = gmle[~central]
+    donors = outside if len(outside) >= _FEWEST_OUTSIDE else gmle
     if len(donors) < 2:
         return _SMALLEST_SCALE
     return np.maximum(donors.var(axis=0, ddof=1), _SMALLEST_SCALE)
@@ -52,5 +53,10 @@ def sigma_scale(gmle: np.ndarray, central: np.ndarray) -> np.ndarray:
 
 def rescale_covariates(columns: list[np.ndarray]) -> np.ndarray:
     """Each column mapped onto [0, 1]; one that is constant, or not known everywhere, is dropped."""
-    kept = [(c - c.min()) / np.ptp(c) for c in columns if np.isfinite(c).all() and np.ptp(c) > 0]
-    return np.column_stack(kept) if kept else np.empty((len(columns[0]), 0))
+    rescaled = [
+        (column - column.min()) / np.ptp(column)
+        for column in columns
+        if np.isfinite(column).all() and np.ptp(column) > 0
+    ]
+    cells = len(columns[0])
+    return np.column_stack(rescaled) if rescaled else np.empty((cells, 0))

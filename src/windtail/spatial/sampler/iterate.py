@@ -1,55 +1,84 @@
-"""Whole iterations of the chain."""
+"""The compiled loop that takes the chain's steps."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from windtail.common.jit import kernel
-from windtail.spatial.sampler import covariance, trend
+from windtail.common.jit import inline, kernel
+from windtail.spatial.sampler import covariance, grams, stretch, sweep, trend
+from windtail.spatial.sampler import triples as t3
 from windtail.spatial.sampler.layout import Layout
-from windtail.spatial.sampler.state import State, Tuning
-from windtail.spatial.sampler.sweep import update_cells
+from windtail.spatial.sampler.state import State, Tuning, WindowSums
 
 # Flags that choose updates. Each leaves the posterior invariant alone, and is tested alone.
-CELLS, BETA_CENTRED, BETA_GIVEN_PHI, INTERCEPTS, SIGMA, STRETCH = (1 << bit for bit in range(6))
-EVERY_UPDATE = (1 << 6) - 1
+CELLS = 1
+BETA_CENTRED = 2
+BETA_GIVEN_PHI = 4
+INTERCEPTS = 8
+SIGMA = 16
+STRETCH = 32
+EVERY_UPDATE = CELLS | BETA_CENTRED | BETA_GIVEN_PHI | INTERCEPTS | SIGMA | STRETCH
+
+
+class Plan(NamedTuple):
+    updates: np.ndarray  # (steps,): the flags of each step
+    carry: np.ndarray  # (steps,): the lag-one correlation of θ's proposal
+    learn: bool  # whether this is the warm-up
+
+
+class Record(NamedTuple):
+    """The draw after each step."""
+
+    slots: np.ndarray  # where θ is recorded
+    theta: np.ndarray  # (steps, 3, those slots), in the model's own units
+    sigma: np.ndarray  # (steps, 3, 3), whitened
+    rho: np.ndarray  # (steps,)
+
+
+def empty_record(steps: int, slots: np.ndarray) -> Record:
+    return Record(
+        slots=slots.astype(np.uint32),  # unsigned, which spares a test for negative indices
+        theta=np.empty((steps, 3, len(slots)), np.float32),
+        sigma=np.empty((steps, 3, 3)),
+        rho=np.empty(steps),
+    )
+
+
+@inline
+def _write_down(record: Record, step: int, layout: Layout, state: State) -> None:
+    for k in range(3):
+        unit = layout.unit[k]
+        centre = layout.centre[k]
+        for column, slot in enumerate(record.slots):
+            record.theta[step, k, column] = state.theta[k, slot] * unit + centre
+    t3.set_matrix(record.sigma[step], t3.matrix_of(state.sigma))
+    record.rho[step] = state.rho[0]
 
 
 @kernel
 def iterate(
     layout: Layout,
     tuning: Tuning,
+    sums: WindowSums,
     state: State,
     rng: np.random.Generator,
-    updates: np.ndarray,
-    carry: np.ndarray,
-    learn: bool,
-    slots: np.ndarray,
-    theta: np.ndarray,
-    hyper: np.ndarray,
+    plan: Plan,
+    record: Record,
 ) -> None:
-    """Run an iteration per entry of `updates` and `carry`.
-
-    Records θ at `slots` in `theta` (iterations, 3, slots), in the model's own units, and the
-    whitened Σ followed by ρ in `hyper` (iterations, 10).
-    """
-    for i, chosen in enumerate(updates):
-        if chosen & CELLS:
-            update_cells(layout, tuning, state, rng, carry[i], learn)
-        if chosen & BETA_CENTRED:
+    """Take the steps of `plan`, which change `state`, and fill in `record`."""
+    for step, updates in enumerate(plan.updates):
+        if updates & CELLS:
+            sweep.update_cells(layout, tuning, sums, state, rng, plan.carry[step], plan.learn)
+        if updates & BETA_CENTRED:
             trend.update_beta_centred(layout, state, rng)
-        if chosen & BETA_GIVEN_PHI:
+        if updates & BETA_GIVEN_PHI:
             trend.update_beta_given_phi(layout, state, rng)
-        if chosen & INTERCEPTS:
+        if updates & INTERCEPTS:
             trend.update_intercepts(layout, state, rng)
-        if chosen & (SIGMA | STRETCH):
-            edges, cells = covariance.measure(layout, tuning, state)
-            if chosen & SIGMA:
-                covariance.update_rho(layout, state, edges, cells, rng)
-                covariance.update_sigma(layout, state, edges, cells, rng)
-            if chosen & STRETCH:
-                covariance.update_stretch(layout, tuning, state, edges, cells, rng, learn)
-        for k in range(3):
-            for j, slot in enumerate(slots):
-                theta[i, k, j] = state.theta[k, slot] * layout.unit[k] + layout.centre[k]
-            for j in range(3):
-                hyper[i, 3 * k + j] = state.sigma[k, j]
-        hyper[i, 9] = state.rho[0]
+        if updates & (SIGMA | STRETCH):
+            phi_grams = grams.measure(layout, tuning, state)
+            if updates & SIGMA:
+                covariance.update_rho_and_sigma(layout, state, phi_grams, rng)
+            if updates & STRETCH:
+                stretch.update_stretch(layout, tuning, state, phi_grams, rng, plan.learn)
+        _write_down(record, step, layout, state)

@@ -3,10 +3,14 @@
 Kernels use it like a scalar and get vector instructions for certain, which the automatic
 vectoriser does not promise. LLVM splits the vector to suit any processor. Nothing here checks
 bounds.
+
+An *intrinsic* is called with the types of its arguments. It returns its signature, and a function
+`build` that emits the LLVM instructions.
 """
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -46,60 +50,89 @@ class _Model(models.PrimitiveModel):
         super().__init__(manager, lanes, _LLVM[lanes])
 
 
-def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: LanesType) -> Any:
+def _spread(context: Any, builder: Any, value: Any, value_type: Any, wanted: LanesType) -> Any:
     """Copy a scalar into every lane; pass lanes through."""
-    if isinstance(given, LanesType):
+    if isinstance(value_type, LanesType):
         return value
-    scalar = context.cast(builder, value, given, wanted.scalar)
-    first = builder.insert_element(ir.Constant(_LLVM[wanted], None), scalar, _INDEX(0))
-    return builder.shuffle_vector(first, first, ir.Constant(_LLVM[BITS], None))
+    scalar = context.cast(builder, value, value_type, wanted.scalar)
+    in_first_lane = builder.insert_element(ir.Constant(_LLVM[wanted], None), scalar, _INDEX(0))
+    all_from_first_lane = ir.Constant(_LLVM[BITS], None)  # zeros
+    return builder.shuffle_vector(in_first_lane, in_first_lane, all_from_first_lane)
 
 
-def _define(op: Any, builders: dict[LanesType, Callable[..., Any]], result: Any = None) -> None:
-    """Give a binary operator its meaning for lanes, also with a scalar on either side."""
+def _define(
+    operation: Any, instructions: dict[LanesType, Callable[..., Any]], result: Any = None
+) -> None:
+    """Give a binary operator its meaning for lanes, also with a scalar on either side.
 
-    def operand_type(a: Any, b: Any) -> Any:
-        kinds = {t for t in (a, b) if not isinstance(t, types.Number)}
-        return kinds.pop() if len(kinds) == 1 and kinds <= builders.keys() else None
+    The result has the type of the operands, unless `result` is another.
+    """
 
-    @type_callable(op)
-    def _type(context: Any) -> Any:
-        return lambda a, b: (result or operand_type(a, b)) if operand_type(a, b) else None
+    def operand_type(left: Any, right: Any) -> Any:
+        """The one type of lanes among the two, if the operator is defined for it."""
+        kinds = {kind for kind in (left, right) if not isinstance(kind, types.Number)}
+        is_defined = len(kinds) == 1 and kinds <= instructions.keys()
+        return kinds.pop() if is_defined else None
 
-    @lower_builtin(op, LanesType, LanesType)
-    @lower_builtin(op, LanesType, types.Number)
-    @lower_builtin(op, types.Number, LanesType)
-    def _lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = operand_type(*signature.args)
-        pairs = zip(args, signature.args, strict=True)
-        return builders[kind](builder, *(_spread(context, builder, *p, kind) for p in pairs))
-
-
-_B = ir.IRBuilder
-for _op in (operator.add, operator.iadd):
-    _define(_op, {FLOATS: lambda b, x, y: b.fadd(x, y, flags=_FUSE), BITS: _B.add})
-for _op in (operator.sub, operator.isub):
-    _define(_op, {FLOATS: lambda b, x, y: b.fsub(x, y, flags=_FUSE), BITS: _B.sub})
-for _op in (operator.mul, operator.imul):
-    _define(_op, {FLOATS: lambda b, x, y: b.fmul(x, y, flags=_FUSE)})
-_define(operator.truediv, {FLOATS: _B.fdiv})
-_define(operator.and_, {BITS: _B.and_, MASK: _B.and_})
-_define(operator.or_, {BITS: _B.or_, MASK: _B.or_})
-_define(operator.xor, {BITS: _B.xor})
-_define(operator.lshift, {BITS: _B.shl})
-_define(operator.rshift, {BITS: _B.lshr})
-_define(operator.lt, {FLOATS: lambda b, x, y: b.fcmp_ordered("<", x, y)}, MASK)
-_define(operator.gt, {FLOATS: lambda b, x, y: b.fcmp_ordered(">", x, y)}, MASK)
-_define(operator.eq, {FLOATS: lambda b, x, y: b.fcmp_ordered("==", x, y)}, MASK)
-
-
-def _unary(given: LanesType, result: Any, build: Callable[..., Any]) -> Any:
-    def function(typing: Any, x: Any) -> Any:
-        if x != given:
+    def result_type(left: Any, right: Any) -> Any:
+        kind = operand_type(left, right)
+        if kind is None:
             return None
-        return result(x), lambda context, builder, signature, args: build(builder, args[0])
+        return result or kind
+
+    @type_callable(operation)
+    def _type(context: Any) -> Any:
+        return result_type
+
+    @lower_builtin(operation, LanesType, LanesType)
+    @lower_builtin(operation, LanesType, types.Number)
+    @lower_builtin(operation, types.Number, LanesType)
+    def _lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        left, right = args
+        left_type, right_type = signature.args
+        kind = operand_type(left_type, right_type)
+        left_lanes = _spread(context, builder, left, left_type, kind)
+        right_lanes = _spread(context, builder, right, right_type, kind)
+        return instructions[kind](builder, left_lanes, right_lanes)
+
+
+def _comparison(symbol: str) -> Callable[..., Any]:
+    """False wherever either side is NaN."""
+    return lambda builder, left, right: builder.fcmp_ordered(symbol, left, right)
+
+
+_Builder = ir.IRBuilder
+for _operation in (operator.add, operator.iadd):
+    _define(_operation, {FLOATS: partial(_Builder.fadd, flags=_FUSE), BITS: _Builder.add})
+for _operation in (operator.sub, operator.isub):
+    _define(_operation, {FLOATS: partial(_Builder.fsub, flags=_FUSE), BITS: _Builder.sub})
+for _operation in (operator.mul, operator.imul):
+    _define(_operation, {FLOATS: partial(_Builder.fmul, flags=_FUSE)})
+_define(operator.truediv, {FLOATS: _Builder.fdiv})
+_define(operator.and_, {BITS: _Builder.and_, MASK: _Builder.and_})
+_define(operator.or_, {BITS: _Builder.or_, MASK: _Builder.or_})
+_define(operator.xor, {BITS: _Builder.xor})
+_define(operator.lshift, {BITS: _Builder.shl})
+_define(operator.rshift, {BITS: _Builder.lshr})
+_define(operator.lt, {FLOATS: _comparison("<")}, result=MASK)
+_define(operator.gt, {FLOATS: _comparison(">")}, result=MASK)
+_define(operator.eq, {FLOATS: _comparison("==")}, result=MASK)
+
+
+def _unary(argument: LanesType, result: Any, instruction: Callable[..., Any]) -> Any:
+    """An intrinsic of one argument, from the two types and `instruction(builder, x)`."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return instruction(builder, *args)
+
+    def function(typing: Any, x: Any) -> Any:
+        return (result(x), build) if x == argument else None
 
     return intrinsic(function)
+
+
+def _conversion(argument: LanesType, result: LanesType, cast: Callable[..., Any]) -> Any:
+    return _unary(argument, result, lambda builder, x: cast(builder, x, _LLVM[result]))
 
 
 def _llvm_function(name: str) -> Callable[..., Any]:
@@ -112,6 +145,7 @@ def _llvm_function(name: str) -> Callable[..., Any]:
 
 
 def _add_lanes(builder: Any, x: Any) -> Any:
+    """Add the two halves, and then the halves of those, until each lane holds the total."""
     half = WIDTH // 2
     while half:
         swapped = ir.Constant(_LLVM[BITS], [lane ^ half for lane in range(WIDTH)])
@@ -124,13 +158,16 @@ sqrt = _unary(FLOATS, FLOATS, _llvm_function("sqrt"))
 absolute = _unary(FLOATS, FLOATS, _llvm_function("fabs"))
 nearest = _unary(FLOATS, FLOATS, _llvm_function("rint"))
 total = _unary(FLOATS, types.float64, _add_lanes)
-bits_of = _unary(FLOATS, BITS, lambda b, x: b.bitcast(x, _LLVM[BITS]))
-from_bits = _unary(BITS, FLOATS, lambda b, x: b.bitcast(x, _LLVM[FLOATS]))
-to_signed = _unary(FLOATS, BITS, lambda b, x: b.fptosi(x, _LLVM[BITS]))
-from_signed = _unary(BITS, FLOATS, lambda b, x: b.sitofp(x, _LLVM[FLOATS]))
+# The same bits, read as the other type.
+bits_of = _conversion(FLOATS, BITS, _Builder.bitcast)
+from_bits = _conversion(BITS, FLOATS, _Builder.bitcast)
+# The same whole number, with the bits as a signed integer.
+to_signed = _conversion(FLOATS, BITS, _Builder.fptosi)
+from_signed = _conversion(BITS, FLOATS, _Builder.sitofp)
 
 
 def _intrinsic(function: Callable[..., Any]) -> Any:
+    """numba's decorator, typed so that mypy does not hold callers to the `typing` argument."""
     return intrinsic(function)
 
 
@@ -149,39 +186,55 @@ def where(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
     """`yes` in the lanes where the mask holds, `no` in the others."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pairs = zip(args[1:], signature.args[1:], strict=True)
-        return builder.select(args[0], *(_spread(context, builder, *p, FLOATS) for p in pairs))
+        condition, if_true, if_false = args
+        true_lanes = _spread(context, builder, if_true, yes, FLOATS)
+        false_lanes = _spread(context, builder, if_false, no, FLOATS)
+        return builder.select(condition, true_lanes, false_lanes)
 
     return FLOATS(mask, yes, no), build
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, row: Any, column: Any) -> Any:
-    view = context.make_array(kind)(context, builder, array)
-    return cgutils.get_item_pointer(context, builder, kind, view, [row, column])
+def _address(context: Any, builder: Any, array_type: Any, array: Any, *index: Any) -> Any:
+    view = context.make_array(array_type)(context, builder, array)
+    return cgutils.get_item_pointer(context, builder, array_type, view, index)
+
+
+def _build_load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    array, *index = args
+    address = _address(context, builder, signature.args[0], array, *index)
+    pointer = builder.bitcast(address, _LLVM[signature.return_type].as_pointer())
+    return builder.load(pointer, align=4)
+
+
+def _build_store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    array, *index, value = args
+    address = _address(context, builder, signature.args[0], array, *index)
+    builder.store(value, builder.bitcast(address, value.type.as_pointer()), align=4)
+    return context.get_dummy_value()
 
 
 @_intrinsic
-def load(typing: Any, array: Any, row: Any, column: Any) -> Any:
-    """array[row, column : column + WIDTH] of a C-ordered float32 or uint32 matrix."""
-    kind = LanesType(array.dtype)
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address = _address(context, builder, array, *args)
-        return builder.load(builder.bitcast(address, _LLVM[kind].as_pointer()), align=4)
-
-    return kind(array, types.intp, types.intp), build
+def load(typing: Any, array: Any, first: Any) -> Any:
+    """array[first : first + WIDTH] of a contiguous float32 or uint32 array."""
+    return LanesType(array.dtype)(array, types.intp), _build_load
 
 
 @_intrinsic
-def store(typing: Any, array: Any, row: Any, column: Any, value: Any) -> Any:
+def load_row(typing: Any, array: Any, row: Any, first: Any) -> Any:
+    """array[row, first : first + WIDTH] of a C-ordered matrix."""
+    return LanesType(array.dtype)(array, types.intp, types.intp), _build_load
+
+
+@_intrinsic
+def store(typing: Any, array: Any, first: Any, value: Any) -> Any:
     """The reverse of `load`."""
+    return types.none(array, types.intp, LanesType(array.dtype)), _build_store
 
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address = _address(context, builder, array, *args[:3])
-        builder.store(args[3], builder.bitcast(address, args[3].type.as_pointer()), align=4)
-        return context.get_dummy_value()
 
-    return types.none(array, types.intp, types.intp, LanesType(array.dtype)), build
+@_intrinsic
+def store_row(typing: Any, array: Any, row: Any, first: Any, value: Any) -> Any:
+    """The reverse of `load_row`."""
+    return types.none(array, types.intp, types.intp, LanesType(array.dtype)), _build_store
 
 
 @_intrinsic
@@ -189,14 +242,14 @@ def gather(typing: Any, array: Any, row: Any, table: Any, entry: Any) -> Any:
     """array[row, table[entry]], where `table` is uint32 with `WIDTH` columns."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        array_value, row_value, table_value, entry_value = args
         word = context.get_value_type(types.intp)
         result = ir.Constant(_LLVM[FLOATS], None)
         for lane in range(WIDTH):
-            column = builder.load(_address(context, builder, table, args[2], args[3], word(lane)))
-            address = _address(
-                context, builder, array, args[0], args[1], builder.zext(column, word)
-            )
-            result = builder.insert_element(result, builder.load(address), _INDEX(lane))
+            in_table = _address(context, builder, table, table_value, entry_value, word(lane))
+            column = builder.zext(builder.load(in_table), word)
+            in_array = _address(context, builder, array, array_value, row_value, column)
+            result = builder.insert_element(result, builder.load(in_array), _INDEX(lane))
         return result
 
     return FLOATS(array, types.intp, table, types.intp), build

@@ -10,7 +10,9 @@ from scipy import sparse
 
 from windtail.common.jit import inline
 
-LOWEST, HIGHEST = -20.0, 14.0  # the range of t; it leaves out a millionth of the prior on ρ
+# The range of t. It leaves out a millionth of the prior on ρ.
+LOWEST = -20.0
+HIGHEST = 14.0
 _DEGREE = 90
 
 
@@ -22,7 +24,12 @@ def log_determinant_series(laplacian: sparse.csr_array) -> np.ndarray:
 
     def exact(t: float) -> float:
         matrix = (laplacian + np.exp(t) * identity).tocsc()
-        factor = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+        factor = splu(
+            matrix,
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0.0,
+            options={"SymmetricMode": True},
+        )
         return float(np.log(factor.U.diagonal()).sum())
 
     domain = [LOWEST, HIGHEST]
@@ -30,10 +37,20 @@ def log_determinant_series(laplacian: sparse.csr_array) -> np.ndarray:
 
 
 @inline
-def log_determinant(series: np.ndarray, size: int, t: float) -> float:
-    """log det(ρ L + (1 − ρ) I), by Clenshaw's recurrence."""
-    x = (2 * t - LOWEST - HIGHEST) / (HIGHEST - LOWEST)
-    last = before = 0.0
+def _chebyshev_sum(series: np.ndarray, x: float) -> float:
+    """Σ series[k] T_k(x), by Clenshaw's recurrence."""
+    last = 0.0
+    before_last = 0.0
     for k in range(len(series) - 1, 0, -1):
-        last, before = series[k] + 2 * x * last - before, last
-    return series[0] + x * last - before - size * np.log1p(np.exp(t))
+        current = series[k] + 2 * x * last - before_last
+        before_last = last
+        last = current
+    return series[0] + x * last - before_last
+
+
+@inline
+def log_determinant(series: np.ndarray, size: int, t: float) -> float:
+    """log det(ρ L + (1 − ρ) I)"""
+    within_range = (2 * t - LOWEST - HIGHEST) / (HIGHEST - LOWEST)  # from −1 to 1
+    log_rho = -np.log1p(np.exp(t))
+    return _chebyshev_sum(series, within_range) + size * log_rho

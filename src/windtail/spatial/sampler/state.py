@@ -1,12 +1,10 @@
-"""What changes during a chain. Units and order are those of `layout`."""
+"""What changes during a chain, in the units of `layout` and the order of `slots`."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-# First rows, in `Tuning.moments`, of the sums over a warm-up window: θ, its prior mean given the
-# neighbours, φ, θ's miss of the proposal's centre, and that miss's nine products.
-SUM_THETA, SUM_PRIOR, SUM_PHI, SUM_MISS, SUM_MISS_SQUARED, MOMENT_ROWS = 0, 3, 6, 9, 12, 21
+from windtail.spatial.sampler.layout import GramPair
 
 
 class State(NamedTuple):
@@ -14,13 +12,24 @@ class State(NamedTuple):
 
     theta: np.ndarray  # field
     phi: np.ndarray  # field
-    log_likelihood: np.ndarray  # (1, slots): at θ, with the Beta factor
     beta: np.ndarray  # (p, 3)
     sigma: np.ndarray  # (3, 3)
-    rho: np.ndarray  # (1,); 1 under `iar`
-    streams: np.ndarray
-    accepted: np.ndarray  # (1, slots): a count
-    scratch: np.ndarray  # (3, 3, slots)
+    rho: np.ndarray  # (1,), so that a kernel can change it; 1 under `iar`
+    log_likelihood: np.ndarray  # (slots,): at θ, with the Beta factor
+    accepted: np.ndarray  # (slots,): how many moves of θ were accepted
+    streams: np.ndarray  # see `streams`
+    delta: np.ndarray  # field: δ = φ − anchor, as of the last `grams.measure`
+    scratch: np.ndarray  # field: for a result that is used at once
+
+
+class WindowSums(NamedTuple):
+    """Sums over the sweeps of one window of the warm-up."""
+
+    theta: np.ndarray  # field
+    theta_prior_mean: np.ndarray  # field: given the neighbours
+    phi: np.ndarray  # field
+    miss: np.ndarray  # field: θ less the centre of its proposal
+    miss_squared: np.ndarray  # (9, slots): miss missᵀ
 
 
 class Tuning(NamedTuple):
@@ -30,7 +39,6 @@ class Tuning(NamedTuple):
     slope: np.ndarray  # field: b
     anchor: np.ndarray  # field: a typical φ
     rough_anchor: np.ndarray  # field: L times it
-    anchor_gram: np.ndarray  # (2, 3, 3): anchor L anchorᵀ and anchor anchorᵀ
-    axes: np.ndarray  # (3, 3): rows are eigenvectors of a typical Σ
-    steps: np.ndarray  # (3, 3): step sizes of the stretch moves
-    moments: np.ndarray  # (MOMENT_ROWS, slots)
+    anchor_gram: GramPair  # each (3, 3)
+    stretch_axes: np.ndarray  # (3, 3): rows are eigenvectors of a typical Σ
+    stretch_steps: np.ndarray  # (3, 3): a step size for each pair of those axes

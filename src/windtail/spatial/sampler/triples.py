@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from windtail.common.jit import inline
-from windtail.spatial.sampler.lanes import load, sqrt, store, total, where
+from windtail.spatial.sampler.lanes import load_row, sqrt, store_row, total, where
 
 Vector = tuple[Any, Any, Any]
 Matrix = tuple[Vector, Vector, Vector]  # rows
-Triangle = tuple[Any, Any, Any, Any, Any, Any]  # entries 00, 10, 11, 20, 21, 22
 
+ONES = (1.0, 1.0, 1.0)
+ZERO = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
 IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
@@ -48,7 +49,16 @@ def apply(m: Matrix, a: Vector) -> Vector:
 
 @inline
 def transpose(m: Matrix) -> Matrix:
-    return (m[0][0], m[1][0], m[2][0]), (m[0][1], m[1][1], m[2][1]), (m[0][2], m[1][2], m[2][2])
+    return (
+        (m[0][0], m[1][0], m[2][0]),
+        (m[0][1], m[1][1], m[2][1]),
+        (m[0][2], m[1][2], m[2][2]),
+    )
+
+
+@inline
+def diagonal(m: Matrix) -> Vector:
+    return m[0][0], m[1][1], m[2][2]
 
 
 @inline
@@ -64,6 +74,11 @@ def sandwich(a: Matrix, m: Matrix) -> Matrix:
 
 
 @inline
+def matrix_sum(a: Matrix, b: Matrix) -> Matrix:
+    return add(a[0], b[0]), add(a[1], b[1]), add(a[2], b[2])
+
+
+@inline
 def plus(a: Matrix, b: Matrix, weight: float) -> Matrix:
     """a + weight b"""
     return (
@@ -75,6 +90,7 @@ def plus(a: Matrix, b: Matrix, weight: float) -> Matrix:
 
 @inline
 def outer(a: Vector, b: Vector) -> Matrix:
+    """a bᵀ"""
     return scaled(b, a[0]), scaled(b, a[1]), scaled(b, a[2])
 
 
@@ -86,7 +102,11 @@ def inner(a: Matrix, b: Matrix) -> float:
 
 @inline
 def _cross(a: Vector, b: Vector) -> Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+    return (
+        a[1] * b[2] - a[2] * b[1],
+        a[2] * b[0] - a[0] * b[2],
+        a[0] * b[1] - a[1] * b[0],
+    )
 
 
 @inline
@@ -96,9 +116,14 @@ def determinant(m: Matrix) -> float:
 
 @inline
 def inverse(m: Matrix) -> Matrix:
-    factor = 1.0 / determinant(m)
-    a, b, c = _cross(m[1], m[2]), _cross(m[2], m[0]), _cross(m[0], m[1])
-    return transpose((scaled(a, factor), scaled(b, factor), scaled(c, factor)))
+    """The transposed cofactors, over the determinant."""
+    per_determinant = 1.0 / determinant(m)
+    columns = (
+        scaled(_cross(m[1], m[2]), per_determinant),
+        scaled(_cross(m[2], m[0]), per_determinant),
+        scaled(_cross(m[0], m[1]), per_determinant),
+    )
+    return transpose(columns)
 
 
 @inline
@@ -123,16 +148,59 @@ def set_matrix(array: np.ndarray, m: Matrix) -> None:
 
 
 @inline
-def load3(field: np.ndarray, row: int, cell: int) -> Vector:
-    """Lanes from three successive rows."""
-    return load(field, row, cell), load(field, row + 1, cell), load(field, row + 2, cell)
+def _load_rows(field: np.ndarray, first_row: int, first_slot: int) -> Vector:
+    return (
+        load_row(field, first_row, first_slot),
+        load_row(field, first_row + 1, first_slot),
+        load_row(field, first_row + 2, first_slot),
+    )
 
 
 @inline
-def store3(field: np.ndarray, row: int, cell: int, a: Vector) -> None:
-    store(field, row, cell, a[0])
-    store(field, row + 1, cell, a[1])
-    store(field, row + 2, cell, a[2])
+def _store_rows(field: np.ndarray, first_row: int, first_slot: int, a: Vector) -> None:
+    store_row(field, first_row, first_slot, a[0])
+    store_row(field, first_row + 1, first_slot, a[1])
+    store_row(field, first_row + 2, first_slot, a[2])
+
+
+@inline
+def load3(field: np.ndarray, first_slot: int) -> Vector:
+    """One block of a field."""
+    return _load_rows(field, 0, first_slot)
+
+
+@inline
+def store3(field: np.ndarray, first_slot: int, a: Vector) -> None:
+    _store_rows(field, 0, first_slot, a)
+
+
+@inline
+def accumulate3(field: np.ndarray, first_slot: int, a: Vector) -> None:
+    """Add `a` to one block of a field."""
+    store3(field, first_slot, add(load3(field, first_slot), a))
+
+
+@inline
+def load_matrix(matrices: np.ndarray, first_slot: int) -> Matrix:
+    """One block of a (9, slots) array, which holds a matrix per slot, row after row."""
+    return (
+        _load_rows(matrices, 0, first_slot),
+        _load_rows(matrices, 3, first_slot),
+        _load_rows(matrices, 6, first_slot),
+    )
+
+
+@inline
+def accumulate_matrix(matrices: np.ndarray, first_slot: int, m: Matrix) -> None:
+    """Add `m` to one block of a (9, slots) array."""
+    for i in range(3):
+        row_sum = add(_load_rows(matrices, 3 * i, first_slot), m[i])
+        _store_rows(matrices, 3 * i, first_slot, row_sum)
+
+
+@inline
+def sqrt3(a: Vector) -> Vector:
+    return sqrt(a[0]), sqrt(a[1]), sqrt(a[2])
 
 
 @inline
@@ -143,31 +211,3 @@ def where3(mask: Any, yes: Vector, no: Vector) -> Vector:
 @inline
 def total3(a: Vector) -> Vector:
     return total(a[0]), total(a[1]), total(a[2])
-
-
-@inline
-def cholesky(m: Matrix) -> Triangle:
-    """The factor L of m = L Lᵀ, on lanes, with its diagonal stored as reciprocals."""
-    r0 = 1.0 / sqrt(m[0][0])
-    l10, l20 = m[1][0] * r0, m[2][0] * r0
-    r1 = 1.0 / sqrt(m[1][1] - l10 * l10)
-    l21 = (m[2][1] - l20 * l10) * r1
-    return r0, l10, r1, l20, l21, 1.0 / sqrt(m[2][2] - l20 * l20 - l21 * l21)
-
-
-@inline
-def solve_lower(factor: Triangle, a: Vector) -> Vector:
-    """L⁻¹ a"""
-    r0, l10, r1, l20, l21, r2 = factor
-    x = a[0] * r0
-    y = (a[1] - l10 * x) * r1
-    return x, y, (a[2] - l20 * x - l21 * y) * r2
-
-
-@inline
-def solve_upper(factor: Triangle, a: Vector) -> Vector:
-    """L⁻ᵀ a"""
-    r0, l10, r1, l20, l21, r2 = factor
-    z = a[2] * r2
-    y = (a[1] - l21 * z) * r1
-    return (a[0] - l10 * y - l20 * z) * r0, y, z
