@@ -78,7 +78,9 @@ READ_AS = {
     "U10 by its standard name": (grid(u10=wind(standard_name="wind_speed")), 10),
     "U10 by its model": (grid(U10=wind()).assign_attrs(source="CAM"), 10),
     "a thermometer's height": (
-        grid(ws10=wind(), t2m=wind(long_name="2 metre temperature")).assign_coords(height=2.0),
+        grid(ws10=wind(), t2m=wind(units="K", long_name="2 metre temperature")).assign_coords(
+            height=2.0
+        ),
         10,
     ),
 }
@@ -109,6 +111,8 @@ LEFT_OUT = {
     "gusts": {"wsgsmax": wind(2 * SPEED)},
     "maxima": {"sfcWindmax": wind(2 * SPEED)},
     "standard deviation": {"ws_80": wind(SPEED / 9, cell_methods="time: standard_deviation")},
+    "it holds maxima": {"ws_max": wind(2 * SPEED, standard_name="wind_speed", **AT_10_M)},
+    "std": {"ws_std": wind(SPEED / 9, standard_name="wind_speed", **AT_10_M)},
     "how high": {"ws_2": wind(2 * SPEED)},
     "other component": {"u100": wind(EASTWARD)},
     "too low": {"uas": wind(EASTWARD / 2, **MEAN), "vas": wind(NORTHWARD / 2, **MEAN)},

@@ -31,7 +31,8 @@ def _stated(name: str, file: GriddedFile) -> Statistic | None:
         for entry in _METHOD.finditer(text)
         if time_names & set(re.findall(r"\w+", entry["axes"]))
     ]
-    if not methods and re.search(r"\bmax(?:imum)?\b", description(variable)):
+    says_maximum = "max" in name.lower() or re.search(r"\bmax(?:imum)?\b", description(variable))
+    if says_maximum and set(methods) <= {"mean"}:  # as in the mean of each day's maximum
         return "maximum"
     methods = methods or [attribute(variable, "GRIB_stepType")]
     return next((statistic for word, statistic in _STATISTICS.items() if word in methods), None)

@@ -87,7 +87,8 @@ def no_wind(variable: xr.DataArray) -> str | None:
 def other_quantity(variable: xr.DataArray) -> str | None:
     """The words by which a variable says that it is not the wind itself."""
     methods = attribute(variable, "cell_methods").replace("_", " ")
-    words = re.search(_OTHER_QUANTITIES, f"{description(variable)} {methods}")
+    name = str(variable.name).lower().replace("_", " ")
+    words = re.search(_OTHER_QUANTITIES, f"{name} {description(variable)} {methods}")
     is_plainly_wind = _by_standard_name(variable) and words and words[0] in ("shear", "stress")
     return words[0] if words and not is_plainly_wind else None
 
