@@ -26,16 +26,21 @@ include: "workflow/rules/sensitivity.smk"
 include: "workflow/rules/validate.smk"
 include: "workflow/rules/sites.smk"
 include: "workflow/rules/climate.smk"
+include: "workflow/rules/design.smk"
 include: "workflow/rules/report.smk"
 
 
 # A job's own warning scrolls away, and on a cluster never reaches the terminal.
 onsuccess:
     from windtail.records.months.finding import standing_warnings
+    from windtail.workflow.design import stored_warnings
 
     listed_months = plan.settings.season.months
     for warning in standing_warnings(rules.other_months.output.finding, listed_months):
         logger.warning(f"windtail: WARNING: {warning}")
+    if rules.design_table.output.folder in wanted().sections:
+        for warning in stored_warnings(rules.design_table.output.folder):
+            logger.warning(f"windtail: WARNING: {warning}")
 
 
 rule all:
@@ -74,3 +79,9 @@ rule climate:
     input:
         rules.all.input,
         rules.climate_section.output,
+
+
+rule design:
+    input:
+        rules.all.input,
+        rules.design_table.output,

@@ -57,7 +57,7 @@ class Study:
         """How many jobs of each rule a dry run lists."""
         table = self.run("--dry-run", *arguments).partition("Job stats:")[2].split("\n\n")[0]
         counts = {rule: int(n) for rule, n in re.findall(r"^(\w+) +(\d+)$", table, re.MULTILINE)}
-        targets = "total", "all", "sensitivity", "validate", "sites", "climate"
+        targets = "total", "all", "sensitivity", "validate", "sites", "climate", "design"
         return {rule: n for rule, n in counts.items() if rule not in targets}
 
     def table(self, name):

@@ -70,6 +70,12 @@ def mast_files(wildcards):
     return declarable(path for mast in plan.masts for path in mast.files)
 
 
+def files_for_design(wildcards):
+    early(plan.require_storms)
+    early(plan.check_design_sites)
+    return plan.files
+
+
 def fitting_k(wildcards):
     """The wildcard k, refused while the jobs are listed if the region is too small for it."""
     early(plan.require_storms)

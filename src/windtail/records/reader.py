@@ -122,6 +122,11 @@ class Reader:
             return speed
         return np.where(np.isnan(speed), self._variable(speed_sources, seconds, cells), speed)
 
+    def values(self, role: str, height: float, seconds: np.ndarray, cells: Cells) -> np.ndarray:
+        """(steps, cells) of one component, say, as the files have it."""
+        sources = [source for source in self._overlapping(seconds) if source.field.height == height]
+        return self._variable(_with_role(sources, role), seconds, cells)
+
     def _slab_size(self, source: Source, rows: int, columns: int) -> tuple[int, int]:
         """The steps and rows of a slab: whole chunks, as many as suit the processor's cache."""
         chunk_steps, chunk_rows = self.open(source.path).chunks(source.field.name)

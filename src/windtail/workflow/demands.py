@@ -66,6 +66,8 @@ COSTS = {
     "climate_correct": Cost(1050, 0, 200, "nothing"),
     "climate_value": Cost(700, 50, 112),
     "climate_section": Cost(700, 150, 30, "nothing"),
+    "site_directions": Cost(500, 10, 130, "values"),
+    "design_table": Cost(400, 60, 60, "nothing"),
     "site_index": Cost(200, 0, 2, "nothing"),
     "validation_table": Cost(100, 0, 1, "nothing"),
 }

@@ -19,7 +19,7 @@ from windtail.settings.conversion import main_study, plain
 from windtail.settings.loading import load
 from windtail.settings.paths import side_files, with_paths_found
 from windtail.settings.sections import InputSettings, Site
-from windtail.workflow import masts
+from windtail.workflow import design, masts
 from windtail.workflow.runs import Runs
 
 _BYTES_PER_READ_JOB = 400e6
@@ -32,6 +32,7 @@ OPTIONAL_TARGETS = {
     "sensitivity": "sensitivity",
     "validate": "validate",
     "climate": "climate/figures",
+    "design": "design",
 }
 
 # Raise a stage's number when its results change, so that an upgrade reruns it.
@@ -57,6 +58,8 @@ METHODS = {
     "validate": 2,
     "sites": 2,
     "climate": 2,
+    "site_directions": 1,
+    "design": 1,
     "report": 2,
 }
 
@@ -120,6 +123,7 @@ class Plan:
         self.masts = masts.masts_with_paths(settings, self.results)
         self.masts_digest = stamp(masts.measured_files(settings))
         self._masts_are_checked = in_job
+        self._sites_are_checked = in_job
         if "turbine" in configuration and not in_job:
             from windtail.risk import turbines  # slow to import
 
@@ -199,6 +203,11 @@ class Plan:
             masts.check_masts(self.settings, self.files)
         self._masts_are_checked = True
 
+    def check_design_sites(self) -> None:
+        if not self._sites_are_checked and not self._stored_section_holds("design"):
+            design.check_sites(self.settings, self.files)
+        self._sites_are_checked = True
+
     def site_folders(self) -> list[str]:
         if not self.sites:
             raise WindtailError(
@@ -217,6 +226,8 @@ class Plan:
             main_study(self.settings),
             *(plain(getattr(self.settings, target)) for target in targets),
         ]
+        if "design" in targets:
+            sections += [plain(self.settings.sites), plain(self.settings.site_study)]
         if "climate" in targets:
             others = stamp(self.runs.fine_grid + self.runs.polygons)
             sections += [plain(self.settings.sites), self.runs.stamps, others]

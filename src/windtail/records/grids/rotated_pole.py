@@ -21,6 +21,14 @@ def _tilted(lon: np.ndarray, lat: np.ndarray, pole_lat: float) -> tuple[np.ndarr
     return np.arctan2(eastward, tilted_outward), np.arcsin(tilted_upward.clip(-1, 1))
 
 
+def position(data: xr.Dataset) -> tuple[float, float] | None:
+    """The true longitude and latitude of the grid's north pole."""
+    pole = _pole(data)
+    if pole is None:
+        return None
+    return float(pole["grid_north_pole_longitude"]), float(pole["grid_north_pole_latitude"])
+
+
 def axes(data: xr.Dataset) -> tuple[xr.Variable, xr.Variable] | None:
     """The rotated longitudes and latitudes, if the file also says where its pole is."""
     x = _axis(data, "grid_longitude", "rlon")

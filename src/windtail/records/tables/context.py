@@ -16,6 +16,7 @@ class Context:
     chosen: ChosenStations
     notes: Notes
     annual: bool  # whether a row may stand for a year
+    with_directions: bool = False
     only_place: Place | None = None  # of a mast, whatever its tables call it
 
     @classmethod

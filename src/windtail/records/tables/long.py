@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from windtail.errors import WindtailError
-from windtail.records.tables import locations, stations, winds
+from windtail.records.tables import directions, locations, stations, winds
 from windtail.records.tables.context import Context
 from windtail.records.tables.headings import FOOT, Column
 from windtail.records.tables.layout import Layout
@@ -118,6 +118,11 @@ def series_of(
     used |= {number for number in (id_column, height_column) if number is not None}
     _name_the_rest(layout, used, context)
 
+    degrees = {
+        wind.height: directions.of_rows(layout, wind, time_columns, context)
+        for wind, _ in all_winds
+        if context.with_directions
+    }
     for place, station_rows in stations.rows_by_station(layout, id_column, context):
         for wind, is_at_height in all_winds:
             rows = station_rows[is_at_height[station_rows]]
@@ -134,4 +139,5 @@ def series_of(
                 seconds[rows],
                 speed.numbers,
                 dropped=speed.counts(),
+                direction=degrees[wind.height][rows] if degrees else None,
             )

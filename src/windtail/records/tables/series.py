@@ -23,6 +23,7 @@ class Series:
     read: int | None = None  # the rows read; by default, as many as there are speeds
     # Rows that were removed or set to NaN, counted by a short reason such as "flagged as wrong".
     dropped: dict[str, int] = field(default_factory=dict)
+    direction: np.ndarray | None = None  # degrees; only if the `Context` asks for them
 
 
 @dataclass(frozen=True)

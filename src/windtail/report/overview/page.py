@@ -19,6 +19,7 @@ from windtail.risk.limits import BEST_GOOD_WIND, BEST_RISK
 # Each is a template under templates/sections, and its heading.
 SECTIONS = {
     "answer": "The answer",
+    "design": "Design",
     "explore": "Explore",
     "maps": "Maps",
     "turbine": "The turbine",
@@ -29,7 +30,7 @@ SECTIONS = {
     "record": "The record",
     "method": "Method",
 }
-OPTIONAL_SECTIONS = {"climate", "validate", "sensitivity"}  # each from the target of its name
+OPTIONAL_SECTIONS = {"climate", "design", "validate", "sensitivity"}  # each from its target
 TOP_SITES = 10
 
 

@@ -1,0 +1,53 @@
+"""The customary estimate of the 50-year wind: a Gumbel fit to the seasons' maxima."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, special
+
+FEWEST_MAXIMA = 5
+_YEARLY_RATE = -np.log(0.98)  # of storms above the 50-year level
+
+
+class Gumbel(NamedTuple):
+    location: float  # α
+    scale: float  # β
+
+    @property
+    def level(self) -> float:
+        """The 50-year level."""
+        return self.location - self.scale * np.log(_YEARLY_RATE)
+
+    @property
+    def cov(self) -> float:
+        """The coefficient of variation: the maxima's standard deviation over their mean."""
+        mean = self.location + np.euler_gamma * self.scale
+        return np.pi * self.scale / (np.sqrt(6) * mean)
+
+
+NO_FIT = Gumbel(np.nan, np.nan)
+
+
+def fit(maxima: np.ndarray) -> Gumbel:
+    """By L-moments. Too few maxima, or equal ones, have `NO_FIT`."""
+    count = len(maxima)
+    if count < FEWEST_MAXIMA or np.ptp(maxima) == 0:
+        return NO_FIT
+    l_scale = np.sort(maxima) @ np.linspace(-1, 1, count) / count
+    scale = float(l_scale / np.log(2))
+    return Gumbel(float(maxima.mean()) - np.euler_gamma * scale, scale)
+
+
+def mixed_level(storm_types: Sequence[Gumbel]) -> float:
+    """The 50-year level of independent kinds of storm together; NaN unless each has a fit."""
+    levels = np.array([storm_type.level for storm_type in storm_types])
+    if len(levels) == 0 or np.isnan(levels).any():
+        return np.nan
+    location, scale = np.transpose(storm_types)
+
+    def log_excess_rate(speed: float) -> float:
+        return special.logsumexp((location - speed) / scale) - np.log(_YEARLY_RATE)
+
+    margin = len(levels) * scale.max()
+    return float(optimize.brentq(log_excess_rate, levels.max() - margin, levels.max() + margin))

@@ -1,0 +1,90 @@
+"""A site's wind through the seasons, and each season's maximum."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from windtail.common.arrays import Columns
+from windtail.errors import WindtailError
+from windtail.records import lookup
+from windtail.records.season import SeasonRecord
+from windtail.settings.sections import InputSettings, Site
+
+
+def cells_of(sites: Sequence[Site], cells: Columns, reading: InputSettings) -> np.ndarray:
+    """The record's cell at each site. A site outside the region is refused."""
+    if not sites:
+        raise WindtailError(
+            "The target `design` needs `sites`. List some, as in "
+            "`sites: [{name: A, lon: 8.0, lat: 55.5}]` or `sites: [{name: B, station: Schiphol}]`."
+        )
+    matches = [
+        lookup.find(cells, site.whereabouts, reading, f"`sites`: {site.name!r}") for site in sites
+    ]
+    return np.array([match.cell for match in matches])
+
+
+@dataclass(frozen=True)
+class SiteWind:
+    """The record at the hub, at each of the season's steps. NaN marks a gap."""
+
+    record: SeasonRecord
+    in_storms: np.ndarray  # by the shear of strong winds
+    all_hours: np.ndarray  # by the shear of all hours, and times a mast's mean ratio
+    direction: np.ndarray  # degrees from true north, whence the wind blows
+    least_coverage: float
+
+    @cached_property
+    def valid(self) -> np.ndarray:
+        return ~np.isnan(self.in_storms)
+
+    def _by_season(self, combine: np.ufunc, values: np.ndarray) -> np.ndarray:
+        return combine.reduceat(values, self.record.seasons.start[:-1], dtype=float)
+
+    def seasons_covered_by(self, steps: np.ndarray, whole: np.ndarray | float) -> np.ndarray:
+        """Which seasons have enough of the marked steps, of the `whole` that each could have."""
+        count = self._by_season(np.add, steps)
+        return (count > 0) & (count >= self.least_coverage * whole)
+
+    def highest_of(self, steps: np.ndarray) -> np.ndarray:
+        """Every season's maximum over the marked steps, or 0 if it has none."""
+        return self._by_season(np.maximum, np.where(steps & self.valid, self.in_storms, 0))
+
+    @cached_property
+    def covered(self) -> np.ndarray:
+        """The seasons that are complete enough for their maxima to count."""
+        return self.seasons_covered_by(self.valid, self.record.seasons.whole)
+
+    @property
+    def years(self) -> np.ndarray:
+        return self.record.seasons.year[self.covered]
+
+    @cached_property
+    def maxima(self) -> np.ndarray:
+        return self.highest_of(self.valid)[self.covered]
+
+    @property
+    def means(self) -> np.ndarray:
+        totals = self._by_season(np.add, np.nan_to_num(self.in_storms))
+        return totals[self.covered] / self._by_season(np.add, self.valid)[self.covered]
+
+    def _steps_in(self, months: Sequence[int]) -> np.ndarray:
+        return np.isin(self.record.seasons.steps, self.record.timeline.seasons(months).steps)
+
+    def maxima_in(self, months: Sequence[int]) -> np.ndarray:
+        """The maxima of some months alone, in the seasons that have enough of those months."""
+        steps = self._steps_in(months) & self.valid
+        if not steps.any():
+            return np.empty(0)
+        studied = [month for month in months if month in self.record.months]
+        whole = float(self.record.timeline.seasons(studied).whole.min())
+        return self.highest_of(steps)[self.seasons_covered_by(steps, whole)]
+
+    def count_maxima_at(self, steps: np.ndarray) -> int:
+        """How many of the seasons' maxima fall on the marked steps."""
+        return int(np.count_nonzero(self.highest_of(steps)[self.covered] == self.maxima))
+
+    def count_maxima_in(self, months: Sequence[int]) -> int:
+        return self.count_maxima_at(self._steps_in(months))

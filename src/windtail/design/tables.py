@@ -1,0 +1,61 @@
+"""The design as tables: a row per site, and a row per site and sector."""
+
+from dataclasses import asdict
+
+import pandas as pd
+
+from windtail.design.assessment import Assessment
+from windtail.design.classes import class_of
+from windtail.design.sectors import centres
+from windtail.design.site_design import SiteDesign
+
+_SECTOR_COLUMNS = ["site", "direction", "frequency", "factor", "v50"]
+
+
+def _row(site: SiteDesign, assessment: Assessment) -> dict[str, object]:
+    v50_class = site.for_class(site.levels.v50)
+    v50_class_q95 = site.for_class(site.levels.v50_q95)
+    return {
+        "site": site.name,
+        "lon": site.lon,
+        "lat": site.lat,
+        "hub_height": assessment.rules.hub_height,
+        "calibrated": site.calibrated,
+        **asdict(site.levels),
+        "ve50": site.ve50,
+        "v50_gumbel": site.v50_gumbel,
+        "cov": site.baseline.cov,
+        "eta": site.eta,
+        "air_density": site.air_density,
+        "v50_class": v50_class,
+        "class": class_of(v50_class) if assessment.is_whole_year else None,
+        "class_q95": class_of(v50_class_q95) if assessment.is_whole_year else None,
+        "mean_speed": site.mean_speed,
+        "v50_mixed": site.v50_mixed,
+        "trend": site.trend.slope,
+        "trend_p": site.trend.p,
+        "break_year": site.step_change.year,
+        "break_p": site.step_change.p,
+        "warnings": " ".join([*assessment.general_warnings, *site.warnings]),
+        "months": assessment.months,
+    }
+
+
+def design_table(assessment: Assessment) -> pd.DataFrame:
+    """What `design/table.csv` holds."""
+    table = pd.DataFrame([_row(site, assessment) for site in assessment.sites])
+    return table.astype({"break_year": "Int64"})
+
+
+def sector_table(assessment: Assessment) -> pd.DataFrame:
+    """What `design/sectors.csv` holds. A site with no directions has no rows."""
+    directions = centres(assessment.rules.design.sectors)
+    rows = [
+        (site.name, direction, frequency, factor, factor * site.levels.v50)
+        for site in assessment.sites
+        if site.sectors
+        for direction, frequency, factor in zip(
+            directions, site.sectors.frequency, site.sectors.factor, strict=True
+        )
+    ]
+    return pd.DataFrame(rows, columns=_SECTOR_COLUMNS)

@@ -1,0 +1,78 @@
+"""The wind's direction in each row of a long table."""
+
+import re
+from collections.abc import Set
+
+import numpy as np
+
+from windtail.records.tables import cells, speeds
+from windtail.records.tables.context import Context
+from windtail.records.tables.headings import Column
+from windtail.records.tables.layout import Layout
+from windtail.records.tables.winds import Wind
+
+_QUALIFIER = "mean|avg|average|hourly|daily|dominant|true|at|from|deg|degrees?|agl|ft|m|[nsewab]"
+_WORD = "(?:wind|wd|w)?(?:dir|direction|richtung|richting)|wd|drct|windfromdirection"
+_NAME = re.compile(rf"(?:{_QUALIFIER})*(?:{_WORD})(?:{_QUALIFIER})*")
+_OF_PRODUCERS = ("d", "dd", "ddvec")  # in anybody's table these may be anything
+_NOT_FROM_TRUE_NORTH = re.compile(r"(?i)mag|grid|relative|std|sigma|towards")
+_IN_TENS = re.compile(r"(?i)10'?s (of )?deg|tens of deg")
+_FULL_TURN = 360
+_MOST_CODES = 3
+DOUBTED = "The directions"  # how a warning about them begins
+
+
+def _is_direction(layout: Layout, column: Column) -> bool:
+    heading = layout.sheet.header[column.number]
+    name = re.sub(r"\d", "", layout.sheet.names[column.number])
+    is_named = _NAME.fullmatch(name) or (layout.producer and name in _OF_PRODUCERS)
+    return bool(is_named) and not _NOT_FROM_TRUE_NORTH.search(heading)
+
+
+def _number_or_gap(text: str) -> float:
+    """Words such as VRB, for a variable wind, are no direction."""
+    number = cells.number(text)
+    return np.nan if number is None else number
+
+
+def _from_column(layout: Layout, column: Column, context: Context) -> np.ndarray:
+    """Angles may run from 0 to 360, or from −180 to 180. Any other number is a code for a gap."""
+    sheet = layout.sheet
+    heading = sheet.header[column.number]
+    written = sheet.convert(column.number, _number_or_gap)
+    degrees = written * (10 if _IN_TENS.search(heading) else 1)
+    is_signed = len(np.unique(degrees[degrees < 0])) > _MOST_CODES
+    lowest = -_FULL_TURN / 2 if is_signed else 0
+    is_angle = (degrees >= lowest) & (degrees <= _FULL_TURN)
+    degrees = np.where(is_angle & ~np.isin(written, context.settings.missing), degrees, np.nan)
+    if 0 < np.nanmax(degrees, initial=0) <= _FULL_TURN / 10:
+        context.notes.warn(
+            f"{DOUBTED} {heading!r} of {sheet.path} never pass 36, so they may be radians, tens "
+            "of degrees or compass points. They are not used. Give them in degrees."
+        )
+        return np.full(len(degrees), np.nan)
+    return degrees % _FULL_TURN
+
+
+def _from_components(layout: Layout, wind: Wind, context: Context) -> np.ndarray:
+    eastward, northward = (
+        speeds.as_written(layout.sheet, layout.columns[number], context.settings, context.notes)
+        for number in wind.columns
+    )
+    return np.degrees(np.arctan2(-eastward.numbers, -northward.numbers)) % _FULL_TURN
+
+
+def of_rows(layout: Layout, wind: Wind, time_columns: Set[int], context: Context) -> np.ndarray:
+    """Degrees whence the wind blows, from its components or the vane nearest it. NaN if unknown."""
+    if len(wind.columns) == 2:
+        return _from_components(layout, wind, context)
+    vanes = [
+        column
+        for column in layout.columns
+        if column.number not in time_columns and _is_direction(layout, column)
+    ]
+    for vane in sorted(vanes, key=lambda vane: abs((vane.height or np.inf) - wind.height)):
+        degrees = _from_column(layout, vane, context)
+        if not np.isnan(degrees).all():
+            return degrees
+    return np.full(len(layout.sheet.body), np.nan)

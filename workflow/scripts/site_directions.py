@@ -1,0 +1,22 @@
+"""Read the directions at the sites."""
+
+from windtail.workflow.jobs import job
+
+with job(snakemake) as outputs:
+    from windtail.design.site_wind import cells_of
+    from windtail.records.catalogue import Catalogue
+    from windtail.records.directions import read_directions
+    from windtail.records.hub import HubHeight
+
+    inputs = snakemake.input
+    params = snakemake.params
+    catalogue = Catalogue.read(inputs.catalogue)
+    directions = read_directions(
+        catalogue,
+        list(inputs.files),
+        params.reading,
+        height=catalogue.heights[HubHeight.read(inputs.hub).level],
+        months=params.months,
+        cells=cells_of(params.sites, catalogue.cells, params.reading),
+    )
+    directions.write(outputs["directions"])
