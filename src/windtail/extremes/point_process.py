@@ -16,7 +16,11 @@ LOWEST_REGULAR_SHAPE = -0.4
 
 
 def expm1_ratio(x: np.ndarray) -> np.ndarray:
-    """(eˣ − 1) / x"""
+    """(eˣ − 1) / x
+
+    This is `scipy.special.exprel`. It runs on every draw, where scipy's takes a fifth longer, and
+    in jobs that need nothing else of `scipy.special`, which takes 0.2 s to import.
+    """
     return np.divide(np.expm1(x), x, out=np.ones_like(x), where=x != 0)
 
 

@@ -33,7 +33,7 @@ class PeakData(NamedTuple):
     """What the likelihood needs, by slot. An excess y is a peak less the threshold."""
 
     threshold: np.ndarray
-    count: np.ndarray
+    number: np.ndarray  # of peaks
     years: np.ndarray
     largest_excess: np.ndarray
     power_sums: np.ndarray  # (4, slots): the sums of y, y², y³ and y⁴
@@ -107,7 +107,7 @@ def _peak_data(model: Neighbourhood, slot: np.ndarray) -> PeakData:
     ]
     return PeakData(
         threshold=to_slots(model.threshold, slot),
-        count=to_slots(model.count, slot),
+        number=to_slots(model.count, slot),
         years=to_slots(model.years, slot),
         largest_excess=to_slots(largest, slot),
         power_sums=to_field(np.column_stack(power_sums), slot),

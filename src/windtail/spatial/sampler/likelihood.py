@@ -94,7 +94,7 @@ def log_likelihood(layout: Layout, block: int, whitened: Vector) -> Lanes:
 
     lower_power, upper_power = layout.shape_powers
     value = (
-        load(peaks.count, first_slot) * (log_rate - log_scale - log_t)
+        load(peaks.number, first_slot) * (log_rate - log_scale - log_t)
         - load(peaks.years, first_slot) * exp(log_rate)
         - (1.0 + shape) * per_excess_scale * log_sum_over_eta
         + lower_power * log(0.5 + shape)
