@@ -183,7 +183,8 @@ def marginal(directory, files, **config):
 
     settings = load(config)
     catalogue, record, hub = season_at_hub(directory, files, settings)
-    flags, listing = screen(catalogue, record, hub.level, settings.input.spikes == "drop")
+    drop = settings.input.spikes == "drop"
+    flags, listing, _ = screen(catalogue, record, hub, drop, settings.hub.shear)
     peaks = RegionPeaks.joined(find_peaks(replace(record, flags=flags), hub, 0.95, 24))
     fits = fit_cells(peaks, settings.model.shape_prior, settings.peaks.min_count)
     return marginal_table(catalogue.cells, fits, hub.fitted_shear), listing

@@ -70,7 +70,7 @@ rule hub_height:
 
 
 rule screen:
-    """Flag values that neither neighbours in space nor in time support."""
+    """Find codes, stuck sensors and false spikes, and account for every value."""
     input:
         catalogue=rules.catalogue.output.catalogue,
         parts=SEASON_PARTS,
@@ -78,6 +78,7 @@ rule screen:
     output:
         flags=f"{WORK}/flags.nc",
         table=f"{RESULTS}/flagged.csv",
+        account=f"{RESULTS}/account.csv",
     log:
         f"{LOGS}/screen.log",
     benchmark:
@@ -88,7 +89,7 @@ rule screen:
     resources:
         **demands.of("screen"),
     params:
-        **plan.params("screen", "input.spikes"),
+        **plan.params("screen", "input.spikes", "hub.shear"),
     script:
         "../scripts/screen.py"
 

@@ -1,4 +1,4 @@
-"""Flag false spikes."""
+"""Check the season's wind, and account for its values."""
 
 from windtail.workflow.jobs import job
 
@@ -13,7 +13,9 @@ with job(snakemake) as outputs:
     params = snakemake.params
     catalogue = Catalogue.read(inputs.catalogue)
     record = SeasonRecord.open(inputs.catalogue, inputs.parts)
-    level = HubHeight.read(inputs.hub).level
-    screening = screen(catalogue, record, level, params.spikes == "drop", snakemake.threads)
+    hub = HubHeight.read(inputs.hub)
+    drop = params.spikes == "drop"
+    screening = screen(catalogue, record, hub, drop, params.shear, snakemake.threads)
     screening.flags.write(outputs["flags"])
     write_csv(screening.listing, outputs["table"])
+    write_csv(screening.account.table(), outputs["account"])

@@ -49,7 +49,7 @@ class Pipeline:
         self._display.stage("screening it")
         hub = to_hub_height(catalogue, record, settings.hub)
         drop = settings.input.spikes == "drop"
-        screening = screen(catalogue, record, hub.level, drop, self._cores)
+        screening = screen(catalogue, record, hub, drop, settings.hub.shear, self._cores)
         return replace(record, flags=screening.flags), hub
 
     def _operate(self, record: SeasonRecord, hub: HubHeight, curve: PowerCurve) -> Operation:

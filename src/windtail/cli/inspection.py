@@ -1,6 +1,8 @@
 """`windtail inspect`: what some files hold, and a configuration to start from."""
 
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 import yaml
 
@@ -10,19 +12,44 @@ from windtail.records import scanning, steps
 from windtail.records.facts import facts_of
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.months.coverage import coverage_of
-from windtail.records.record import Notes, Record, UnknownError
+from windtail.records.quality.remarks import warnings_of
+from windtail.records.record import Notes, Record, UnknownError, shortened
 from windtail.records.tables import locations, time_columns
 from windtail.settings.loading import load
 from windtail.spatial.cluster_count import suitable_k
 
-# These let the scan go on, so that all that is unknown comes out at once. None is ever printed.
-_STAND_INS = {"height": 1, "units": "m/s", "date_order": "day_first"}
-_HINTS = {
-    "height": "metres above ground",
-    "units": "m/s, 0.1 m/s, knots, km/h or mph",
-    "date_order": "day_first or month_first",
+Keys = Mapping[str, object]  # of the section `input`, as the command line sets them
+
+
+class Question(NamedTuple):
+    """Something that files may not say."""
+
+    stand_in: object  # lets the scan go on, so that all questions come at once. Never printed
+    hint: str
+    fact: str  # the label of the fact that depends on it
+
+
+_QUESTIONS = {
+    "height": Question(1, "metres above ground", "Heights"),
+    "units": Question("m/s", "m/s, 0.1 m/s, knots, km/h or mph", "Units"),
+    "date_order": Question("day_first", "day_first or month_first", "Time span"),
 }
+_GUESSED_HUB_HEIGHT = 140
 _CELLS_FOR_TWO_CLUSTERS = 50
+
+
+def _option(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
+
+
+def _dump(section: Keys) -> str:
+    """YAML, with the innermost lists and sections on one line."""
+    text = yaml.safe_dump(section, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    return text.strip()
+
+
+def _comment(label: str, text: str) -> str:
+    return " ".join(f"# {label}: {text}".splitlines())
 
 
 def _is_locations(path: str) -> bool:
@@ -38,67 +65,91 @@ def _is_locations(path: str) -> bool:
     return not (is_named or is_above_a_record or sheet.has("valid"))
 
 
-def _scan(files: list[str], given: dict[str, Any]) -> tuple[Record, list[str]]:
+def _with_locations_apart(patterns: list[str], keys: Keys) -> tuple[list[str], Keys]:
+    """The patterns of the wind's files, and the keys with any table of locations among them."""
+    files = find_files(patterns, "FILES")
+    if len(files) == 1 or "locations" in keys:
+        return patterns, keys
+    as_typed = patterns if len(patterns) == len(files) else files
+    tables = [path for path in as_typed if _is_locations(path)]
+    if not tables:
+        return patterns, keys
+    not_wind = find_files(tables)
+    return [path for path in files if path not in not_wind], {**keys, "locations": tables[-1]}
+
+
+def _scan(files: list[str], keys: Keys) -> tuple[Record, list[str]]:
+    """The record, and the keys for which it took stand-ins."""
     unknown: list[str] = []
     while True:
-        config = load({"input": given | {k: _STAND_INS[k] for k in unknown}})
+        stand_ins = {key: _QUESTIONS[key].stand_in for key in unknown}
+        settings = load({"input": {**keys, **stand_ins}})
         try:
-            return scanning.scan(files, config.input, config.region), unknown
+            return scanning.scan(files, settings.input, settings.region), unknown
         except UnknownError as error:
-            if error.key not in _STAND_INS or error.key in unknown:
-                raise WindtailError(f"{error} Here, pass it with --{error.key}.") from None
+            if error.key not in _QUESTIONS or error.key in unknown:
+                raise WindtailError(f"{error} Here, pass it with {_option(error.key)}.") from None
             unknown.append(error.key)
+
+
+def _without_checks(record: Record) -> Record:
+    """The checks of quality mean little while units, height or dates are stand-ins."""
+    of_checks = warnings_of(record.remarks)
+    warnings = [warning for warning in record.notes.warnings if warning not in of_checks]
+    return replace(record, notes=replace(record.notes, warnings=warnings), entries=[], remarks=[])
+
+
+def _findings(record: Record, files: list[str], unknown: list[str], months: list[int]) -> list[str]:
+    if unknown:
+        record = _without_checks(record)
+    facts = facts_of(record, files) | record.account.details("kept")
+    facts |= {_QUESTIONS[key].fact: "unknown" for key in unknown}
+    facts.setdefault("Values", "not checked here; a study checks and counts them")
+    warnings = coverage_of(record.timeline).warnings(months) + shortened(record.notes.warnings)
+    lines = [_comment(label, text) for label, text in facts.items()]
+    return lines + [_comment("Warning", warning) for warning in warnings]
 
 
 def _proposals(record: Record, months: list[int]) -> list[str]:
     """The lines that set what the files cannot say, each under its reason."""
-    hub: dict[str, Any] = {"height": 140}
+    hub: dict[str, object] = {"height": _GUESSED_HUB_HEIGHT}
     if len(record.heights) > 1:
         hub["shear"] = "fit"
     cells = len(record.cells["lon"])
     k = suitable_k(cells)
-    other_ks = sorted({max(k // 2, 1), k, 2 * k if cells >= _CELLS_FOR_TWO_CLUSTERS else k})
+    smaller_k = max(k // 2, 1)
+    larger_k = 2 * k if cells >= _CELLS_FOR_TWO_CLUSTERS else k
     return [
         "# The hub height, in metres, is a guess. Set your turbine's: a higher hub has more wind.",
         _dump({"hub": hub}),
         "# Every month that the record covers. Storms in a month that is left out do not count.",
         _dump({"season": {"months": months}}),
         "# Cluster counts that suit the number of places.",
-        _dump({"clusters": {"k": k}, "sensitivity": {"k": other_ks}}),
+        _dump({"clusters": {"k": k}, "sensitivity": {"k": sorted({smaller_k, k, larger_k})}}),
     ]
 
 
-def inspect(patterns: list[str], given: dict[str, Any]) -> tuple[str, list[str]]:
-    """YAML with the findings as comments, and whatever stands in the way of a study."""
-    files = find_files(patterns, "FILES")
-    if len(files) > 1 and "locations" not in given:
-        for path in filter(_is_locations, patterns if len(patterns) == len(files) else files):
-            given = {**given, "locations": path}
-            patterns = files = [other for other in files if other not in find_files([path])]
-    record, unknown = _scan(files, given)
-    coverage = coverage_of(record.timeline)
-    months = coverage.covered
-    facts = facts_of(record, files)
-    labels = {"height": "Heights", "units": "Units", "date_order": "Time span"}
-    facts |= {labels[key]: "unknown" for key in unknown}
-    problems = [f"The files do not give the {k}: pass --{k.replace('_', '-')}." for k in unknown]
+def _problems(record: Record, unknown: list[str], months: list[int]) -> list[str]:
+    problems = [f"The files do not give the {key}: pass {_option(key)}." for key in unknown]
     try:
         steps.usable_seasons(record.timeline, months)
     except WindtailError as error:
         problems.append(str(error))
-
-    warnings = coverage.warnings(months) + record.notes.warnings
-    notes = [*facts.items(), *(("Warning", warning) for warning in warnings)]
-    lines = [" ".join(f"# {label}: {text}".splitlines()) for label, text in notes]
-    settings = {"input": {"files": patterns, **given}}
-    lines += ["", _dump({"name": "study"}), _dump(settings)]
-    lines += [f"  {key}: null  # fill in: {_HINTS[key]}" for key in unknown]
-    lines += _proposals(record, months)
-    return "\n".join(lines), problems
+    return problems
 
 
-def _dump(value: dict[str, Any]) -> str:
-    flow = False if "name" in value else None
-    return yaml.safe_dump(
-        value, sort_keys=False, allow_unicode=True, default_flow_style=flow
-    ).strip()
+def inspect(patterns: list[str], keys: Keys) -> tuple[str, list[str]]:
+    """YAML with the findings as comments, and whatever stands in the way of a study."""
+    patterns, keys = _with_locations_apart(patterns, keys)
+    files = find_files(patterns, "FILES")
+    record, unknown = _scan(files, keys)
+    months = coverage_of(record.timeline).covered
+    lines = [
+        *_findings(record, files, unknown, months),
+        "",
+        "name: study",
+        _dump({"input": {"files": patterns, **keys}}),
+        *(f"  {key}: null  # fill in: {_QUESTIONS[key].hint}" for key in unknown),
+        *_proposals(record, months),
+    ]
+    return "\n".join(lines), _problems(record, unknown, months)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from windtail.common.storage import PathLike
 from windtail.records.averaging import Averaging, shared_by
 from windtail.records.facts import facts_of
 from windtail.records.frame import Frame
-from windtail.records.record import Field, Record, Source
+from windtail.records.quality.account import Account
+from windtail.records.record import Field, Record, Source, shortened
 from windtail.records.timeline import UNITS, Timeline
 from windtail.settings.sections import InputSettings
 
@@ -29,6 +30,7 @@ class Catalogue:
     facts: dict[str, str]
     warnings: list[str]
     simulated: bool
+    account: Account = field(default_factory=Account)
 
     @property
     def cells(self) -> Columns:
@@ -57,8 +59,9 @@ class Catalogue:
             static=reading.static or (),
             missing=reading.missing,
             facts=facts_of(record, files),
-            warnings=record.notes.warnings,
+            warnings=shortened(record.notes.warnings),
             simulated=record.simulated,
+            account=record.account,
         )
 
     def write(self, path: PathLike) -> None:
@@ -75,6 +78,7 @@ class Catalogue:
             record=json.dumps(self.facts),
             warnings=json.dumps(self.warnings),
             simulated=int(self.simulated),
+            account=self.account.to_json(),
         ) as file:
             self.frame.put(file)
             storage.put(file, "time", {"time": self.timeline.seconds})
@@ -108,17 +112,23 @@ class Catalogue:
                 facts=json.loads(file.record),
                 warnings=storage.warnings_in(file),
                 simulated=bool(file.simulated),
+                account=_stored_account(file),
             )
+
+
+def _stored_account(file: storage.Group) -> Account:
+    """Release 0.1.0 kept none."""
+    return Account.from_json(file.account) if "account" in file.ncattrs() else Account()
 
 
 def _stored_sources(file: storage.Group) -> list[Source]:
     all_seconds = file["seconds"][:]
     sources = []
     start = 0
-    for path, field, length, preliminary in json.loads(file.sources):
+    for path, wind, length, preliminary in json.loads(file.sources):
         seconds = all_seconds[start : start + length]
-        field["averaging"] = Averaging(**field.get("averaging", {}))
-        sources.append(Source(path, Field(**field), seconds, preliminary))
+        wind["averaging"] = Averaging(**wind.get("averaging", {}))
+        sources.append(Source(path, Field(**wind), seconds, preliminary))
         start += length
     return sources
 

@@ -5,8 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from windtail.records import steps
-from windtail.records.record import Record
+from windtail.records.record import Record, shortened
 from windtail.records.timeline import Timeline
+
+_LONGEST_TEXT = 4000
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"
 
 
 def _places(record: Record) -> str:
@@ -47,6 +53,7 @@ def facts_of(record: Record, files: Sequence[str]) -> dict[str, str]:
         "Step": steps.describe(timeline.step),
         "Gaps": _gaps(timeline),
     }
+    facts |= record.account.summary("kept")
     if record.notes.assumed:
-        facts["Assumed"] = " ".join(record.notes.assumed)
-    return facts
+        facts["Assumed"] = " ".join(shortened(record.notes.assumed))
+    return {label: _clipped(text) for label, text in facts.items()}

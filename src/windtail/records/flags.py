@@ -1,28 +1,109 @@
-"""The values that a study drops as false."""
+"""What the screen found: the values that a study drops, and the gaps that other heights fill."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from windtail.common import storage
 from windtail.common.storage import PathLike
 
+# Each span is the steps `start` to before `stop` of one cell, at one of the record's levels.
+_SPAN = [("level", "i4"), ("cell", "i8"), ("start", "i8"), ("stop", "i8")]
+GAP = np.dtype(_SPAN)
+FILL = np.dtype([*_SPAN, ("source_level", "i4"), ("factor", "f4")])
+
+
+def _within(spans: np.ndarray, level: int, steps: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    """The spans that touch these ascending steps and cells, with positions among those."""
+    if len(spans) == 0:
+        return spans
+    spans = spans[(spans["level"] == level) & np.isin(spans["cell"], cells)]
+    spans["cell"] = np.searchsorted(cells, spans["cell"])
+    spans["start"] = np.searchsorted(steps, spans["start"])
+    spans["stop"] = np.searchsorted(steps, spans["stop"])
+    return spans[spans["start"] < spans["stop"]]
+
 
 @dataclass(frozen=True)
 class Flags:
-    cell: np.ndarray
+    cell: np.ndarray  # of each false spike that is dropped
     step: np.ndarray  # among the season's steps
     warnings: list[str]
+    gaps: np.ndarray = field(default_factory=lambda: np.empty(0, GAP))  # codes and stuck sensors
+    fills: np.ndarray = field(default_factory=lambda: np.empty(0, FILL))
+    facts: dict[str, str] = field(default_factory=dict)  # the account of the values, for people
+
+    def _blank_gaps(
+        self, speed: np.ndarray, level: int, steps: np.ndarray, cells: np.ndarray
+    ) -> np.ndarray:
+        for gap in _within(self.gaps, level, steps, cells):
+            speed[gap["start"] : gap["stop"], gap["cell"]] = np.nan
+        return speed
+
+    def mend(
+        self,
+        speed: np.ndarray,
+        level: int,
+        steps: np.ndarray,
+        cells: np.ndarray,
+        read_level: Callable[[int], np.ndarray],
+    ) -> None:
+        """Change (steps, cells) in place. `read_level` gives the same block at another level."""
+        self._blank_gaps(speed, level, steps, cells)
+        fills = _within(self.fills, level, steps, cells)
+        for source_level in np.unique(fills["source_level"]).tolist():
+            source = self._blank_gaps(read_level(source_level), source_level, steps, cells)
+            for fill in fills[fills["source_level"] == source_level]:
+                span = slice(fill["start"], fill["stop"]), fill["cell"]
+                scaled = fill["factor"] * source[span]
+                speed[span] = np.where(np.isnan(speed[span]), scaled, speed[span])
+        if len(self.cell):
+            inside = np.isin(self.step, steps) & np.isin(self.cell, cells)
+            rows = np.searchsorted(steps, self.step[inside])
+            speed[rows, np.searchsorted(cells, self.cell[inside])] = np.nan
+
+    def on_timeline(self, season_steps: np.ndarray, length: int) -> "Flags":
+        """With steps counted on the whole timeline. A fill reaches on into the months around it."""
+        gaps = self.gaps.copy()
+        gaps["start"] = season_steps[gaps["start"]]
+        gaps["stop"] = season_steps[gaps["stop"] - 1] + 1
+        fills = self.fills.copy()
+        fills["start"] = np.append(0, season_steps + 1)[fills["start"]]
+        fills["stop"] = np.append(season_steps, length)[fills["stop"]]
+        return replace(self, step=season_steps[self.step], gaps=gaps, fills=fills)
 
     def write(self, path: PathLike) -> None:
-        with storage.create(path, warnings=json.dumps(self.warnings)) as file:
+        texts = {"warnings": json.dumps(self.warnings), "facts": json.dumps(self.facts)}
+        with storage.create(path, **texts) as file:
             storage.put(file, "flag", {"cell": self.cell, "step": self.step})
+            for name, spans in (("gaps", self.gaps), ("fills", self.fills)):
+                columns = {column: spans[column] for column in spans.dtype.names or ()}
+                storage.put(file.createGroup(name), "span", columns)
 
     @classmethod
     def read(cls, path: PathLike) -> "Flags":
+        """Release 0.1.0 stored only the spikes and the warnings."""
         with storage.open_stored(path) as file:
-            return cls(file["cell"][:], file["step"][:], storage.warnings_in(file))
+            return cls(
+                cell=file["cell"][:],
+                step=file["step"][:],
+                warnings=storage.warnings_in(file),
+                gaps=_stored_spans(file, "gaps", GAP),
+                fills=_stored_spans(file, "fills", FILL),
+                facts=json.loads(getattr(file, "facts", "{}")),
+            )
+
+
+def _stored_spans(file: storage.Group, name: str, kind: np.dtype) -> np.ndarray:
+    if name not in file.groups:
+        return np.empty(0, kind)
+    columns = storage.columns(file[name], "span")
+    spans = np.empty(len(columns["cell"]), kind)
+    for column, values in columns.items():
+        spans[column] = values
+    return spans
 
 
 NO_FLAGS = Flags(np.empty(0, int), np.empty(0, int), [])

@@ -9,9 +9,12 @@ from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
 from windtail.records.averaging import UNSTATED, Averaging
 from windtail.records.frame import Coordinate
+from windtail.records.quality.account import Account, Entry
+from windtail.records.quality.remarks import Remark
 from windtail.records.timeline import Timeline
 
 SKIPPED = np.iinfo(np.int64).min  # the time of a step that a source leaves to another
+_MOST_NOTES = 20  # of each kind, in a report
 
 
 class UnknownError(WindtailError):
@@ -47,7 +50,16 @@ class Source:
 
     @cached_property
     def span(self) -> tuple[int, int]:
-        return self.seconds[self.seconds != SKIPPED].min(), self.seconds.max()
+        """Its first time and its last."""
+        seconds = self.seconds[self.seconds != SKIPPED]
+        return seconds.min(), seconds.max()
+
+
+def shortened(notes: list[str]) -> list[str]:
+    """So many as a report can show. A record's account has the others."""
+    if len(notes) <= _MOST_NOTES:
+        return notes
+    return [*notes[:_MOST_NOTES], f"account.csv has {len(notes) - _MOST_NOTES:,} more notes."]
 
 
 @dataclass
@@ -59,6 +71,7 @@ class Notes:
     units: set[str] = field(default_factory=set)  # as the files spell them
     variables: set[str] = field(default_factory=set)
     left_out: dict[str, str] = field(default_factory=dict)  # why, by what
+    has_gusts: bool = False
 
     def assume(self, text: str) -> None:
         if text not in self.assumed:
@@ -76,6 +89,7 @@ class Notes:
         self.left_out.setdefault(what, why)
 
     def gusts(self, name: str) -> None:
+        self.has_gusts = True
         self.warn(
             f"{name} holds gusts. Cut-out speeds refer to ten-minute means, which are lower, so "
             "the levels are those of gusts and the risk is overstated."
@@ -98,6 +112,14 @@ class Record:
     notes: Notes
     simulated: bool = False
     table: Columns = field(default_factory=dict)  # (time, station) values of the pathless sources
+    entries: list[Entry] = field(default_factory=list)  # of tables; a grid's wind is not yet read
+    remarks: list[Remark] = field(default_factory=list)
+
+    @property
+    def account(self) -> Account:
+        notes = self.notes
+        not_shown = notes.warnings[_MOST_NOTES:] + notes.assumed[_MOST_NOTES:]
+        return Account(self.entries, self.remarks, notes.left_out, not_shown)
 
     @property
     def heights(self) -> list[float]:

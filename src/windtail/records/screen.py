@@ -1,16 +1,22 @@
 """The stage that screens the season's wind: what to drop, what to refuse, what to warn of."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from windtail.common.arrays import Columns
+from windtail.common.arrays import Columns, end_to_end
 from windtail.common.progress import warn_of
 from windtail.errors import WindtailError
 from windtail.records import spikes
 from windtail.records.catalogue import Catalogue
-from windtail.records.flags import Flags
+from windtail.records.flags import NO_FLAGS, Flags
+from windtail.records.hub import HubHeight
+from windtail.records.quality import closing
+from windtail.records.quality.account import Account
+from windtail.records.quality.remarks import warnings_of
+from windtail.records.quality.survey import Findings, Survey
 from windtail.records.season import SeasonRecord
 
 _SHORT_SEASONS = 10
@@ -19,6 +25,7 @@ _SHORT_SEASONS = 10
 class Screening(NamedTuple):
     flags: Flags
     listing: pd.DataFrame  # of every flagged value, for people
+    account: Account
 
 
 def _listing(flagged: pd.DataFrame, record: SeasonRecord, places: Columns) -> pd.DataFrame:
@@ -64,15 +71,66 @@ def _warnings(flagged: pd.DataFrame, record: SeasonRecord, drop: bool) -> list[s
     return warnings
 
 
+def _survey(
+    catalogue: Catalogue,
+    record: SeasonRecord,
+    hub: HubHeight,
+    shear: float | str | None,
+    threads: int,
+) -> tuple[Findings, Columns]:
+    """What the checks find, and the values that stand alone in time, from one read of the wind."""
+    survey = Survey(catalogue, record, hub, shear)
+
+    def survey_tile(cells: slice) -> tuple[Findings, Columns]:
+        tile, findings = survey.of(cells)
+        return findings, spikes.alone_in_time(record, tile)
+
+    all_findings = survey.no_findings()
+    all_suspects = []
+    for findings, suspects in record.map_tiles(survey_tile, threads):
+        all_findings.add(findings)
+        all_suspects.append(suspects)
+    return all_findings, end_to_end(all_suspects)
+
+
+def _account(
+    catalogue: Catalogue, record: SeasonRecord, hub: HubHeight, findings: Findings
+) -> Account:
+    so_far = catalogue.account
+    return Account(
+        entries=closing.entries_of(catalogue, record, hub.level, findings.tally),
+        remarks=so_far.remarks + findings.remarks,
+        left_out=closing.unused_heights(catalogue, hub, findings.tally) | so_far.left_out,
+        notes=so_far.notes,
+    )
+
+
 def screen(
-    catalogue: Catalogue, record: SeasonRecord, level: int, drop: bool, threads: int = 1
+    catalogue: Catalogue,
+    record: SeasonRecord,
+    hub: HubHeight,
+    drop: bool,
+    shear: float | str | None = None,
+    threads: int = 1,
 ) -> Screening:
-    """Look at one of the record's levels. With `drop`, false spikes become gaps."""
-    flagged = spikes.find(record, level, catalogue.cells, threads)
+    """Look at the level that `hub` starts from. With `drop`, false spikes become gaps.
+
+    `shear` is the setting `hub.shear`.
+    """
+    findings, suspects = _survey(catalogue, record, hub, shear, threads)
+    mends = replace(
+        NO_FLAGS, gaps=np.concatenate(findings.gaps), fills=np.concatenate(findings.fills)
+    )
+    flagged = spikes.judge(replace(record, flags=mends), hub.level, catalogue.cells, suspects)
     _refuse_impossible(flagged, record, catalogue.cells, drop)
     flagged["dropped"] = (flagged["verdict"] != "unchecked") & drop
-    warnings = _warnings(flagged, record, drop)
+    dropped_cells = flagged["cell"][flagged["dropped"]].to_numpy()
+    dropped_steps = flagged["step"][flagged["dropped"]].to_numpy()
+    findings.tally.add(closing.SPIKE, dropped_steps, dropped_cells)
+
+    warnings = warnings_of(findings.remarks) + _warnings(flagged, record, drop)
     warn_of(catalogue.warnings + warnings)
-    dropped = flagged[flagged["dropped"]]
-    flags = Flags(dropped["cell"].to_numpy(), dropped["step"].to_numpy(), warnings)
-    return Screening(flags, _listing(flagged, record, catalogue.cells))
+    account = _account(catalogue, record, hub, findings)
+    facts = account.summary("used") | account.details("used")
+    flags = replace(mends, cell=dropped_cells, step=dropped_steps, warnings=warnings, facts=facts)
+    return Screening(flags, _listing(flagged, record, catalogue.cells), account)

@@ -66,9 +66,7 @@ class SeasonRecord:
         with _NETCDF_LOCK:
             return self.parts[0].shape[2]
 
-    def read(self, level: int, cells: slice, steps: slice = slice(None)) -> np.ndarray:
-        """(steps, cells) at one of the record's heights; NaN where missing or dropped."""
-        first, last, _ = steps.indices(len(self.seconds))
+    def _stored(self, level: int, cells: slice, first: int, last: int) -> np.ndarray:
         pieces = []
         part_start = 0
         with _NETCDF_LOCK:
@@ -78,15 +76,20 @@ class SeasonRecord:
                     within_part = slice(max(first - part_start, 0), last - part_start)
                     pieces.append(part[level, within_part, cells])
                 part_start = part_stop
-        speed = np.concatenate(pieces)
-        self._drop_flagged(speed, first, cells.start)
-        return speed
+        return np.concatenate(pieces)
 
-    def _drop_flagged(self, speed: np.ndarray, first_step: int, first_cell: int) -> None:
-        step = self.flags.step - first_step
-        cell = self.flags.cell - first_cell
-        inside = (step >= 0) & (step < speed.shape[0]) & (cell >= 0) & (cell < speed.shape[1])
-        speed[step[inside], cell[inside]] = np.nan
+    def read(self, level: int, cells: slice, steps: slice = slice(None)) -> np.ndarray:
+        """(steps, cells) at one of the record's heights, as the flags mend them; NaN in gaps."""
+        first, last, _ = steps.indices(len(self.seconds))
+        speed = self._stored(level, cells, first, last)
+        self.flags.mend(
+            speed,
+            level,
+            np.arange(first, last),
+            np.arange(cells.start, cells.start + speed.shape[1]),
+            lambda other_level: self._stored(other_level, cells, first, last),
+        )
+        return speed
 
     def map_tiles(self, function: Callable[[slice], Result], threads: int = 1) -> Iterator[Result]:
         """`function` of each tile's cells, in order."""

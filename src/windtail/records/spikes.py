@@ -11,10 +11,10 @@ from scipy.spatial import KDTree
 from windtail.common import geography, quantiles
 from windtail.common.arrays import Columns
 from windtail.common.transpose import by_cell
+from windtail.records.quality.codes import FASTEST_POSSIBLE, SLOWEST_POSSIBLE
+from windtail.records.quality.tile import Tile
 from windtail.records.season import SeasonRecord
 
-SLOWEST_POSSIBLE = -0.5  # m/s; packing can put a calm just below zero
-FASTEST_POSSIBLE = 150.0
 MOST_PER_TILE = 100_000
 _SUSPECT = 2.0  # times the high wind
 _STORMY = 1.25  # a neighbour above this, or above half of the suspect, supports it
@@ -46,20 +46,21 @@ def _high_wind(speed: np.ndarray) -> np.ndarray:
     return np.maximum(quantiles.of_rows(sample, 0.99), 1)
 
 
-def _outside(speed: np.ndarray, limit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _outside(tile: Tile, limit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The steps and cells of the values that are above their cell's limit, or too low."""
-    has_any = (np.fmax.reduce(speed) > limit) | (np.fmin.reduce(speed) < SLOWEST_POSSIBLE)
+    speed = tile.speed
+    has_any = (tile.highest > limit) | (tile.lowest < SLOWEST_POSSIBLE)
     narrowed = speed[:, has_any]
     step, column = np.nonzero((narrowed > limit[has_any]) | (narrowed < SLOWEST_POSSIBLE))
     return step, np.flatnonzero(has_any)[column]
 
 
-def _alone_in_time(record: SeasonRecord, level: int, cells: slice) -> Columns:
+def alone_in_time(record: SeasonRecord, tile: Tile) -> Columns:
     """A tile's `high` wind per cell, and its values that stand alone in time or cannot be."""
-    speed = record.read(level, cells)
+    speed = tile.speed
     high = _high_wind(speed)
     limit = np.fmin(_SUSPECT * high, FASTEST_POSSIBLE).astype(np.float32)
-    step, cell = _outside(speed, limit)
+    step, cell = _outside(tile, limit)
     value = speed[step, cell]
 
     beside = _steps_beside(record, step)
@@ -70,7 +71,7 @@ def _alone_in_time(record: SeasonRecord, level: int, cells: slice) -> Columns:
     kept = np.flatnonzero(impossible | ~supported)[:MOST_PER_TILE]
     return {
         "high": high,
-        "cell": cell[kept] + cells.start,
+        "cell": cell[kept] + tile.cells.start,
         "step": step[kept],
         "speed": value[kept],
         "in_time": strongest_beside[kept],
@@ -99,13 +100,13 @@ def _strongest_nearby(
     return strongest
 
 
-def find(record: SeasonRecord, level: int, places: Columns, threads: int = 1) -> pd.DataFrame:
+def judge(record: SeasonRecord, level: int, places: Columns, suspects: Columns) -> pd.DataFrame:
     """The flagged values, each with a `verdict`: `impossible`, `unsupported` or `unchecked`.
 
     With no neighbour in space and steps over an hour, a real hurricane may stand alone. Such a
     value is `unchecked`, and is never dropped.
     """
-    suspects = record.map_columns(lambda cells: _alone_in_time(record, level, cells), threads)
+    suspects = dict(suspects)
     high = suspects.pop("high")
     nearby = _strongest_nearby(record, level, places, high, suspects)
     high_at_suspect = high[suspects["cell"]]
@@ -118,3 +119,12 @@ def find(record: SeasonRecord, level: int, places: Columns, threads: int = 1) ->
     verdict = np.select(list(verdicts.values()), list(verdicts), "unsupported")
     table = pd.DataFrame(suspects).assign(quantile_99=high_at_suspect, verdict=verdict)
     return table[~supported].sort_values(["cell", "step"], ignore_index=True)
+
+
+def find(record: SeasonRecord, level: int, places: Columns, threads: int = 1) -> pd.DataFrame:
+    """The flagged values of a record, as `judge` gives them."""
+
+    def suspects_in(cells: slice) -> Columns:
+        return alone_in_time(record, Tile.of(record.read(level, cells), cells))
+
+    return judge(record, level, places, record.map_columns(suspects_in, threads))

@@ -7,52 +7,83 @@ import numpy as np
 from windtail.errors import WindtailError
 from windtail.records.timeline import Seasons, Timeline
 
+HOUR = 3600
 DAY = 86400
 _SHORTEST_RECORD = 0.8  # seasons
 _RUN = 60  # so many equal intervals in a row are a step, and no chance gaps
+_STRAY_SHARE = 0.05  # of the intervals may be shorter than the step
 
 
 def describe(seconds: float) -> str:
-    for unit, size in (("d", DAY), ("h", 3600), ("min", 60)):
+    for unit, size in (("d", DAY), ("h", HOUR), ("min", 60)):
         if seconds >= size:
             return f"{seconds / size:.4g} {unit}"
     return f"{seconds:g} s"
 
 
-def _own_step(name: str, seconds: np.ndarray) -> int:
-    intervals = np.diff(seconds)
+def refuse_coarse(name: str, step: int) -> None:
+    if step <= DAY:
+        return
+    meaning = ""
+    if step > 300 * DAY:
+        meaning = ", so annual values"
+    elif step > 27 * DAY:
+        meaning = ", so monthly means"
+    raise WindtailError(
+        f"{name} has a value every {describe(step)}{meaning}. These say nothing about single "
+        "storms. Give values for each day or more often."
+    )
+
+
+def _most_common(intervals: np.ndarray) -> int:
     values, counts = np.unique(intervals, return_counts=True)
-    step = int(values[counts.argmax()])
-    if step > DAY:
-        kind = "annual values" if step > 300 * DAY else "monthly means" if step > 27 * DAY else ""
+    return int(values[counts.argmax()])
+
+
+def _second_step(intervals: np.ndarray, step: int) -> int | None:
+    """Another interval that is too persistent or too frequent to be chance."""
+    run_starts = np.flatnonzero(np.diff(intervals, prepend=0))
+    run_lengths = np.diff(run_starts, append=len(intervals))
+    persistent = intervals[run_starts[run_lengths >= _RUN]]
+    others = persistent[persistent != step]
+    if len(others):
+        return int(others[0])
+    if (intervals < step).mean() > _STRAY_SHARE:
+        return int(intervals.min())
+    return None
+
+
+def _step_of(name: str, seconds: np.ndarray) -> int:
+    intervals = np.diff(seconds)
+    step = _most_common(intervals)
+    refuse_coarse(name, step)
+    second_step = _second_step(intervals, step)
+    if second_step is not None:
         raise WindtailError(
-            f"{name} has a value every {describe(step)}{kind and f', so {kind}'}. These say "
-            "nothing about single storms. Give values for each day or more often."
+            f"{name} has steps of both {describe(step)} and {describe(second_step)}, so its time "
+            "observed cannot be counted. Resample it to one step."
         )
-    starts = np.flatnonzero(np.diff(intervals, prepend=0))
-    other = intervals[starts][(np.diff(starts, append=len(intervals)) >= _RUN)]
-    if (other != step).any() or (intervals < step).mean() > 0.05:
-        odd = other[other != step][0] if (other != step).any() else intervals.min()
-        raise WindtailError(
-            f"{name} has steps of both {describe(step)} and {describe(odd)}, so its time observed "
-            "cannot be counted. Resample it to one step."
-        )
+    return step
+
+
+def only_step(step_by_name: Mapping[str, int]) -> int:
+    """The step, if all have the same."""
+    first_name, step = next(iter(step_by_name.items()))
+    for name, other_step in step_by_name.items():
+        if other_step != step:
+            raise WindtailError(
+                f"{first_name} has a step of {describe(step)}, but {name} has "
+                f"{describe(other_step)}. Resample them to one step, or study them apart."
+            )
     return step
 
 
 def common_step(series: Mapping[str, np.ndarray]) -> int:
     """The one step of the named series of ascending times."""
-    steps = {name: _own_step(name, times) for name, times in series.items() if len(times) > 1}
+    steps = {name: _step_of(name, times) for name, times in series.items() if len(times) > 1}
     if not steps:
         raise WindtailError(f"{next(iter(series))} has under two times. Give years of wind.")
-    (first, step), *others = steps.items()
-    for name, other in others:
-        if other != step:
-            raise WindtailError(
-                f"{first} has a step of {describe(step)}, but {name} has {describe(other)}. "
-                "Resample them to one step, or study them apart."
-            )
-    return step
+    return only_step(steps)
 
 
 def usable_seasons(timeline: Timeline, months: Sequence[int]) -> Seasons:

@@ -29,6 +29,7 @@ class Stages:
         """What was read and assumed, for people."""
         return {
             **self.catalogue.facts,
+            **self.flags.facts,
             **self.months.facts,
             "Hub height": self.hub.note,
             "Turbine": self.operation.turbine,

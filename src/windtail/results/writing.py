@@ -8,7 +8,7 @@ import pandas as pd
 from windtail.common.storage import PathLike
 from windtail.results.fields import WHOLE_NUMBERS
 
-_USERS_NAMES = ("station", "site", "run", "region", "mast")
+_USERS_NAMES = ("station", "site", "run", "region", "mast", "subject", "detail")
 _STARTS_A_FORMULA = r"[=+\-@\t\r]"
 
 

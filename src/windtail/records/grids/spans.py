@@ -73,7 +73,7 @@ def marked(sources: list[Source], timeline: Timeline, probe: Probe, notes: Notes
         if cover.short_places and height not in partial:
             notes.warn(
                 f"At {cover.short_places} places, {height:g} m lacks over a tenth of the times "
-                "that other heights have. Those are gaps if the hub's wind comes from it."
+                "that other heights have. They fill only its gaps of a week or more."
             )
     return [
         replace(source, field=replace(source.field, covers_record=False))

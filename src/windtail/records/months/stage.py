@@ -1,7 +1,6 @@
 """The stage that checks the months: from a sample of the raw wind to a finding."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,10 +13,10 @@ from windtail.records.months import sampling
 from windtail.records.months.comparison import Comparison, WeeklyMaxima, strength_of
 from windtail.records.months.coverage import Coverage, coverage_of, label
 from windtail.records.months.finding import Finding
+from windtail.records.quality import codes
 from windtail.records.reader import Reader
 from windtail.records.record import Source
 
-_FASTEST_POSSIBLE = 150.0  # m/s; more is a code for a missing value
 _LARGEST_READ = 2**24  # values
 
 
@@ -52,11 +51,25 @@ def _sample(
     return sample, max(_LARGEST_READ // (chunking.rows * chunking.columns), 1)
 
 
-def _drop_flagged(speed: np.ndarray, steps: np.ndarray, cells: np.ndarray, flags: Flags) -> None:
-    """Blank the false spikes that the study drops. One in the season would hide a stormy winter."""
-    inside = np.isin(flags.step, steps) & np.isin(flags.cell, cells)
-    rows = np.searchsorted(steps, flags.step[inside])
-    speed[rows, np.searchsorted(cells, flags.cell[inside])] = np.nan
+def _screened_speed(
+    reader: Reader, level: int, flags: Flags, steps: np.ndarray, cells: np.ndarray
+) -> np.ndarray:
+    """(steps, cells) as the study would see them. `flags` counts steps on the whole timeline.
+
+    A false value in the season would hide a stormy winter, and one outside it would feign one.
+    """
+    catalogue = reader.catalogue
+
+    def read(level: int) -> np.ndarray:
+        speed = reader.speed(catalogue.heights[level], catalogue.timeline.seconds[steps], cells)
+        if not catalogue.table:  # whose codes are gone already
+            codes.blank_suspects(speed)
+        speed[speed > codes.FASTEST_POSSIBLE] = np.nan
+        return speed
+
+    speed = read(level)
+    flags.mend(speed, level, steps, cells, read)
+    return speed
 
 
 def _place_name(cells: Columns, cell: int) -> str:
@@ -80,7 +93,7 @@ def _measure(
     season_steps = catalogue.timeline.seasons(listed).steps
     in_season = np.zeros(len(seconds), bool)
     in_season[season_steps] = True
-    flags = replace(flags, step=season_steps[flags.step])
+    flags = flags.on_timeline(season_steps, len(seconds))
 
     sample, longest_read = _sample(reader, height, in_season, budget)
     sampled_cells = np.sort(np.concatenate(sample.patches))
@@ -89,9 +102,7 @@ def _measure(
     for block in sample.blocks:
         for steps in np.split(block, range(longest_read, len(block), longest_read)):
             for cells in sample.patches:
-                speed = reader.speed(height, seconds[steps], cells)
-                speed[speed > _FASTEST_POSSIBLE] = np.nan
-                _drop_flagged(speed, steps, cells, flags)
+                speed = _screened_speed(reader, hub.level, flags, steps, cells)
                 speed *= hub.factor[cells]
                 columns = np.searchsorted(sampled_cells, cells)
                 for maxima, wanted in ((season, in_season[steps]), (left_out, ~in_season[steps])):

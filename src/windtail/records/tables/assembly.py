@@ -2,73 +2,125 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from windtail.common import geography
+from windtail.common.arrays import Columns
 from windtail.errors import AnnualError, WindtailError
 from windtail.records import region, steps
+from windtail.records.averaging import Averaging
 from windtail.records.frame import Coordinate
+from windtail.records.quality import pace, positions
+from windtail.records.quality.positions import Station
+from windtail.records.quality.remarks import Remark, Trouble, warnings_of
+from windtail.records.quality.sensor import MERGED, Sensor
 from windtail.records.record import Field, Notes, Record, Source
 from windtail.records.tables.locations import Place
-from windtail.records.tables.series import Series
+from windtail.records.tables.series import WIDE_TABLE, Series
 from windtail.records.timeline import Timeline
 from windtail.settings.sections import RegionSettings
 
 MOST_VALUES = 500_000_000  # stations × times × heights
-_CONFLICT = 0.01  # m/s
-_CLOCK_CHANGES_A_YEAR = 6  # the stamps of one repeated hour, at ten-minute steps
+_FEWEST_FOR_A_STEP = 31  # values
+_ANNUAL_STEP = 365 * steps.DAY
 
 
-def _join(pieces: list[Series], notes: Notes) -> tuple[np.ndarray, np.ndarray]:
-    """One station's valid times and speeds at one height. Equal duplicates count once."""
-    seconds, speed = (np.concatenate([getattr(p, k) for p in pieces]) for k in ("seconds", "speed"))
-    piece = np.repeat(np.arange(len(pieces)), [len(p.seconds) for p in pieces])
-    order = np.lexsort((-speed, seconds))
-    order = order[~np.isnan(speed[order])]
-    seconds, speed, piece = seconds[order], speed[order], piece[order]
-    repeated = np.diff(seconds) == 0
-    if len(clash := np.flatnonzero(repeated & (-np.diff(speed) > _CONFLICT))):
-        apart = clash[piece[clash] != piece[clash + 1]]
-        years = np.ptp(seconds) / (365 * steps.DAY) + 1
-        hourly = np.median(np.diff(np.unique(seconds)), overwrite_input=True) <= 3600
-        at = (apart if len(apart) else clash)[0]
-        paths = " and ".join(sorted({pieces[i].path for i in piece[at : at + 2]}))
-        what = f"station {pieces[0].place.station!r} at {seconds[at].astype('datetime64[s]')}"
-        if len(apart) or not hourly or len(clash) > _CLOCK_CHANGES_A_YEAR * years:
-            raise WindtailError(f"{paths}: two different speeds for {what}. Remove the wrong one.")
-        notes.warn(
-            f"{paths} repeats {len(clash)} times with different speeds, as a change of clocks "
-            f"does, first for {what}. The higher speed is kept."
-        )
-    first = np.append(True, ~repeated)[: len(seconds)]
-    return seconds[first], speed[first]
+def _cells(stations: Sequence[Station]) -> Columns:
+    places = [station.place for station in stations]
+    number = np.arange(len(places))
+    cells = {
+        "lon": geography.wrap(np.array([place.lon for place in places])),
+        "lat": np.array([place.lat for place in places]),
+        "station": np.array([place.station for place in places]),
+        "row": number,
+        "y": number,
+        "column": np.zeros_like(number),
+        "x": np.zeros_like(number),
+    }
+    elevation = np.array([place.elevation for place in places])
+    if np.isfinite(elevation).any():
+        cells["elevation"] = elevation
+    return cells
 
 
-def _gather(
-    all_series: Sequence[Series], listed: dict[str, Place]
-) -> tuple[list[Place], dict[tuple[Place, float], list[Series]]]:
-    """The stations from north to south, and the pieces of their series."""
-    known, ids = set(listed.values()), dict[Any, Place]()
-    pieces: dict[tuple[Place, float], list[Series]] = defaultdict(list)
-    for one in all_series:
-        # Files that state the same coordinates are one station, whatever they are called.
-        place = ids.setdefault(
-            one.place.station if one.place in known else one.place[1:3], one.place
-        )
-        pieces[place, one.height].append(one)
-    places = list(ids.values())
-    lon, lat = np.array([place[1:3] for place in places]).T
-    names = np.array([place.station for place in places])
-    return [places[i] for i in np.lexsort((names, geography.unwrap(lon), -lat))], pieces
+def _sensors(station: Station, cell: int) -> list[Sensor]:
+    by_height = defaultdict(list)
+    for series in station.series:
+        by_height[series.height].append(series)
+    return [Sensor(station.place.station, cell, by_height[height]) for height in sorted(by_height)]
 
 
-def _refuse_annual(spans: dict[str, np.ndarray]) -> None:
+def _no_values(sensor: Sensor) -> str:
+    first = sensor.pieces[0]
+    column = sensor.station if first.name == WIDE_TABLE else first.name
+    reasons = " or ".join(sensor.entry.unused) or "blank"
+    return f"{column!r} in {first.path} has no values: all {sensor.entry.read:,} rows are {reasons}"
+
+
+def _refuse_annual(sensors: Sequence[Sensor]) -> None:
     """Annual maxima may carry the dates of their storms."""
-    years = (times.astype("datetime64[s]").astype("datetime64[Y]") for times in spans.values())
-    if max(map(len, spans.values())) > 1 and all(len(np.unique(y)) == len(y) for y in years):
-        raise AnnualError(f"{next(iter(spans))} has one value a year, so annual values.")
+    for sensor in sensors:
+        years = sensor.trace.seconds.astype("datetime64[s]").astype("datetime64[Y]")
+        if len(np.unique(years)) < len(years):
+            return
+    if any(len(sensor.trace) > 1 for sensor in sensors):
+        raise AnnualError(f"{sensors[0].name} has one value a year, so annual values.")
+
+
+def _times(sensors: Sequence[Sensor]) -> np.ndarray:
+    return np.unique(np.concatenate([sensor.trace.seconds for sensor in sensors]))
+
+
+def _record_step(sensors: Sequence[Sensor]) -> int:
+    long = [sensor for sensor in sensors if len(sensor.trace) >= _FEWEST_FOR_A_STEP]
+    if not long:
+        return steps.common_step({sensors[0].pieces[0].path: _times(sensors)})
+    # A station's heights may differ in their steps, as its years may.
+    step_by_station: dict[str, int] = defaultdict(int)
+    for sensor in long:
+        step_by_station[sensor.name] = max(step_by_station[sensor.name], sensor.own_step())
+    return pace.shared_step(step_by_station)
+
+
+def _settle(sensors: Sequence[Sensor], notes: Notes) -> int:
+    """Put all sensors on the same steps, and give the step."""
+    step = _record_step(sensors)
+    for sensor in sensors:
+        sensor.select_spans(step)
+    sensors = [sensor for sensor in sensors if len(sensor.trace)]
+    phases = [pace.phase_of(sensor.trace.seconds, step) for sensor in sensors]
+    phase = pace.shared_phase(phases)
+    if any((sensor.trace.seconds % step != phase).any() for sensor in sensors):
+        notes.assume(
+            f"Reports come at odd times, so each counts for the nearest step of "
+            f"{steps.describe(step)}."
+        )
+    for sensor in sensors:
+        sensor.settle(step, phase)
+    if any(MERGED in sensor.entry.unused for sensor in sensors):
+        notes.assume("A step with several reports takes the highest.")
+    return step
+
+
+def _table(
+    sensors: Sequence[Sensor], rows: np.ndarray, stations: int, seconds: np.ndarray, notes: Notes
+) -> tuple[Columns, list[Source]]:
+    """(times, stations) speeds for each height. `rows` has each cell's station."""
+    heights = sorted({sensor.height for sensor in sensors})
+    if len(seconds) * stations * len(heights) > MOST_VALUES:
+        raise WindtailError(
+            f"{stations} stations by {len(seconds)} times pass the limit for tables, "
+            f"{MOST_VALUES:,} values. Study fewer at once, or convert them to NetCDF."
+        )
+    names = {height: f"speed_{height:g}" for height in heights}
+    table = {name: np.full((len(seconds), stations), np.nan, "f4") for name in names.values()}
+    for sensor in sensors:
+        times = np.searchsorted(seconds, sensor.trace.seconds)
+        table[names[sensor.height]][times, rows[sensor.cell]] = sensor.trace.speed
+    averaging = Averaging(is_gust=notes.has_gusts)
+    fields = [Field(name, "speed", height, averaging=averaging) for height, name in names.items()]
+    return table, [Source("", field, seconds) for field in fields]
 
 
 def assemble(
@@ -79,45 +131,44 @@ def assemble(
     annual: bool = False,
 ) -> Record:
     """One record from the series of any stations. `listed` has those of `input.locations`."""
-    places, pieces = _gather(all_series, listed)
-    station, lon, lat, elevation = map(np.array, zip(*places, strict=True))
-    lon, index = geography.wrap(lon), np.arange(len(places))
-    cells = {"lon": lon, "lat": lat, "station": station, "row": index, "y": index}
-    cells |= {"column": 0 * index, "x": 0 * index}
-    if np.isfinite(elevation).any():
-        cells["elevation"] = elevation
-    cells = region.select(cells, area)
+    stations, remarks = positions.gather(all_series, listed.values())
+    all_cells = _cells(stations)
+    cells = region.select(all_cells, area)
+    for row in np.setdiff1d(all_cells["row"], cells["row"]):
+        notes.leave_out(f"Station {stations[row].place.station!r}", "it is outside `region`")
 
-    number = {places[i]: i for i in cells["row"]}
-    joined = {key: _join(own, notes) for key, own in pieces.items() if key[0] in number}
-    seconds = np.unique(np.concatenate([times for times, _ in joined.values()]))
-    heights = sorted({height for _, height in joined})
-    if len(seconds) * len(places) * len(heights) > MOST_VALUES:
+    sensors = []
+    for cell, row in enumerate(cells["row"]):
+        sensors += _sensors(stations[row], cell)
+    for sensor in sensors:
+        sensor.join(notes)
+        if len(sensor.trace) == 0:
+            remarks.append(Remark(Trouble.NO_VALUES, sensor.trace.subject, _no_values(sensor)))
+    with_wind = [sensor for sensor in sensors if len(sensor.trace)]
+    if not with_wind:
         raise WindtailError(
-            f"{len(places)} stations by {len(seconds)} times pass the limit for tables, "
-            f"{MOST_VALUES:,} values. Study fewer at once, or convert them to NetCDF."
+            f"{_no_values(sensors[0])}. Name a column with wind in `input.variables`, or take "
+            "another station."
         )
-    spans = {
-        f"Station {key[0].station!r} in {pieces[key][0].path}": v[0] for key, v in joined.items()
-    }
-    long = {name: times for name, times in spans.items() if len(times) > 30}
-    if annual:
-        step = 365 * steps.DAY
-    else:
-        _refuse_annual(spans)
-        step = steps.common_step(long or {all_series[0].path: seconds})
-    timeline = Timeline(seconds, "standard", step)
+    step = _ANNUAL_STEP
+    if not annual:
+        _refuse_annual(with_wind)
+        step = _settle(with_wind, notes)
 
-    table, sources = {}, []
-    for height in heights:
-        table[name := f"speed_{height:g}"] = np.full((len(seconds), len(places)), np.nan, "f4")
-        sources.append(Source("", Field(name, "speed", height), seconds))
-    for (place, height), (times, speed) in joined.items():
-        table[f"speed_{height:g}"][np.searchsorted(seconds, times), number[place]] = speed
-    notes.variables = {one.name for own in pieces.values() for one in own}
-    dims: tuple[str, ...] = ("station",)
-    grid = {
-        name: Coordinate(dims, v)
-        for name, v in {"lat": lat, "lon": lon, "station": station}.items()
-    }
-    return Record(cells, grid, False, timeline, sources, notes, table=table)
+    remarks += [remark for sensor in sensors for remark in sensor.remarks]
+    notes.warnings[:0] = warnings_of(remarks)  # first, so that many lesser notes cannot hide them
+    notes.variables = {series.name for series in all_series}
+    seconds = _times(with_wind)
+    table, sources = _table(with_wind, cells["row"], len(stations), seconds, notes)
+    grid = {name: Coordinate(("station",), all_cells[name]) for name in ("lat", "lon", "station")}
+    return Record(
+        cells=cells,
+        grid=grid,
+        on_grid=False,
+        timeline=Timeline(seconds, "standard", step),
+        sources=sources,
+        notes=notes,
+        table=table,
+        entries=[sensor.entry for sensor in sensors],
+        remarks=remarks,
+    )

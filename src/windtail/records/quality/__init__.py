@@ -1,0 +1,1 @@
+"""The checks of a record before any fit, and the account of its values."""

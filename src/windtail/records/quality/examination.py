@@ -1,0 +1,54 @@
+"""All checks of one sensor's values, whatever they were read from."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from windtail.records.quality import codes, limits, resolution, stuck
+from windtail.records.quality.remarks import Remark, Trouble
+from windtail.records.quality.trace import CALM, Trace
+
+
+@dataclass
+class Examination:
+    """Checks one trace. `trace` is what is left of it, and `removed` what was taken out."""
+
+    trace: Trace
+    removed: dict[Trouble, np.ndarray] = field(default_factory=dict)  # the times, by cause
+    remarks: list[Remark] = field(default_factory=list)
+
+    def remark(self, trouble: Trouble, detail: str) -> None:
+        self.remarks.append(Remark(trouble, self.trace.subject, detail))
+
+    def remove(self, trouble: Trouble, is_bad: np.ndarray) -> None:
+        if is_bad.any():
+            self.removed[trouble] = self.trace.seconds[is_bad]
+            self.trace = self.trace.only(~is_bad)
+
+    def remove_codes(self) -> None:
+        values = codes.find(self.trace.speed)
+        for value in values:
+            coded = self.trace.only(self.trace.speed == value)
+            times = "once" if len(coded) == 1 else f"{len(coded):,} times"
+            self.remark(Trouble.CODE, f"{value:.6g} m/s {times}, {coded.span}")
+        self.remove(Trouble.CODE, np.isin(self.trace.speed, values))
+
+    def remove_stuck(self, step: int) -> None:
+        if len(self.trace) == 0:
+            return
+        zeros = limits.zeros_below_limit(self.trace)
+        self.remarks += zeros
+        is_stuck = np.zeros(len(self.trace), bool)
+        for run in stuck.find(self.trace.speed, step):
+            held = self.trace.only(run)
+            if zeros and held.speed[0] <= CALM:
+                continue
+            is_stuck[run] = True
+            self.remark(Trouble.STUCK, f"{np.median(held.speed):.4g} m/s from {held.span}")
+        self.remove(Trouble.STUCK, is_stuck)
+
+    def check_scale(self) -> None:
+        """Remark on a ceiling and on a change of resolution. Neither removes a value."""
+        if len(self.trace):
+            self.remarks += limits.ceiling(self.trace)
+            self.remarks += resolution.changes(self.trace)
