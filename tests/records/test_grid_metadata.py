@@ -68,6 +68,7 @@ def assert_reads(folder, paths, expected, **keys):
 
 HEIGHT_100 = scalar(100.0, units="m", standard_name="height")
 JET = {"long_name": "Zonal wind at 200 mbar pressure surface"}
+THERMOMETER = wind(units="K", long_name="2 metre temperature")
 READ_AS = {
     "a number that counts": (grid(wind_speed_1=wind()).assign_coords(height=HEIGHT_100), 100),
     "kilometres": (grid(ws=wind()).assign_coords(height=scalar(0.1, units="km")), 100),
@@ -77,12 +78,7 @@ READ_AS = {
     "U10 by its description": (grid(U10=wind(long_name="10m wind speed")), 10),
     "U10 by its standard name": (grid(u10=wind(standard_name="wind_speed")), 10),
     "U10 by its model": (grid(U10=wind()).assign_attrs(source="CAM"), 10),
-    "a thermometer's height": (
-        grid(ws10=wind(), t2m=wind(units="K", long_name="2 metre temperature")).assign_coords(
-            height=2.0
-        ),
-        10,
-    ),
+    "a thermometer's height": (grid(ws10=wind(), t2m=THERMOMETER).assign_coords(height=2.0), 10),
 }
 
 

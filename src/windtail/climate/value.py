@@ -137,7 +137,7 @@ def _fields(valuer: Valuer, places: _PricedPlaces) -> xr.Dataset:
     dataset = netcdf.on_frame(places.frame, columns | {"cell": np.arange(size)})
     for variable in dataset.data_vars:
         dataset[variable].attrs = _described(str(variable))
-    return dataset
+    return netcdf.with_cf_axes(dataset)
 
 
 def _site_table(valuer: Valuer, places: _PricedPlaces, settings: ValueSettings) -> pd.DataFrame:

@@ -97,6 +97,11 @@ def _with_station_ids(dataset: xr.Dataset) -> xr.Dataset:
     return dataset.assign_coords(station_id=("station", dataset["station"].values, attributes))
 
 
+def with_cf_axes(dataset: xr.Dataset) -> xr.Dataset:
+    """For users. Its columns may be reordered, so a frame's `x` no longer indexes it."""
+    return _with_station_ids(_with_ordered_longitudes(dataset))
+
+
 def risk_dataset(table: pd.DataFrame, stages: Stages, settings: Settings) -> xr.Dataset:
     """What `risk.nc` holds, from the table of `cell_table`."""
     columns = _numeric_columns(table, stages.catalogue.cells)
@@ -108,4 +113,4 @@ def risk_dataset(table: pd.DataFrame, stages: Stages, settings: Settings) -> xr.
     dataset["status"].attrs["flag_values"] = np.arange(len(status.NAMES), dtype=np.int32)
     dataset["status"].attrs["flag_meanings"] = " ".join(status.NAMES)
     dataset.attrs = _global_attributes(stages, settings)
-    return _with_station_ids(_with_ordered_longitudes(dataset))
+    return with_cf_axes(dataset)

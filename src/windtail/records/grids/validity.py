@@ -109,7 +109,7 @@ def _default_fill(variable: xr.Variable, packing: Packing) -> float | None:
     has_own_fill = variable.encoding.get("_FillValue") is not None
     if has_own_fill or not packing.is_whole or packing.dtype.itemsize == 1:
         return None
-    return packing.unpack(netCDF4.default_fillvals[packing.dtype.str[1:]])
+    return packing.unpack(float(netCDF4.default_fillvals[packing.dtype.str[1:]]))
 
 
 @dataclass(frozen=True)
