@@ -27,6 +27,7 @@ from windtail.ten_minute.stored import Calibration
 
 DAYS = pd.date_range("2001", "2012-12-31")
 PEAKS = np.array([24, 21, 26, 22, 25, 20, 27, 23, 21.5, 25.5, 22.5, 24.5])
+CELLS = {"lon": np.array([8.0]), "lat": np.array([55.0]), "station": np.array(["S"])}
 FORM = "iec_61400_15_1.json"
 SEASONS = {"winter": [10, 11, 12, 1, 2, 3], "summer": [4, 5, 6, 7, 8, 9]}
 
@@ -46,7 +47,7 @@ def study_of(speed, factor=1.2, mast_ratio=0.9):
     }
     ones = np.ones(1)
     return MainStudy(
-        catalogue=SimpleNamespace(cells={}, simulated=True, averaging=lambda level: UNSTATED),
+        catalogue=SimpleNamespace(cells=CELLS, simulated=True, averaging=lambda level: UNSTATED),
         record=SeasonRecord.holding(timeline, speed.to_numpy("f4")[:, None]),
         hub=HubHeight(0, ones, ""),
         months="whole year",
@@ -125,6 +126,7 @@ def with_summer_storms():
     [
         (wind(), {"lon": -80, "lat": 26}, "Tropical cyclones"),
         (wind(), {"lat": 10}, "tropics"),
+        (wind(), {"lat": 55.2}, "22 km away"),
         (wind(month=7), {}, "12 fall in summer"),
         (wind(), {"lat": -45}, "12 fall in summer"),
         (wind([*PEAKS[:-1], 40]), {}, "season of 2012"),
@@ -159,7 +161,6 @@ def written(directory, study, **keys):
         design=read_section(folder).content,
         study=SimpleNamespace(only_months="", lifetime="30"),
         config=load({}),
-        noun="cell",
     )
     page = (directory / "page.html").read_text()
     assert "<b>A" not in page

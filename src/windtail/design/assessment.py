@@ -73,12 +73,15 @@ class Assessment:
 def _located(site: Site, cell: int, study: MainStudy) -> SiteDesign:
     """A site that names a station is where the station is."""
     cells = study.catalogue.cells
+    lon = float(cells["lon"][cell] if site.lon is None else site.lon)
+    lat = float(cells["lat"][cell] if site.lat is None else site.lat)
     return SiteDesign(
         name=site.name,
-        lon=float(cells["lon"][cell] if site.lon is None else site.lon),
-        lat=float(cells["lat"][cell] if site.lat is None else site.lat),
+        lon=lon,
+        lat=lat,
         cell=cell,
         calibrated=bool(study.calibration.calibrated[cell]),
+        warnings=cautions.of_place(lon, lat, cells, cell),
     )
 
 
@@ -119,7 +122,7 @@ def _assess_site(
             f"Its cell has no estimate, and the status `{status.NAMES[cell_status]}`, so its "
             "values are empty. Check the record there, or move the site."
         )
-        return replace(site, warnings=[warning])
+        return replace(site, warnings=[warning, *site.warnings])
 
     wind = _wind_at(site.cell, direction, study, rules)
     baseline = gumbel.fit(wind.maxima)
@@ -137,7 +140,7 @@ def _assess_site(
         weibull=distribution.fit_weibull(wind.all_hours),
     )
     site = _with_sectors(site, wind, rules.design.sectors)
-    return replace(site, warnings=cautions.warnings_of(site, wind))
+    return replace(site, warnings=cautions.warnings_of(site, wind) + site.warnings)
 
 
 def _general_warnings(study: MainStudy) -> list[str]:

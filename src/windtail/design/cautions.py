@@ -4,13 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from windtail.common.arrays import Columns
 from windtail.design.gumbel import FEWEST_MAXIMA
 from windtail.design.sectors import NO_SECTOR
 from windtail.design.site_design import SiteDesign
 from windtail.design.site_wind import SiteWind
+from windtail.records import lookup
 from windtail.ten_minute import blind_spots
 
 _LARGEST_COV = 0.3
+_NEAR_KM = 10
 _OUTLYING = 1.5  # times the median of the maxima
 _MIXED_EXCESS = 1.1
 _SIGNIFICANT = 0.01
@@ -102,6 +105,17 @@ def _directions(site: SiteDesign, wind: SiteWind) -> Iterator[str]:
             f"Of {len(wind.maxima)} seasons' maxima, {undirected} came with no direction, so a "
             "sector's level may be too low."
         )
+
+
+def of_place(lon: float, lat: float, cells: Columns, cell: int) -> list[str]:
+    """A grid's cell covers its site, but the nearest station may be somewhere else."""
+    distance_km = lookup.distances(cells, lon, lat)[cell]
+    if "station" not in cells or distance_km <= _NEAR_KM:
+        return []
+    return [
+        f"Its wind is that of {lookup.label(cells, cell)}, {distance_km:.0f} km away. The wind at "
+        "the site may differ by more than the interval allows."
+    ]
 
 
 def warnings_of(site: SiteDesign, wind: SiteWind) -> list[str]:
