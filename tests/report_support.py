@@ -72,11 +72,32 @@ def make_cells(lon, lat, k):
     return cells.assign(status=cells.risk.isna().astype(int), cell=cells.index)
 
 
-def write_results(folder, places, k=1, outside=(), simulated=1):
-    """Write risk.nc and best_sites.csv; `outside` indexes places that are not in the region."""
+def with_ten_minute(cells, factor):
+    """A `factor` of NaN is a record that gives none."""
+    level = cells.level_25_q50_adjusted + 1
+    risk = np.clip((factor * level - 26) / 3, 0, 1)
+    is_best = (cells.good_wind_fraction >= 0.5) & (risk < 0.01)
+    return cells.assign(
+        v50=factor * level,
+        v50_q05=0.8 * factor * level,
+        v50_q95=1.25 * factor * level,
+        v50_record=level,
+        ten_minute_factor=factor,
+        risk_ten_minute=risk,
+        best_site_ten_minute=(1.0 * is_best).where(risk.notna()),
+    )
+
+
+def write_results(folder, places, k=1, outside=(), simulated=1, factor=None, months=None):
+    """Write risk.nc and best_sites.csv; `outside` indexes places that are not in the region.
+
+    With no `factor` to the ten-minute wind, they are as release 0.1.0 stored them.
+    """
     lat, lon = xr.broadcast(places.lat, places.lon)
     inside = np.delete(np.arange(lon.size), list(outside))
     cells = make_cells(lon.values.ravel()[inside], lat.values.ravel()[inside], k)
+    if factor is not None:
+        cells = with_ten_minute(cells, factor)
     fields = cells.set_index(inside).reindex(range(lon.size))
     risk = places.assign(
         {n: (lon.dims, v.to_numpy().reshape(lon.shape)) for n, v in fields.items()}
@@ -86,14 +107,19 @@ def write_results(folder, places, k=1, outside=(), simulated=1):
         "configuration": json.dumps(CONFIG),
         "windtail_version": "1.2.3",
         "simulated": simulated,
-        "record": json.dumps({"Files": f"data/{AWKWARD}.nc", "Turbine": AWKWARD}),
+        "record": json.dumps(
+            {"Files": f"data/{AWKWARD}.nc", "Turbine": AWKWARD, "Hub height": "140 m"}
+        ),
         "warnings": json.dumps([f"The record {AWKWARD} is short."]),
     }
+    if months:
+        risk.attrs["months"] = months
     risk.to_netcdf(folder / "risk.nc")
     cells = cells.assign(lon=lon.values.ravel()[inside], lat=lat.values.ravel()[inside])
     if "station" in places:
         cells["station"] = places.station.values[inside]
-    best = cells[cells.best_site == 1].sort_values("good_wind_fraction", ascending=False)
+    is_best = cells.best_site_ten_minute if factor and factor > 0 else cells.best_site
+    best = cells[is_best == 1].sort_values("good_wind_fraction", ascending=False)
     best.insert(0, "rank", range(1, len(best) + 1))
     best.to_csv(folder / "best_sites.csv", index=False)
     return cells
@@ -130,16 +156,17 @@ def make_checks(study, cells):
     return check_cells(study, make_peaks(cells), draws)
 
 
-def write_page(folder, figures, page):
+def write_page(folder, figures, page, **extras):
     study = read_study(folder / "risk.nc")
     risk = study["risk"]
     details = Details(np.full((7, 3, 1), 20) + risk, np.full((5, len(risk)), 19))
-    write_report(study, figures, read_top_sites(folder / "best_sites.csv"), details, page)
+    top_sites = read_top_sites(folder / "best_sites.csv")
+    write_report(study, figures, top_sites, details, page, **extras)
 
 
-def report_text(folder):
+def report_text(folder, **extras):
     """The report with empty images."""
-    for name in FIGURES:
+    for name in FIGURES | {"ten_minute", "v50"}:
         matplotlib.image.imsave(folder / f"{name}.png", np.zeros((4, 4)))
-    write_page(folder, folder, folder / "report.html")
+    write_page(folder, folder, folder / "report.html", **extras)
     return (folder / "report.html").read_text(encoding="utf-8")

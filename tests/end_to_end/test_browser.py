@@ -56,7 +56,9 @@ def test_pointing_shows_a_cells_figures_and_clicking_its_curve(example, open_pag
             float(t.split()[0].rstrip("%")) for t in page.locator("#figures td").all_inner_texts()
         ]
         levels = [cell[f"level_30_{q}_adjusted"] for q in ("q50", "q05", "q95")]
-        assert shown[:4] == pytest.approx([*levels, 100 * cell.risk_adjusted], abs=0.051)
+        ten_minute = [cell.v50, cell.v50_q05, cell.v50_q95, 100 * cell.risk_ten_minute]
+        assert shown[:4] == pytest.approx(ten_minute, abs=0.051)
+        assert shown[5:9] == pytest.approx([*levels, 100 * cell.risk_adjusted], abs=0.051)
         expect(page.locator("#picked")).to_have_text(before)
 
         page.locator("#map").click(position=position(page, cell.lon, cell.lat))

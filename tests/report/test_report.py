@@ -61,16 +61,16 @@ def test_output_is_reproducible_offline_and_keeps_text_as_text(tmp_path, monkeyp
 
 
 def test_a_part_year_report_names_its_months_and_says_that_the_adjustment_moves(tmp_path):
-    write_results(tmp_path, grid([40, 41, 42], [20, 21, 22]))
+    write_results(tmp_path, grid([40, 41, 42], [20, 21, 22]), factor=1.1)
     page = report_text(tmp_path)
-    cards = page.partition('<div class="cards">')[2].partition("</div>")[0]
-    assert cards.count("(June to August only)") == 3
-    assert '"25-year wind (June to August only)"' in page  # the explorer's label
+    cards = page.partition('<div class="cards">')[2].partition("</section>")[0]
+    assert cards.count("June to August") == 3
+    assert '"Ten-minute 50-year wind (June to August only)"' in page  # the explorer's label
     assert "June to August only" in footer_of(read_study(tmp_path / "risk.nc"))
     assert "upper limit can be lower" in page
 
 
-def test_report_opens_with_warnings_and_the_answer(tmp_path):
+def test_report_opens_with_the_answer_and_warnings(tmp_path):
     cells = write_results(tmp_path, grid(range(12), range(7)), outside=[83])
     text = report_text(tmp_path)
     assert f"{(cells.risk >= 0.01).sum()} cells at risk" in text
@@ -79,7 +79,7 @@ def test_report_opens_with_warnings_and_the_answer(tmp_path):
     assert "<th>No estimate: few peaks</th><td>1</td>" in text
     assert "82 of 83" in text
     assert "(simulated data)</h1>" in text
-    assert text.index("is short.") < text.index("cells at risk") < text.index('id="maps"')
+    assert text.index('id="lead"') < text.index("is short.") < text.index('id="maps"')
 
 
 def test_report_of_real_data_with_no_best_site(tmp_path):
@@ -93,7 +93,7 @@ def test_a_risk_of_exactly_one_percent_counts_in_single_precision(tmp_path):
     write_results(tmp_path, grid([50], [25]))
     study = read_study(tmp_path / "risk.nc")
     study.dataset["risk_adjusted"][:] = np.float32(0.01)
-    assert summarise(study).at_risk == 1
+    assert summarise(study).adjusted.at_risk == 1
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,15 @@
+EVIDENCE = {
+    "catalogue": rules.catalogue.output.catalogue,
+    "hub": rules.hub_height.output.hub,
+    "spectral": rules.spectral_factor.output.spectral,
+    "calibration": rules.calibrate.output.calibration,
+}
+
+
 rule figures:
-    """Maps, trace plots and QQ plots."""
+    """Maps, the spectrum, the masts' storms, trace plots and QQ plots."""
     input:
+        **EVIDENCE,
         risk=rules.tables.output.risk,
         peaks=main(rules.peaks.output.peaks),
         draws=draws_of(**plan.main),
@@ -23,8 +32,11 @@ rule figures:
 rule report:
     """One page that opens offline."""
     input:
+        **EVIDENCE,
         risk=rules.tables.output.risk,
-        best_sites=rules.tables.output.best_sites_adjusted,
+        best_sites=rules.tables.output.best_sites_ten_minute,
+        best_sites_adjusted=rules.tables.output.best_sites_adjusted,
+        locations=plan.locations,
         peaks=main(rules.peaks.output.peaks),
         curves=main(rules.risk.output.risk),
         figures=rules.figures.output.figures,
@@ -40,6 +52,6 @@ rule report:
     resources:
         **demands.of("report"),
     params:
-        **plan.params("report"),
+        **plan.params("report", "sites", reading=plan.reading),
     script:
         "../scripts/report.py"

@@ -10,11 +10,24 @@ with job(snakemake) as outputs:
     from windtail.report.overview.page import read_top_sites, write_report
     from windtail.report.sections import read_section
     from windtail.report.study import read_study
+    from windtail.report.ten_minute.derivation import Evidence
+    from windtail.report.ten_minute.places import site_answers
     from windtail.risk.stored import Risk
 
     inputs = snakemake.input
+    params = snakemake.params
     study = read_study(inputs.risk)
-    top_sites = read_top_sites(inputs.best_sites)
+    best_sites = inputs.best_sites if study.has_ten_minute else inputs.best_sites_adjusted
+    evidence = Evidence.read(inputs.catalogue, inputs.hub, inputs.spectral, inputs.calibration)
     details = Details.of(RegionPeaks.open(inputs.peaks), Risk.read(inputs.curves))
     sections = [read_section(Path(folder)) for folder in inputs.sections]
-    write_report(study, Path(inputs.figures), top_sites, details, outputs["report"], sections)
+    write_report(
+        study,
+        Path(inputs.figures),
+        read_top_sites(best_sites),
+        details,
+        outputs["report"],
+        sections,
+        evidence=evidence,
+        sites=site_answers(study, params.sites, params.reading),
+    )

@@ -26,7 +26,7 @@ def render(template: str, folders: dict[str, Path], path: Path, **context: Any) 
         keep_trailing_newline=True,
     )
     environment.globals.update(image=lambda name: _data_uri(folders, name), version=__version__)
-    environment.filters.update(number=_number, percent=_percent, keys=_keys)
+    environment.filters.update(number=_number, percent=_percent, chance=_chance, keys=_keys)
     page = environment.get_template(template).render(context)
     path.write_text(page, encoding="utf-8", newline="\n")
 
@@ -42,13 +42,22 @@ def _data_uri(folders: dict[str, Path], name: str) -> str:
 
 def _keys(text: str) -> Markup:
     """Text in which `configuration.keys` are set as code."""
-    return Markup(re.sub(r"`([\w.: ]+)`", r"<code>\1</code>", escape(text)))
+    escaped = str(escape(text))  # as Markup, it would escape the tags that are put in
+    return Markup(re.sub(r"`([\w.: ]+)`", r"<code>\1</code>", escaped))
 
 
 def _number(value: float | str | None, decimals: int | None = None) -> str:
     if value is None or value != value:  # the second holds only for NaN
         return "–"
     return f"{float(value):,.10g}" if decimals is None else f"{float(value):,.{decimals}f}"
+
+
+def _chance(probability: float | str) -> str:
+    """In whole percent. A share of draws cannot show that something is impossible or certain."""
+    percent = round(100 * float(probability), 4)  # drops the noise of single precision
+    if percent < 1:
+        return "under 1%"
+    return "over 99%" if percent > 99 else f"{percent:.0f}%"
 
 
 def _percent(share: float | str, decimals: int | None = None) -> str:

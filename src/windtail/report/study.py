@@ -71,8 +71,17 @@ class Study:
         return coverage.qualifier(self.months)
 
     @property
+    def is_whole_year(self) -> bool:
+        return self.months == coverage.WHOLE_YEAR
+
+    @property
     def has_iec_classes(self) -> bool:
-        return "iec_class_i" in self and self.months == coverage.WHOLE_YEAR
+        return "iec_class_i" in self and self.is_whole_year
+
+    @property
+    def has_ten_minute(self) -> bool:
+        """Not if release 0.1.0 stored the study, or if its record gives no factor."""
+        return "v50" in self and bool(np.isfinite(self["v50"]).any())
 
     @property
     def lifetime(self) -> str:
@@ -88,9 +97,22 @@ class Study:
         cell_of_place = np.nan_to_num(self["cell"]).astype(int)
         return np.where(self.inside, values[cell_of_place], np.nan)
 
+    @cached_property
+    def _place_of_cell(self) -> NDArray[np.intp]:
+        places = np.flatnonzero(self.inside)
+        return places[np.argsort(self["cell"][places])]
+
+    def by_cell(self, name: str) -> np.ndarray:
+        """A field, or the stations' ids, in the order of cells.csv."""
+        values = self.dataset[name].values if name == "station" else self[name]
+        return np.asarray(values[self._place_of_cell])
+
+    def at(self, cell: int, name: str) -> float:
+        return float(self[name][self._place_of_cell[cell]])
+
     def label(self, cell: int) -> str:
         """A cell's station id if it has one, or else its position."""
-        place = int(np.flatnonzero(self["cell"] == cell)[0])
+        place = self._place_of_cell[cell]
         if "station" in self:
             return str(self.dataset["station"].values[place])
         return place_text(self["lon"][place], self["lat"][place])

@@ -16,7 +16,7 @@ from windtail.report.maps.colours import (
 )
 from windtail.report.maps.drawing import Layer
 from windtail.report.maps.geometry import Geometry
-from windtail.report.overview.summary import site_classes
+from windtail.report.overview.summary import ADJUSTED, TEN_MINUTE, UNADJUSTED, site_classes
 from windtail.report.study import Study
 from windtail.report.style import PARAMETER_LABELS
 from windtail.risk.limits import BEST_GOOD_WIND, BEST_RISK, IEC_CLASSES
@@ -48,9 +48,16 @@ TURBINE = {
     "energy_lost": _TurbineMap("Energy lost", "MWh a season", DANGER),
     "revenue_lost": _TurbineMap("Revenue lost", "In the tariff's currency, a season", DANGER),
 }
-# What ends the name of a field.
-ADJUSTED = "_adjusted"
-UNADJUSTED = ""
+_V50 = {
+    "v50_q05": "Lower end of the 90% interval",
+    "v50": "Ten-minute 50-year wind",
+    "v50_q95": "Upper end of the 90% interval",
+}
+_BEST_SITES_TITLES = {
+    TEN_MINUTE: "Best sites",
+    ADJUSTED: "Best sites by the record's wind",
+    UNADJUSTED: "The same, unadjusted",
+}
 
 _PROBABILITY = Scale("Probability (%)", DANGER, 0, 100)
 _SITES = Classes(
@@ -88,6 +95,9 @@ def atlas(study: Study, geometry: Geometry) -> dict[str, list[list[Layer]]]:
         "clusters": [[_clusters(study, geometry)]],
         "convergence": [_convergence(study)],
     }
+    if study.has_ten_minute:
+        figures["ten_minute"] = [_ten_minute_overview(study)]
+        figures["v50"] = [_v50(study, list(_V50))]
     if "rho" in study:
         scale = fit_scale("Posterior mean of ρ", PLAIN, [study["rho"]])
         figures["rho"] = [[Layer("Strength of spatial dependence", study["rho"], scale)]]
@@ -97,12 +107,27 @@ def atlas(study: Study, geometry: Geometry) -> dict[str, list[list[Layer]]]:
 
 
 def explorer_layers(study: Study) -> list[Layer]:
-    return [
+    of_record = [
         _median_level(study),
         _risk(study, ADJUSTED),
         _best_sites(study, ADJUSTED),
         _turbine(study, "net_capacity_factor"),
     ]
+    if not study.has_ten_minute:
+        return of_record
+    v50, risk, best_sites = _ten_minute_overview(study)
+    return [v50, *_v50(study, ["v50_q05", "v50_q95"]), risk, best_sites, *of_record]
+
+
+def _ten_minute_overview(study: Study) -> list[Layer]:
+    return [*_v50(study, ["v50"]), _risk(study, TEN_MINUTE), _best_sites(study, TEN_MINUTE)]
+
+
+def _v50(study: Study, names: list[str]) -> list[Layer]:
+    """On one scale."""
+    label = f"Wind speed in m/s{study.only_months}"
+    scale = fit_scale(label, DANGER, [study[name] for name in names])
+    return [Layer(_V50[name], study[name], scale) for name in names]
 
 
 def _levels(study: Study, statistics: list[str]) -> dict[str, Layer]:
@@ -111,8 +136,9 @@ def _levels(study: Study, statistics: list[str]) -> dict[str, Layer]:
     label = f"Wind speed in m/s{study.only_months}"
     cut_out = Mark(study.config.risk.cut_out, "cut-out")
     scale = fit_scale(label, DANGER, list(fields.values()), mark=cut_out)
+    name = f"Record's {study.lifetime}-year wind"
     return {
-        statistic: Layer(f"{study.lifetime}-year wind, {STATISTICS[statistic]}", field, scale)
+        statistic: Layer(f"{name}, {STATISTICS[statistic]}", field, scale)
         for statistic, field in fields.items()
     }
 
@@ -122,10 +148,13 @@ def _median_level(study: Study) -> Layer:
 
 
 def _risk(study: Study, suffix: str) -> Layer:
-    title = "Risk, unadjusted"
-    if suffix == ADJUSTED:
-        title = f"Risk: {study.lifetime}-year wind above {study.config.risk.cut_out:g} m/s"
-    return Layer(title, 100 * study[f"risk{suffix}"], _PROBABILITY)
+    event = f"{study.lifetime}-year wind above {study.config.risk.cut_out:g} m/s"
+    titles = {
+        TEN_MINUTE: f"Risk: {event}",
+        ADJUSTED: f"Record's {event}",
+        UNADJUSTED: "The same, unadjusted",
+    }
+    return Layer(titles[suffix], 100 * study[f"risk{suffix}"], _PROBABILITY)
 
 
 def _turbine(study: Study, name: str) -> Layer:
@@ -147,7 +176,7 @@ def _iec_classes(study: Study) -> list[Layer]:
 
 
 def _lifetime_exceedance(study: Study) -> Layer:
-    title = f"Wind above {study.config.risk.cut_out:g} m/s within {study.lifetime} years"
+    title = f"Record's wind above {study.config.risk.cut_out:g} m/s within {study.lifetime} years"
     scale = Scale("Chance of at least one such storm (%)", DANGER, 0, 100)
     return Layer(title, 100 * study["lifetime_exceedance_adjusted"], scale)
 
@@ -160,8 +189,7 @@ def _good_wind(study: Study) -> Layer:
 
 
 def _best_sites(study: Study, suffix: str) -> Layer:
-    title = "Best sites" if suffix == ADJUSTED else "Best sites, unadjusted"
-    return Layer(title, site_classes(study, suffix), _SITES)
+    return Layer(_BEST_SITES_TITLES[suffix], site_classes(study, suffix), _SITES)
 
 
 def _parameter(study: Study, name: str) -> list[Layer]:

@@ -41,20 +41,29 @@ class _PackedLayer(TypedDict):
 
 def _lines(study: Study) -> list[_Line]:
     level = f"level_{study.lifetime}"
+    months = study.only_months
+    ten_minute = [
+        _Line(f"Ten-minute 50-year wind{months}", "v50", " m/s"),
+        _Line("90% interval, from", "v50_q05", " m/s"),
+        _Line("90% interval, to", "v50_q95", " m/s"),
+        _Line("Risk at cut-out", "risk_ten_minute", "%"),
+        _Line("Factor from the record to ten minutes", "ten_minute_factor", decimals=2),
+    ]
     lines = [
-        _Line(f"{study.lifetime}-year wind{study.only_months}", f"{level}_q50_adjusted", " m/s"),
+        *(ten_minute if study.has_ten_minute else []),
+        _Line(f"Record's {study.lifetime}-year wind{months}", f"{level}_q50_adjusted", " m/s"),
         _Line("90% interval, from", f"{level}_q05_adjusted", " m/s"),
         _Line("90% interval, to", f"{level}_q95_adjusted", " m/s"),
-        _Line("Risk", "risk_adjusted", "%"),
-        _Line("Risk, unadjusted", "risk", "%"),
+        _Line("Risk by the record's wind", "risk_adjusted", "%"),
+        _Line("The same, unadjusted", "risk", "%"),
         _Line(f"Time above {study.config.risk.good_wind:g} m/s", "good_wind_fraction", "%"),
         _Line("Power density", "power_density", " W/m²", decimals=0),
         _Line("Net capacity factor", "net_capacity_factor", "%"),
         _Line("Shutdowns a season", "shutdowns"),
         _Line("Energy lost a season", "energy_lost", " MWh"),
     ]
-    if study.has_iec_classes:
-        lines.append(_Line("IEC class II suffices (screening)", "iec_class_ii", "%", decimals=0))
+    if study.has_iec_classes and not study.has_ten_minute:
+        lines.append(_Line("Class II holds the record's wind", "iec_class_ii", "%", decimals=0))
     lines.append(_Line("Storm peaks", "n_peaks", decimals=0))
     return [line for line in lines if line.field in study]
 

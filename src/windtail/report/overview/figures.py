@@ -11,13 +11,17 @@ from windtail.report.maps.drawing import draw_maps
 from windtail.report.maps.geometry import locate
 from windtail.report.study import Study
 from windtail.report.style import figure_style, save
+from windtail.report.ten_minute.charts import draw_masts, draw_spectrum, masts_with_storms
+from windtail.report.ten_minute.derivation import Evidence, has_spectrum
 
 
 def footer_of(study: Study) -> str:
     return style.footer(study.config.name, study.simulated, study.only_months)
 
 
-def write_figures(study: Study, checks: Sequence[CellCheck], directory: Path) -> None:
+def write_figures(
+    study: Study, checks: Sequence[CellCheck], directory: Path, evidence: Evidence | None = None
+) -> None:
     """Write the PNGs into `directory`."""
     geometry = locate(study)
     footer = footer_of(study)
@@ -27,3 +31,8 @@ def write_figures(study: Study, checks: Sequence[CellCheck], directory: Path) ->
             save(draw_maps(geometry, rows), directory / f"{name}.png", footer)
         save(draw_traces(checks, study.config.mcmc.burn_in), directory / "traces.png", footer)
         save(draw_qq(checks), directory / "qq.png", footer)
+        if evidence and has_spectrum(study, evidence):
+            label = study.label(evidence.spectral.typical_cell)
+            save(draw_spectrum(evidence.spectral, label), directory / "spectrum.png", footer)
+        if evidence and (masts := masts_with_storms(evidence.calibration.masts)):
+            save(draw_masts(masts), directory / "masts.png", footer)

@@ -14,14 +14,17 @@ from windtail.report.maps.explorer import explorer_data
 from windtail.report.overview.summary import summarise
 from windtail.report.sections import Section
 from windtail.report.study import Study
+from windtail.report.ten_minute.derivation import Evidence, derivations, margin_period
+from windtail.report.ten_minute.places import SiteAnswer, region_answer
 from windtail.risk.limits import BEST_GOOD_WIND, BEST_RISK
 
 # Each is a template under templates/sections, and its heading.
 SECTIONS = {
-    "answer": "The answer",
+    "answer": "Where to build",
     "design": "Design",
     "explore": "Explore",
-    "maps": "Maps",
+    "derivation": "How it was reached",
+    "maps": "The paper's figures",
     "turbine": "The turbine",
     "climate": "Future climate",
     "diagnostics": "Diagnostics",
@@ -63,8 +66,15 @@ def write_report(
     details: Details,
     path: Path,
     optional_sections: Sequence[Section] = (),
+    *,
+    evidence: Evidence | None = None,
+    sites: Sequence[SiteAnswer] = (),
 ) -> None:
-    """`figures` is the directory that `write_figures` filled."""
+    """`figures` is the directory that `write_figures` filled.
+
+    `top_sites` go by the ten-minute risk where the study has one, and else by the adjusted.
+    """
+    region = region_answer(study)
     folders = {section.target: section.folder for section in optional_sections}
     contents = {section.target: section.content for section in optional_sections}
     render(
@@ -78,6 +88,12 @@ def write_report(
         noun="station" if "station" in study else "cell",
         settings=_settings_as_run(study),
         summary=summarise(study),
+        region=region,
+        sites=sites,
+        evidence=evidence,
+        derivations=derivations(study, evidence, region, sites) if evidence and region else [],
+        margin_period=margin_period(study),
+        drawn={figure.stem for figure in figures.glob("*.png")},
         top_sites=top_sites,
         safe_risk=BEST_RISK,
         windy_share=BEST_GOOD_WIND,

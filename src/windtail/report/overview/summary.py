@@ -1,4 +1,4 @@
-"""The study's answer, in numbers. They are storm-adjusted unless named otherwise."""
+"""The study's cells, counted and summed up."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,6 +7,11 @@ import numpy as np
 
 from windtail.report.study import Floats, Study
 from windtail.risk.limits import BEST_GOOD_WIND, BEST_RISK
+
+# What ends the name of a field.
+TEN_MINUTE = "_ten_minute"
+ADJUSTED = "_adjusted"
+UNADJUSTED = ""
 
 
 class Spread(NamedTuple):
@@ -17,38 +22,53 @@ class Spread(NamedTuple):
     highest: float
 
 
+class Tally(NamedTuple):
+    """Numbers of cells, by one kind of risk."""
+
+    at_risk: int  # too risky for a best site
+    likely: int  # the lifetime level is more likely than not above cut-out
+    best: int
+
+
 @dataclass(frozen=True)
 class Summary:
     cells: int
     estimated: int
-    at_risk: int  # too risky for a best site
-    likely: int  # the lifetime level is more likely than not above cut-out
     windy: int
-    best: int
-    best_unadjusted: int
+    ten_minute: Tally | None
+    adjusted: Tally
+    unadjusted: Tally
     clusters: int
     missing: dict[str, int]  # cells with no estimate, by reason
-    level: Spread | None
+    level: Spread | None  # the record's own, storm-adjusted
     ess: Spread | None
     rhat: Spread | None
 
 
 def summarise(study: Study) -> Summary:
     estimated = study.estimated
-    risk = study["risk_adjusted"][estimated]
     return Summary(
         cells=int(study.inside.sum()),
         estimated=int(estimated.sum()),
-        at_risk=int((_as_stored(risk) >= _as_stored(BEST_RISK)).sum()),
-        likely=int((risk > 0.5).sum()),
         windy=int((study["good_wind_fraction"][estimated] >= BEST_GOOD_WIND).sum()),
-        best=int((study["best_site_adjusted"][estimated] == 1).sum()),
-        best_unadjusted=int((study["best_site"][estimated] == 1).sum()),
+        ten_minute=_tally(study, TEN_MINUTE) if study.has_ten_minute else None,
+        adjusted=_tally(study, ADJUSTED),
+        unadjusted=_tally(study, UNADJUSTED),
         clusters=np.unique(study["cluster"][estimated]).size,
         missing=_count_missing(study),
         level=_spread(study.level("q50_adjusted")),
         ess=_spread(study["ess"]),
         rhat=_spread(study["rhat"]),
+    )
+
+
+def _tally(study: Study, suffix: str) -> Tally:
+    estimated = study.estimated
+    risk = study[f"risk{suffix}"][estimated]
+    return Tally(
+        at_risk=int((_as_stored(risk) >= _as_stored(BEST_RISK)).sum()),
+        likely=int((risk > 0.5).sum()),
+        best=int((study[f"best_site{suffix}"][estimated] == 1).sum()),
     )
 
 
@@ -67,7 +87,7 @@ def _count_missing(study: Study) -> dict[str, int]:
 def site_classes(study: Study, suffix: str) -> Floats:
     """0 at a best site, 1 where only the risk rules a cell out, 2 with too little wind."""
     conditions = [
-        ~study.estimated,
+        ~study.estimated | np.isnan(study[f"risk{suffix}"]),
         study[f"best_site{suffix}"] == 1,
         study["good_wind_fraction"] >= BEST_GOOD_WIND,
     ]

@@ -1,0 +1,134 @@
+"""The steps from the record to the ten-minute wind, and what each adds to the uncertainty."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from windtail.common.storage import PathLike
+from windtail.records.catalogue import Catalogue
+from windtail.records.hub import HubHeight
+from windtail.report.study import Study
+from windtail.report.ten_minute.places import PlaceAnswer, RegionAnswer, SiteAnswer, answer_at
+from windtail.risk.limits import IEC_PERIOD, QUANTILES
+from windtail.ten_minute.stored import Calibration, SpectralFactors
+
+_MOST_COLUMNS = 5
+_DEVIATIONS_TO_END = NormalDist().inv_cdf(QUANTILES["q95"])
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the stages found on the way, beyond the columns of risk.nc."""
+
+    record_height: float
+    hub_factor: np.ndarray  # per cell
+    spectral: SpectralFactors
+    calibration: Calibration
+
+    @classmethod
+    def read(
+        cls, catalogue: PathLike, hub: PathLike, spectral: PathLike, calibration: PathLike
+    ) -> "Evidence":
+        hub_height = HubHeight.read(hub)
+        return cls(
+            record_height=float(Catalogue.read(catalogue).heights[hub_height.level]),
+            hub_factor=hub_height.factor,
+            spectral=SpectralFactors.read(spectral),
+            calibration=Calibration.read(calibration),
+        )
+
+
+class Margin(NamedTuple):
+    """The ends of a 90% interval, as shares below and above its median."""
+
+    below: float
+    above: float
+
+    @classmethod
+    def between(cls, low: float, median: float, high: float) -> "Margin":
+        return cls(1 - low / median, high / median - 1)
+
+    @classmethod
+    def of_log_error(cls, deviation: float) -> "Margin":
+        ratio = float(np.exp(_DEVIATIONS_TO_END * deviation))
+        return cls.between(1 / ratio, 1, ratio)
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """One place's 50-year wind after each step."""
+
+    title: str
+    answer: PlaceAnswer
+    at_hub: float
+    hub_factor: float
+    spectral_factor: float
+    mast_ratio: float
+    calibrated: bool  # a mast stands in the cell; others may only borrow its ratio
+    from_storms: Margin
+    from_height: Margin
+    from_source: Margin  # the record's error, or the mast's
+
+    @property
+    def in_record(self) -> float:
+        return self.at_hub / self.hub_factor
+
+    @property
+    def with_tail(self) -> float:
+        return self.at_hub * self.spectral_factor
+
+    @property
+    def with_mast(self) -> float:
+        return self.with_tail * self.mast_ratio
+
+    @property
+    def in_all(self) -> Margin:
+        return Margin.between(self.answer.low, self.answer.v50, self.answer.high)
+
+
+def margin_period(study: Study) -> str:
+    """The period whose stored interval shows the storms' part: 50 years, if that was asked for."""
+    return str(IEC_PERIOD) if f"level_{IEC_PERIOD}_q50_adjusted" in study else study.lifetime
+
+
+def _derive(study: Study, evidence: Evidence, title: str, answer: PlaceAnswer) -> Derivation:
+    cell = answer.cell
+    calibration = evidence.calibration
+    level = f"level_{margin_period(study)}"
+    quantiles = (study.at(cell, f"{level}_{name}_adjusted") for name in QUANTILES)
+    return Derivation(
+        title=title,
+        answer=answer,
+        at_hub=study.at(cell, "v50_record"),
+        hub_factor=float(evidence.hub_factor[cell]),
+        spectral_factor=float(calibration.spectral_factor[cell]),
+        mast_ratio=float(calibration.mast_ratio[cell]),
+        calibrated=bool(calibration.calibrated[cell]),
+        from_storms=Margin.between(*quantiles),
+        from_height=Margin.of_log_error(calibration.height_error[cell]),
+        from_source=Margin.of_log_error(calibration.source_error[cell]),
+    )
+
+
+def derivations(
+    study: Study, evidence: Evidence, region: RegionAnswer, sites: Sequence[SiteAnswer]
+) -> list[Derivation]:
+    """For the typical and the worst place, then for as many sites and masts as fit a page."""
+    places = [("Typical", region.typical), ("Worst", region.worst)]
+    if region.typical.cell == region.worst.cell:
+        places = [("", region.worst)]
+    places += [(site.name, site.answer) for site in sites if site.answer]
+    for mast in evidence.calibration.masts:
+        is_shown = any(answer.cell == mast.cell for _, answer in places)
+        at_mast = answer_at(study, mast.cell)
+        if mast.status == "ok" and not is_shown and np.isfinite(at_mast.v50):
+            places.append((mast.mast, at_mast))
+    return [_derive(study, evidence, title, answer) for title, answer in places[:_MOST_COLUMNS]]
+
+
+def has_spectrum(study: Study, evidence: Evidence) -> bool:
+    """Whether the factor came from one: the user may have given a number instead."""
+    return study.config.design.factor == "spectral" and len(evidence.spectral.typical_density) > 0
