@@ -1,8 +1,8 @@
 """The storm adjustment, against dense algebra and known truth."""
 
-import intervals
 import numpy as np
 import pytest
+from intervals.scoring import measure
 from scipy.linalg import block_diag
 from scipy.stats import genpareto
 from support import model_of
@@ -19,10 +19,22 @@ from windtail.simulate.copula import simulate_peaks
 from windtail.spatial.influence import Influence
 
 
-@pytest.mark.parametrize("row", intervals.ROWS)
+@pytest.mark.parametrize(
+    "row",
+    [
+        "no shared storms",
+        "range 5",
+        "range 15",
+        "ξ = +0.1",
+        "ξ = −0.2",
+        "ξ varies over 10",
+        "ξ varies over 3",
+        "example's hours",
+    ],
+)
 def test_adjusted_intervals_hold_the_truth(row):
     """A quick form of the benchmark, with slack for the standard error of its few replicates."""
-    table = intervals.measure(row, replicates=12, side=16)
+    table = measure(row, replicates=12, side=16)
     print(table)
     slack = 1.5 * table.covered_se.adjusted
     assert table.covered.adjusted >= 0.85 - slack
