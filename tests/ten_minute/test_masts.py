@@ -109,6 +109,8 @@ def test_a_short_or_unrelated_mast_is_left_unused(with_masts, mast):
     ("keys", "reason"),
     [
         ({"heading": "speed (m/s)"}, "'M'.*its `height`"),
+        ({"heading": "gust_80m (m/s)"}, "'M' holds gusts"),
+        ({"time": "clock"}, "'M'.*clock"),
         ({"lon": 20}, "'M' lies .* km from the nearest wind"),
         ({"rows": slice(None, None, 6)}, "'M' has a step of 1 h"),
         ({"clock": 24 * 400}, "'M'.*no time in common"),

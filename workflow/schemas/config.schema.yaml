@@ -337,6 +337,7 @@ properties:
         files: {type: array, minItems: 1, items: {type: string, minLength: 1}}
         shift_hours: {type: number, minimum: -48, maximum: 48, default: 0}
         radius_km: {type: number, minimum: 0, maximum: 25, default: 0}
+        time: {type: array, minItems: 1, maxItems: 5, items: {type: string}}
         variables: {type: array, minItems: 1, maxItems: 2, items: {type: string}}
         height: {type: number, exclusiveMinimum: 0}
         units: {type: string}

@@ -16,6 +16,7 @@ from windtail.errors import WindtailError
 from windtail.records import scanning, spikes
 from windtail.records.catalogue import Catalogue
 from windtail.records.frame import Frame
+from windtail.records.levels import Levels
 from windtail.records.reader import Reader
 from windtail.records.season import SeasonRecord
 from windtail.records.shear import NEUTRAL_SHEAR
@@ -95,7 +96,7 @@ def catalogue_of(source: RecordSource, region: RegionSettings) -> Catalogue:
 
 def _daily_means(catalogue: Catalogue, onto: sparse.csr_array) -> DailyRecord:
     """Over the day, and over the cells that `onto` joins."""
-    height = float(catalogue.heights[np.abs(catalogue.heights - _MODEL_HEIGHT).argmin()])
+    height = float(catalogue.heights[Levels.of(catalogue).by_preference(_MODEL_HEIGHT)[0]])
     seconds = catalogue.timeline.seconds
     day_numbers, day_of_step = np.unique(seconds // DAY, return_inverse=True)
     total = np.zeros((len(day_numbers), onto.shape[0]), np.float32)

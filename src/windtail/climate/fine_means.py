@@ -13,6 +13,7 @@ from windtail.common import geography
 from windtail.common.arrays import Columns
 from windtail.common.progress import Progress
 from windtail.records.catalogue import Catalogue
+from windtail.records.levels import Levels
 from windtail.records.reader import Reader
 from windtail.records.steps import DAY
 from windtail.records.timeline import UNITS
@@ -75,7 +76,7 @@ def of_record(
     The fine record may cover only a windy season or a calm year. So its mean is divided by how
     windy the same months were, against the long term, at the reference's `nearest` cell.
     """
-    level = float(fine.heights[np.abs(fine.heights - height).argmin()])
+    level = float(fine.heights[Levels.of(fine).by_preference(height)[0]])
     dates = cftime.num2date(fine.timeline.seconds, UNITS, fine.timeline.calendar)
     usable = np.isin([date.month for date in dates], reference.month)
     if not usable.any():

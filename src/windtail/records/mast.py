@@ -60,6 +60,10 @@ def read_mast(mast: Mast, hub_height: float) -> MastWind:
             f"{_what(mast)} has a step of {steps.describe(step)}. Give its ten-minute means, "
             "since longer ones hide the peaks that the mast is there to check."
         )
+    if record.notes.has_gusts:
+        raise WindtailError(
+            f"{_what(mast)} holds gusts. Name its column of ten-minute means in its `variables`."
+        )
     source = min(record.sources, key=lambda source: abs(source.field.height - hub_height))
     speed = record.table[source.field.name][:, 0].astype(float)
     valid = ~np.isnan(speed)

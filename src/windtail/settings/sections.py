@@ -123,6 +123,7 @@ class Mast:
     radius_km: float
     files: Paths | None = None  # a simulated study makes its own
     variables: tuple[str, ...] | None = None
+    time: tuple[str, ...] | None = None
     height: float | None = None
     units: str | None = None
     missing: tuple[float, ...] | None = None

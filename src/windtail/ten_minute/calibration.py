@@ -10,6 +10,7 @@ from windtail.records import lookup
 from windtail.records import mast as mast_records
 from windtail.records.catalogue import Catalogue
 from windtail.records.hub import HubHeight
+from windtail.records.levels import Levels
 from windtail.records.mast import MastWind
 from windtail.records.season import SeasonRecord
 from windtail.records.shear import NEUTRAL_SHEAR
@@ -110,7 +111,8 @@ def calibrate(
     checks = []
     for mast, wind in measured:
         cell = mast_records.cell_of(mast, wind, cells, catalogue.timeline)
-        to_mast = (wind.height / record_height) ** _exponent(hub, hub_settings, cell)
+        height_ratio = Levels.of(catalogue).hub_ratio(wind.height, hub.level)[cell]
+        to_mast = height_ratio ** _exponent(hub, hub_settings, cell)
         speed = to_mast * record.read(hub.level, slice(cell, cell + 1))[:, 0].astype(float)
         there = RecordAtMast(record, cell, speed, float(spectral_factor[cell]))
         check = masts.check_mast(mast, wind, there, peak_settings)

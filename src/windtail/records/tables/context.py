@@ -32,7 +32,8 @@ class Context:
     def at(cls, place: Place, settings: InputSettings) -> "Context":
         notes = Notes()
         listed = {key(place.station): place}
-        return cls(settings, listed, ChosenStations(None, listed, notes), notes, False, place)
+        chosen = ChosenStations(None, listed, notes)
+        return cls(settings, listed, chosen, notes, annual=False, only_place=place)
 
     def listed_place(self, station: str) -> Place | None:
         return self.listed.get(key(station))
