@@ -5,7 +5,8 @@ from windtail import WindtailError
 from windtail.settings.yaml_traps import check_files
 from windtail.workflow.demands import Demands
 from windtail.common.files import declarable, stamp
-from windtail.workflow.plan import OPTIONAL_TARGETS, Plan, adjust_parts, adjusted_clusters
+from windtail.workflow.plan import OPTIONAL_TARGETS, PAGE_TARGETS, Plan
+from windtail.workflow.plan import adjust_parts, adjusted_clusters
 from windtail.spatial.cluster_count import check_k
 from windtail.common.resources import ROOT
 
@@ -87,14 +88,17 @@ def fitting_k(wildcards):
 def wanted():
     """`Plan.wanted` for the user's targets, whatever a module has renamed them to."""
     named = workflow.dag_settings.targets
-    targets = {
-        name for name in ("all", *OPTIONAL_TARGETS) if getattr(rules, name).rule.name in named
-    }
+    names = ("all", *OPTIONAL_TARGETS, *(name for name in PAGE_TARGETS if name in rules._rules))
+    targets = {name for name in names if getattr(rules, name).rule.name in named}
     return plan.wanted(targets | ({"all"} if "study" in named else set()))
 
 
 def optional_sections(wildcards):
     return wanted().sections
+
+
+def linked_pages(wildcards):
+    return wanted().pages
 
 
 def over_grid(path, **others):

@@ -41,6 +41,7 @@ rule report:
         curves=main(rules.risk.output.risk),
         figures=rules.figures.output.figures,
         sections=optional_sections,
+        pages=linked_pages,
     output:
         report=report(f"{RESULTS}/report.html", category="Results"),
     log:

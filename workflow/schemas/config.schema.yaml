@@ -518,6 +518,59 @@ properties:
         minimum: 4
         maximum: 60
         default: 12
+  together:
+    type: object
+    additionalProperties: false
+    properties:
+      calm:
+        description: The speed at the hub below which a turbine is becalmed. It must be below `risk.cut_back_in`.
+        type: number
+        exclusiveMinimum: 0
+        default: 3
+      shares:
+        description: Count the hours in which at least these shares of all turbines are down.
+        type: array
+        minItems: 1
+        maxItems: 20
+        uniqueItems: true
+        items: {type: number, exclusiveMinimum: 0, maximum: 1, description: "A share is above 0 and at most 1, as 0.5 for half."}
+        default: [0.25, 0.5, 0.75, 1]
+      quantiles:
+        description: For pairs of sites, a wind is strong above these quantiles of its site, and weak below 1 minus them.
+        type: array
+        minItems: 1
+        maxItems: 6
+        uniqueItems: true
+        items: {type: number, minimum: 0.5, exclusiveMaximum: 1, description: "A quantile is at least 0.5 and below 1, as 0.95."}
+        default: [0.9, 0.95, 0.99]
+      confidence:
+        description: The probability of the intervals of `together`.
+        type: number
+        minimum: 0.5
+        maximum: 0.99
+        default: 0.9
+  vectors:
+    type: object
+    additionalProperties: false
+    properties:
+      variables:
+        description: Two variables of the gridded files to interpolate. By default the wind's two components.
+        type: [array, "null"]
+        minItems: 2
+        maxItems: 2
+        uniqueItems: true
+        items: {type: string, minLength: 1}
+        default: null
+      model:
+        description: "The variogram: `latent`, `product` or `lmc`; `best` takes the one with the least error at places left out."
+        enum: [best, latent, product, lmc]
+        default: best
+      neighbours:
+        description: The nearest places from which a site's wind is interpolated, from 1 to 100.
+        type: integer
+        minimum: 1
+        maximum: 100
+        default: 24
   simulate:
     description: Study simulated wind, unless `input.files` is given. `{}` takes the values below.
     type: [object, "null"]

@@ -30,4 +30,5 @@ with job(snakemake) as outputs:
         sections,
         evidence=evidence,
         sites=site_answers(study, params.sites, params.reading),
+        pages=[read_section(Path(folder)) for folder in inputs.pages],
     )

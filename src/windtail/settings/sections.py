@@ -225,6 +225,21 @@ class ClimateSettings:
 
 
 @dataclass(frozen=True)
+class TogetherSettings:
+    calm: float
+    shares: tuple[float, ...]
+    quantiles: tuple[float, ...]
+    confidence: float
+
+
+@dataclass(frozen=True)
+class VectorSettings:
+    variables: tuple[str, str] | None
+    model: Literal["best", "latent", "product", "lmc"]
+    neighbours: int
+
+
+@dataclass(frozen=True)
 class SimulateSettings:
     rows: int
     columns: int
@@ -257,8 +272,18 @@ class Settings:
     sites: tuple[Site, ...]
     site_study: SiteStudySettings
     climate: ClimateSettings
+    together: TogetherSettings
+    vectors: VectorSettings
     simulate: SimulateSettings | None
 
 
 # Sections that only an optional target reads. They are no part of the main study's results.
-OPTIONAL_SECTIONS = ("sensitivity", "validate", "climate", "sites", "site_study")
+OPTIONAL_SECTIONS = (
+    "together",
+    "vectors",
+    "sensitivity",
+    "validate",
+    "climate",
+    "sites",
+    "site_study",
+)

@@ -34,6 +34,15 @@ OPTIONAL_TARGETS = {
     "climate": "climate/figures",
     "design": "design",
 }
+# Each needs the record alone, and writes a page into the folder of its name. The report links to
+# the page for as long as the record and these keys stay as they were.
+PAGE_TARGETS = {
+    "together": ("together", "sites", "risk.cut_out", "risk.cut_back_in"),
+    "dependence": ("dependence",),
+    "fill": ("dependence", "fill"),
+    "vectors": ("dependence", "vectors", "sites"),
+}
+_RECORD_KEYS = ("name", "input", "region", "hub", "season", "simulate")
 
 # Raise a stage's number when its results change, so that an upgrade reruns it.
 METHODS = {
@@ -76,6 +85,10 @@ def _listed(path: str | None) -> list[str]:
     return [path] if path else []
 
 
+def _digest_in(section: Path) -> str:
+    return json.loads(section.read_bytes())["digest"]
+
+
 def _constant(value: Any) -> Callable[[Any], Any]:
     return lambda wildcards: value
 
@@ -98,6 +111,7 @@ class Size(NamedTuple):
 class Wanted(NamedTuple):
     spatial: bool  # whether the sites' pages show the spatial model's levels
     sections: list[str]  # the folders of the report's optional sections
+    pages: list[str]  # the folders of the pages that the report links to
 
 
 class Plan:
@@ -235,13 +249,23 @@ class Plan:
             [sections, self.files, self.files_digest, self.curve_digest, self.masts_digest, METHODS]
         )
 
+    def page_digest(self, target: str) -> str:
+        """Changes with anything that the page of one of the `PAGE_TARGETS` depends on."""
+        keys = (*_RECORD_KEYS, *PAGE_TARGETS[target])
+        values = [plain(attrgetter(key)(self.settings)) for key in keys]
+        return digest_of([values, self.files, self.files_digest, METHODS])
+
+    def _stored_page_holds(self, target: str) -> bool:
+        stored = Path(self.results, target, "section.json")
+        return stored.exists() and _digest_in(stored) == self.page_digest(target)
+
     def _stored_spatial_holds(self) -> bool:
         stored = Path(self.results, "work", "digest.txt")
         return stored.exists() and stored.read_text() == self.digest()
 
     def _stored_section_holds(self, target: str) -> bool:
         stored = Path(self.results, OPTIONAL_TARGETS[target], "section.json")
-        return stored.exists() and json.loads(stored.read_bytes())["digest"] == self.digest(target)
+        return stored.exists() and _digest_in(stored) == self.digest(target)
 
     def wanted(self, targets: Set[str]) -> Wanted:
         """What is asked for now, or is made and still valid.
@@ -259,6 +283,11 @@ class Plan:
             for target, folder in OPTIONAL_TARGETS.items()
             if target in targets or self._stored_section_holds(target)
         ]
-        self._wanted = Wanted(asks_for_study or self._stored_spatial_holds(), sections)
+        pages = [
+            f"{self.results}/{target}"
+            for target in PAGE_TARGETS
+            if target in targets or self._stored_page_holds(target)
+        ]
+        self._wanted = Wanted(asks_for_study or self._stored_spatial_holds(), sections, pages)
         os.environ[_WANTED_VARIABLE] = json.dumps(self._wanted)
         return self._wanted

@@ -27,6 +27,7 @@ SECTIONS = {
     "maps": "The paper's figures",
     "turbine": "The turbine",
     "climate": "Future climate",
+    "pages": "Several places at once",
     "diagnostics": "Diagnostics",
     "validate": "Validation",
     "sensitivity": "Sensitivity",
@@ -43,8 +44,10 @@ def read_top_sites(path: str | Path) -> list[dict[str, str]]:
         return list(islice(csv.DictReader(table), TOP_SITES))
 
 
-def _headings(optional_sections: Sequence[Section]) -> dict[str, str]:
+def _headings(optional_sections: Sequence[Section], pages: Sequence[Section]) -> dict[str, str]:
     absent = OPTIONAL_SECTIONS - {section.target for section in optional_sections}
+    if not pages:
+        absent.add("pages")
     return {name: heading for name, heading in SECTIONS.items() if name not in absent}
 
 
@@ -69,10 +72,12 @@ def write_report(
     *,
     evidence: Evidence | None = None,
     sites: Sequence[SiteAnswer] = (),
+    pages: Sequence[Section] = (),
 ) -> None:
     """`figures` is the directory that `write_figures` filled.
 
     `top_sites` go by the ten-minute risk where the study has one, and else by the adjusted.
+    `pages` are those of other targets, to link to.
     """
     region = region_answer(study)
     folders = {section.target: section.folder for section in optional_sections}
@@ -82,7 +87,8 @@ def write_report(
         {"": figures, **folders},
         path,
         **contents,
-        sections=_headings(optional_sections),
+        sections=_headings(optional_sections, pages),
+        pages=pages,
         study=study,
         config=study.config,
         noun="station" if "station" in study else "cell",

@@ -1,0 +1,1 @@
+"""The pages on wind at several places at once."""

@@ -1,0 +1,65 @@
+"""The frame of the four pages: each opens with its answer, which the main report repeats."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+
+from windtail.records.months.coverage import label, qualifier
+from windtail.report import sections, style
+from windtail.report.html import SIMULATED, render
+
+QUESTIONS = {
+    "together": "How much of the portfolio is down at once?",
+    "dependence": "How far and how long does the wind move together?",
+    "fill": "What did a station miss?",
+    "vectors": "What is the wind between the places?",
+}
+
+
+class Origin(NamedTuple):
+    """The study that a page belongs to."""
+
+    name: str
+    simulated: bool
+    months: tuple[int, ...]
+    hub_height: float | None  # None for values that are not taken to the hub
+    digest: str  # `Plan.page_digest`
+
+
+class Page(NamedTuple):
+    target: str
+    answer: Sequence[str]  # paragraphs in plain words; the first must stand on its own
+    warnings: Sequence[str]
+    figures: Mapping[str, Callable[[], Figure]]  # what draws each, by its file's stem
+
+
+def write_page(page: Page, origin: Origin, directory: Path, **context: Any) -> None:
+    """Write the figures, `index.html` and the main report's link.
+
+    The template is `dependence/<target>.html`, which extends `dependence/page.html` and gets the
+    `context`.
+    """
+    directory.mkdir(exist_ok=True)
+    months = label(origin.months)
+    footer = style.footer(origin.name, origin.simulated, qualifier(months))
+    with style.figure_style():
+        for stem, draw in page.figures.items():
+            style.save(draw(), directory / f"{stem}.png", footer)
+    question = QUESTIONS[page.target]
+    render(
+        f"dependence/{page.target}.html",
+        {"": directory},
+        directory / "index.html",
+        question=question,
+        answer=page.answer,
+        origin=origin,
+        only_months=qualifier(months),
+        warnings=[SIMULATED, *page.warnings] if origin.simulated else page.warnings,
+        sections={},
+        **context,
+    )
+    sections.write_section(
+        directory, (page.target, origin.digest), question=question, answer=page.answer[0]
+    )
