@@ -191,7 +191,7 @@ def test_a_record_with_no_factor_has_no_class(tmp_path):
     row, page = written(tmp_path, study_of(wind(), factor=np.nan))
     assert row[["v50", "ve50", "v50_gumbel", "class"]].isna().all()
     assert row[["v50_record", "cov", "mean_speed"]].notna().all()
-    assert "design.factor" in page
+    assert "<code>design.factor</code>" in page
 
 
 def test_the_forms_frequencies_add_up_with_calms_and_gales(tmp_path):
