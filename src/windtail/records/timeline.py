@@ -44,7 +44,7 @@ class Timeline:
     def date(self, seconds: int) -> cftime.datetime:
         return cftime.num2date(int(seconds), UNITS, self.calendar)
 
-    def _month_edges(self, years: range) -> np.ndarray:
+    def month_edges(self, years: range) -> np.ndarray:
         """When each month of these years begins."""
         first_days = [
             cftime.datetime(year, month, 1, calendar=self.calendar)
@@ -57,7 +57,7 @@ class Timeline:
         # A season may begin in the year before the record, and end in the year after.
         first_year = self.date(self.seconds[0]).year - 1
         last_year = self.date(self.seconds[-1]).year + 1
-        edges = self._month_edges(range(first_year, last_year + 2))
+        edges = self.month_edges(range(first_year, last_year + 2))
         month_lengths = np.diff(edges)
 
         # Months are counted from January of the first year.

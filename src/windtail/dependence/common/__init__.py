@@ -1,0 +1,1 @@
+"""What the four targets share: places, time, residuals, the bootstrap and a test."""
