@@ -51,7 +51,12 @@ def test_the_brocken_and_every_other_dwd_station_keep_all_values(shared, tmp_pat
     _, account = screened(shared, tmp_path, "dwd-gusts/fx_*", DWD)
     assert len(account.entries) == 109
     assert all(entry.used == entry.read for entry in account.entries)
-    assert {remark.trouble for remark in account.remarks} <= {Trouble.RESOLUTION}
+    assert {remark.trouble for remark in account.remarks} == {Trouble.RESOLUTION}
+    assert all("1 m/s from 2001-05-02 to 2015-10-31" in one.detail for one in account.remarks)
+    files = (shared / "data").glob("dwd-gusts/fx_*")
+    direct = pd.concat([pd.read_csv(path, index_col=0, parse_dates=True) for path in files])
+    is_whole = direct.sort_index() % 1 == 0
+    assert is_whole[:"2015"].mean().min() > 0.9 > 0.5 > is_whole["2016":].mean().max()
 
 
 def test_the_lighthouse_is_studied_in_its_hourly_years(shared, tmp_path):

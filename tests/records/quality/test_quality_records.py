@@ -228,6 +228,11 @@ def test_a_station_that_moved(lon, names):
     assert "lon 5, lat 52 from 2001-01-01 to 2001-12-31" in record.notes.warnings[0]
 
 
+def test_a_station_with_nothing_but_a_code_has_no_wind():
+    with pytest.raises(WindtailError, match="all 17,520 rows are a code"):
+        assembled(series(HOURS, np.full(len(HOURS), 99.0)))
+
+
 def test_a_table_of_gusts_says_so_to_later_stages():
     notes = Notes()
     notes.gusts("FXX")

@@ -58,8 +58,9 @@ class Histogram:
 
     def stands_apart(self, index: int, ratio: float) -> bool:
         strays = self._counts_near(index, ratio).sum()
-        has_wind_below = self.values[0] < self.values[index] / ratio
-        return bool(has_wind_below and strays <= _STRAYS_PER_REPEAT * self.counts[index])
+        value = self.values[index]
+        is_high = value > _BEYOND_STORMS or self.values[0] < value / ratio
+        return bool(is_high and strays <= _STRAYS_PER_REPEAT * self.counts[index])
 
     def is_heap(self, index: int) -> bool:
         """Whether a value is far more frequent than those around it."""

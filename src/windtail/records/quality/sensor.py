@@ -20,6 +20,7 @@ REPEATED = "a repeat of a time"
 MERGED = "not the highest report in its step"
 _CONFLICT = 0.01  # m/s
 _CLOCK_CHANGES_A_YEAR = 6  # the stamps of one repeated hour, at ten-minute steps
+_ABSURD = 1e9  # m/s: finite, so that sums work, and still refused by the screen
 _WAVER = 60  # seconds by which a routine report may come early
 _SPECIAL_SHARE = 0.01  # of the reports, between the routine ones
 
@@ -49,6 +50,7 @@ class Sensor:
 
         seconds = np.concatenate([piece.seconds for piece in pieces])
         speed = np.concatenate([piece.speed for piece in pieces])
+        speed = np.clip(speed, -_ABSURD, _ABSURD)
         highest_first = np.lexsort((-speed, seconds))
         order = highest_first[~np.isnan(speed[highest_first])]
         self._read = sum(map(_rows_read, pieces))

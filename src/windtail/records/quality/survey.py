@@ -95,12 +95,13 @@ class Survey:
         return f"{place_name(self._catalogue, cell)} at {self._catalogue.heights[level]:g} m"
 
     def _columns_to_examine(self, tile: Tile) -> np.ndarray:
-        varies = tile.highest > tile.lowest
+        # A cell that never varies gets no estimate, so only a code matters there.
+        can_be_judged = (tile.highest > tile.lowest) | (tile.highest > codes.LOWEST_STRIKING)
         if self._is_thorough:
-            return np.flatnonzero(varies)
+            return np.flatnonzero(can_be_judged)
         is_suspect = (tile.highest > codes.LOWEST_STRIKING) | (tile.lowest < codes.SLOWEST_POSSIBLE)
         is_suspect[stuck.cells_to_examine(tile.speed, self._record.timeline.step)] = True
-        return np.flatnonzero(is_suspect & varies)
+        return np.flatnonzero(is_suspect & can_be_judged)
 
     def _examine(self, speed: np.ndarray, cell: int, level: int) -> Examination:
         timeline = self._record.timeline
