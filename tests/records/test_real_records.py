@@ -151,7 +151,9 @@ def test_the_knmi_exports(shared, tmp_path, variables, column):
         rows = [row for row in rows_of(path) if row[0].isdigit()]
         expected = {row[1]: int(row[column]) / 10 for row in rows if row[column].strip()}
         check_station(found, speeds[10], rows[0][0], expected, places[rows[0][0]])
-    assert "standard 10 m" in told(found) and ("gusts" in told(found)) == bool(variables)
+    assert "standard 10 m" in told(found)
+    assert ("holds gusts" in " ".join(found.warnings)) == bool(variables)
+    assert ("'FXX'" in found.facts["Left out"]) == (not variables)
 
 
 def test_the_nasa_power_exports(shared, tmp_path):
