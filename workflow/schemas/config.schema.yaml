@@ -339,6 +339,7 @@ properties:
         radius_km: {type: number, minimum: 0, maximum: 25, default: 0}
         time: {type: array, minItems: 1, maxItems: 5, items: {type: string}}
         variables: {type: array, minItems: 1, maxItems: 2, items: {type: string}}
+        time: {type: array, minItems: 1, maxItems: 5, items: {type: string}}
         height: {type: number, exclusiveMinimum: 0}
         units: {type: string}
         missing: {type: array, items: {type: number}}

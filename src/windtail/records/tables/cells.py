@@ -51,4 +51,5 @@ def looks_like_date(text: str) -> bool:
 
 
 def is_datum(text: str) -> bool:
-    return number(text) is not None or looks_like_date(text)
+    """Whether it is a number, a coordinate or a date, as units never are."""
+    return number(text.rstrip("NESW° ")) is not None or looks_like_date(text)

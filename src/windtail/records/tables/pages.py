@@ -3,7 +3,6 @@
 import codecs
 import csv
 import io
-from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from windtail.errors import WindtailError
 from windtail.records.archives import Document
 from windtail.records.formats import kind_of_table
 from windtail.records.record import Notes
+from windtail.records.tables import cells
 
 MOST_COLUMNS = 100_000
 _SEPARATORS = "\t;|,"  # a comma last, since it may be the decimal mark
@@ -71,20 +71,30 @@ def decode(document: Document, encoding: str | None, notes: Notes) -> str:
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def _is_cut(line: str, separator: str) -> bool:
+    return len(next(csv.reader([line], delimiter=separator))) > 1
+
+
 def _separator(name: str, lines: list[str]) -> str | None:
-    """The first that cuts a good part of the lines; None for blanks."""
+    """The first that cuts a good part of the lines, and the header too; None for blanks."""
     filled = [line for line in lines if line.strip()]
     sample = filled[:: max(len(filled) // _SAMPLED_LINES, 1)]
-    for separator in _SEPARATORS:
-        if any(line.count(separator) >= MOST_COLUMNS for line in sample):
-            raise WindtailError(
-                f"{name} has over {MOST_COLUMNS:,} columns, the limit for a table. Split it, or "
-                "convert it to NetCDF."
-            )
-        is_cut = Counter(len(next(csv.reader([line], delimiter=separator))) > 1 for line in sample)
-        if is_cut[True] > 0.4 * len(sample):
-            return separator
-    return None
+    if any(line.count(mark) >= MOST_COLUMNS for line in sample for mark in _SEPARATORS):
+        raise WindtailError(
+            f"{name} has over {MOST_COLUMNS:,} columns, the limit for a table. Split it, or "
+            "convert it to NetCDF."
+        )
+    marks = [
+        mark
+        for mark in _SEPARATORS
+        if sum(mark in line for line in sample) > 0.4 * len(sample)
+        and sum(_is_cut(line, mark) for line in sample) > 0.4 * len(sample)
+    ]
+    for mark in marks:
+        first_with_mark = next(line for line in filled if mark in line)
+        if not cells.looks_like_date(first_with_mark):  # or else it stands only within remarks
+            return mark
+    return marks[0] if marks else None
 
 
 def split(name: str, lines: list[str]) -> Page:

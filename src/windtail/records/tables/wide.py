@@ -36,7 +36,8 @@ def station_columns(layout: Layout, context: Context) -> dict[int, Place]:
     if variables := context.settings.variables:
         named = {number: place for number, place in stations.items() if header[number] in variables}
         return named if len(named) == len(variables) else {}
-    has_named_wind = any(c.usual and c.number not in stations for c in layout.columns)
+    named_winds = [c for c in layout.columns if c.usual and c.number not in stations]
+    has_named_wind = any(not column.gust or len(stations) < 2 for column in named_winds)
     return {} if has_named_wind and len(stations) <= len(header) / 2 else stations
 
 

@@ -28,8 +28,9 @@ class Wind(NamedTuple):
 
 def _no_known_wind(layout: Layout, context: Context) -> WindtailError:
     sheet = layout.sheet
+    wind = "mean wind" if any(column.usual for column in layout.columns) else "wind"
     message = (
-        f"{sheet.path}: no column is known as wind among {listing(sheet.header)}. Name it in "
+        f"{sheet.path}: no column is known as {wind} among {listing(sheet.header)}. Name it in "
         "`input.variables`."
     )
     if layout.producer or sheet.column(*locations.IDS[1:], *locations.LAT) is not None:
@@ -109,9 +110,14 @@ def choose(layout: Layout, context: Context) -> list[Column]:
     if context.settings.variables:
         return _named(layout, context)
     usual = [column for column in layout.columns if column.usual]
-    if not usual:
-        raise _no_known_wind(layout, context)
     means = [column for column in usual if not column.gust]
+    # Gusts are no stand-in for a mean wind that has an unknown name.
+    has_unknown_speed = not layout.producer and any(
+        column.units and column.role == "speed" and not (column.usual or column.gust)
+        for column in layout.columns
+    )
+    if not usual or (has_unknown_speed and not means):
+        raise _no_known_wind(layout, context)
     return _by_bare_number(layout.sheet, means or usual, context)
 
 

@@ -1,0 +1,79 @@
+"""Archives, and tables that are too large."""
+
+import gzip
+import io
+import zipfile
+
+import pytest
+from table_support import SPEED, TIMES, assert_holds, rows, said, scan
+
+from windtail import WindtailError
+
+LINE = "{t:%Y-%m-%d %H:%M},{v}"
+HEADER = "time,speed 10 m (m/s)\n"
+TABLE = (HEADER + rows(LINE)).encode()
+
+
+def zipped(members):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def test_every_table_of_a_zip_is_read(tmp_path):
+    members = {
+        "2001/a.csv": HEADER + rows(LINE, TIMES[:50], SPEED[:50]),
+        "2001/b.csv": HEADER + rows(LINE, TIMES[50:], SPEED[50:]),
+        "README.txt": "Words.",
+        "__MACOSX/._a.csv": b"\0\5",
+    }
+    record = scan(tmp_path, {"wind.zip": zipped(members)})
+    assert_holds(record)
+    assert "README.txt" in said(record)
+
+
+@pytest.mark.parametrize(
+    ("content", "reason"),
+    [
+        (gzip.compress(TABLE)[:-30], "truncated"),
+        (zipped({"a.csv": TABLE})[:-30], "truncated"),
+        (gzip.compress(b"CDF\x01" + bytes(99)), "gzip.*gridded file.*Unpack it"),
+        (zipped({"a.csv.gz": gzip.compress(TABLE)}), "archive within an archive"),
+        (gzip.compress(b"<html>"), "web page"),
+        (gzip.compress(b""), "is empty"),
+    ],
+    ids=range(6),
+)
+def test_an_archive_is_refused_for_its_true_reason(tmp_path, content, reason):
+    with pytest.raises(WindtailError, match=reason):
+        scan(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TABLE,
+        gzip.compress(TABLE),
+        gzip.compress(TABLE) + gzip.compress(b"\n"),  # its trailer says one byte
+        zipped({"a.csv": TABLE}),
+        zipped({"[Content_Types].xml": "", "sheet1.xml": TABLE}),
+    ],
+    ids=["plain", "gzip", "two streams", "zip", "excel"],
+)
+def test_the_size_is_bounded_when_unpacked(tmp_path, monkeypatch, content):
+    monkeypatch.setattr("windtail.records.archives.LARGEST_BYTES", len(TABLE) - 1)
+    with pytest.raises(WindtailError, match="the limit for one file"):
+        scan(tmp_path, content)
+
+
+def test_too_many_steps_are_refused_before_they_are_parsed(tmp_path):
+    content = HEADER.encode() + b"2001-06-01,1\n" * 5_010_000 + b"no date,at all\n"
+    with pytest.raises(WindtailError, match="the limit is 5,000,000 steps"):
+        scan(tmp_path, gzip.compress(content, 1))
+
+
+def test_too_many_columns(tmp_path):
+    with pytest.raises(WindtailError, match="over 100,000 columns"):
+        scan(tmp_path, "time" + ",a" * 100_000 + "\n2001-06-01" + ",1" * 100_000)
