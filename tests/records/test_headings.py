@@ -153,6 +153,16 @@ def test_a_wide_table_with_other_columns(tmp_path):
         scan(tmp_path, text, PLACES, stations=["S1", "S4"], **STATED)
 
 
+def test_a_column_that_may_be_a_misspelt_station_stops_the_run(tmp_path):
+    with pytest.raises(WindtailError, match=r"'S 3' is not in .*`input\.stations`"):
+        scan(tmp_path, table("date,S1,HH,S 3", "{v},{v},{v}"), PLACES, **STATED)
+
+
+def test_gusts_do_not_stand_in_for_a_mean_wind_of_unknown_name(tmp_path):
+    with pytest.raises(WindtailError, match="no column is known as mean wind"):
+        scan(tmp_path, table("time,cup (m/s),gust (m/s)", "{v},40"), height=10)
+
+
 def test_a_long_table_keeps_the_chosen_stations(tmp_path):
     text = table("time,station,speed", "S1,{v}") + rows(STAMP + ",S9,{v}")
     with pytest.raises(WindtailError, match=r"'S9' is not in .*`input\.stations`"):

@@ -4,6 +4,7 @@ import gzip
 import io
 import zipfile
 
+import openpyxl
 import pytest
 from table_support import SPEED, TIMES, assert_holds, rows, said, scan
 
@@ -77,3 +78,12 @@ def test_too_many_steps_are_refused_before_they_are_parsed(tmp_path):
 def test_too_many_columns(tmp_path):
     with pytest.raises(WindtailError, match="over 100,000 columns"):
         scan(tmp_path, "time" + ",a" * 100_000 + "\n2001-06-01" + ",1" * 100_000)
+
+
+def test_a_stray_cell_far_out_in_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"] = "time"
+    book.active["XFD20000"] = 1
+    book.save(packed := io.BytesIO())
+    with pytest.raises(WindtailError, match="20,000 rows by 16,384 columns"):
+        scan(tmp_path, packed.getvalue())

@@ -1,6 +1,7 @@
 """A user's table of wind speed and power."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +37,7 @@ class _Heading(NamedTuple):
 
 def _heading(text: str) -> _Heading:
     """From `Power (kW)` or `power_kw`."""
-    text = text.strip()[:200]
+    text = unicodedata.normalize("NFKC", text).strip()[:200]
     parts = _BRACKETED.fullmatch(text) or _SUFFIXED.fullmatch(text)
     if not parts:
         return _Heading(cells.plain(text), "")

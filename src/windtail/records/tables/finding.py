@@ -12,7 +12,7 @@ from windtail.records import archives
 from windtail.records.archives import Document
 from windtail.records.record import Notes
 from windtail.records.tables import cells
-from windtail.records.tables.pages import Page, Rows, Splitter, pages_of
+from windtail.records.tables.pages import Page, Rows, Splitter, pages_of, refuse_too_many_cells
 from windtail.records.tables.sheet import Sheet
 from windtail.records.units import speed_factor
 
@@ -21,10 +21,6 @@ _LONGEST_SUBHEADER = 3
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)")  # and no spreadsheet's error
 
 Lines = dict[int, list[str]]  # rows by their line in the file
-
-
-class NoTableError(WindtailError):
-    """A file has no header of the kind that is sought."""
 
 
 @dataclass(frozen=True)
@@ -143,6 +139,7 @@ def _cut(name: str, page: Page, top: int, notes: Notes) -> Sheet:
         notes.leave_out(what, "comments or remarks")
     if not lines:
         raise WindtailError(f"{name} has a header but no rows. Fetch it again, or leave it out.")
+    refuse_too_many_cells(name, len(lines), len(header))
     _check_widths(name, lines, len(header), page.by_blanks)
     joint = " " if page.by_blanks else ","
     preamble = "\n".join(joint.join(row) for row in page.rows[:top])
@@ -160,7 +157,7 @@ def table_in(document: Document, sought: Sought, encoding: str | None, notes: No
     if not tables:
         rows = (row for page in pages for row in page.rows if _filled(row))
         start = ", ".join(next(rows, []))[:120]
-        raise NoTableError(
+        raise WindtailError(
             f"{document.name} has no header row with {sought.description}. It starts with "
             f"{start!r}. {sought.remedy}"
         )

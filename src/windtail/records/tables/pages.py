@@ -3,10 +3,10 @@
 import codecs
 import csv
 import io
-from collections.abc import Callable, Sequence
+import re
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
-
-import pandas as pd
 
 from windtail.errors import WindtailError
 from windtail.records.archives import Document
@@ -15,6 +15,8 @@ from windtail.records.record import Notes
 from windtail.records.tables import cells
 
 MOST_COLUMNS = 100_000
+MOST_CELLS = 150_000_000
+_EXCEL_ERRORS = ("#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")
 _SEPARATORS = "\t;|,"  # a comma last, since it may be the decimal mark
 _SAMPLED_LINES = 300
 _BYTE_ORDER_MARKS = {
@@ -75,6 +77,12 @@ def _is_cut(line: str, separator: str) -> bool:
     return len(next(csv.reader([line], delimiter=separator))) > 1
 
 
+def _is_row_of_data(line: str, separator: str) -> bool:
+    """Whether another separator parts a number or a date from the line's start."""
+    first_cell, *others = re.split(f"[{_SEPARATORS}]", line.partition(separator)[0])
+    return bool(others) and any(cells.is_datum(cell.strip('"')) for cell in (first_cell, *others))
+
+
 def _separator(name: str, lines: list[str]) -> str | None:
     """The first that cuts a good part of the lines, and the header too; None for blanks."""
     filled = [line for line in lines if line.strip()]
@@ -92,7 +100,7 @@ def _separator(name: str, lines: list[str]) -> str | None:
     ]
     for mark in marks:
         first_with_mark = next(line for line in filled if mark in line)
-        if not cells.looks_like_date(first_with_mark):  # or else it stands only within remarks
+        if not _is_row_of_data(first_with_mark, mark):  # or else it stands only within remarks
             return mark
     return marks[0] if marks else None
 
@@ -122,17 +130,53 @@ def _refuse_swallowed_rows(name: str, rows: Rows, separator: str) -> None:
             )
 
 
-def _excel_pages(document: Document) -> list[Page]:
-    source = io.BytesIO(document.content)
-    try:
-        book = pd.read_excel(
-            source, None, header=None, dtype=object, na_filter=False, engine="openpyxl"
+def refuse_too_many_cells(name: str, rows: int, columns: int) -> None:
+    """A small file can span a vast table, if most of its rows are short."""
+    if rows * columns > MOST_CELLS:
+        raise WindtailError(
+            f"{name} spans {rows:,} rows by {columns:,} columns; the limit is {MOST_CELLS:,} "
+            "cells. Remove stray cells, or split it."
         )
+
+
+def _excel_text(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return "#N/A" if str(value) in _EXCEL_ERRORS else str(value)
+
+
+def _excel_page(name: str, values: Iterable[Sequence[object]]) -> Page:
+    rows = []
+    width = 0
+    for row in values:
+        texts = list(map(_excel_text, row))
+        while texts and not texts[-1]:
+            texts.pop()
+        rows.append(texts)
+        width = max(width, len(texts))
+    refuse_too_many_cells(name, len(rows), width)
+    return Page([row + [""] * (width - len(row)) for row in rows])
+
+
+def _excel_pages(document: Document) -> list[Page]:
+    import openpyxl  # slow to import
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it lacks
+            book = openpyxl.load_workbook(
+                io.BytesIO(document.content), read_only=True, data_only=True
+            )
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # some programs state them wrongly
+            return [_excel_page(document.name, sheet.values) for sheet in book.worksheets]
+    except WindtailError:
+        raise
     except Exception as error:  # openpyxl has many ways to refuse a file
         raise WindtailError(
             f"{document.name} cannot be read as Excel ({error}). Save it as CSV."
         ) from None
-    return [Page([list(map(str, row)) for row in sheet.to_numpy()]) for sheet in book.values()]
 
 
 def pages_of(

@@ -88,10 +88,16 @@ def _of_whole_file(layout: Layout, context: Context) -> Iterator[StationRows]:
         listed = context.listed_place(Path(path).parent.name)
         if not listed and len(set(context.listed.values())) == 1:
             listed = next(iter(context.listed.values()))
-    if context.chosen.keeps(listed.station if listed else station):
-        stated = layout.place._replace(station=station) if layout.place else None
-        place = _place(path, station, listed, stated, context)
-        yield StationRows(place, np.arange(len(layout.sheet.body)))
+    if not context.chosen.keeps(listed.station if listed else station):
+        return
+    if context.listed and not listed and not layout.place:
+        raise WindtailError(
+            f"{path} has no column of station ids, and {station!r} is not in "
+            f"{context.settings.locations}. Add it there, or head the column of ids `station`."
+        )
+    stated = layout.place._replace(station=station) if layout.place else None
+    place = _place(path, station, listed, stated, context)
+    yield StationRows(place, np.arange(len(layout.sheet.body)))
 
 
 def _at_each_position(

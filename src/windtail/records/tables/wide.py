@@ -75,8 +75,9 @@ def _account_for_others(
     if not unlisted:
         return
     remedy = "Add what is a station there, or list the stations to keep in `input.stations`."
-    has_absent_stations = set(context.listed.values()) - set(stations.values())
-    if has_absent_stations and len(unlisted) >= len(stations):
+    absent = set(context.listed.values()) - set(stations.values())
+    may_be_misspelt = absent and len(unlisted) >= min(len(stations), len(absent))
+    if may_be_misspelt:
         verb = "is" if len(unlisted) == 1 else "are"
         raise WindtailError(
             f"{sheet.path}: {listing(unlisted)} {verb} not in {settings.locations}. {remedy}"

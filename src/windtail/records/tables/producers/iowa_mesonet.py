@@ -19,7 +19,7 @@ _GUSTS = ("gust", "gustmph", "peakwindgust", "peakwindgustmph")
 
 def adapt(layout: Layout, notes: Notes) -> Layout | None:
     sheet = layout.sheet
-    if not sheet.has("station", "valid") or sheet.column(*_UNITS) is None:
+    if not sheet.has("station", "valid") or sheet.column("sknt", "sped", "drct") is None:
         return None
     notes.assume("Times are in the zone that was chosen for the download, and are left so.")
     return replace(
