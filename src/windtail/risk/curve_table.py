@@ -103,7 +103,7 @@ def read(path: str) -> CurveTable:
     to_metres = to_kw = None
     if speed_columns and power_columns:
         to_metres = speed_factor(_units(sheet, speed_columns[0]))
-        to_kw = _TO_KW.get(_units(sheet, power_columns[0]).lower())
+        to_kw = _TO_KW.get(_units(sheet, power_columns[0]).lower().replace(" ", ""))
     if not (to_metres and to_kw):
         raise WindtailError(f"{path} does not state its units. Head its columns {_HEADINGS}.")
     speed_column = speed_columns[0]

@@ -47,7 +47,7 @@ def _refuse_too_many_times(document: Document, context: Context) -> None:
     sheet = _layout(Document(name, b"\n".join(first_lines[:-1])), aside).sheet
     if stations.id_column(sheet, aside) is None and sheet.column(*locations.LAT) is None:
         raise WindtailError(
-            f"{name} has {lines:,} rows; the limit is {MOST_ROWS_OF_TIMES:,} steps. Average it to "
+            f"{name} has {lines:,} lines; the limit is {MOST_ROWS_OF_TIMES:,} steps. Average it to "
             "ten minutes."
         )
 
