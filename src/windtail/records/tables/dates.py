@@ -30,7 +30,8 @@ def _midnights(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarr
     """NaN for a day that does not exist."""
     sound = (year >= 1000) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1) & (day < 32)
     sound &= (year % 1 == 0) & (month % 1 == 0) & (day % 1 == 0)
-    yyyymmdd = np.where(sound, 10_000 * year + 100 * month + day, 0).astype(np.int64)
+    yyyymmdd = np.zeros(len(year), np.int64)
+    yyyymmdd[sound] = 10_000 * year[sound] + 100 * month[sound] + day[sound]
     codes, days = pd.factorize(yyyymmdd)
     parsed = pd.to_datetime(pd.Series(days).astype(str), format="%Y%m%d", errors="coerce")
     return _seconds(parsed)[codes]
