@@ -45,6 +45,7 @@ class Study:
     def run(self, *arguments, succeeds=True):
         done = subprocess.run(
             self.command(*arguments),
+            cwd=self.directory,  # Snakemake looks there for a default profile
             env=os.environ | ENVIRONMENT | {"PYTHONPATH": str(self.root / "src")},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
