@@ -30,6 +30,10 @@ include: "workflow/rules/design.smk"
 include: "workflow/rules/report.smk"
 
 
+onstart:
+    start_warm_process()
+
+
 # A job's own warning scrolls away, and on a cluster never reaches the terminal.
 onsuccess:
     from windtail.records.months.finding import standing_warnings

@@ -41,10 +41,10 @@ def package(tmp_path):
     return copy
 
 
-def run(package, copies=1, **variables):
+def run(package, copies=1, program=PROGRAM, **variables):
     variables = {"WINDTAIL_CACHE": str(package.parents[1] / "cache"), **variables}
     environment = os.environ | variables | {"PYTHONPATH": str(package.parent)}
-    command = [sys.executable, "-B", "-c", PROGRAM]
+    command = [sys.executable, "-B", "-c", program]
     jobs = [subprocess.Popen(command, env=environment, stdout=-1, text=True) for _ in range(copies)]
     return "".join(job.communicate()[0] for job in jobs)
 
@@ -55,6 +55,15 @@ def test_jobs_compile_once_and_again_after_a_change_in_what_is_inlined(package):
     assert printed.count("Compiled") == 1
     (package / "toy_part.py").write_text(PART.format(3))
     assert "result 12.0" in run(package)
+
+
+def test_stored_kernels_load_before_their_first_call(package):
+    program = (
+        "from windtail import toy; from windtail.common import jit; jit.load_stored_kernels(); "
+        "print(toy.twice.signatures)"
+    )
+    run(package)
+    assert run(package, program=program) == "[(float64,)]\n"
 
 
 def test_a_damaged_file_is_replaced(package):

@@ -22,7 +22,7 @@ import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import llvmlite
 import numba
@@ -100,7 +100,16 @@ def _wait_for_turn(path: Path) -> IO[str] | None:
     return lock
 
 
-def _read(path: Path) -> Any:
+class _Stored(NamedTuple):
+    signature: Any
+    code: Any
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+
+def _read(path: Path) -> _Stored | None:
     """What `_write` stored; None if it is absent or damaged."""
     try:
         checksum, _, content = path.read_bytes().partition(b"\n")
@@ -110,8 +119,8 @@ def _read(path: Path) -> Any:
     return pickle.loads(content) if is_whole else None
 
 
-def _write(path: Path, payload: Any) -> None:
-    content = serialize.dumps(payload)
+def _write(path: Path, stored: _Stored) -> None:
+    content = serialize.dumps(stored)
     checksum = hashlib.sha256(content).hexdigest().encode()
     partial = path.with_suffix(f".{os.urandom(8).hex()}.partial")
     try:
@@ -127,22 +136,38 @@ class KernelCache(caching.NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         self._module = function.__module__
         self._name = function.__qualname__
+        # Read now: by the first call, the files may no longer be those that were imported.
+        self._sources = [_source_of(name) for name in sorted(_with_its_imports(self._module))]
         self._lock: IO[str] | None = None
+        self._stem: str | None = None
+        self._listed: set[Path] = set()
+
+    def _name_for(self, codegen: Any) -> str:
+        """How the names of this kernel's files start, whatever the types of its arguments."""
+        identity = (
+            self._sources,
+            self._module,
+            codegen.magic_tuple(),  # the processor and its instructions
+            (sys.version, numba.__version__, llvmlite.__version__, np.__version__),
+            os.environ.get("NUMBA_BOUNDSCHECK"),
+        )
+        return f"{self._name}-{_digest(repr(identity))}"
 
     def _path(self, signature: Any, codegen: Any) -> Path | None:
         folder = cache_folder()
         if folder is None or not _source_of(self._module):
             return None
-        identity = (
-            [_source_of(module) for module in sorted(_with_its_imports(self._module))],
-            self._module,
-            str(signature),
-            codegen.magic_tuple(),  # the processor and its instructions
-            (sys.version, numba.__version__, llvmlite.__version__, np.__version__),
-            os.environ.get("NUMBA_BOUNDSCHECK"),
-        )
-        digest = hashlib.sha256(repr(identity).encode()).hexdigest()[:24]
-        return folder / f"{self._name}-{digest}.kernel"
+        self._stem = self._stem or self._name_for(codegen)
+        return folder / f"{self._stem}-{_digest(str(signature))}.kernel"
+
+    def new_signatures(self, codegen: Any) -> list[Any]:
+        """The types of arguments for which the kernel is stored, each given only once."""
+        example = self._path((), codegen)
+        if example is None:
+            return []
+        paths = set(example.parent.glob(f"{self._stem}-*.kernel")) - self._listed
+        self._listed |= paths
+        return [stored.signature for stored in map(_read, sorted(paths)) if stored]
 
     def _unlock(self) -> None:
         if self._lock:
@@ -156,18 +181,18 @@ class KernelCache(caching.NullCache):
         path = self._path(sig, target_context.codegen())
         if path is None:
             return None
-        payload = _read(path)
-        if payload is None:
+        stored = _read(path)
+        if stored is None:
             self._lock = _wait_for_turn(path)
-            payload = _read(path)
-        if payload is None:
+            stored = _read(path)
+        if stored is None:
             return None
         self._unlock()
-        return compiler.CompileResult._rebuild(target_context, *payload)
+        return compiler.CompileResult._rebuild(target_context, *stored.code)
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         log.info("Compiled %s for this processor.", self._name)
         path = self._path(sig, cres.codegen)
         if path is not None and not cres.library.has_dynamic_globals:
-            _write(path, cres._reduce())
+            _write(path, _Stored(sig, cres._reduce()))
         self._unlock()

@@ -16,6 +16,7 @@ from typing import Any
 
 from windtail.common.progress import log
 from windtail.errors import WindtailError
+from windtail.workflow import handover
 
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
 
@@ -54,6 +55,26 @@ def _start_log(path: str) -> None:
     logging.getLogger("py.warnings").handlers = [to_file]
 
 
+def prepare_for_imports() -> None:
+    """Set what the numerical libraries read when they are imported."""
+    gc.set_threshold(50_000)  # collections during imports and at exit are much of a short job
+    os.environ.update({f"{name}_NUM_THREADS": "1" for name in _THREAD_VARIABLES})
+    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+
+
+def _hand_over(rule: Any) -> None:
+    """Return only if no fork of a warm process does this job's work."""
+    try:
+        status = handover.run_in_fork()
+    except handover.ForkLost:
+        sys.exit(
+            f"windtail: A job of rule {rule.rule} was killed, perhaps for lack of memory. Its log "
+            f"is {rule.log[0]}. Run the same command again, with fewer `--cores` if it recurs."
+        )
+    if status is not None:
+        os._exit(status)  # at once: this process has written nothing
+
+
 @contextmanager
 def job(rule: Any) -> Iterator[dict[str, Path]]:
     """Run a rule's work, and yield where to write each named output.
@@ -61,12 +82,11 @@ def job(rule: Any) -> Iterator[dict[str, Path]]:
     The outputs get their real names only once the work has succeeded. Import numerical code
     inside the block: it reads its thread counts on import.
     """
-    gc.set_threshold(50_000)  # collections during imports and at exit are much of a short job
+    _hand_over(rule)
+    prepare_for_imports()
     _start_log(rule.log[0])
     if "SLURM_JOB_ID" in os.environ:
         log.info("In Slurm job %s, on %s.", os.environ["SLURM_JOB_ID"], platform.node())
-    os.environ.update({f"{name}_NUM_THREADS": "1" for name in _THREAD_VARIABLES})
-    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
     finals = {name: Path(path) for name, path in rule.output.items()}
     outputs = {name: _partial(path) for name, path in finals.items()}
     started = time.perf_counter()
@@ -83,5 +103,11 @@ def job(rule: Any) -> Iterator[dict[str, Path]]:
     finally:
         for path in outputs.values():
             _remove(path)
-    log.info("Finished in %.2f s.%s", time.perf_counter() - started, _peak_memory())
+    seconds = time.perf_counter() - started
+    log.info(
+        "Finished in %.2f s. Processor time: %.2f s.%s",
+        seconds,
+        time.process_time(),
+        _peak_memory(),
+    )
     gc.freeze()

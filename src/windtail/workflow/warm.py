@@ -1,0 +1,185 @@
+"""One process that has imported the library and loaded its kernels, from which jobs are forked.
+
+Imports take longer than the work of most jobs. So in a local run Snakemake starts each script as
+usual, and the script hands over to a fork of this process, which runs the same script in the same
+directory and environment. The fork ends when its job does, and this process when Snakemake does.
+
+The warm process never does a job's work, so no job can leave anything behind for the next. Without
+it, as on a cluster, each job does its own imports and gives the same results.
+"""
+
+import ast
+import contextlib
+import gc
+import importlib
+import logging
+import os
+import runpy
+import select
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import traceback
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NoReturn
+
+from windtail.workflow import jobs
+from windtail.workflow.handover import (
+    ACCEPTED,
+    ADDRESS_VARIABLE,
+    STANDARD_STREAMS,
+    Request,
+    installation,
+)
+
+SWITCH_VARIABLE = "WINDTAIL_FORK"
+_IMPORTED_ON_FIRST_USE = {"xarray": "dask.array"}  # by the library that imports it
+
+
+class WarmProcess:
+    """Serves the jobs that this process starts, until `stop` or until this process ends."""
+
+    def __init__(self, scripts: Iterable[str]) -> None:
+        """It imports what `scripts` will need in their order, whenever no job is waiting."""
+        self._folder = tempfile.mkdtemp(prefix="windtail-")  # which only this user can enter
+        address = os.path.join(self._folder, "jobs")
+        try:
+            with socket.socket(socket.AF_UNIX) as listener:
+                listener.bind(address)
+                listener.listen(socket.SOMAXCONN)
+                self.process = subprocess.Popen(
+                    [sys.executable, "-P", "-m", __name__, str(listener.fileno()), *scripts],
+                    pass_fds=[listener.fileno()],
+                    stdin=subprocess.PIPE,  # closed when this process ends, however it does
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                )
+        except OSError:
+            shutil.rmtree(self._folder)
+            raise
+        os.environ[ADDRESS_VARIABLE] = address
+
+    def stop(self) -> None:
+        os.environ.pop(ADDRESS_VARIABLE, None)
+        self.process.kill()
+        self.process.communicate()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def start(scripts: Iterable[str]) -> WarmProcess | None:
+    """None where it is switched off, cannot be started, or forking is unsafe (all but Linux)."""
+    if sys.platform != "linux" or os.environ.get(SWITCH_VARIABLE) == "0":
+        return None
+    try:
+        return WarmProcess(scripts)
+    except OSError:  # say, a temporary folder whose path is too long for a socket
+        return None
+
+
+def _library_imports(script: str) -> list[ast.ImportFrom]:
+    statements = ast.walk(ast.parse(Path(script).read_bytes()))
+    return [
+        statement
+        for statement in statements
+        if isinstance(statement, ast.ImportFrom) and str(statement.module).startswith("windtail.")
+    ]
+
+
+def _prepare_for(script: str) -> None:
+    """Import what a script does, and load any kernels that have been compiled by now."""
+    with contextlib.suppress(Exception):  # the job will meet the same error, and report it
+        for statement in _library_imports(script):
+            __import__(str(statement.module), fromlist=[alias.name for alias in statement.names])
+        for library, module in _IMPORTED_ON_FIRST_USE.items():
+            if library in sys.modules:
+                importlib.import_module(module)
+        if jit := sys.modules.get("windtail.common.jit"):
+            jit.load_stored_kernels()
+    gc.freeze()  # or each fork's collections would copy all these pages
+
+
+def _die_with_job(connection: socket.socket) -> None:
+    """The job sends nothing more, so the wait ends only when the job does."""
+    with contextlib.suppress(OSError):
+        connection.recv(1)
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def _exit_status_of(script: str) -> int:
+    try:
+        runpy.run_path(script, run_name="__main__")
+    except SystemExit as stop:
+        return 1 if stop.code else 0
+    except BaseException:
+        traceback.print_exc()
+        return 1
+    return 0
+
+
+def _stand_in(connection: socket.socket, request: Request, streams: list[int]) -> NoReturn:
+    """In the fork: become the job, run its script, and tell it how that ended."""
+    try:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        for stream, standard in zip(streams, STANDARD_STREAMS, strict=True):
+            os.dup2(stream, standard)
+        os.chdir(request.directory)
+        os.environ.clear()
+        os.environ.update(request.environment)
+        tempfile.tempdir = None  # to be read again from that environment
+        connection.sendall(ACCEPTED)
+        threading.Thread(target=_die_with_job, args=[connection], daemon=True).start()
+        status = _exit_status_of(request.script)
+        logging.shutdown()
+        sys.stdout.flush()
+        sys.stderr.flush()
+        connection.sendall(bytes([status]))
+    finally:
+        os._exit(0)
+
+
+def _take_job(listener: socket.socket) -> None:
+    """A job whose connection is closed unanswered does its own work."""
+    connection, _ = listener.accept()
+    streams: list[int] = []
+    with connection, contextlib.suppress(OSError, ValueError):
+        request, streams = Request.receive(connection)
+        if request.installation == installation():
+            _prepare_for(request.script)
+            if os.fork() == 0:
+                listener.close()
+                _stand_in(connection, request, streams)
+    for stream in streams:
+        os.close(stream)
+
+
+def _reap_ended_forks() -> None:
+    with contextlib.suppress(ChildProcessError):  # there are none
+        while os.waitpid(-1, os.WNOHANG) != (0, 0):
+            pass
+
+
+def _serve(listener: socket.socket, expected_scripts: list[str]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Snakemake decides what an interruption ends
+    jobs.prepare_for_imports()
+    importlib.import_module("snakemake.iocontainers")  # as the preamble of every script does
+    importlib.import_module("snakemake.logging")
+    while True:
+        patience = 0 if expected_scripts else None
+        ready, _, _ = select.select([sys.stdin, listener], [], [], patience)
+        _reap_ended_forks()
+        if sys.stdin in ready:
+            shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
+            return
+        if ready:
+            _take_job(listener)
+        else:
+            _prepare_for(expected_scripts.pop(0))
+
+
+if __name__ == "__main__":
+    _serve(socket.socket(fileno=int(sys.argv[1])), sys.argv[2:])
