@@ -15,6 +15,7 @@ if not workflow.overwrite_configfiles:
 report: "workflow/report/workflow.rst"
 
 
+include: "workflow/rules/warm.smk"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/records.smk"
@@ -31,7 +32,7 @@ include: "workflow/rules/report.smk"
 
 
 onstart:
-    start_warm_process()
+    use_warm_process()
 
 
 # A job's own warning scrolls away, and on a cluster never reaches the terminal.

@@ -28,9 +28,9 @@ with job(rule) as outputs:
 
 @pytest.fixture(scope="module")
 def server():
-    process = warm.start([])
-    address = os.environ.pop(ADDRESS_VARIABLE)
-    yield process.process.pid, address
+    process = warm.start()
+    process.expect(["absent.py"])
+    yield process.process.pid, process.address
     process.stop()
 
 
@@ -69,6 +69,12 @@ def test_a_job_leaves_nothing_behind_for_the_next(server, tmp_path):
         assert job.communicate()[1] == ""
 
 
+def test_a_fork_clears_away_its_temporary_folders(server, tmp_path):
+    last_line = "import tempfile; progress.kept = tempfile.TemporaryDirectory('.index', dir='.')"
+    assert start_job(tmp_path, server[1], last_line).wait() == 0
+    assert not list(tmp_path.glob("*.index"))
+
+
 def test_killing_a_job_kills_its_fork(server, tmp_path):
     job = start_job(tmp_path, server[1], "time.sleep(60)")
     busy_fork(tmp_path)
@@ -85,8 +91,8 @@ def test_a_killed_fork_fails_its_job(server, tmp_path):
 
 
 def test_a_job_does_its_own_work_once_the_warm_process_has_ended_with_snakemake(tmp_path):
-    process = warm.start([])
-    address = os.environ.pop(ADDRESS_VARIABLE)
+    process = warm.start()
+    address = process.address
     process.process.communicate(timeout=60)  # closes its input, as the end of Snakemake would
     assert not Path(address).parent.exists()
     assert start_job(tmp_path, address).communicate()[1] == ""
@@ -95,4 +101,4 @@ def test_a_job_does_its_own_work_once_the_warm_process_has_ended_with_snakemake(
 
 def test_it_can_be_switched_off(monkeypatch):
     monkeypatch.setenv("WINDTAIL_FORK", "0")
-    assert warm.start([]) is None
+    assert warm.start() is None

@@ -1,5 +1,3 @@
-import atexit
-import os
 import sys
 
 from windtail.settings.conversion import main_study
@@ -48,19 +46,6 @@ wildcard_constraints:
     record=r"[a-z]+\d*",
     site=r"[a-z0-9_-]+",
     year=r"\d+",
-
-
-def start_warm_process():
-    """For jobs that run on this machine and in this Python. See `windtail.workflow.warm`."""
-    from windtail.workflow import warm
-
-    if workflow.non_local_exec or workflow.deployment_settings.deployment_method:
-        return
-    needed = {job.rule.name for job in workflow.dag.needrun_jobs()}
-    scripted = [rule for rule in workflow.rules if rule.name in needed and rule.script]
-    process = warm.start(os.path.join(str(rule.basedir), rule.script) for rule in scripted)
-    if process:
-        atexit.register(process.stop)
 
 
 def main(path):

@@ -9,10 +9,12 @@ it, as on a cluster, each job does its own imports and gives the same results.
 """
 
 import ast
+import atexit
 import contextlib
 import gc
 import importlib
-import logging
+import io
+import json
 import os
 import runpy
 import select
@@ -42,19 +44,19 @@ _IMPORTED_ON_FIRST_USE = {"xarray": "dask.array"}  # by the library that imports
 
 
 class WarmProcess:
-    """Serves the jobs that this process starts, until `stop` or until this process ends."""
+    """Lasts until `stop`, or until this process ends."""
 
-    def __init__(self, scripts: Iterable[str]) -> None:
-        """It imports what `scripts` will need in their order, whenever no job is waiting."""
+    def __init__(self) -> None:
         self._folder = tempfile.mkdtemp(prefix="windtail-")  # which only this user can enter
-        address = os.path.join(self._folder, "jobs")
+        self.address = os.path.join(self._folder, "jobs")
         try:
             with socket.socket(socket.AF_UNIX) as listener:
-                listener.bind(address)
+                listener.bind(self.address)
                 listener.listen(socket.SOMAXCONN)
                 self.process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", __name__, str(listener.fileno()), *scripts],
+                    [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
                     pass_fds=[listener.fileno()],
+                    bufsize=0,
                     stdin=subprocess.PIPE,  # closed when this process ends, however it does
                     stdout=subprocess.DEVNULL,
                     stderr=subprocess.DEVNULL,
@@ -62,21 +64,31 @@ class WarmProcess:
         except OSError:
             shutil.rmtree(self._folder)
             raise
-        os.environ[ADDRESS_VARIABLE] = address
+
+    def expect(self, scripts: Iterable[str | Path]) -> None:
+        """Have it prepare for these in turn, whenever no job is waiting."""
+        assert self.process.stdin
+        with contextlib.suppress(BrokenPipeError):
+            for script in scripts:
+                self.process.stdin.write(json.dumps(str(script)).encode() + b"\n")
+
+    def take_jobs(self) -> None:
+        """Make the jobs that this process starts from now on hand over to it."""
+        os.environ[ADDRESS_VARIABLE] = self.address
 
     def stop(self) -> None:
         os.environ.pop(ADDRESS_VARIABLE, None)
-        self.process.kill()
-        self.process.communicate()
+        with self.process:  # which waits for it
+            self.process.kill()
         shutil.rmtree(self._folder, ignore_errors=True)
 
 
-def start(scripts: Iterable[str]) -> WarmProcess | None:
+def start() -> WarmProcess | None:
     """None where it is switched off, cannot be started, or forking is unsafe (all but Linux)."""
     if sys.platform != "linux" or os.environ.get(SWITCH_VARIABLE) == "0":
         return None
     try:
-        return WarmProcess(scripts)
+        return WarmProcess()
     except OSError:  # say, a temporary folder whose path is too long for a socket
         return None
 
@@ -134,7 +146,7 @@ def _stand_in(connection: socket.socket, request: Request, streams: list[int]) -
         connection.sendall(ACCEPTED)
         threading.Thread(target=_die_with_job, args=[connection], daemon=True).start()
         status = _exit_status_of(request.script)
-        logging.shutdown()
+        atexit._run_exitfuncs()  # as a plain exit would, which then takes long to free memory
         sys.stdout.flush()
         sys.stderr.flush()
         connection.sendall(bytes([status]))
@@ -163,23 +175,23 @@ def _reap_ended_forks() -> None:
             pass
 
 
-def _serve(listener: socket.socket, expected_scripts: list[str]) -> None:
+def _serve(listener: socket.socket) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Snakemake decides what an interruption ends
     jobs.prepare_for_imports()
     importlib.import_module("snakemake.iocontainers")  # as the preamble of every script does
     importlib.import_module("snakemake.logging")
+    expected_scripts = io.FileIO(sys.stdin.fileno())  # unbuffered, so that `select` sees each line
     while True:
-        patience = 0 if expected_scripts else None
-        ready, _, _ = select.select([sys.stdin, listener], [], [], patience)
+        ready, _, _ = select.select([listener, expected_scripts], [], [])
         _reap_ended_forks()
-        if sys.stdin in ready:
+        if listener in ready:
+            _take_job(listener)
+        elif line := expected_scripts.readline():
+            _prepare_for(json.loads(line))
+        else:
             shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
             return
-        if ready:
-            _take_job(listener)
-        else:
-            _prepare_for(expected_scripts.pop(0))
 
 
 if __name__ == "__main__":
-    _serve(socket.socket(fileno=int(sys.argv[1])), sys.argv[2:])
+    _serve(socket.socket(fileno=int(sys.argv[1])))

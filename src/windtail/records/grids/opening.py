@@ -8,7 +8,6 @@ import warnings
 from functools import cache
 
 import xarray as xr
-from scipy.io import netcdf_file
 
 from windtail.errors import WindtailError
 from windtail.records.formats import GRIDDED, kind_of
@@ -24,6 +23,8 @@ def _stored_bytes(variable: xr.Variable) -> int:
 
 def _check_length(path: str, data: xr.Dataset) -> None:
     """The NetCDF library reads zeros, and so calm, past the end of a truncated classic file."""
+    from scipy.io import netcdf_file  # slow to import, and few files are classic
+
     if sum(map(_stored_bytes, data.variables.values())) > os.path.getsize(path):
         raise ValueError("it ends early")
     with open(path, "rb") as file, warnings.catch_warnings(action="ignore"):

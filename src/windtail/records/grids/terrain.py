@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
-from scipy.spatial import KDTree
 
 from windtail.common import geography
 from windtail.common.arrays import Columns
@@ -69,6 +68,8 @@ def _map_of(column: str, file: GriddedFile, notes: Notes) -> np.ndarray | None:
 
 
 def _at_nearest(values: np.ndarray, file: GriddedFile, cells: Columns) -> np.ndarray:
+    from scipy.spatial import KDTree  # slow to import, and few records need it
+
     file_cells = file.places.cells()
     distance, nearest = KDTree(geography.space(file_cells)).query(geography.space(cells))
     if distance.max() > _SAME_PLACE_KM:
