@@ -550,6 +550,69 @@ properties:
         minimum: 0.5
         maximum: 0.99
         default: 0.9
+  dependence:
+    type: object
+    additionalProperties: false
+    properties:
+      transform:
+        description: "`sqrt` studies the square root of the speed, which is nearer to a normal distribution; `none` the speed itself. `fill` follows it."
+        enum: [sqrt, none]
+        default: sqrt
+      max_lag_hours:
+        description: The longest time between two values that are compared. It must span two steps of the record, and at most 720 hours.
+        type: number
+        exclusiveMinimum: 0
+        maximum: 720
+        default: 72
+      max_places:
+        description: Of a record with more places than this, a sample is studied. From 3 to 300.
+        type: integer
+        minimum: 3
+        maximum: 300
+        default: 120
+      resamples:
+        description: How often the record's months are drawn anew, for p-values and intervals. From 99 to 4999.
+        type: integer
+        minimum: 99
+        maximum: 4999
+        default: 999
+      seed:
+        description: Seed of those draws.
+        type: integer
+        minimum: 0
+        default: 1
+  fill:
+    type: object
+    additionalProperties: false
+    properties:
+      method:
+        description: "`model` takes the correlations from the fitted model, and `blend` mostly from the record; `best` takes the one with the least error on hidden values."
+        enum: [best, model, blend]
+        default: best
+      neighbours:
+        description: The nearest stations from which a value is filled, the station itself among them. From 1 to 100.
+        type: integer
+        minimum: 1
+        maximum: 100
+        default: 12
+      steps:
+        description: How many steps before and after a missing value are used, from 0 to 6.
+        type: integer
+        minimum: 0
+        maximum: 6
+        default: 2
+      max_gap_days:
+        description: A longer gap stays empty. Only days in the season count.
+        type: number
+        exclusiveMinimum: 0
+        maximum: 36500
+        default: 90
+      holdout_days:
+        description: The length of the spells that are hidden, to score the methods.
+        type: integer
+        minimum: 1
+        maximum: 365
+        default: 10
   vectors:
     type: object
     additionalProperties: false

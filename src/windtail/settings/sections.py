@@ -233,6 +233,24 @@ class TogetherSettings:
 
 
 @dataclass(frozen=True)
+class DependenceSettings:
+    transform: Literal["sqrt", "none"]
+    max_lag_hours: float
+    max_places: int
+    resamples: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class FillSettings:
+    method: Literal["best", "model", "blend"]
+    neighbours: int
+    steps: int
+    max_gap_days: float
+    holdout_days: int
+
+
+@dataclass(frozen=True)
 class VectorSettings:
     variables: tuple[str, str] | None
     model: Literal["best", "latent", "product", "lmc"]
@@ -273,6 +291,8 @@ class Settings:
     site_study: SiteStudySettings
     climate: ClimateSettings
     together: TogetherSettings
+    dependence: DependenceSettings
+    fill: FillSettings
     vectors: VectorSettings
     simulate: SimulateSettings | None
 
@@ -280,6 +300,8 @@ class Settings:
 # Sections that only an optional target reads. They are no part of the main study's results.
 OPTIONAL_SECTIONS = (
     "together",
+    "dependence",
+    "fill",
     "vectors",
     "sensitivity",
     "validate",

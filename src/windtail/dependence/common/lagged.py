@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windtail.common.arrays import blocks
 from windtail.dependence.common.clock import Clock
+
+_STEPS_AT_ONCE = 4096
 
 
 class LaggedSums(NamedTuple):
@@ -37,8 +40,16 @@ class LaggedSums(NamedTuple):
 
     @classmethod
     def at_lag(cls, scores: np.ndarray, clock: Clock, lag: int) -> "LaggedSums":
+        return cls.between(scores, scores, clock, lag)
+
+    @classmethod
+    def between(cls, first: np.ndarray, second: np.ndarray, clock: Clock, lag: int) -> "LaggedSums":
+        """Of the places of `first`, with those of `second` `lag` steps later."""
         earlier, later = clock.pairs(lag)
-        return cls.of(scores[earlier], scores[later])
+        totals = np.zeros((len(cls._fields), first.shape[1], second.shape[1]))
+        for rows in blocks(len(earlier), _STEPS_AT_ONCE):
+            totals += cls.of(first[earlier[rows]].astype(float), second[later[rows]].astype(float))
+        return cls(*totals)
 
     @property
     def correlation(self) -> np.ndarray:

@@ -111,7 +111,7 @@ def normality(variables: Sequence[np.ndarray], clock: Clock, points: np.ndarray)
     columns = sample_places(points, _MOST_PLACES)
     stride = math.ceil(_SHORTEST_STEP / clock.step)
     rows = _fullest_thinning(variables[0], clock, stride)
-    thinned = np.array([scores[np.ix_(rows, columns)] for scores in variables])
+    thinned = np.array([scores[np.ix_(rows, columns)] for scores in variables], float)
     if len(variables) > 1:
         thinned = _whitened(thinned)
     lags = range(0, _LONGEST_LAG // clock.step + 1, stride)

@@ -24,7 +24,7 @@ class Residuals(NamedTuple):
 
 def transformed(speed: np.ndarray, transform: str) -> np.ndarray:
     """`transform` is `sqrt` or `none`."""
-    return np.sqrt(speed, dtype=float) if transform == "sqrt" else speed.astype(float)
+    return np.sqrt(speed) if transform == "sqrt" else speed
 
 
 def harmonics(share: np.ndarray, count: int) -> np.ndarray:
@@ -54,10 +54,14 @@ def _fitted_mean(terms: np.ndarray, series: np.ndarray) -> np.ndarray:
 
 
 def residuals_of(values: np.ndarray, clock: Clock) -> Residuals:
-    """Of (steps, places), in which every place has some values."""
+    """Of (steps, places), in which every place has some values. They keep the values' precision."""
     terms = cycles(clock)
-    mean = np.column_stack([_fitted_mean(terms, series.astype(float)) for series in values.T])
-    scores = values - mean
-    sd = np.maximum(np.nanstd(scores, axis=0), _LEAST_SD)
-    scores /= sd
-    return Residuals(scores, mean, sd)
+    residuals = Residuals(np.empty_like(values), np.empty_like(values), np.empty(values.shape[1]))
+    for place in range(values.shape[1]):
+        series = values[:, place].astype(float)
+        mean = _fitted_mean(terms, series)
+        sd = max(np.nanstd(series - mean), _LEAST_SD)
+        residuals.scores[:, place] = (series - mean) / sd
+        residuals.mean[:, place] = mean
+        residuals.sd[place] = sd
+    return residuals
