@@ -14,7 +14,7 @@ from windtail.simulate import landscape
 
 HEIGHT = 100  # m, unless the mast has one
 _MEAN_RATIO = 1.04  # to the cell's wind, at the shear 1/7
-_FLUCTUATION = 0.12  # the standard deviation of the logarithm of the speed
+_FLUCTUATION = 0.07  # the standard deviation of the logarithm of the speed
 _SLOWEST_FLUCTUATION = 2  # cycles a day
 _DIRECTION_NOISE = 8  # degrees
 _STEP = 600
