@@ -53,7 +53,14 @@ def study_of(speed, factor=1.2, mast_ratio=0.9):
         months="whole year",
         status=np.array([status.OK]),
         calibration=Calibration(
-            factor * ones, mast_ratio * ones, ones == 0, 0.13 * ones, 0 * ones, [], []
+            factor * ones,
+            mast_ratio * ones,
+            ones == 0,
+            0.13 * ones,
+            0 * ones,
+            mast_ratio * ones,
+            [],
+            [],
         ),
         risk=Risk(columns | {"v50_record": 37 * ones}, np.empty(0)),
     )

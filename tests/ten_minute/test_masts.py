@@ -90,6 +90,21 @@ def test_a_ratio_is_lent_only_to_like_cells_by_the_nearest_mast(with_masts, mast
     assert calibration.mast_ratio == pytest.approx([1, 0.96**0.5, 1.2, 1, 0.9], rel=1e-4)
 
 
+def test_under_a_fitted_shear_the_ratio_for_means_goes_by_all_hours(tmp_path, mast):
+    """The mast has just the wind of the record's own profile, whose storms have more shear."""
+    exponent = np.where(np.quantile(WIND, 0.9) < WIND, 0.25, 0.1)
+    record = era5(WIND[:, None, None], HOURS, lon=[10.1], lat=[50.0])
+    for component in "uv":
+        record[f"{component}50"] = record[f"{component}10"] * 5 ** exponent[:, None, None]
+        record[f"{component}50"].attrs["units"] = "m/s"
+    record.to_netcdf(tmp_path / "two.nc")
+    at_80_m = mast(ratio=1, wind=WIND * 8 ** (exponent - 1 / 7))
+    hub = {"height": 80, "shear": "fit"}
+    calibration = calibrated(tmp_path, [tmp_path / "two.nc"], hub=hub, masts=[at_80_m])
+    assert calibration.all_hours_ratio[0] == pytest.approx(1, abs=0.015)
+    assert calibration.mast_ratio[0] < 0.96
+
+
 def test_a_wrong_clock_is_found_and_can_be_put_right(with_masts, mast):
     calibration = with_masts(mast(clock=3))
     assert calibration.masts[0].best_shift_hours == -3

@@ -90,7 +90,7 @@ def _wind_at(cell: int, direction: np.ndarray, study: MainStudy, rules: Rules) -
     hub = study.hub
     in_storms = study.record.read(hub.level, cells)[:, 0].astype(float) * hub.factor[cell]
     all_hours = hub.all_hours_wind(study.record, cells)[:, 0].astype(float)
-    all_hours *= study.calibration.mast_ratio[cell]
+    all_hours *= study.calibration.all_hours_ratio[cell]
     return SiteWind(study.record, in_storms, all_hours, direction, rules.least_coverage)
 
 

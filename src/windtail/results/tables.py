@@ -59,4 +59,6 @@ def best_sites(table: pd.DataFrame, ending: str = "") -> pd.DataFrame:
 def mast_table(calibration: Calibration) -> pd.DataFrame:
     """What `masts.csv` holds."""
     table = pd.DataFrame([asdict(check) for check in calibration.masts])
-    return table.drop(columns=["cell", "radius_km", "mast_peaks", "record_peaks"])
+    return table.drop(
+        columns=["cell", "radius_km", "mast_peaks", "record_peaks", "all_hours_ratio"]
+    )

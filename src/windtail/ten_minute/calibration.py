@@ -22,10 +22,10 @@ from windtail.ten_minute.stored import Calibration, MastCheck, SpectralFactors
 _LIKE_ELEVATION = 50  # m
 
 
-def _exponent(hub: HubHeight, settings: HubSettings, cell: int) -> float:
-    """The one that takes the cell's storms to the hub."""
+def _exponent(hub: HubHeight, settings: HubSettings, cell: int, fitted: str) -> float:
+    """The cell's shear. `fitted` names the column to take if it was fitted."""
     if settings.shear == "fit":
-        return float(np.nan_to_num(hub.fitted_shear["shear"][cell], nan=NEUTRAL_SHEAR))
+        return float(np.nan_to_num(hub.fitted_shear[fitted][cell], nan=NEUTRAL_SHEAR))
     return NEUTRAL_SHEAR if settings.shear is None else settings.shear
 
 
@@ -40,17 +40,23 @@ def _like_its_cell(cells: Columns, cell: int) -> np.ndarray:
     return alike
 
 
-def _lent_ratios(cells: Columns, used: Sequence[MastCheck]) -> np.ndarray:
-    """Each cell's c from the nearest mast that reaches it, or 1. Interpolating is worse."""
-    ratio = np.ones(len(cells["lon"]))
-    nearest_km = np.full(len(ratio), np.inf)
-    for check in used:
+def _per_cell(cells: Columns, used: Sequence[MastCheck], ratios: Sequence[float]) -> np.ndarray:
+    """The masts' `ratios` at every cell: that of its own masts, or of the nearest that reaches it.
+
+    Elsewhere it is 1, since interpolating between masts did worse than nothing.
+    """
+    spread = np.ones(len(cells["lon"]))
+    nearest_km = np.full(len(spread), np.inf)
+    for check, ratio in zip(used, ratios, strict=True):
         distance_km = lookup.distances(cells, check.lon, check.lat)
         reached = (distance_km <= check.radius_km) & _like_its_cell(cells, check.cell)
         takes_it = reached & (distance_km < nearest_km)
-        ratio[takes_it] = check.mean_ratio
+        spread[takes_it] = ratio
         nearest_km[takes_it] = distance_km[takes_it]
-    return ratio
+    mast_cells = np.array([check.cell for check in used], int)
+    for cell in np.unique(mast_cells):
+        spread[cell] = np.exp(np.log(ratios)[mast_cells == cell].mean())
+    return spread
 
 
 def combine(
@@ -65,20 +71,19 @@ def combine(
     """Spread what the masts found over the cells."""
     size = len(spectral_factor)
     used = [check for check in checks if check.status == "ok"]
-    mast_ratio = _lent_ratios(cells, used)
     calibrated = np.zeros(size, bool)
     source_error = np.full(size, float(design.record_error))
     log_height_step = np.full(size, abs(np.log(hub_height / record_height)))
     for cell in {check.cell for check in used}:
         in_cell = [check for check in used if check.cell == cell]
         calibrated[cell] = True
-        mast_ratio[cell] = np.exp(np.mean([np.log(check.mean_ratio) for check in in_cell]))
         peak_errors = [abs(check.peak_error) for check in in_cell]
         source_error[cell] = np.nanmax([design.mast_error, *peak_errors])
         log_height_step[cell] = max(abs(np.log(hub_height / check.height)) for check in in_cell)
     return Calibration(
         spectral_factor=spectral_factor,
-        mast_ratio=mast_ratio,
+        mast_ratio=_per_cell(cells, used, [check.mean_ratio for check in used]),
+        all_hours_ratio=_per_cell(cells, used, [check.all_hours_ratio for check in used]),
         calibrated=calibrated,
         source_error=source_error,
         height_error=design.shear_error * log_height_step,
@@ -112,9 +117,12 @@ def calibrate(
     for mast, wind in measured:
         cell = mast_records.cell_of(mast, wind, cells, catalogue.timeline)
         height_ratio = Levels.of(catalogue).hub_ratio(wind.height, hub.level)[cell]
-        to_mast = height_ratio ** _exponent(hub, hub_settings, cell)
-        speed = to_mast * record.read(hub.level, slice(cell, cell + 1))[:, 0].astype(float)
-        there = RecordAtMast(record, cell, speed, float(spectral_factor[cell]))
+        speed = record.read(hub.level, slice(cell, cell + 1))[:, 0].astype(float)
+        in_storms = height_ratio ** _exponent(hub, hub_settings, cell, "shear")
+        in_all_hours = height_ratio ** _exponent(hub, hub_settings, cell, "shear_all_hours")
+        there = RecordAtMast(
+            record, cell, in_storms * speed, in_all_hours * speed, float(spectral_factor[cell])
+        )
         check = masts.check_mast(mast, wind, there, peak_settings)
         checks.append(check)
         warnings += wind.warnings + masts.warnings_of(mast, check)

@@ -31,6 +31,7 @@ class RecordAtMast:
     record: SeasonRecord
     cell: int
     speed: np.ndarray  # at each of the season's steps
+    all_hours_speed: np.ndarray  # the same, with the shear of all hours and not that of storms
     spectral_factor: float
 
 
@@ -103,6 +104,7 @@ def check_mast(
     storms = min(wanted, len(mast_peaks), len(record_peaks))
     with np.errstate(divide="ignore", invalid="ignore"):
         mean_ratio = paired.mast_mean[valid].sum() / paired.record[valid].sum()
+        all_hours_ratio = paired.mast_mean[valid].sum() / there.all_hours_speed[valid].sum()
         peak_ratio = mast_peaks[:storms].sum() / record_peaks[:storms].sum()
         factor = there.spectral_factor * mean_ratio
         peak_error = np.log(peak_ratio / factor)
@@ -125,6 +127,7 @@ def check_mast(
         radius_km=mast.radius_km,
         mast_peaks=mast_peaks[:storms].tolist(),
         record_peaks=record_peaks[:storms].tolist(),
+        all_hours_ratio=float(all_hours_ratio),
     )
 
 

@@ -57,6 +57,7 @@ class MastCheck:
     radius_km: float
     mast_peaks: list[float]  # the n highest, descending
     record_peaks: list[float]
+    all_hours_ratio: float  # as c, for a record raised with the shear of all hours
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,7 @@ class Calibration:
     calibrated: np.ndarray  # whether a mast stands in the cell
     source_error: np.ndarray  # e: that of the record, or of the mast
     height_error: np.ndarray  # that of the step to hub height
+    all_hours_ratio: np.ndarray  # as c, for means: it differs only under a fitted shear
     masts: list[MastCheck]
     warnings: list[str]
 
@@ -95,6 +97,7 @@ class Calibration:
         arrays = {
             "spectral_factor": self.spectral_factor,
             "mast_ratio": self.mast_ratio,
+            "all_hours_ratio": self.all_hours_ratio,
             "calibrated": self.calibrated.astype(np.int8),
             "source_error": self.source_error,
             "height_error": self.height_error,
