@@ -83,6 +83,9 @@ def _described(name: str) -> dict[str, str]:
     if name.endswith("_adjusted"):
         plain = _described(name.removesuffix("_adjusted"))
         return plain | {"long_name": f"{plain['long_name']}, storm-adjusted"}
+    if name.endswith("_expected"):
+        counted = _described(name.removesuffix("_expected"))
+        return counted | {"long_name": f"{counted['long_name']}, expected from the tail model"}
     if match := re.fullmatch(r"level_(\d+)_(\w+)", name):
         long_name, units = f"{match[1]}-year return level, {_STATISTICS[match[2]]}", "m s-1"
     else:

@@ -25,6 +25,10 @@ from windtail.ten_minute.stored import Calibration
 _SURE_RATE = 1e6  # storms a season, above which exceedance is certain
 
 
+def _rate_above(draws: Parameters, speed: float) -> np.ndarray:
+    return np.minimum(storm_rate(*draws, speed), _SURE_RATE)
+
+
 def summarise(draws: Parameters, settings: RiskSettings, moments: bool = True) -> Columns:
     """Each cell's levels and risks, from (cells, draws)."""
     columns = {}
@@ -37,7 +41,7 @@ def summarise(draws: Parameters, settings: RiskSettings, moments: bool = True) -
             columns[f"level_{period}_{name}"] = quantile
         if period == settings.lifetime_years:
             risk = (level > settings.cut_out).mean(axis=1)
-    rate = np.minimum(storm_rate(*draws, settings.cut_out), _SURE_RATE)
+    rate = _rate_above(draws, settings.cut_out)
     exceedance = -np.expm1(-settings.lifetime_years * rate).mean(axis=1)
     return columns | {"risk": risk, "lifetime_exceedance": exceedance}
 
@@ -46,6 +50,17 @@ def class_probabilities(draws: Parameters, factor: float) -> Columns:
     """The probability that `factor` times the 50-year level is within each IEC class."""
     level = factor * return_level(*draws, IEC_PERIOD)
     return {f"iec_class_{name}": (level <= top).mean(axis=1) for name, top in IEC_CLASSES.items()}
+
+
+def expected_stoppages(operation: Operation, rate: np.ndarray, counted: np.ndarray) -> Columns:
+    """A season's shutdowns and their cost: the tail's `rate` of storms times the cost of one.
+
+    Where `counted` is true the tail does not apply, and the record's own figures stand.
+    """
+    return {
+        f"{name}_expected": np.where(counted, operation.columns[name], rate * cost)
+        for name, cost in operation.per_storm.items()
+    }
 
 
 def _curves(draws: Parameters) -> np.ndarray:
@@ -72,7 +87,9 @@ def assess(
     ten_minute_columns: Columns = {}
     conversion = ten_minute.Conversion(calibration.factor, calibration.error, seed)
     curves = np.full((len(CURVE_PERIODS), len(QUANTILES), size), np.nan, np.float32)
+    mean_rate = np.full(size, np.nan)
     for cells, plain, adjusted in blocks:
+        mean_rate[cells] = _rate_above(adjusted, settings.cut_out).mean(axis=1)
         fill_in(columns, size, cells, summarise(plain, settings))
         for name, values in summarise(adjusted, settings, moments=False).items():
             fill_in(columns, size, cells, {f"{name}_adjusted": values})
@@ -93,4 +110,5 @@ def assess(
     risk = ten_minute_columns["risk_ten_minute"]
     is_best = windy & (risk < BEST_RISK)
     ten_minute_columns["best_site_ten_minute"] = np.where(np.isnan(risk), np.nan, is_best)
-    return Risk(columns | operation.columns | ten_minute_columns | calibration.columns, curves)
+    columns |= operation.columns | ten_minute_columns | calibration.columns
+    return Risk(columns | expected_stoppages(operation, mean_rate, below_threshold), curves)

@@ -8,7 +8,8 @@ from windtail.extremes.peaks import count_storms
 from windtail.records.hub import HubHeight
 from windtail.records.season import SeasonRecord
 from windtail.risk.running import StopRule, TurbineSums, run_turbine
-from windtail.risk.stored import Operation
+from windtail.risk.stored import PER_STORM, Operation
+from windtail.risk.storm_cost import stand_in_factor
 from windtail.risk.turbines import PowerCurve
 
 _HOUR = 3600
@@ -37,6 +38,21 @@ def operate(
     def run(speed: np.ndarray, factor: np.ndarray) -> TurbineSums:
         return run_turbine(speed, record.seconds, step, factor, curve.speed, curve.power, rule)
 
+    def stoppages(sums: TurbineSums, divisor: np.ndarray) -> Columns:
+        megawatt_hours_lost = sums.lost * step / _HOUR / _KILO / divisor
+        return {
+            "shutdowns": sums.shutdowns / divisor,
+            "hours_stopped": sums.stopped * step / _HOUR / divisor,
+            "energy_lost": megawatt_hours_lost,
+            "revenue_lost": _KILO * megawatt_hours_lost * tariff,
+        }
+
+    def cost_of_a_storm(speed: np.ndarray, factor: np.ndarray) -> Columns:
+        raised = stand_in_factor(speed, record.seconds, factor, rule.cut_out)
+        storms = count_storms(speed, record.seconds, rule.cut_out / raised, separation_hours)
+        costs = stoppages(run(speed, raised), storms)
+        return {name + PER_STORM: cost for name, cost in costs.items()}
+
     def operate_tile(cells: slice) -> Columns:
         speed = record.read(hub.level, cells)
         factor = hub.factor[cells]
@@ -53,21 +69,17 @@ def operate(
             overall = in_storms
             is_good = speed > (good_wind / factor).astype(np.float32)
         with np.errstate(invalid="ignore"):
-            megawatt_hours_lost = in_storms.lost * step / _HOUR / _KILO / years
             return {
                 "observed_rate": storms / years,
                 "good_wind_fraction": is_good.sum(axis=0) / steps,
                 "power_density": air_density / 2 * overall.cubes / steps,
                 "capacity_factor": overall.power / steps / curve.rated,
                 "net_capacity_factor": (overall.power - overall.idle) / steps / curve.rated,
-                "shutdowns": in_storms.shutdowns / years,
-                "hours_stopped": in_storms.stopped * step / _HOUR / years,
-                "energy_lost": megawatt_hours_lost,
-                "revenue_lost": _KILO * megawatt_hours_lost * tariff,
+                **stoppages(in_storms, years),
+                **cost_of_a_storm(speed, factor),
             }
 
     warnings = curve.warnings(rule.cut_out)
     warn_of(warnings)
     columns = record.map_columns(operate_tile, threads)
-    observed_rate = columns.pop("observed_rate")
-    return Operation(columns, observed_rate, f"{curve.name}, rated {curve.rated:,g} kW", warnings)
+    return Operation.of(columns, f"{curve.name}, rated {curve.rated:,g} kW", warnings)

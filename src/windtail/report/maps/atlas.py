@@ -112,6 +112,7 @@ def explorer_layers(study: Study) -> list[Layer]:
         _risk(study, ADJUSTED),
         _best_sites(study, ADJUSTED),
         _turbine(study, "net_capacity_factor"),
+        _turbine(study, "energy_lost"),
     ]
     if not study.has_ten_minute:
         return of_record
@@ -159,11 +160,12 @@ def _risk(study: Study, suffix: str) -> Layer:
 
 def _turbine(study: Study, name: str) -> Layer:
     look = TURBINE[name]
-    values = look.factor * study[name]
+    is_expected = f"{name}_expected" in study
+    values = look.factor * study[f"{name}_expected" if is_expected else name]
     no_harm_anywhere = look.colours is DANGER and not np.nanmax(values) > 0
     include = [0, 1] if no_harm_anywhere else []
     scale = fit_scale(look.key_label, look.colours, [values], include=include)
-    return Layer(look.title, values, scale)
+    return Layer(look.title + (", expected" if is_expected else ""), values, scale)
 
 
 def _iec_classes(study: Study) -> list[Layer]:
