@@ -3,6 +3,8 @@ name: example
 simulate: {rows: 48, columns: 60}
 region: {land_only: true}
 clusters: {k: 6}
+turbine: {name: S152/6330}   # its power curve runs to 32 m/s
+risk: {cut_out: 32, cut_back_in: 27, good_wind: 8}
 sensitivity: {k: [6, 8]}
 sites:
   - {name: Corridor, lon: 41.0, lat: 29.6, turbines: 40}

@@ -14,6 +14,7 @@ from windtail.settings.sections import HubSettings
 from windtail.simulate import hourly
 
 pytestmark = pytest.mark.xdist_group("example")
+CUT_OUT = 32
 
 
 @pytest.fixture(scope="module")
@@ -49,13 +50,22 @@ def test_borders_step_as_they_do_in_one_fit_of_the_whole_region(example, risk):
     assert stitched < 1.1 * unstitched
 
 
-def test_the_map_has_risky_ground_and_truly_safe_best_sites(example, risk, truth):
-    assert 0.1 < (risk.risk > 0.5).sum() / risk.risk.count() < 0.9
+def test_some_windy_ground_is_safe_and_some_is_not(risk, truth):
+    windy = (risk.good_wind_fraction >= 0.5).values
+    safe = (risk.best_site_ten_minute == 1).values
+    assert 0.25 < safe.sum() / windy.sum() < 0.75
+    assert (risk.risk_ten_minute > 0.5).sum() > 20
+    ten_minute_truth = truth * risk.ten_minute_factor.values
+    assert ten_minute_truth[safe].max() < CUT_OUT
+    assert ten_minute_truth[safe].mean() < ten_minute_truth[windy & ~safe].mean()
+
+
+def test_the_papers_best_sites_are_truly_safe(example, risk, truth):
     best = example.table("best_sites.csv")
     assert len(best) == (risk.best_site == 1).sum() > 20
     assert best.good_wind_fraction.is_monotonic_decreasing
     assert best.good_wind_fraction.min() >= 0.5 and best.risk.max() < 0.01
-    assert (truth[risk.best_site == 1] < 25).all()
+    assert (truth[risk.best_site == 1] < CUT_OUT).all()
     points = json.loads((example.results / "best_sites.geojson").read_text())["features"]
     assert np.allclose([p["geometry"]["coordinates"] for p in points], best[["lon", "lat"]])
 
@@ -66,7 +76,7 @@ def test_the_adjustment_widens_the_intervals_and_covers_more_of_the_truth(exampl
     assert adjusted > max(plain, 0.85 * risk.cell.count())
     best = example.table("best_sites_adjusted.csv")
     assert len(best) == (risk.best_site_adjusted == 1).sum() > 20
-    assert best.risk_adjusted.max() < 0.01 and (truth[risk.best_site_adjusted == 1] < 25).all()
+    assert best.risk_adjusted.max() < 0.01 and (truth[risk.best_site_adjusted == 1] < CUT_OUT).all()
 
 
 def test_the_table_and_the_grid_hold_the_same(example, risk):
@@ -88,8 +98,10 @@ def test_the_columns_follow_from_the_stored_draws(example):
     assert (cells.cluster == 2).all()
     gev = genextreme(-draws["shape"][0], draws.location[0], draws.scale[0])
     assert np.allclose(cells.level_50_q95, np.quantile(gev.ppf(0.98), 0.95, axis=0), atol=1e-3)
-    assert np.allclose(cells.risk, (gev.ppf(1 - 1 / 30) > 25).mean(axis=0), atol=0.0011)
-    assert np.allclose(cells.lifetime_exceedance, 1 - (gev.cdf(25) ** 30).mean(axis=0), atol=1e-4)
+    assert np.allclose(cells.risk, (gev.ppf(1 - 1 / 30) > CUT_OUT).mean(axis=0), atol=0.0011)
+    assert np.allclose(
+        cells.lifetime_exceedance, 1 - (gev.cdf(CUT_OUT) ** 30).mean(axis=0), atol=1e-4
+    )
 
 
 def test_draws_open_in_arviz(example):
@@ -112,7 +124,7 @@ def test_a_second_run_has_nothing_to_do(example):
 
 
 def test_a_new_cut_out_or_period_reruns_no_chain(example):
-    jobs = example.jobs("--config", "risk={cut_out: 22, return_periods: [10]}")
+    jobs = example.jobs("--config", "risk={cut_out: 30, return_periods: [10]}")
     assert set(jobs) == {"operation", "risk", "tables", "figures", "report", "truth"}
 
 
