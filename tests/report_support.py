@@ -88,7 +88,9 @@ def with_ten_minute(cells, factor):
     )
 
 
-def write_results(folder, places, k=1, outside=(), simulated=1, factor=None, months=None):
+def write_results(
+    folder, places, k=1, outside=(), simulated=1, factor=None, months=None, warnings=()
+):
     """Write risk.nc and best_sites.csv; `outside` indexes places that are not in the region.
 
     With no `factor` to the ten-minute wind, they are as release 0.1.0 stored them.
@@ -110,7 +112,7 @@ def write_results(folder, places, k=1, outside=(), simulated=1, factor=None, mon
         "record": json.dumps(
             {"Files": f"data/{AWKWARD}.nc", "Turbine": AWKWARD, "Hub height": "140 m"}
         ),
-        "warnings": json.dumps([f"The record {AWKWARD} is short."]),
+        "warnings": json.dumps([f"The record {AWKWARD} is short.", *warnings]),
     }
     if months:
         risk.attrs["months"] = months

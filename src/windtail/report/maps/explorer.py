@@ -1,6 +1,8 @@
 """The data behind the report's interactive map, packed small enough to embed."""
 
 import math
+from collections.abc import Sequence
+from itertools import product
 from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
@@ -16,6 +18,12 @@ from windtail.report.study import Floats, Study
 from windtail.risk.limits import CURVE_PERIODS
 
 _SHADES = 32  # of a continuous key
+_DEGREE_DECIMALS = 5
+
+
+class NamedCell(NamedTuple):
+    name: str
+    cell: int
 
 
 class _Line(NamedTuple):
@@ -59,8 +67,10 @@ def _lines(study: Study) -> list[_Line]:
         _Line(f"Time above {study.config.risk.good_wind:g} m/s", "good_wind_fraction", "%"),
         _Line("Power density", "power_density", " W/m²", decimals=0),
         _Line("Net capacity factor", "net_capacity_factor", "%"),
-        _Line("Shutdowns a season", "shutdowns"),
-        _Line("Energy lost a season", "energy_lost", " MWh"),
+        _Line("Shutdowns a season, counted", "shutdowns"),
+        _Line("Shutdowns a season, expected", "shutdowns_expected", decimals=2),
+        _Line("Energy lost a season, counted", "energy_lost", " MWh"),
+        _Line("Energy lost a season, expected", "energy_lost_expected", " MWh"),
     ]
     if study.has_iec_classes and not study.has_ten_minute:
         lines.append(_Line("Class II holds the record's wind", "iec_class_ii", "%", decimals=0))
@@ -101,15 +111,39 @@ def _cell_size(geometry: Geometry) -> list[float]:
     return [geometry.spacing * geometry.stretch, geometry.spacing]
 
 
-def explorer_data(study: Study, details: Details) -> dict[str, Any]:
-    """The JSON that templates/explorer.js reads."""
+def _sides(geometry: Geometry) -> Floats:
+    """(4, places): the longitude and latitude across a cell from row to row, then by column."""
+    sides = np.zeros((4, geometry.lon.size))
+    mesh = geometry.mesh
+    if mesh is None:
+        width, height = _cell_size(geometry)
+        return sides + np.array([[0], [height], [width], [0]])
+    for side, (axis, corners) in zip(sides, product((0, 1), (mesh.lon, mesh.lat)), strict=True):
+        side[mesh.places] = np.diff(corners, axis=axis)[: len(corners) - 1, : corners.shape[1] - 1]
+    return sides
+
+
+def explorer_data(
+    study: Study, details: Details, sites: Sequence[NamedCell] = (), first_cell: int | None = None
+) -> dict[str, Any]:
+    """The JSON that templates/explorer reads. The map opens at `first_cell`, or in the middle."""
     geometry = locate(study)
     inside = np.flatnonzero(study.inside)
+    if first_cell is None:
+        estimated = study["cell"][study.estimated]
+        first_cell = int(estimated[len(estimated) // 2])
     stride = math.ceil(len(inside) / MOST_CELLS)
-    places = inside[::stride]
+    named = np.isin(study["cell"], [first_cell, *(site.cell for site in sites)])
+    places = np.union1d(inside[::stride], np.flatnonzero(named))
     cells = study["cell"][places].astype(int)
+    position_of = {cell: position for position, cell in enumerate(cells.tolist())}
     figures = [
-        {"label": line.label, "units": line.units, "values": line.packed(study, places)}
+        {
+            "field": line.field,
+            "label": line.label,
+            "units": line.units,
+            "values": line.packed(study, places),
+        }
         for line in _lines(study)
     ]
     return {
@@ -118,8 +152,11 @@ def explorer_data(study: Study, details: Details) -> dict[str, Any]:
         "size": [size * stride**0.5 for size in _cell_size(geometry)],
         "discs": geometry.mesh is None and len(places) <= MOST_DISCS,
         "stride": stride,
-        "lon": pack(geometry.lon[places], 3),
-        "lat": pack(geometry.lat[places], 3),
+        "lon": pack(geometry.lon[places], _DEGREE_DECIMALS),
+        "lat": pack(geometry.lat[places], _DEGREE_DECIMALS),
+        "sides": pack(_sides(geometry)[:, places] * stride**0.5, _DEGREE_DECIMALS),
+        "sites": [{"name": site.name, "cell": position_of[site.cell]} for site in sites],
+        "firstPick": position_of[first_cell],
         "stations": study.dataset["station"].values[places].tolist() if "station" in study else [],
         "outlines": [pack(line.T, 3) for line in geometry.outlines.values() if len(line)],
         "layers": [_layer(layer, places) for layer in explorer_layers(study)],

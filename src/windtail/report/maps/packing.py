@@ -1,4 +1,4 @@
-"""Arrays made small enough to embed in a page. templates/explorer.js undoes each step."""
+"""Arrays made small enough to embed in a page. templates/explorer/data.js undoes each step."""
 
 import base64
 import zlib

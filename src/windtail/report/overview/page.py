@@ -10,7 +10,7 @@ import yaml
 
 from windtail.report.html import SIMULATED, render
 from windtail.report.maps.details import Details
-from windtail.report.maps.explorer import explorer_data
+from windtail.report.maps.explorer import NamedCell, explorer_data
 from windtail.report.overview.summary import summarise
 from windtail.report.sections import Section
 from windtail.report.study import Study
@@ -80,6 +80,7 @@ def write_report(
     `pages` are those of other targets, to link to.
     """
     region = region_answer(study)
+    named_cells = [NamedCell(site.name, site.cell) for site in sites if site.cell is not None]
     folders = {section.target: section.folder for section in optional_sections}
     contents = {section.target: section.content for section in optional_sections}
     render(
@@ -104,6 +105,6 @@ def write_report(
         safe_risk=BEST_RISK,
         windy_share=BEST_GOOD_WIND,
         warnings=_warnings(study),
-        explorer=explorer_data(study, details),
+        explorer=explorer_data(study, details, named_cells, region.worst.cell if region else None),
         record=json.loads(study.dataset.attrs["record"]),
     )

@@ -41,6 +41,7 @@ class RegionAnswer:
 @dataclass(frozen=True)
 class SiteAnswer:
     name: str
+    cell: int | None = None
     answer: PlaceAnswer | None = None
     distance_km: float = 0  # to the cell that stands for it
     problem: str = ""  # why there is no answer
@@ -72,8 +73,6 @@ def region_answer(study: Study) -> RegionAnswer | None:
 
 def site_answers(study: Study, sites: Sequence[Site], reading: InputSettings) -> list[SiteAnswer]:
     """A site outside the region is listed with the reason: the study itself does not need it."""
-    if not study.has_ten_minute:
-        return []
     cells = {name: study.by_cell(name) for name in ("lon", "lat", "station") if name in study}
     answers = []
     for site in sites:
@@ -82,9 +81,10 @@ def site_answers(study: Study, sites: Sequence[Site], reading: InputSettings) ->
         except WindtailError as error:
             answers.append(SiteAnswer(site.name, problem=str(error)))
             continue
-        answer = answer_at(study, match.cell)
-        if np.isnan(answer.v50):
-            answers.append(SiteAnswer(site.name, problem=f"No estimate at {answer.label}."))
+        if study.has_ten_minute and np.isfinite(study.at(match.cell, "v50")):
+            answer = answer_at(study, match.cell)
+            answers.append(SiteAnswer(site.name, match.cell, answer, match.distance_km))
         else:
-            answers.append(SiteAnswer(site.name, answer, match.distance_km))
+            problem = f"No estimate at {study.label(match.cell)}."
+            answers.append(SiteAnswer(site.name, match.cell, problem=problem))
     return answers
