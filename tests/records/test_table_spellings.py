@@ -64,7 +64,7 @@ def written(rng):
     return gzip.compress(content) if rng.random() < 0.3 else content, keys, is_clear
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [*range(60), 168, 260])
 def test_the_same_series_or_a_refusal(tmp_path, seed):
     content, keys, is_clear = written(random.Random(seed))
     if not is_clear:

@@ -38,6 +38,11 @@ def _filled(row: list[str]) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
 
+def _width(row: list[str]) -> int:
+    """Up to the last cell that is filled."""
+    return max(position for position, cell in enumerate(row, 1) if cell.strip())
+
+
 def _data_in(row: list[str]) -> int:
     return sum(map(cells.is_datum, row))
 
@@ -53,7 +58,7 @@ def _header_row(rows: Rows, sought: Sought) -> int | None:
     for position, number in enumerate(top):
         pair = [rows[line] for line in top[position : position + 2]]
         if sureness := sought.is_header(pair):
-            candidates.append((_filled(rows[number]), sureness, position))
+            candidates.append((_width(rows[number]), sureness, position))
         elif candidates and _data_in(rows[number]) >= 2:
             break
         if sureness and _data_in(pair[-1]) >= 2:
