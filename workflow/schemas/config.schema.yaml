@@ -355,6 +355,18 @@ properties:
         minimum: 2
         maximum: 100
         default: 3
+      window_years:
+        description: The backtest of `validate` fits windows of this many seasons. It runs if the record has ten more.
+        type: integer
+        minimum: 3
+        maximum: 100
+        default: 6
+      max_windows:
+        description: The most windows that the backtest fits. Each costs about as much as a study of its years.
+        type: integer
+        minimum: 2
+        maximum: 100
+        default: 5
   sensitivity:
     type: object
     additionalProperties: false

@@ -134,6 +134,8 @@ class Mast:
 @dataclass(frozen=True)
 class ValidateSettings:
     folds: int
+    window_years: int
+    max_windows: int
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The baseline: a Gumbel fit to seasonal maxima, and its forecast with the fit's uncertainty."""
 
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
@@ -21,9 +22,23 @@ def fit_gumbel(maxima: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return mean - np.euler_gamma * scale, scale
 
 
-def fit_whole_seasons(maxima: np.ndarray, exposure: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """As `fit_gumbel`, for whole seasons, where only the share `exposure` of each was observed."""
-    location, scale = fit_gumbel(maxima)
+def fit_by_moments(maxima: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As `fit_gumbel`, from each row's mean and standard deviation."""
+    enough = np.isfinite(maxima).sum(axis=1) >= FEWEST_MAXIMA
+    mean = np.full(len(maxima), np.nan)
+    scale = np.full(len(maxima), np.nan)
+    mean[enough] = np.nanmean(maxima[enough], axis=1)
+    scale[enough] = np.nanstd(maxima[enough], axis=1, ddof=1) * np.sqrt(6) / np.pi
+    return mean - np.euler_gamma * scale, scale
+
+
+def fit_whole_seasons(
+    maxima: np.ndarray,
+    exposure: np.ndarray,
+    fit: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]] = fit_gumbel,
+) -> tuple[np.ndarray, np.ndarray]:
+    """As `fit`, for whole seasons, where only the share `exposure` of each was observed."""
+    location, scale = fit(maxima)
     observed = np.isfinite(maxima)
     log_exposure = np.log(np.where(observed, exposure, 1))
     with np.errstate(invalid="ignore"):
@@ -31,9 +46,8 @@ def fit_whole_seasons(maxima: np.ndarray, exposure: np.ndarray) -> tuple[np.ndar
     return location - scale * mean_log_exposure, scale
 
 
-@cache
-def _pivot_quantiles(fitted_seasons: int, members: int) -> np.ndarray:
-    """Quantiles of (a new maximum − the fitted location) / the fitted scale.
+def _pivots(fitted_seasons: int) -> np.ndarray:
+    """Simulated values of (a new maximum − the fitted location) / the fitted scale.
 
     That ratio has one distribution whatever the true location and scale, so simulating the
     standard Gumbel serves every cell that has as many seasons.
@@ -41,7 +55,23 @@ def _pivot_quantiles(fitted_seasons: int, members: int) -> np.ndarray:
     rng = np.random.default_rng(fitted_seasons)
     location, scale = fit_gumbel(rng.gumbel(size=(_SIMULATED_FITS, fitted_seasons)))
     new_maxima = rng.gumbel(size=(_FORECASTS_PER_FIT, _SIMULATED_FITS))
-    return np.quantile((new_maxima - location) / scale, (np.arange(members) + 0.5) / members)
+    return (new_maxima - location) / scale
+
+
+@cache
+def _pivot_quantiles(fitted_seasons: int, members: int) -> np.ndarray:
+    return np.quantile(_pivots(fitted_seasons), (np.arange(members) + 0.5) / members)
+
+
+def predictive_levels(
+    location: np.ndarray, scale: np.ndarray, fitted_seasons: np.ndarray, periods: Sequence[int]
+) -> np.ndarray:
+    """(periods, cells): passed once a period, the error of `fit_gumbel` allowed for."""
+    pivots = np.full((len(periods), len(location)), np.nan)
+    for count in np.unique(fitted_seasons[np.isfinite(scale)]):
+        quantiles = np.quantile(_pivots(int(count)), 1 - 1 / np.array(periods))
+        pivots[:, fitted_seasons == count] = quantiles[:, None]
+    return location + scale * pivots
 
 
 def predictive_forecast(

@@ -22,6 +22,11 @@ class SeasonMaxima:
     speed: np.ndarray  # (cells, seasons), at hub height; NaN where too little is observed
     exposure: np.ndarray  # (cells, seasons): the share observed
 
+    @property
+    def usable(self) -> np.ndarray:
+        """For each season, whether any cell has a maximum."""
+        return np.isfinite(self.speed).any(axis=0)
+
     def write(self, path: PathLike) -> None:
         with storage.create(path) as file:
             storage.put(file, "cell season", {"maximum": self.speed, "exposure": self.exposure})
@@ -46,7 +51,7 @@ def find_maxima(record: SeasonRecord, hub: HubHeight) -> SeasonMaxima:
 
 
 def require_enough_seasons(maxima: SeasonMaxima, folds: int) -> None:
-    usable = np.isfinite(maxima.speed).any(axis=0)
+    usable = maxima.usable
     for number in range(folds):
         held_out = Fold(number, folds).held_out(len(usable))
         if not usable[held_out].any() or usable[~held_out].sum() < FEWEST_MAXIMA:

@@ -64,7 +64,7 @@ def forecast(draws: Parameters, exposure: np.ndarray) -> np.ndarray:
     return np.sort(level_at_rate(location, scale, shape, rate), axis=1)
 
 
-def _quantile_score(miss: np.ndarray, probability: np.ndarray | float) -> np.ndarray:
+def quantile_score(miss: np.ndarray, probability: np.ndarray | float) -> np.ndarray:
     """`miss` is what was observed, less the forecast's quantile."""
     return miss * (probability - (miss < 0))
 
@@ -81,8 +81,8 @@ def score(members: np.ndarray, observed: np.ndarray) -> Scores:
     miss_05 = _at_probability(miss, 0.05)
     miss_95 = _at_probability(miss, 0.95)
     return Scores(
-        crps=2 * _quantile_score(miss, _ranks(members.shape[1])).mean(axis=1),
-        quantile_score_95=_quantile_score(miss_95, 0.95),
+        crps=2 * quantile_score(miss, _ranks(members.shape[1])).mean(axis=1),
+        quantile_score_95=quantile_score(miss_95, 0.95),
         coverage_90=(miss_05 >= 0) & (miss_95 <= 0),
         above_95=miss_95 > 0,
     )
