@@ -50,7 +50,14 @@ def evidence_for(cells, masts=(MAST,)):
     ones = np.ones(len(cells))
     at_mast = cells.index.to_numpy() == 0
     calibration = Calibration(
-        1.2 * ones, 1.25 * ones, at_mast, np.where(at_mast, 0.08, 0.13), 0.05 * ones, 1.25 * ones, [*masts], []
+        1.2 * ones,
+        1.25 * ones,
+        at_mast,
+        np.where(at_mast, 0.08, 0.13),
+        0.05 * ones,
+        1.25 * ones,
+        [*masts],
+        [],
     )
     return Evidence(10, 1.4 * ones, SPECTRUM, calibration)
 
@@ -151,7 +158,6 @@ def test_only_a_mast_that_is_used_gets_a_calibrated_line():
     assert [list(line.get_ydata()) for line in used.lines] == [
         [32, 29, 25],
         [20, 19, 16],
-    all_hours_ratio=1.25,
         [30, 28.5, 24],
     ]
     assert len(unused.lines) == 2
