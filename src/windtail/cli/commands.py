@@ -26,8 +26,10 @@ def _init(arguments: argparse.Namespace) -> None:
 def _inspect(arguments: argparse.Namespace) -> None:
     from windtail.cli.inspection import inspect  # slow to import
 
-    given = {key: value for key in _INPUT_KEYS if (value := getattr(arguments, key)) is not None}
-    text, problems = inspect(arguments.files, given)
+    input_keys = {
+        key: value for key in _INPUT_KEYS if (value := getattr(arguments, key)) is not None
+    }
+    text, problems = inspect(arguments.files, input_keys)
     print(text)
     for problem in problems:
         print(f"windtail: {problem}", file=sys.stderr)

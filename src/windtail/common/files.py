@@ -16,7 +16,7 @@ _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 def find_files(patterns: Iterable[str], key: str = "input.files") -> list[str]:
     """The files that the paths and globs name, each once, in an order of their own."""
-    found: set[str] = set()
+    paths: set[str] = set()
     for pattern in map(os.path.expanduser, patterns):
         matches = [pattern] if os.path.exists(pattern) else glob.glob(pattern, recursive=True)
         if not matches:
@@ -24,8 +24,8 @@ def find_files(patterns: Iterable[str], key: str = "input.files") -> list[str]:
                 f"`{key}`: nothing matches {pattern!r}. Give a path or a glob, either absolute or "
                 f"relative to the working directory ({os.getcwd()})."
             )
-        found.update(map(os.path.normpath, matches))
-    return sorted(found)
+        paths.update(map(os.path.normpath, matches))
+    return sorted(paths)
 
 
 def find_file(pattern: str, key: str) -> str:

@@ -9,7 +9,7 @@ _MOST_BYTES_IN_MEMORY = 200_000_000
 
 
 def empty(shape: tuple[int, ...]) -> np.ndarray:
-    """Single-precision values. Many lie in a temporary file, which has no name to leave behind."""
+    """In single precision. A large one lies in a nameless temporary file, so none is left over."""
     if 4 * math.prod(shape) <= _MOST_BYTES_IN_MEMORY:
         return np.empty(shape, np.float32)
     with tempfile.TemporaryFile(prefix="windtail-") as file:

@@ -87,7 +87,9 @@ def _described(name: str) -> dict[str, str]:
         counted = _described(name.removesuffix("_expected"))
         return counted | {"long_name": f"{counted['long_name']}, expected from the tail model"}
     if match := re.fullmatch(r"level_(\d+)_(\w+)", name):
-        long_name, units = f"{match[1]}-year return level, {_STATISTICS[match[2]]}", "m s-1"
+        period, statistic = match.groups()
+        long_name = f"{period}-year return level, {_STATISTICS[statistic]}"
+        units = "m s-1"
     else:
         long_name, units = _FIELDS[name]
     return {"long_name": long_name, "units": units}

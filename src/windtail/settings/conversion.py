@@ -33,8 +33,8 @@ def _frozen(annotation: Any, value: Any) -> Any:
 def typed(section: type[Section], values: Mapping[str, Any]) -> Section:
     """A section from values that have passed the schema."""
     annotations = typing.get_type_hints(section)
-    known = annotations.keys() & values.keys()
-    return section(**{name: _frozen(annotations[name], values[name]) for name in known})
+    keys = annotations.keys() & values.keys()
+    return section(**{name: _frozen(annotations[name], values[name]) for name in keys})
 
 
 def plain(value: Any) -> Any:
