@@ -35,7 +35,8 @@ class PlaceAnswer:
 @dataclass(frozen=True)
 class RegionAnswer:
     typical: PlaceAnswer  # the cell with the median V50; of two, the windier
-    worst: PlaceAnswer
+    worst: PlaceAnswer  # the one with the highest V50
+    highest_risk: float  # which may lie elsewhere, where the interval is wider
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,7 @@ def region_answer(study: Study) -> RegionAnswer | None:
     return RegionAnswer(
         typical=answer_at(study, ascending[len(ascending) // 2]),
         worst=answer_at(study, ascending[-1]),
+        highest_risk=float(np.nanmax(study["risk_ten_minute"])),
     )
 
 
