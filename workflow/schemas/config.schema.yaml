@@ -214,6 +214,11 @@ properties:
         type: integer
         minimum: 0
         default: 1
+      target_ess:
+        description: With a number, such as 400, each neighbourhood tunes for at most 1,000 iterations of `burn_in`, and stops once every cell has this effective sample size and an R-hat of at most 1.01. `iterations` is then the ceiling.
+        type: [number, "null"]
+        exclusiveMinimum: 0
+        default: null
   risk:
     type: object
     additionalProperties: false

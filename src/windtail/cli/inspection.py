@@ -17,6 +17,7 @@ from windtail.records.record import Notes, Record, UnknownError, shortened
 from windtail.records.tables import locations, time_columns
 from windtail.settings.loading import load
 from windtail.spatial.cluster_count import suitable_k
+from windtail.spatial.convergence import LOWEST_ESS
 
 Keys = Mapping[str, object]  # of the section `input`, as the command line sets them
 
@@ -126,6 +127,8 @@ def _proposals(record: Record, months: list[int]) -> list[str]:
         _dump({"season": {"months": months}}),
         "# Cluster counts that suit the number of places.",
         _dump({"clusters": {"k": k}, "sensitivity": {"k": sorted({smaller_k, k, larger_k})}}),
+        "# Sample until every place has this many effectively independent draws, and no longer.",
+        _dump({"mcmc": {"target_ess": LOWEST_ESS}}),
     ]
 
 

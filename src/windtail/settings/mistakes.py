@@ -100,7 +100,7 @@ def _unshared_months(settings: Settings) -> Iterator[str]:
 def contradictions(settings: Settings) -> Iterator[str]:
     """What is wrong between keys."""
     mcmc = settings.mcmc
-    if mcmc.iterations - mcmc.burn_in < _FEWEST_DRAWS:
+    if mcmc.iterations - mcmc.tuning_iterations < _FEWEST_DRAWS:
         yield (
             f"`mcmc.burn_in` ({mcmc.burn_in}) leaves under {_FEWEST_DRAWS} of the "
             f"{mcmc.iterations} `mcmc.iterations`, which include it. Try "

@@ -71,6 +71,9 @@ class ClusterSettings:
     weights: tuple[float, float, float]
 
 
+_LONGEST_TUNING_FOR_A_TARGET = 1000
+
+
 @dataclass(frozen=True)
 class McmcSettings:
     iterations: int
@@ -78,6 +81,14 @@ class McmcSettings:
     chains: int
     keep_draws: int
     seed: int
+    target_ess: float | None
+
+    @property
+    def tuning_iterations(self) -> int:
+        """The burn-in that is run."""
+        if self.target_ess is None:
+            return self.burn_in
+        return min(self.burn_in, _LONGEST_TUNING_FOR_A_TARGET)
 
 
 @dataclass(frozen=True)

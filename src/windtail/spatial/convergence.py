@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from windtail.settings.sections import McmcSettings
+from windtail.spatial.stopping import HIGHEST_RHAT, meets
 
-HIGHEST_RHAT = 1.01
 LOWEST_ESS = 400
 _TOLERATED_SHARE = 0.01  # so many cells of a converged chain miss the limits by chance
 _MOST_NAMED = 20
 FEWEST_DRAWS = 1000  # so that ten of them make up a risk of 1%, the limit for a best site
-_AIMED_ESS = 2.5 * LOWEST_ESS  # of the worst cell, with a margin since its ESS is only estimated
+_MARGIN = 2.5  # on the worst cell's ESS, which is only estimated
 _LEAST_LENGTHENING = 2
 _MOST_LENGTHENING = 50
 
@@ -22,24 +22,46 @@ def _listed(clusters: np.ndarray) -> str:
     return f"{text} and {unnamed} more" if unnamed > 0 else text
 
 
-def _lengthening(ess: np.ndarray) -> int:
+def _lengthening(ess: np.ndarray, wanted_ess: float) -> int:
     """How many times longer the chains should be."""
     least_ess = max(float(np.nan_to_num(ess).min()), 1)
-    needed = math.ceil(_AIMED_ESS / least_ess)
+    needed = math.ceil(_MARGIN * wanted_ess / least_ess)
     return min(max(needed, _LEAST_LENGTHENING), _MOST_LENGTHENING)
+
+
+def _missed_target(
+    cluster: np.ndarray, ess: np.ndarray, rhat: np.ndarray, mcmc: McmcSettings, target: float
+) -> str | None:
+    """A warning if chains were stopped by their ceiling, or by a target that is too low."""
+    poor = ~meets(ess, rhat, target)
+    if poor.any():
+        return (
+            f"The neighbourhood of cluster {_listed(np.unique(cluster[poor]))} has not converged "
+            f"within {mcmc.iterations} iterations: {poor.sum()} cells have R-hat above "
+            f"{HIGHEST_RHAT} or an effective sample size below `mcmc.target_ess`, {target:g}. "
+            f"Raise `mcmc.iterations` to {_lengthening(ess, target) * mcmc.iterations}."
+        )
+    rough = ess < LOWEST_ESS
+    if rough.any():
+        return (
+            f"{rough.sum()} cells have an effective sample size below {LOWEST_ESS}, so the 5% and "
+            f"95% limits of their levels are rough. Raise `mcmc.target_ess` to {LOWEST_ESS}."
+        )
+    return None
 
 
 def advice(
     cluster: np.ndarray, ess: np.ndarray, rhat: np.ndarray, mcmc: McmcSettings
 ) -> str | None:
     """A warning that names the clusters whose cells miss the limits, if any do."""
-    converged = (ess >= LOWEST_ESS) & (rhat <= HIGHEST_RHAT)  # False for NaN
-    poor = ~converged
+    if mcmc.target_ess is not None:
+        return _missed_target(cluster, ess, rhat, mcmc, mcmc.target_ess)
+    poor = ~meets(ess, rhat, LOWEST_ESS)
     poor_by_cluster = np.bincount(cluster, poor)
     failed = np.flatnonzero(poor_by_cluster > _TOLERATED_SHARE * np.bincount(cluster))
     if len(failed) == 0:
         return None
-    factor = _lengthening(ess)
+    factor = _lengthening(ess, LOWEST_ESS)
     return (
         f"The neighbourhood of cluster {_listed(failed)} has not converged: {poor.sum()} cells "
         f"have R-hat above {HIGHEST_RHAT} or an effective sample size below {LOWEST_ESS}. Raise "
@@ -56,8 +78,8 @@ def too_few_draws(stored: int, mcmc: McmcSettings) -> str | None:
     remedies = []
     if math.ceil(mcmc.keep_draws / mcmc.chains) < per_chain:
         remedies.append(f"`mcmc.keep_draws` to {FEWEST_DRAWS}")
-    if mcmc.iterations - mcmc.burn_in < per_chain:
-        remedies.append(f"`mcmc.iterations` to at least {mcmc.burn_in + per_chain}")
+    if mcmc.iterations - mcmc.tuning_iterations < per_chain:
+        remedies.append(f"`mcmc.iterations` to at least {mcmc.tuning_iterations + per_chain}")
     return (
         f"Only {stored} draws are stored for each place, so risk moves in steps of "
         f"{100 / stored:.2g}%. That is too coarse to tell whether a risk is below 1%: an unsafe "

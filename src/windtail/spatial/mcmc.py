@@ -2,12 +2,13 @@
 
 import time
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from windtail.common.progress import Progress, log
 from windtail.settings.sections import McmcSettings
-from windtail.spatial import convergence
+from windtail.spatial import convergence, stopping
 from windtail.spatial.draws import ClusterDraws
 from windtail.spatial.neighbourhood import Cut
 from windtail.spatial.recorder import Recorder
@@ -55,15 +56,22 @@ def sample(cut: Cut, settings: McmcSettings, lifetime_years: int) -> ClusterDraw
     layout, slot = arrange(model)
     recorder = Recorder(cut, settings, lifetime_years)
     stopwatch = _Stopwatch(settings.chains * settings.iterations)
+    target = settings.target_ess
+    traced = cut.central[recorder.traced]
+    chains = []
     for number in range(settings.chains):
         rng = np.random.default_rng([settings.seed, cut.cluster, number])
-        chain = Chain(model, layout, slot, rng)
-        burn_in = chain.warm_up(settings.burn_in, cut.central[recorder.traced])
+        chains.append(Chain(model, layout, slot, rng))
+        burn_in = chains[number].warm_up(settings.tuning_iterations, traced, brief=bool(target))
         for batch in stopwatch.timing(burn_in):
             recorder.add_burn_in(number, batch)
-        sampling = chain.sample(settings.iterations - settings.burn_in, cut.central)
-        for batch in stopwatch.timing(sampling):
-            recorder.add_draws(number, batch)
+    for start, stop in pairwise([0, *stopping.lengths(settings)]):
+        for number, chain in enumerate(chains):
+            for batch in stopwatch.timing(chain.sample(stop - start, cut.central)):
+                recorder.add_draws(number, batch._replace(first=start + batch.first))
+        if target and recorder.has_reached(target):
+            log.info("Reached the target after %d iterations.", settings.tuning_iterations + stop)
+            break
     log.info("Sampling took %.3f s.", stopwatch.seconds)
     draws = recorder.finish()
     _log_convergence(draws, settings)

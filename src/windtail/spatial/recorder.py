@@ -2,14 +2,16 @@
 
 import math
 import time
+from collections.abc import Iterator
 
 import numpy as np
 
 from windtail.common import scratch
-from windtail.common.arrays import Columns, blocks
+from windtail.common.arrays import blocks
 from windtail.extremes.point_process import return_level
 from windtail.settings.sections import McmcSettings
-from windtail.spatial.diagnostics import diagnose
+from windtail.spatial import stopping
+from windtail.spatial.diagnostics import Diagnosis, diagnose
 from windtail.spatial.draws import PARAMETERS, ClusterDraws, Parameters, tile_width
 from windtail.spatial.neighbourhood import Cut
 from windtail.spatial.sampler.chain import Batch
@@ -17,26 +19,42 @@ from windtail.spatial.sampler.chain import Batch
 _SCALE = PARAMETERS.index("scale")  # the sampler holds its logarithm
 
 
+def _evenly_thinned(length: int, settings: McmcSettings) -> np.ndarray:
+    """The iterations that are kept of each chain, if it stops at `length`."""
+    kept = min(math.ceil(settings.keep_draws / settings.chains), length)
+    return np.arange(1, kept + 1) * length // kept - 1
+
+
 class Recorder:
-    """Takes batches of iterations, whose θ is (iterations, parameters, cells)."""
+    """Takes batches of iterations, whose θ is (iterations, parameters, cells).
+
+    It holds every draw that would be kept at one of the lengths at which the chains may stop.
+    """
 
     def __init__(self, cut: Cut, settings: McmcSettings, lifetime_years: int) -> None:
         self._cut = cut
-        self._burn_in = settings.burn_in
+        self._settings = settings
+        self._burn_in = settings.tuning_iterations
         self._lifetime_years = lifetime_years
         chains = settings.chains
         cells = len(cut.central)
-        length = settings.iterations - settings.burn_in
-        kept = min(math.ceil(settings.keep_draws / chains), length)
+        lengths = stopping.lengths(settings)
+        candidates = [_evenly_thinned(length, settings) for length in lengths]
+        self._held_iterations = np.unique(np.concatenate(candidates))
+        held = len(self._held_iterations)
 
         self.traced = np.unique([cells // 3, 2 * cells // 3])  # among the central cells
-        self._kept_iterations = np.arange(1, kept + 1) * length // kept - 1
-        self._thinned = scratch.empty((3, chains, kept, cells))
-        self._sigma = np.empty((chains, kept, 3, 3))
-        self._rho = np.empty((chains, kept))
+        self._length = 0  # of the chains after burn-in, so far
+        self._theta = scratch.empty((3, chains, held, cells))
+        self._hyperparameters = {  # by their names in a `Batch`
+            "sigma": np.empty((chains, held, 3, 3)),
+            "rho": np.empty((chains, held)),
+        }
         self._trace = np.empty((3, chains, settings.iterations, len(self.traced)), np.float32)
         self._sums = np.zeros((3, cells))
-        self._lifetime_levels = scratch.empty((chains, length, cells))
+        self._lifetime_levels = scratch.empty((chains, lengths[-1], cells))
+        self._diagnosis = Diagnosis(ess=np.zeros(cells), rhat=np.zeros(cells))
+        self._diagnosed_length = 0
 
     def _add_to_trace(self, chain: int, first: int, theta: np.ndarray) -> None:
         self._trace[:, chain, first : first + len(theta)] = theta.swapaxes(0, 1)
@@ -49,6 +67,7 @@ class Recorder:
         """`batch` has the central cells, and is changed in place."""
         theta = batch.theta
         iterations = slice(batch.first, batch.first + len(theta))
+        self._length = max(self._length, iterations.stop)
         self._add_to_trace(chain, self._burn_in + batch.first, theta[:, :, self.traced])
         np.exp(theta[:, _SCALE], out=theta[:, _SCALE])
         self._sums += theta.sum(axis=0, dtype=float)
@@ -56,38 +75,55 @@ class Recorder:
         level = return_level(location, scale, shape, self._lifetime_years)
         self._lifetime_levels[chain, iterations] = level
 
-        draws = slice(*np.searchsorted(self._kept_iterations, [iterations.start, iterations.stop]))
-        kept = self._kept_iterations[draws] - batch.first
-        self._thinned[:, chain, draws] = theta[kept].swapaxes(0, 1)
-        self._sigma[chain, draws] = batch.sigma[kept]
-        self._rho[chain, draws] = batch.rho[kept]
+        draws = slice(*np.searchsorted(self._held_iterations, [iterations.start, iterations.stop]))
+        held = self._held_iterations[draws] - batch.first
+        self._theta[:, chain, draws] = theta[held].swapaxes(0, 1)
+        for name, values in self._hyperparameters.items():
+            values[chain, draws] = getattr(batch, name)[held]
 
-    def _summary(self) -> Columns:
-        chains, length, cells = self._lifetime_levels.shape
-        means = self._sums / (chains * length)
-        ess = np.empty(cells)
-        rhat = np.empty(cells)
-        for tile in blocks(cells, tile_width(length, cells)):
-            levels_by_cell = self._lifetime_levels[:, :, tile].transpose(2, 0, 1)
-            ess[tile], rhat[tile] = diagnose(levels_by_cell)
-        return {**Parameters(*means)._asdict(), "ess": ess, "rhat": rhat}
+    def _diagnoses(self) -> Iterator[Diagnosis]:
+        """Of the draws so far, a tile of cells at a time."""
+        cells = len(self._cut.central)
+        for tile in blocks(cells, tile_width(self._length, cells)):
+            levels_by_cell = self._lifetime_levels[:, : self._length, tile].transpose(2, 0, 1)
+            diagnosis = diagnose(levels_by_cell)
+            self._diagnosis.ess[tile], self._diagnosis.rhat[tile] = diagnosis
+            yield diagnosis
+        self._diagnosed_length = self._length
+
+    def has_reached(self, target_ess: float) -> bool:
+        """Whether every cell has this ESS and a good R-hat."""
+        return all(stopping.meets(*tile, target_ess).all() for tile in self._diagnoses())
+
+    def _kept(self) -> np.ndarray | slice:
+        """Which of the held draws. A slice spares a copy where that is all of them."""
+        iterations = _evenly_thinned(self._length, self._settings)
+        if len(iterations) == len(self._held_iterations):
+            return slice(None)
+        return np.searchsorted(self._held_iterations, iterations)
 
     def finish(self) -> ClusterDraws:
         cut = self._cut
-        summary = self._summary()
+        if self._diagnosed_length != self._length:
+            list(self._diagnoses())
+        means = self._sums / (self._settings.chains * self._length)
+        summary = Parameters(*means)._asdict() | self._diagnosis._asdict()
+        kept = self._kept()
+        hyperparameters = {name: values[:, kept] for name, values in self._hyperparameters.items()}
         samples_rho = cut.model.prior.spatial == "car"
         if samples_rho:
-            summary["rho"] = np.full(len(cut.central), self._rho.mean())
-        np.exp(self._trace[_SCALE], out=self._trace[_SCALE])
+            summary["rho"] = np.full(len(cut.central), hyperparameters["rho"].mean())
+        trace = self._trace[:, :, : self._burn_in + self._length]
+        np.exp(trace[_SCALE], out=trace[_SCALE])
         return ClusterDraws(
             cluster=cut.cluster,
             lifetime_years=self._lifetime_years,
             labels=cut.labels,
-            thinned=Parameters(*self._thinned),
-            sigma=self._sigma,
-            rho=self._rho if samples_rho else None,
+            thinned=Parameters(*self._theta[:, :, kept]),
+            sigma=hyperparameters["sigma"],
+            rho=hyperparameters["rho"] if samples_rho else None,
             summary=summary,
             traced_cells=cut.labels["cell"][self.traced],
-            trace=Parameters(*self._trace),
+            trace=Parameters(*trace),
             core_seconds=time.process_time(),
         )

@@ -29,7 +29,11 @@ def write_figures(
     with figure_style():
         for name, rows in atlas(study, geometry).items():
             save(draw_maps(geometry, rows), directory / f"{name}.png", footer)
-        save(draw_traces(checks, study.config.mcmc.burn_in), directory / "traces.png", footer)
+        save(
+            draw_traces(checks, study.config.mcmc.tuning_iterations),
+            directory / "traces.png",
+            footer,
+        )
         save(draw_qq(checks), directory / "qq.png", footer)
         if evidence and has_spectrum(study, evidence):
             label = study.label(evidence.spectral.typical_cell)

@@ -28,6 +28,10 @@ _MOST_SWEEPS = 8
 _CARRY = np.array([-0.7, -0.7, -0.7, -0.7, -0.7, 0.5])
 _FIRST_CARRY = np.array([0.98, 0.9, 0.5])
 _WINDOW_ENDS = (0.02, 0.08, 0.3, 1.0)  # shares of the burn-in after which the tuning is refitted
+# A brief burn-in is too short to forget what it would learn while the chain leaves its start,
+# which leaves a few cells with proposals that seldom succeed. So it learns nothing then.
+_SETTLING_SHARE = 0.1
+_BRIEF_WINDOW_ENDS = (0.4, 1.0)
 _BATCH_VALUES = 2**21  # bounds the memory of a batch
 _BATCH_UPDATES = 2**26  # bounds the time between reports of progress
 _VALUES_OF_SIGMA_AND_RHO = 10
@@ -64,10 +68,12 @@ class Chain:
         self.state = start.first_state(model, layout, rng)
         start.disperse(self.state, layout, slot, fitted, curvature, rng)
 
-    def warm_up(self, iterations: int, cells: np.ndarray) -> Iterator[Batch]:
+    def warm_up(self, iterations: int, cells: np.ndarray, brief: bool = False) -> Iterator[Batch]:
         """Run the burn-in, tuning as it goes, and yield the draws at `cells`."""
-        first = 0
-        for share in _WINDOW_ENDS:
+        first = round(_SETTLING_SHARE * iterations) if brief else 0
+        yield from self._run(range(first), cells, _FIRST_CARRY, learn=False)
+        self.state.accepted[:] = 0
+        for share in _BRIEF_WINDOW_ENDS if brief else _WINDOW_ENDS:
             end = round(share * iterations)
             is_last_window = share == 1
             if end - first >= TRUST or is_last_window:
