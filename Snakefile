@@ -53,6 +53,7 @@ rule all:
     input:
         rules.report.output,
         rules.tables.output,
+        rules.maps.output,
         rules.marginal_table.output,
         rules.truth.output if plan.settings.simulate else [],
 

@@ -21,6 +21,7 @@ dependencies:
   - pandas>=2.2
   - python-dateutil>=2.8.2
   - pillow>=10
+  - pyproj>=3.7
   - pyshp>=2.3
   - pyyaml>=6
   - scikit-learn>=1.5
@@ -29,6 +30,7 @@ dependencies:
   - snakemake-minimal>=9.20
   - snakemake-executor-plugin-slurm>=2.8
   - threadpoolctl>=3.5
+  - tifffile>=2024.8.30
   - tqdm>=4.66
   - xarray>=2025.1
   - zarr>=3.0

@@ -125,7 +125,7 @@ def test_a_second_run_has_nothing_to_do(example):
 
 def test_a_new_cut_out_or_period_reruns_no_chain(example):
     jobs = example.jobs("--config", "risk={cut_out: 30, return_periods: [10]}")
-    assert set(jobs) == {"operation", "risk", "tables", "figures", "report", "truth"}
+    assert set(jobs) == {"operation", "risk", "tables", "maps", "figures", "report", "truth"}
 
 
 def test_the_simulated_maxima_follow_the_stated_truth(tmp_path):

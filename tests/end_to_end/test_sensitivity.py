@@ -98,7 +98,7 @@ def test_extending_the_grid_runs_only_the_new_scenarios(grid):
 
 
 GRID_END = {"sensitivity_table", "sensitivity_section", "report"}
-PAGES = {"tables", "figures", *GRID_END}
+PAGES = {"tables", "maps", "figures", *GRID_END}
 CHAINS = {"mcmc", "stitch", "adjust", "risk", "score", *PAGES}
 CLUSTERS = {"cluster", "clusterings", *CHAINS}
 FITS = {"gmle", "marginal_table", "peak_checks", *CLUSTERS}

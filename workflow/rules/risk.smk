@@ -86,3 +86,23 @@ rule tables:
         digest=plan.digest(),
     script:
         "../scripts/tables.py"
+
+
+rule maps:
+    """The main columns as GeoTIFF, for GIS."""
+    input:
+        risk=rules.tables.output.risk,
+    output:
+        maps=directory(f"{RESULTS}/maps"),
+    log:
+        f"{LOGS}/maps.log",
+    benchmark:
+        f"{TIMINGS}/maps.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        **demands.of("maps"),
+    params:
+        **plan.params("maps", "risk.lifetime_years"),
+    script:
+        "../scripts/maps.py"

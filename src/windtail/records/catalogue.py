@@ -51,7 +51,7 @@ class Catalogue:
     def of(cls, record: Record, files: Sequence[str], reading: InputSettings) -> "Catalogue":
         on_grid = np.full(len(record.cells["lon"]), record.on_grid, np.int8)
         return cls(
-            frame=Frame({**record.cells, "on_grid": on_grid}, record.grid),
+            frame=Frame({**record.cells, "on_grid": on_grid}, record.grid, record.projection),
             timeline=record.timeline,
             heights=np.array(record.heights, float),
             sources=record.sources,

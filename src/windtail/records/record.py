@@ -8,7 +8,7 @@ import numpy as np
 from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
 from windtail.records.averaging import UNSTATED, Averaging
-from windtail.records.frame import Coordinate
+from windtail.records.frame import Coordinate, Projection
 from windtail.records.quality.account import Account, Entry
 from windtail.records.quality.remarks import Remark
 from windtail.records.timeline import Timeline
@@ -114,6 +114,7 @@ class Record:
     table: Columns = field(default_factory=dict)  # (time, station) values of the pathless sources
     entries: list[Entry] = field(default_factory=list)  # of tables; a grid's wind is not yet read
     remarks: list[Remark] = field(default_factory=list)
+    projection: Projection = field(default_factory=Projection)
 
     @property
     def account(self) -> Account:

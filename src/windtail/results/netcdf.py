@@ -13,6 +13,7 @@ from windtail.extremes import status
 from windtail.records.frame import Frame
 from windtail.records.months.coverage import qualifier
 from windtail.results import fields
+from windtail.results.gis.grid_mapping import with_grid_mapping
 from windtail.results.stages import Stages
 from windtail.results.tables import PLACE_COLUMNS
 from windtail.settings.conversion import main_study
@@ -113,4 +114,4 @@ def risk_dataset(table: pd.DataFrame, stages: Stages, settings: Settings) -> xr.
     dataset["status"].attrs["flag_values"] = np.arange(len(status.NAMES), dtype=np.int32)
     dataset["status"].attrs["flag_meanings"] = " ".join(status.NAMES)
     dataset.attrs = _global_attributes(stages, settings)
-    return with_cf_axes(dataset)
+    return with_grid_mapping(with_cf_axes(dataset), stages.catalogue.frame.projection)

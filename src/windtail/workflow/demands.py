@@ -49,6 +49,7 @@ COSTS = {
     "simulate_mast": Cost(200, 0, 20, "nothing"),
     "risk": Cost(145, 40, 26, "draws"),
     "tables": Cost(180, 120, 14),
+    "maps": Cost(200, 100, 3),
     "figures": Cost(470, 75, 16),
     "report": Cost(365, 65, 7),
     "score": Cost(340, 20, 20, "draws"),

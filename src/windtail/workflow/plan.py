@@ -63,6 +63,7 @@ METHODS = {
     "calibrate": 1,
     "risk": 2,
     "tables": 2,
+    "maps": 1,
     "sensitivity": 2,
     "validate": 2,
     "sites": 2,

@@ -14,6 +14,7 @@ from windtail.records.grids import (
     displacement,
     drift,
     probing,
+    projection,
     sources,
     spans,
     terrain,
@@ -135,6 +136,7 @@ def scan(
     return Record(
         cells=cells,
         grid=places.grid(),
+        projection=projection.stated([first, *statics, *alongside], places),
         on_grid=places.is_grid,
         timeline=replace(timeline, step=step),
         sources=chosen,

@@ -1,0 +1,1 @@
+"""The results in their true places, for geographic information systems (GIS)."""

@@ -1,0 +1,129 @@
+"""The folder `maps/`: the main columns of `risk.nc`, each as a GeoTIFF."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from pyproj import CRS
+
+from windtail.common import geography
+from windtail.common.progress import warn_of
+from windtail.results.gis import geotiff
+from windtail.results.gis.grid_mapping import MAPPING, UNPLACED
+from windtail.results.gis.lattice import LON_LAT, Lattice, fitted
+from windtail.results.gis.resampling import by_nearest_cell
+
+_COLUMNS = (
+    *("v50", "v50_q05", "v50_q95"),
+    *("risk_ten_minute", "risk_adjusted", "risk"),
+    *("best_site_ten_minute", "best_site_adjusted", "best_site"),
+    *("good_wind_fraction", "power_density", "capacity_factor", "net_capacity_factor"),
+)
+_DESIGN_YEARS = 50
+_NO_GRID = "There are no maps, since the record is no grid. Load cells.csv as points instead.\n"
+_AS_IT_IS = "Each pixel is one cell of the input's grid."
+_RESAMPLED = (
+    "The maps are resampled: each pixel of an even grid of longitudes and latitudes has the "
+    "value of the nearest cell."
+)
+
+
+def _columns(results: xr.Dataset, lifetime_years: float) -> list[str]:
+    levels = [
+        f"level_{years:g}_{quantile}_adjusted"
+        for years in sorted({lifetime_years, _DESIGN_YEARS})
+        for quantile in ("q05", "q50", "q95")
+    ]
+    return [name for name in (*_COLUMNS, *levels) if name in results]
+
+
+def _in_map_order(results: xr.Dataset) -> xr.Dataset:
+    """A regular grid from south to north, and from west to east with no seam in the region."""
+    in_region = results["cell"].notnull().any("lat").values
+    lon = results["lon"].values
+    region = geography.unwrap(lon[in_region])
+    middle = (region.min() + region.max()) / 2
+    return results.isel(
+        lon=np.argsort(geography.wrap(lon - middle)), lat=np.argsort(results["lat"].values)
+    )
+
+
+def _span(is_used: np.ndarray) -> slice:
+    """At least two wide where the grid allows, so that the size of a cell is known."""
+    used = np.flatnonzero(is_used)
+    start = max(min(used[0], len(is_used) - 2), 0)
+    return slice(start, max(used[-1] + 1, start + 2))
+
+
+def _region(results: xr.Dataset) -> xr.Dataset:
+    """The rows and columns that hold the region."""
+    if "lon" in results.dims:
+        results = _in_map_order(results)
+    inside = results["cell"].notnull()
+    rows, columns = inside.dims
+    return results.isel(
+        {rows: _span(inside.values.any(axis=1)), columns: _span(inside.values.any(axis=0))}
+    )
+
+
+def _half_turned(rotated: CRS) -> CRS:
+    """The same rotated pole, with its longitudes counted from the opposite meridian."""
+    mapping = rotated.to_cf()
+    del mapping["crs_wkt"]
+    mapping["north_pole_grid_longitude"] = mapping["north_pole_grid_longitude"] % 360 - 180
+    return CRS.from_cf(mapping)
+
+
+def _lattice(region: xr.Dataset, lon: np.ndarray, lat: np.ndarray) -> Lattice | None:
+    crs = CRS(region[MAPPING].attrs["crs_wkt"]) if MAPPING in region.coords else LON_LAT
+    lattice = fitted(crs, lon, lat)
+    is_rotated = region.get(MAPPING, region).attrs.get("grid_north_pole_latitude") is not None
+    if lattice and is_rotated and lattice.x.centres.max() > 180:  # GDAL would cut the map there
+        return fitted(_half_turned(crs), lon, lat)
+    return lattice
+
+
+def _notes(results: xr.Dataset, placing: str) -> dict[str, str]:
+    """What a file that is handed on alone must still say."""
+    kept = ("title", "months", "windtail_version")
+    notes = {name: str(results.attrs[name]) for name in kept}
+    if results.attrs["simulated"]:
+        notes["source"] = results.attrs["source"]
+    return notes | {"placing": placing}
+
+
+def write_maps(results: xr.Dataset, lifetime_years: float, folder: Path) -> None:
+    """From what `risk.nc` holds. `README.txt` lists the maps, or says why there are none."""
+    folder.mkdir()
+    readme = folder / "README.txt"
+    if results["cell"].ndim != 2 or results["cell"].size == 1:
+        readme.write_text(_NO_GRID, encoding="utf-8")
+        return
+
+    region = _region(results)
+    sizes = dict(region["cell"].sizes)
+    lon, lat = (region[name].variable.set_dims(sizes).values for name in ("lon", "lat"))
+    fields = {name: region[name].values for name in _columns(region, lifetime_years)}
+    lattice = _lattice(region, lon, lat)
+    placing = _AS_IT_IS if lattice else _RESAMPLED
+    resampling = None
+    if lattice is None:
+        resampling = by_nearest_cell(lon, lat)
+        lattice = resampling.lattice
+    if UNPLACED in results.attrs:
+        warn_of([f"{results.attrs[UNPLACED]} Open the files in maps/ instead. {placing}"])
+    elif resampling:
+        warn_of([placing])
+
+    notes = _notes(results, placing)
+    lines = [*(f"{name}: {text}" for name, text in notes.items()), ""]
+    for name, field in fields.items():
+        description = region[name].attrs["long_name"]
+        units = region[name].attrs["units"]
+        if np.isnan(field).all():
+            lines.append(f"{name} has no map, since it is empty. The report says why.")
+            continue
+        pixels = resampling.of(field) if resampling else field
+        geotiff.write(folder / f"{name}.tif", pixels, lattice, description, units, notes)
+        lines.append(f"{name}.tif: {description} [{units}]")
+    readme.write_text("\n".join(lines) + "\n", encoding="utf-8")
