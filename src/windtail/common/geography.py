@@ -44,6 +44,12 @@ def space(places: dict[str, np.ndarray]) -> np.ndarray:
     )
 
 
+def great_circle(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The km along the globe between points of `space`, row by row."""
+    chord = np.linalg.norm(first - second, axis=-1)
+    return 2 * _EARTH_RADIUS * np.arcsin(np.minimum(chord / (2 * _EARTH_RADIUS), 1))
+
+
 def azimuthal(places: dict[str, np.ndarray]) -> np.ndarray:
     """(points, 2) in km, true in distance and direction from the places' middle. It has no seam."""
     points = space(places) / _EARTH_RADIUS

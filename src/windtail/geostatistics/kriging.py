@@ -7,15 +7,20 @@ from scipy.spatial.distance import cdist
 from windtail.geostatistics.matern import Matern
 
 
+def with_constraints(matrix: np.ndarray, variable_of: np.ndarray) -> np.ndarray:
+    """[matrix E; Eᵀ 0]. Each further row fixes the sum of the weights of one variable's rows."""
+    variables = variable_of.max() + 1
+    is_of = np.eye(variables)[variable_of]
+    return np.block([[matrix, is_of], [is_of.T, np.zeros((variables, variables))]])
+
+
 class Kriging:
     """Ordinary kriging of the field's smooth part."""
 
     def __init__(self, model: Matern, points: np.ndarray) -> None:
         self.model = model
         self.points = points
-        # A last row and column of ones make the weights sum to one, by a Lagrange multiplier.
-        system = np.pad(model(cdist(points, points)), (0, 1), constant_values=1)
-        system[-1, -1] = 0
+        system = with_constraints(model(cdist(points, points)), np.zeros(len(points), int))
         self._factor = linalg.lu_factor(system)
 
     def weights(self, targets: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -55,16 +55,6 @@ class Components(NamedTuple):
         return np.where((self.eastward == 0) & (self.northward == 0), np.nan, degrees)
 
 
-def _pieces(
-    reader: Reader, seconds: np.ndarray, cells: np.ndarray
-) -> Iterator[tuple[slice, np.ndarray]]:
-    """Steps, and places among `cells`, to read at once. Far-flung cells span much of a file."""
-    for steps, band in reader.slabs(seconds):
-        in_band = np.flatnonzero((cells >= band.start) & (cells < band.stop))
-        if len(in_band):
-            yield steps, in_band
-
-
 def _sources_at(catalogue: Catalogue, height: float) -> list[Source]:
     return [source for source in catalogue.sources if source.field.height == height]
 
@@ -85,6 +75,11 @@ def _grid_north(reader: Reader, height: float, cells: np.ndarray) -> np.ndarray 
     return agreed
 
 
+def north_is_known(reader: Reader, height: float) -> bool:
+    """Whether the files tell how the components at this height lie against true north."""
+    return _grid_north(reader, height, np.zeros(1, int)) is not None
+
+
 def true_components(
     reader: Reader, height: float, seconds: np.ndarray, cells: np.ndarray
 ) -> Components | None:
@@ -97,7 +92,7 @@ def true_components(
         return None
     along_x = np.full((len(seconds), len(cells)), np.nan, np.float32)
     along_y = along_x.copy()
-    for steps, chosen in _pieces(reader, seconds, cells):
+    for steps, chosen in reader.pieces(seconds, cells):
         along_x[steps, chosen] = reader.values("u", height, seconds[steps], cells[chosen])
         along_y[steps, chosen] = reader.values("v", height, seconds[steps], cells[chosen])
     cosine = np.cos(bearing).astype(np.float32)
@@ -127,7 +122,7 @@ def _from_variables(
         return degrees
     role = sources[0].field.role
     of_directions = Reader(replace(reader.catalogue, sources=sources))
-    for steps, chosen in _pieces(reader, seconds, cells):
+    for steps, chosen in reader.pieces(seconds, cells):
         degrees[steps, chosen] = of_directions.values(role, height, seconds[steps], cells[chosen])
     degrees[np.abs(degrees) > _FULL_TURN] = np.nan
     return (degrees + (180 if role == in_grids.TOWARDS else 0)) % _FULL_TURN

@@ -59,6 +59,14 @@ class Flags:
                 span = slice(fill["start"], fill["stop"]), fill["cell"]
                 scaled = fill["factor"] * source[span]
                 speed[span] = np.where(np.isnan(speed[span]), scaled, speed[span])
+        self._blank_spikes(speed, steps, cells)
+
+    def blank(self, values: np.ndarray, level: int, steps: np.ndarray, cells: np.ndarray) -> None:
+        """Empty a component's (steps, cells) wherever the speed is dropped. Nothing is filled."""
+        self._blank_gaps(values, level, steps, cells)
+        self._blank_spikes(values, steps, cells)
+
+    def _blank_spikes(self, speed: np.ndarray, steps: np.ndarray, cells: np.ndarray) -> None:
         if len(self.cell):
             inside = np.isin(self.step, steps) & np.isin(self.cell, cells)
             rows = np.searchsorted(steps, self.step[inside])

@@ -41,6 +41,14 @@ class HubHeight:
     fitted_shear: Columns = field(default_factory=dict)
     second_level: SecondLevel | None = None
 
+    @property
+    def all_hours_factor(self) -> np.ndarray:
+        """Per cell, by its mean exponent, for values that cannot take each step's own."""
+        if self.second_level is None:
+            return self.factor
+        mean = np.nan_to_num(self.fitted_shear["shear_all_hours"], nan=NEUTRAL_SHEAR)
+        return self.second_level.hub_ratio**mean
+
     def all_hours_wind(self, record: SeasonRecord, cells: slice) -> np.ndarray:
         """(steps, cells) at the hub, for what depends on every hour: energy, good wind, lifts.
 

@@ -152,6 +152,13 @@ class Reader:
                 yield Slab(slice(start, stop), cells)
             start = stop
 
+    def pieces(self, seconds: np.ndarray, cells: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
+        """Steps, and places among `cells`, to read at once. Far-flung cells span much of a file."""
+        for steps, band in self.slabs(seconds):
+            in_band = np.flatnonzero((cells >= band.start) & (cells < band.stop))
+            if len(in_band):
+                yield steps, in_band
+
 
 def _bands(y: np.ndarray, rows: int) -> list[slice]:
     """Runs of cells that lie within the same `rows` rows of the file."""

@@ -79,6 +79,28 @@ def _add_up(
                 last_stopped[cell] = _RUNNING
 
 
+def _longest_link(step: int) -> float:
+    """The seconds between two values over which a stop lasts."""
+    return max(_BRIDGED, 1.5 * step)
+
+
+def _latest(marked: np.ndarray) -> np.ndarray:
+    """For each position, the last marked one up to it, or −1."""
+    return np.maximum.accumulate(np.where(marked, np.arange(len(marked)), -1))
+
+
+def stopped_steps(speed: np.ndarray, seconds: np.ndarray, step: int, rule: StopRule) -> np.ndarray:
+    """Which steps of one place's speeds `run_turbine` counts as stopped. A gap is none of them."""
+    is_valid = ~np.isnan(speed)
+    wind = speed[is_valid]
+    follows_gap = np.diff(seconds[is_valid], prepend=-np.inf) > _longest_link(step)
+    last_stop = _latest(wind > rule.cut_out)
+    last_restart = _latest(follows_gap | (wind < rule.cut_back_in))
+    stopped = np.zeros(len(speed), bool)
+    stopped[is_valid] = last_stop >= last_restart
+    return stopped
+
+
 def run_turbine(
     speed: np.ndarray,
     seconds: np.ndarray,
@@ -92,7 +114,7 @@ def run_turbine(
     table_speeds = np.arange(rule.cut_out * _ENTRIES_PER_SPEED + 2) / _ENTRIES_PER_SPEED
     table_power = np.interp(table_speeds, curve_speed, curve_power)
     table = PowerTable(table_power, float(curve_speed[0]), float(curve_speed[-1]))
-    earliest_linked = np.searchsorted(seconds, seconds - max(_BRIDGED, 1.5 * step))
+    earliest_linked = np.searchsorted(seconds, seconds - _longest_link(step))
     sums = TurbineSums(*np.zeros((len(TurbineSums._fields), speed.shape[1])))
     _add_up(speed, factor, earliest_linked, table, StopRule(*map(float, rule)), sums)
     return sums

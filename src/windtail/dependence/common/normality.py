@@ -16,7 +16,7 @@ from windtail.dependence.common.lagged import LaggedSums
 from windtail.dependence.common.sample import sample_places
 from windtail.geostatistics.correlation import matrix_power
 
-_MOST_PLACES = 30
+MOST_PLACES = 30
 _SHORTEST_STEP = 3 * HOUR
 _LONGEST_LAG = 10 * DAY
 
@@ -108,7 +108,7 @@ def _fullest_thinning(scores: np.ndarray, clock: Clock, stride: int) -> np.ndarr
 
 def normality(variables: Sequence[np.ndarray], clock: Clock, points: np.ndarray) -> Normality:
     """Of one or two variables' residual scores, each (steps, places), at these `points`."""
-    columns = sample_places(points, _MOST_PLACES)
+    columns = sample_places(points, MOST_PLACES)
     stride = math.ceil(_SHORTEST_STEP / clock.step)
     rows = _fullest_thinning(variables[0], clock, stride)
     thinned = np.array([scores[np.ix_(rows, columns)] for scores in variables], float)

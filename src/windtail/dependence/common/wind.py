@@ -32,14 +32,20 @@ class PlaceSeries:
         return self.at_steps(with_values[-MOST_FITTED_STEPS:])
 
 
-def read_speeds(record: SeasonRecord, hub: HubHeight, cells: np.ndarray) -> PlaceSeries:
-    """At these cells, in their order. A cell may come twice."""
+def speeds_as_stamped(record: SeasonRecord, hub: HubHeight, cells: np.ndarray) -> np.ndarray:
+    """(steps, cells) at the record's own times."""
     speed = np.empty((len(record.seconds), len(cells)), np.float32)
     tiles = cells // record.tile
     for tile in np.unique(tiles):
         columns = np.flatnonzero(tiles == tile)
         span = slice(int(cells[columns].min()), int(cells[columns].max()) + 1)
         speed[:, columns] = hub.all_hours_wind(record, span)[:, cells[columns] - span.start]
+    return speed
+
+
+def read_speeds(record: SeasonRecord, hub: HubHeight, cells: np.ndarray) -> PlaceSeries:
+    """At these cells, in their order. A cell may come twice."""
+    speed = speeds_as_stamped(record, hub, cells)
     clock = Clock.of(record.timeline, record.months)
     return PlaceSeries(clock, cells, clock.gather(record.seconds, speed))
 

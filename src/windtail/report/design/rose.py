@@ -13,7 +13,7 @@ _PETAL_WIDTH = 0.9  # of a sector
 _HEADROOM = 1.08
 
 
-def _petals(axes: PolarAxes, lengths: np.ndarray, colour: str, unit: str) -> None:
+def petals(axes: PolarAxes, lengths: np.ndarray, colour: str, unit: str) -> None:
     count = len(lengths)
     directions = centres(count)
     width = _PETAL_WIDTH * 2 * np.pi / count
@@ -30,7 +30,7 @@ def _petals(axes: PolarAxes, lengths: np.ndarray, colour: str, unit: str) -> Non
     axes.set_axisbelow(False)
 
 
-def _add_rose(figure: Figure, position: int, title: str) -> PolarAxes:
+def add_rose(figure: Figure, position: int, title: str) -> PolarAxes:
     axes = figure.add_subplot(1, 2, position, projection="polar")
     assert isinstance(axes, PolarAxes)
     axes.set_title(title, loc="center", fontsize=9.5)
@@ -40,14 +40,14 @@ def _add_rose(figure: Figure, position: int, title: str) -> PolarAxes:
 def draw_roses(name: str, sectors: Sectors, v50: float) -> Figure:
     figure = chart(7, 4.1)
     figure.suptitle(shorten(name, 60), x=0.02, ha="left", fontsize=11, fontweight="bold")
-    often = _add_rose(figure, 1, "How often the wind comes from each direction")
-    _petals(often, 100 * sectors.frequency, ACCENT, "%")
+    often = add_rose(figure, 1, "How often the wind comes from each direction")
+    petals(often, 100 * sectors.frequency, ACCENT, "%")
     if np.isnan(sectors.factor).all():
         figure.text(0.75, 0.5, "Too few seasons for\nlevels by direction", ha="center")
     elif np.isnan(v50):
-        hard = _add_rose(figure, 2, "Extreme wind, as a share of the worst direction's")
-        _petals(hard, 100 * sectors.factor, SERIES[1], "%")
+        hard = add_rose(figure, 2, "Extreme wind, as a share of the worst direction's")
+        petals(hard, 100 * sectors.factor, SERIES[1], "%")
     else:
-        hard = _add_rose(figure, 2, "Ten-minute 50-year wind (m/s)")
-        _petals(hard, v50 * sectors.factor, SERIES[1], "")
+        hard = add_rose(figure, 2, "Ten-minute 50-year wind (m/s)")
+        petals(hard, v50 * sectors.factor, SERIES[1], "")
     return figure
