@@ -28,6 +28,8 @@ include: "workflow/rules/validate.smk"
 include: "workflow/rules/sites.smk"
 include: "workflow/rules/climate.smk"
 include: "workflow/rules/design.smk"
+include: "workflow/rules/together.smk"
+include: "workflow/rules/vectors.smk"
 include: "workflow/rules/report.smk"
 
 
@@ -91,3 +93,13 @@ rule design:
     input:
         rules.all.input,
         rules.design_table.output,
+
+
+rule together:
+    input:
+        rules.together_page.output,
+
+
+rule vectors:
+    input:
+        rules.vectors_page.output,

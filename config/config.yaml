@@ -9,6 +9,7 @@ sensitivity: {k: [6, 8]}
 sites:
   - {name: Corridor, lon: 41.0, lat: 29.6, turbines: 40}
   - {name: Ridge, lon: 40.1, lat: 28.0, turbines: 12}
+  - {name: Corridor east, lon: 41.45, lat: 29.75, turbines: 28}   # between four cells
 masts:
   - {name: Corridor mast, lon: 41.0, lat: 29.6, radius_km: 15}   # with no files, it is simulated
 climate:

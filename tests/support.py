@@ -59,6 +59,7 @@ class Study:
         table = self.run("--dry-run", *arguments).partition("Job stats:")[2].split("\n\n")[0]
         counts = {rule: int(n) for rule, n in re.findall(r"^(\w+) +(\d+)$", table, re.MULTILINE)}
         targets = "total", "all", "sensitivity", "validate", "sites", "climate", "design"
+        targets += "together", "dependence", "fill", "vectors"
         return {rule: n for rule, n in counts.items() if rule not in targets}
 
     def table(self, name):

@@ -69,6 +69,8 @@ COSTS = {
     "climate_section": Cost(700, 150, 30, "nothing"),
     "site_directions": Cost(500, 10, 130, "values"),
     "design_table": Cost(400, 60, 60, "nothing"),
+    "together_page": Cost(600, 30, 30, "nothing"),
+    "vectors_page": Cost(600, 700, 110, "values"),
     "site_index": Cost(200, 0, 2, "nothing"),
     "validation_table": Cost(100, 0, 1, "nothing"),
 }

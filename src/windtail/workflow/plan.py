@@ -37,10 +37,13 @@ OPTIONAL_TARGETS = {
 # Each needs the record alone, and writes a page into the folder of its name. The report links to
 # the page for as long as the record and these keys stay as they were.
 PAGE_TARGETS = {
-    "together": ("together", "sites", "risk.cut_out", "risk.cut_back_in"),
+    "together": (
+        *("together", "sites", "risk.cut_out", "risk.cut_back_in"),
+        *("dependence.resamples", "dependence.seed"),
+    ),
     "dependence": ("dependence",),
     "fill": ("dependence", "fill"),
-    "vectors": ("dependence", "vectors", "sites"),
+    "vectors": ("vectors", "sites", "dependence.max_places", "dependence.seed"),
 }
 _RECORD_KEYS = ("name", "input", "region", "hub", "season", "simulate")
 
@@ -70,6 +73,8 @@ METHODS = {
     "climate": 2,
     "site_directions": 1,
     "design": 1,
+    "together": 1,
+    "vectors": 1,
     "report": 2,
 }
 

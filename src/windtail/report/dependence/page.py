@@ -6,7 +6,10 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
+from windtail.records.catalogue import Catalogue
+from windtail.records.hub import HubHeight
 from windtail.records.months.coverage import label, qualifier
+from windtail.records.season import SeasonRecord
 from windtail.report import sections, style
 from windtail.report.html import SIMULATED, render
 
@@ -33,6 +36,12 @@ class Page(NamedTuple):
     answer: Sequence[str]  # paragraphs in plain words; the first must stand on its own
     warnings: Sequence[str]
     figures: Mapping[str, Callable[[], Figure]]  # what draws each, by its file's stem
+    question: str | None = None  # in place of the target's usual one
+
+
+def record_warnings(catalogue: Catalogue, record: SeasonRecord, hub: HubHeight) -> list[str]:
+    """What reading and screening the record warned of, which holds for every page."""
+    return [*catalogue.warnings, *hub.warnings, *record.flags.warnings]
 
 
 def write_page(page: Page, origin: Origin, directory: Path, **context: Any) -> None:
@@ -47,7 +56,7 @@ def write_page(page: Page, origin: Origin, directory: Path, **context: Any) -> N
     with style.figure_style():
         for stem, draw in page.figures.items():
             style.save(draw(), directory / f"{stem}.png", footer)
-    question = QUESTIONS[page.target]
+    question = page.question or QUESTIONS[page.target]
     render(
         f"dependence/{page.target}.html",
         {"": directory},

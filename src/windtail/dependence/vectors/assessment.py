@@ -1,0 +1,153 @@
+"""The target `vectors`, from the raw files to the sites' series."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from windtail.dependence.common.clock import Clock
+from windtail.dependence.common.normality import MOST_PLACES, Normality, normality
+from windtail.dependence.common.residuals import residuals_of
+from windtail.dependence.common.sample import sample_places
+from windtail.dependence.common.usable import LEAST_DAYS
+from windtail.dependence.vectors import cautions
+from windtail.dependence.vectors.empirical import BINS, empirical_variograms
+from windtail.dependence.vectors.fields import Field, Fields, read_fields
+from windtail.dependence.vectors.fitting import Fit, fit_model
+from windtail.dependence.vectors.models import FAMILIES
+from windtail.dependence.vectors.network import Network
+from windtail.dependence.vectors.scoring import Score, leave_one_out
+from windtail.dependence.vectors.series import SiteSeries, site_series
+from windtail.dependence.vectors.sources import RawRecord, Variables, variables_of
+from windtail.errors import WindtailError
+from windtail.settings.sections import Site, VectorSettings
+
+_FEWEST_PLACES = 8
+_FEWEST_BINS = 4
+_NO_DIFFERENCE = 1e-10  # of a variable's variance: the rounding of single precision
+
+
+class Request(NamedTuple):
+    """The settings that the target reads."""
+
+    sites: tuple[Site, ...]
+    vectors: VectorSettings
+    max_places: int
+    seed: int
+
+
+class Candidate(NamedTuple):
+    fit: Fit
+    score: Score
+    alone: Score  # with each variable kriged from itself only
+
+
+@dataclass(frozen=True)
+class Vectors:
+    request: Request
+    variables: Variables
+    sampled_places: int
+    bins: pd.DataFrame
+    candidates: list[Candidate]
+    chosen: Candidate
+    normality: Normality
+    clock: Clock  # of the series
+    series: list[SiteSeries]
+    warnings: list[str]
+
+
+def _check_places(count: int) -> None:
+    if count < _FEWEST_PLACES:
+        raise WindtailError(
+            f"The target `vectors` needs {_FEWEST_PLACES} or more places with {LEAST_DAYS} days of "
+            f"changing values in the season, and has {count}: add places or years to "
+            "`input.files`, or widen `region`, `season.months` or `dependence.max_places`."
+        )
+
+
+def _bins_to_fit(bins: pd.DataFrame, sample: Field) -> pd.DataFrame:
+    """Errors are relative, so a bin whose places do not differ cannot be fitted."""
+    least = _NO_DIFFERENCE * np.nanvar(sample.values, axis=(1, 2))
+    differing = bins[(bins[["gamma_uu", "gamma_vv"]] > least).all(axis=1)]
+    if len(differing) < _FEWEST_BINS:
+        raise WindtailError(
+            f"The target `vectors` needs pairs of places that differ in {_FEWEST_BINS} of its "
+            f"{BINS} bins of distance, and has them in {len(differing)}: add places to "
+            "`input.files`, or widen `region`."
+        )
+    return differing
+
+
+def _candidates(
+    bins: pd.DataFrame, sample: Field, fields: Fields, request: Request
+) -> list[Candidate]:
+    fits = [fit_model(family, bins, request.seed) for family in FAMILIES]
+    models = [fit.model for fit in fits] + [fit.model.alone for fit in fits]
+    scores = leave_one_out(models, sample, fields.latest, request.vectors.neighbours, request.seed)
+    return list(map(Candidate, fits, scores[: len(fits)], scores[len(fits) :]))
+
+
+def _choose(candidates: list[Candidate], name: str) -> Candidate:
+    if name == "best":
+        return min(candidates, key=lambda candidate: candidate.score.rmse_vector)
+    return next(candidate for candidate in candidates if candidate.fit.model.name == name)
+
+
+def _normality(sample: Field) -> Normality:
+    few = sample.at_columns(sample_places(sample.points, MOST_PLACES))
+    scores = [residuals_of(variable, few.clock).scores for variable in few.values]
+    return normality(scores, few.clock, few.points)
+
+
+def _check_site_neighbours(fields: Fields) -> None:
+    if not fields.at_sites.is_usable.any():
+        raise WindtailError(
+            f"No place near the `sites` has {LEAST_DAYS} days of changing values: raise "
+            "`vectors.neighbours`, or leave the empty places out with `region`."
+        )
+
+
+def assess(raw: RawRecord, request: Request) -> Vectors:
+    settings = request.vectors
+    network = Network.of(raw.catalogue.cells)
+    variables = variables_of(raw, settings.variables)
+    site_points = network.site_points(request.sites, raw.reading)
+    fields = read_fields(
+        variables,
+        raw.season,
+        network,
+        site_points,
+        max_places=request.max_places,
+        neighbours=settings.neighbours,
+    )
+    latest = fields.latest
+    sample = latest.at_columns(
+        np.flatnonzero(np.isin(latest.places, fields.sample) & latest.is_usable)
+    )
+    _check_places(len(sample.places))
+    _check_site_neighbours(fields)
+
+    empirical = empirical_variograms(sample)
+    candidates = _candidates(_bins_to_fit(empirical.bins, sample), sample, fields, request)
+    chosen = _choose(candidates, settings.model)
+    series = [
+        site_series(site.name, point, chosen.fit.model, fields.at_sites, settings.neighbours)
+        for site, point in zip(request.sites, site_points, strict=True)
+    ]
+    return Vectors(
+        request=request,
+        variables=variables,
+        sampled_places=len(sample.places),
+        bins=empirical.bins,
+        candidates=candidates,
+        chosen=chosen,
+        normality=_normality(sample),
+        clock=fields.at_sites.clock,
+        series=series,
+        warnings=[
+            *cautions.of_sites(network, fields, site_points, series),
+            *cautions.of_model(chosen.fit, chosen.score),
+            *cautions.of_places(network, fields, empirical.short_pairs),
+        ],
+    )

@@ -1,0 +1,125 @@
+"""The page of `together`."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from windtail.dependence.together.assessment import Together
+from windtail.dependence.together.outages import FEWEST_EVENT_BLOCKS, Outage
+from windtail.records.months.coverage import label
+from windtail.report.dependence.page import Origin, Page, write_page
+from windtail.report.dependence.together_charts import STATE_TITLES, draw_chi, draw_outages
+
+_LEADING_SHARE = 0.5
+_RULE_OF_THREE = 3  # with no event seen, a Poisson mean above this is ruled out at 95%
+_ALIKE = 0.1  # the relative difference up to which the Gaussian model is said to agree
+_STATE_WORDS = {"stopped": "stopped by storms", "becalmed": "becalmed"}
+_TAIL_WORDS = {"upper": "strongest", "lower": "weakest"}
+
+
+def hours_text(hours: float) -> str:
+    if math.isnan(hours):
+        return "–"
+    if 0 < hours < 0.05:
+        return "under 0.1"
+    return f"{hours:,.0f}" if hours >= 10 or hours == 0 else f"{hours:.1f}"
+
+
+def _subject(share: float, turbines: int) -> str:
+    if share == 1:
+        return f"All {turbines:,} turbines"
+    return f"At least {100 * share:g}% of the {turbines:,} turbines"
+
+
+def _leading(outages: Sequence[Outage], state: str) -> Outage:
+    rows = [row for row in outages if row.state == state]
+    return min(rows, key=lambda row: abs(row.share - _LEADING_SHARE))
+
+
+def _how_long(row: Outage, confidence: float, period: str) -> str:
+    if row.events == 0:
+        return f"never {_STATE_WORDS[row.state]} at once in the record"
+    text = f"{_STATE_WORDS[row.state]} at once for {hours_text(row.hours)} hours a {period}"
+    if math.isnan(row.upper):
+        return text
+    limits = f"{hours_text(row.lower)} to {hours_text(row.upper)}"
+    return f"{text} ({100 * confidence:g}% interval {limits})"
+
+
+def _events(row: Outage, years: float, period: str) -> str:
+    name = STATE_TITLES[row.state]
+    if row.events == 0:
+        return (
+            f"{name}: with none seen in {years:.1f} {period}s, expect under "
+            f"{_RULE_OF_THREE / years:.2g} such events a {period}."
+        )
+    times = "once" if row.events == 1 else f"{row.events:,} times"
+    few = (
+        " So few events make the figure unsure, and more likely too low." if row.few_events else ""
+    )
+    return (
+        f"{name}: this happened {times} in {years:.1f} {period}s, for up to "
+        f"{hours_text(row.longest_hours)} hours on end. Independent sites would give "
+        f"{hours_text(row.hours_independent)} hours a {period}.{few}"
+    )
+
+
+def answer(together: Together, period: str) -> list[str]:
+    portfolio = together.portfolio
+    confidence = together.request.together.confidence
+    stopped = _leading(together.outages, "stopped")
+    becalmed = _leading(together.outages, "becalmed")
+    months = "" if period == "year" else f" The season is {label(portfolio.clock.months)}."
+    return [
+        f"{_subject(stopped.share, portfolio.turbines.sum())} are "
+        f"{_how_long(stopped, confidence, period)}, and "
+        f"{_how_long(becalmed, confidence, period)}.{months}",
+        _events(stopped, portfolio.years, period),
+        _events(becalmed, portfolio.years, period),
+    ]
+
+
+def _verdict(counted: float, gaussian: float) -> str:
+    if gaussian < (1 - _ALIKE) * counted:
+        return "understates"
+    return "overstates" if gaussian > (1 + _ALIKE) * counted else "about matches"
+
+
+def gaussian_errors(together: Together) -> list[str]:
+    """Which way the Gaussian model errs, in each of the farthest tails."""
+    pairs = together.tails.pairs.dropna(subset="chi")
+    quantile = max(together.request.together.quantiles)
+    sentences = []
+    for tail, rows in pairs[pairs["quantile"] == quantile].groupby("tail", sort=False):
+        counted = rows["chi"].mean()
+        gaussian = rows["chi_gaussian"].mean()
+        sentences.append(
+            f"In the {_TAIL_WORDS[str(tail)]} {100 * (1 - quantile):.3g}% of winds the Gaussian "
+            f"model {_verdict(counted, gaussian)} what these sites share: its mean χ is "
+            f"{gaussian:.2f}, and the record's is {counted:.2f}."
+        )
+    return sentences
+
+
+def write_together(
+    together: Together, record_warnings: Sequence[str], origin: Origin, directory: Path
+) -> None:
+    period = "year" if len(origin.months) == 12 else "season"
+    figures = {
+        "portfolio": partial(draw_outages, together.curves, together.outages, period),
+        "chi": partial(draw_chi, together.tails),
+    }
+    warnings = [*together.warnings, *record_warnings]
+    write_page(
+        Page("together", answer(together, period), warnings, figures),
+        origin,
+        directory,
+        together=together,
+        period=period,
+        hours=hours_text,
+        titles=STATE_TITLES,
+        gaussian_errors=gaussian_errors(together),
+        fewest_blocks=FEWEST_EVENT_BLOCKS,
+        unseen_rate=f"{_RULE_OF_THREE / together.portfolio.years:.2g}",
+    )

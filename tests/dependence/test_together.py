@@ -1,0 +1,212 @@
+"""How much of a portfolio is down at once: by hand, on simulated wind and on real records."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import era5, ordinary_wind, season_at_hub
+
+from windtail import WindtailError
+from windtail.dependence.common.clock import Clock
+from windtail.dependence.common.wind import PlaceSeries
+from windtail.dependence.together import baselines
+from windtail.dependence.together.assessment import Request, assess
+from windtail.dependence.together.cautions import cautions
+from windtail.dependence.together.outages import curves_of, outage
+from windtail.dependence.together.portfolio import Member, portfolio_of
+from windtail.dependence.together.tails import Pairs, tail_tables
+from windtail.records.timeline import Timeline
+from windtail.report.dependence.page import Origin
+from windtail.report.dependence.together import write_together
+from windtail.risk.running import StopRule, run_turbine, stopped_steps
+from windtail.settings.loading import load
+from windtail.workflow.pages import check_together
+
+RULE = StopRule(25, 20)
+YEAR = tuple(range(1, 13))
+SUMMER = (6, 7, 8)
+
+
+def hours(years, months=YEAR):
+    times = pd.date_range("2001", str(2001 + years), freq="h", inclusive="left")
+    return times[times.month.isin(months)]
+
+
+def breeze(times, sites):
+    return np.random.default_rng(0).uniform(6, 12, (len(times), sites))
+
+
+def portfolio(speed, times, turbines, months=YEAR):
+    clock = Clock.of(Timeline(times.as_unit("s").asi8, "standard", 3600), months)
+    members = [Member(f"S{n}", count, n, f"P{n}", 0) for n, count in enumerate(turbines)]
+    series = PlaceSeries(clock, np.arange(len(members)), speed)
+    return portfolio_of(members, series, series, RULE)
+
+
+def row(sites, state, share):
+    correlation = baselines.normal_correlation(sites.in_storms)
+    curves = {curve.state: curve for curve in curves_of(sites, 3, correlation, seed=1)}
+    return outage(sites, curves[state], share, sites.blocks.weights(199, 1), 0.9)
+
+
+def tails(sites, quantile):
+    cells = {"lon": np.arange(len(sites.members)), "lat": np.zeros(len(sites.members))}
+    pairs = Pairs.of(sites, cells, baselines.normal_correlation(sites.in_storms))
+    return tail_tables(sites, pairs, [quantile], sites.blocks.weights(199, 1), 0.9)
+
+
+def assessed(directory, files, **config):
+    settings = load(config)
+    rule = StopRule(settings.risk.cut_out, settings.risk.cut_back_in)
+    request = Request(settings.sites, settings.input, rule, settings.together, 199, 1)
+    return assess(*season_at_hub(directory, files, settings), request)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_stopped_steps_are_those_of_the_main_study(seed):
+    rng = np.random.default_rng(seed)
+    seconds = 3600 * np.cumsum(rng.choice([1, 1, 1, 6, 7], 2000))
+    speed = rng.choice([np.nan, 10, 20, 22, 25, 26], 2000).astype(np.float32)
+    curve = np.array([0.0, 25])
+    sums = run_turbine(speed[:, None], seconds, 3600, np.ones(1), curve, curve, RULE)
+    assert stopped_steps(speed, seconds, 3600, RULE).sum() == sums.stopped[0]
+
+
+def test_an_event_ends_with_its_season_and_a_stop_lasts_until_cut_back_in():
+    times = hours(4, SUMMER)
+    speed = breeze(times, 2)
+    last_of_august = 92 * 24 - 1
+    speed[last_of_august - 2 : last_of_august + 4, 0] = [26, 22, 21, 26, 20, 19.9]
+    stopped = row(portfolio(speed, times, [7, 93], SUMMER), "stopped", 0.07)
+    assert (stopped.hours, stopped.events, stopped.longest_hours) == (pytest.approx(5 / 4), 2, 3)
+    assert stopped.few_events
+
+
+def test_gaps_are_not_counted_as_running_and_do_not_end_another_sites_stop():
+    times = hours(2)
+    speed = breeze(times, 2)
+    speed[:8760, 1] = np.nan
+    speed[8750:8770, 0] = [26] + 19 * [22]
+    sites = portfolio(speed, times, [1, 1])
+    assert sites.years == pytest.approx(1)
+    assert row(sites, "stopped", 0.5).hours == pytest.approx(10)
+    assert "50% of them" in " ".join(cautions(sites, [], on_grid=False))
+
+
+def test_no_event_has_no_upper_limit_and_few_months_have_no_interval():
+    never = row(portfolio(breeze(hours(1), 2), hours(1), [1, 1]), "stopped", 0.5)
+    assert (never.hours, never.lower, never.events) == (0, 0, 0)
+    assert np.isnan(never.upper)
+
+    times = hours(2, SUMMER)
+    short = portfolio(breeze(times, 2) - 4, times, [1, 1], SUMMER)
+    becalmed = row(short, "becalmed", 0.5)
+    assert becalmed.hours > 0 and np.isnan([becalmed.lower, becalmed.upper]).all()
+    assert tails(short, 0.9).pairs[["lower", "upper"]].isna().all(axis=None)
+    assert "The record has 6" in " ".join(cautions(short, [], on_grid=False))
+
+
+def test_independence_agrees_with_listing_every_case():
+    rates = np.array([0.1, 0.02, 0.3, 0])
+    turbines = np.array([3, 4, 7, 2])
+    expected = np.zeros(17)
+    for down in itertools.product([False, True], repeat=4):
+        expected[turbines @ down] += np.where(down, rates, 1 - rates).prod()
+    assert baselines.independent_chances(rates, turbines) == pytest.approx(expected)
+
+
+def test_a_simulated_gaussian_pair_gives_back_its_chi_and_hours():
+    times = hours(10)
+    normal = stats.multivariate_normal(cov=[[1, 0.7], [0.7, 1]], seed=3)
+    speed = stats.weibull_min(2, scale=8).ppf(stats.norm.cdf(normal.rvs(len(times))))
+    sites = portfolio(speed, times, [5, 5])
+
+    true_chi = normal.cdf(stats.norm.ppf([0.05, 0.05])) / 0.05
+    pairs = tails(sites, 0.95).pairs
+    assert pairs.chi.tolist() == pytest.approx([true_chi] * 2, abs=0.02)
+    assert pairs.chi_gaussian.tolist() == pytest.approx([true_chi] * 2, abs=0.005)
+    assert pairs.distance_km[0] == pytest.approx(111.195, abs=0.001)
+
+    calm_score = stats.norm.ppf(stats.weibull_min(2, scale=8).cdf(3))
+    true_hours = 8765 * normal.cdf([calm_score, calm_score])
+    becalmed = row(sites, "becalmed", 1)
+    assert becalmed.hours_gaussian == pytest.approx(true_hours, rel=0.03)
+    assert abs(becalmed.hours - true_hours) < becalmed.upper - becalmed.lower < 0.1 * true_hours
+
+
+def test_a_tail_that_ties_leave_empty_has_no_chi():
+    times = hours(1)
+    speed = np.maximum(breeze(times, 3) - 8, 0)
+    table = tails(portfolio(speed, times, [1, 1, 1]), 0.9).distances
+    assert table.groupby("tail").chi.count().to_dict() == {"lower": 0, "upper": 3}
+
+
+def test_sites_with_no_usable_or_no_common_record():
+    times = hours(2)
+    speed = breeze(times, 3)
+    speed[:, 2] = 5
+    assert portfolio(speed, times, [1, 1, 1]).left_out == ["S2"]
+    with pytest.raises(WindtailError, match=r"two or more.*S1"):
+        portfolio(speed[:, 1:], times, [1, 1])
+    speed[:9000, 0] = speed[9000:, 1] = np.nan
+    with pytest.raises(WindtailError, match=r"0\.00 of a season.*'S0'"):
+        portfolio(speed, times, [1, 1, 1])
+
+
+def listed(count, **keys):
+    return [{"name": f"S{n}", "lon": 40, "lat": 30, **keys} for n in range(count)]
+
+
+@pytest.mark.parametrize(
+    "config, words",
+    [
+        ({"sites": listed(1, turbines=1)}, "`sites` has 1"),
+        ({"sites": listed(201, turbines=1)}, "`sites` has 201"),
+        ({"sites": listed(2)}, "no `turbines`"),
+        ({"sites": listed(2, turbines=10**9)}, "divide them"),
+        ({"sites": listed(2, turbines=1), "together": {"calm": 20}}, "`together.calm`"),
+        ({"together": {"shares": [50]}}, "`together.shares"),
+        ({"together": {"quantiles": [1]}}, "`together.quantiles"),
+    ],
+)
+def test_bad_settings(config, words):
+    with pytest.raises(WindtailError, match=words):
+        check_together(load(config))
+
+
+def test_two_sites_on_one_place_and_names_stay_text(tmp_path):
+    times, speed = ordinary_wind(1, "6h", (2, 2))
+    era5(speed / 2, times).to_netcdf(tmp_path / "wind.nc")
+    sites = [
+        {"name": "=<b>A", "lon": 40, "lat": 30, "turbines": 3},
+        {"name": "B", "lon": 40.01, "lat": 30},
+    ]
+    config = {"sites": sites, "together": {"quantiles": [0.9]}, "season": {"months": YEAR}}
+    together = assessed(tmp_path, [tmp_path / "wind.nc"], **config)
+    folder = tmp_path / "together"
+    together.write(folder)
+    write_together(together, [], Origin("made up", True, YEAR, 140, ""), folder)
+
+    pairs = pd.read_csv(folder / "pairs.csv")
+    assert pairs.site_a[0] == "'=<b>A"
+    assert pairs.chi.tolist() == [1, 1]
+    page = (folder / "index.html").read_text(encoding="utf-8")
+    assert "<b>A" not in page
+    for words in ("their χ is 1", "count as one each: B", "under 3 such events a year"):
+        assert words in page
+
+
+def test_the_gaussian_model_misses_the_gulfs_shared_storms(shared, tmp_path):
+    files = sorted((shared / "data/era5-gulf").glob("*.nc"))
+    settings = load({"hub": {"height": 10}})
+    catalogue, record, hub = season_at_hub(tmp_path, files, settings)
+    places = zip(catalogue.cells["lon"], catalogue.cells["lat"], strict=True)
+    sites = [{"name": str(n), "lon": lon, "lat": lat} for n, (lon, lat) in enumerate(places)]
+    settings = load({"sites": sites, "together": {"quantiles": [0.99]}})
+    request = Request(settings.sites, settings.input, RULE, settings.together, 99, 1)
+    tables = assess(catalogue, record, hub, request).tails
+    upper = tables.pairs.query("tail == 'upper'")
+    assert [upper.chi.mean(), upper.chi_gaussian.mean()] == pytest.approx([0.165, 0.086], abs=0.002)
+    assert np.ptp(tables.distances.pairs) <= 1

@@ -1,0 +1,36 @@
+from windtail.workflow.pages import check_together
+
+
+def record_for_together(wildcards):
+    early(plan.require_storms)
+    early(check_together, plan.settings)
+    return SEASON_RECORD
+
+
+rule together_page:
+    """The hours in which the sites are stopped or becalmed at once, and their page."""
+    input:
+        unpack(record_for_together),
+        locations=declarable(plan.locations),
+    output:
+        folder=report(
+            directory(f"{RESULTS}/together"), patterns=["{name}.csv"], category="Together"
+        ),
+    log:
+        f"{LOGS}/together_page.log",
+    benchmark:
+        f"{TIMINGS}/together_page.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        **demands.of("together_page"),
+    params:
+        **plan.params(
+            "together",
+            *PAGE_TARGETS["together"],
+            *("name", "hub.height"),
+            reading=plan.reading,
+        ),
+        digest=plan.page_digest("together"),
+    script:
+        "../scripts/together_page.py"

@@ -1,0 +1,28 @@
+"""Count the hours in which the sites are down at once, and write their tables and page."""
+
+from windtail.workflow.jobs import job
+
+with job(snakemake) as outputs:
+    from windtail.common.progress import warn_of
+    from windtail.dependence.together.assessment import Request, assess
+    from windtail.records.catalogue import Catalogue
+    from windtail.records.hub import HubHeight
+    from windtail.records.season import SeasonRecord
+    from windtail.report.dependence.page import Origin, record_warnings
+    from windtail.report.dependence.together import write_together
+    from windtail.risk.running import StopRule
+
+    inputs = snakemake.input
+    params = snakemake.params
+    catalogue = Catalogue.read(inputs.catalogue)
+    record = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags)
+    hub = HubHeight.read(inputs.hub)
+    rule = StopRule(params.cut_out, params.cut_back_in)
+    request = Request(
+        params.sites, params.reading, rule, params.together, params.resamples, params.seed
+    )
+    together = assess(catalogue, record, hub, request)
+    warn_of(together.warnings)
+    together.write(outputs["folder"])
+    origin = Origin(params.name, catalogue.simulated, record.months, params.height, params.digest)
+    write_together(together, record_warnings(catalogue, record, hub), origin, outputs["folder"])
