@@ -43,7 +43,7 @@ COSTS = {
     "mcmc": Cost(335, 470, 185, "neighbourhood"),
     "stitch": Cost(70, 10, 4),
     "adjust": Cost(170, 1350, 400, "neighbourhoods"),
-    "operation": Cost(345, 30, 13, "values"),
+    "operation": Cost(345, 30, 30, "values"),
     "spectral_factor": Cost(200, 30, 25, "values"),
     "calibrate": Cost(500, 20, 20, "nothing"),
     "simulate_mast": Cost(200, 0, 20, "nothing"),
