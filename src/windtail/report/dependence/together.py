@@ -14,7 +14,7 @@ from windtail.report.dependence.together_charts import STATE_TITLES, draw_chi, d
 _LEADING_SHARE = 0.5
 _RULE_OF_THREE = 3  # with no event seen, a Poisson mean above this is ruled out at 95%
 _ALIKE = 0.1  # the relative difference up to which the Gaussian model is said to agree
-_STATE_WORDS = {"stopped": "stopped by storms", "becalmed": "becalmed"}
+_CAUSES = {"stopped": "Storms", "becalmed": "Calms"}
 _TAIL_WORDS = {"upper": "strongest", "lower": "weakest"}
 
 
@@ -26,10 +26,10 @@ def hours_text(hours: float) -> str:
     return f"{hours:,.0f}" if hours >= 10 or hours == 0 else f"{hours:.1f}"
 
 
-def _subject(share: float, turbines: int) -> str:
+def _how_many(share: float, turbines: int) -> str:
     if share == 1:
-        return f"All {turbines:,} turbines"
-    return f"At least {100 * share:g}% of the {turbines:,} turbines"
+        return f"all {turbines:,} turbines"
+    return f"{100 * share:g}% or more of the {turbines:,} turbines"
 
 
 def _leading(outages: Sequence[Outage], state: str) -> Outage:
@@ -37,18 +37,19 @@ def _leading(outages: Sequence[Outage], state: str) -> Outage:
     return min(rows, key=lambda row: abs(row.share - _LEADING_SHARE))
 
 
-def _how_long(row: Outage, confidence: float, period: str) -> str:
+def _how_long(row: Outage, whom: str, confidence: float, period: str) -> str:
+    cause = _CAUSES[row.state]
     if row.events == 0:
-        return f"never {_STATE_WORDS[row.state]} at once in the record"
-    text = f"{_STATE_WORDS[row.state]} at once for {hours_text(row.hours)} hours a {period}"
+        return f"{cause} never halt {whom} at once in the record."
+    text = f"{cause} halt {whom} at once for {hours_text(row.hours)} hours a {period}"
     if math.isnan(row.upper):
-        return text
+        return f"{text}."
     limits = f"{hours_text(row.lower)} to {hours_text(row.upper)}"
-    return f"{text} ({100 * confidence:g}% interval {limits})"
+    return f"{text} ({100 * confidence:g}% interval {limits})."
 
 
 def _events(row: Outage, years: float, period: str) -> str:
-    name = STATE_TITLES[row.state]
+    name = _CAUSES[row.state]
     if row.events == 0:
         return (
             f"{name}: with none seen in {years:.1f} {period}s, expect under "
@@ -71,10 +72,10 @@ def answer(together: Together, period: str) -> list[str]:
     stopped = _leading(together.outages, "stopped")
     becalmed = _leading(together.outages, "becalmed")
     months = "" if period == "year" else f" The season is {label(portfolio.clock.months)}."
+    whom = _how_many(stopped.share, portfolio.turbines.sum())
     return [
-        f"{_subject(stopped.share, portfolio.turbines.sum())} are "
-        f"{_how_long(stopped, confidence, period)}, and "
-        f"{_how_long(becalmed, confidence, period)}.{months}",
+        f"{_how_long(stopped, whom, confidence, period)} "
+        f"{_how_long(becalmed, 'as many', confidence, period)}{months}",
         _events(stopped, portfolio.years, period),
         _events(becalmed, portfolio.years, period),
     ]
