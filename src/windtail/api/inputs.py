@@ -16,6 +16,7 @@ from windtail.records.record import Notes
 from windtail.records.tables import assembly
 from windtail.records.tables import in_memory as frames
 from windtail.records.tables import locations as location_files
+from windtail.records.tables.filled import refuse_filled
 from windtail.settings.sections import InputSettings, RegionSettings
 
 Wind: TypeAlias = xr.Dataset | xr.DataArray | pd.DataFrame
@@ -33,6 +34,7 @@ def _table_reader(
     reading: InputSettings,
     region: RegionSettings,
 ) -> Reader:
+    refuse_filled(frames.NAME, wind.columns)
     notes = Notes()
     if isinstance(locations, pd.DataFrame):
         places = frames.places_of(locations)

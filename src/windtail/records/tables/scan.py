@@ -15,6 +15,7 @@ from windtail.records.record import Notes, Record
 from windtail.records.tables import dates, finding, locations, long, stations, time_columns, wide
 from windtail.records.tables.assembly import assemble
 from windtail.records.tables.context import Context
+from windtail.records.tables.filled import refuse_filled
 from windtail.records.tables.layout import Layout
 from windtail.records.tables.producers import dwd, registry
 from windtail.records.tables.series import Series
@@ -33,6 +34,7 @@ def _layout(document: Document, context: Context) -> Layout:
         registry.SPLITTERS,
     )
     sheet = finding.table_in(document, sought, context.settings.encoding, context.notes)
+    refuse_filled(sheet.path, sheet.header)
     return registry.layout_of(sheet, context.notes)
 
 

@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from windtail.climate.annual_cycles import RegionCycles
 from windtail.climate.evaluation import RETURN_PERIOD
 from windtail.geostatistics.functional_box import FunctionalBox
+from windtail.report.functional_box import draw_functional_box
 from windtail.report.style import INK, MUTED, SERIES, chart, shorten
 
 MEASURES = {
@@ -26,7 +27,6 @@ _MARKERS = {"mean": "o", "q05": "v", "q95": "s", "annual_cycle": "^", "return_le
 _CORRELATION_TICKS = [0, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99]
 _NEGATIVE_TICKS = [-0.9, -0.5]
 _ERROR_ARCS = (0.25, 0.5, 1)  # in standard deviations of the reference
-_OUTLIER_COLOUR = "#b3362b"
 
 
 def _draw_error_arc(axes: Axes, error: float) -> None:
@@ -66,13 +66,8 @@ def draw_taylor(table: pd.DataFrame) -> Figure:
 
 def _draw_box(axes: Axes, box: FunctionalBox, reference: FunctionalBox, colour: str) -> None:
     x = np.arange(len(box.median))
-    axes.fill_between(x, box.central.low, box.central.high, color=colour, alpha=0.3, linewidth=0)
-    for whisker in box.whiskers:
-        axes.plot(x, whisker, color=colour, linewidth=0.6)
-    axes.plot(x, box.median, color=colour, linewidth=1.8)
+    draw_functional_box(axes, x, box, colour)
     axes.plot(x, reference.median, color=INK, linewidth=1, dashes=(1, 1.5))
-    for outlier in box.outliers:
-        axes.plot(x, outlier, color=_OUTLIER_COLOUR, linewidth=0.6, dashes=(4, 3))
 
 
 def draw_cycles(regions: Sequence[RegionCycles], months: Sequence[int]) -> Figure:

@@ -1,0 +1,1 @@
+"""The target `fill`: what a station missed."""

@@ -1,0 +1,1 @@
+"""The target `dependence`: how far and how long the wind moves together."""

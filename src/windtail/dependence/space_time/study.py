@@ -1,0 +1,153 @@
+"""The stage `dependence`: from the season's wind to correlations, models and tests."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from windtail.common.arrays import Columns
+from windtail.dependence.common.clock import Clock
+from windtail.dependence.common.normality import Normality, normality
+from windtail.dependence.common.plane import TangentPlane
+from windtail.dependence.common.residuals import residuals_of, transformed
+from windtail.dependence.common.sample import sample_places
+from windtail.dependence.common.usable import (
+    LEAST_SHARED_DAYS,
+    listing,
+    place_name,
+    usable_places,
+)
+from windtail.dependence.common.wind import MOST_FITTED_STEPS, PlaceSeries, place_ids, read_speeds
+from windtail.dependence.space_time.correlations import (
+    FEWEST_PLACES,
+    Correlations,
+    correlations_of,
+)
+from windtail.dependence.space_time.fitting import Fit, Fits, fit_models
+from windtail.dependence.space_time.structure import LEAST_CORRELATION, Structure, structure_of
+from windtail.records.hub import HubHeight
+from windtail.records.season import SeasonRecord
+from windtail.settings.sections import DependenceSettings
+
+TRANSFORMS = ("sqrt", "none")
+COLUMN_NAMES = {"travelling_share": "lambda"}  # where the tables' name is not the parameter's
+_LEAST_TRAVELLING_SHARE = 0.01  # below which the velocity changes nothing, and so is arbitrary
+
+
+class Travel(NamedTuple):
+    """Of the weather. It is not the mean wind."""
+
+    bearing: float  # degrees clockwise from north, to which it goes
+    km_per_hour: float
+    is_found: bool  # false if symmetry holds, or the model has no use for travel
+
+
+@dataclass(frozen=True)
+class Dependence:
+    ids: np.ndarray  # of the places that are used
+    are_stations: bool
+    points: np.ndarray  # on the plane
+    places_in_record: int
+    clock: Clock
+    transform: str  # of the correlations, models and tests
+    correlations: Correlations
+    fits: Fits
+    structure: Structure
+    normality: dict[str, Normality]  # by transform
+    warnings: list[str]
+
+    @property
+    def travel(self) -> Travel:
+        model = self.fits.advected.model
+        symmetry = self.structure.symmetry
+        symmetry_holds = np.isfinite(symmetry.p_value) and not symmetry.rejects
+        return Travel(
+            bearing=float(np.degrees(np.arctan2(model.v_east, model.v_north)) % 360),
+            km_per_hour=float(np.hypot(model.v_east, model.v_north) / 24),
+            is_found=not symmetry_holds and model.travelling_share >= _LEAST_TRAVELLING_SHARE,
+        )
+
+
+def _cut_warnings(clock: Clock) -> list[str]:
+    if len(clock) < MOST_FITTED_STEPS:
+        return []
+    return [
+        f"Only the latest {MOST_FITTED_STEPS:,} steps are used, from {clock.timeline.span}. A "
+        "place's days are counted within those."
+    ]
+
+
+def _pair_warnings(observed: Correlations, series: PlaceSeries, places: Columns) -> list[str]:
+    names = [place_name(places, cell) for cell in series.cells]
+    pairs = [f"{names[i]} with {names[j]}" for i, j in observed.pairs_left_out(len(names))]
+    if not pairs:
+        return []
+    return [f"Pairs left out for sharing under {LEAST_SHARED_DAYS} days: {listing(pairs)}."]
+
+
+def _bound_warnings(fit: Fit) -> list[str]:
+    if not fit.at_bound:
+        return []
+    values = [
+        f"`{COLUMN_NAMES.get(name, name)}` = {round(getattr(fit.model, name), 7):.4g}"
+        for name in fit.at_bound
+    ]
+    return [
+        f"The fit ended at the limit of what it allows for {', '.join(values)}. The model cannot "
+        "follow the record in that respect, so judge it by its curves and not by its parameters."
+    ]
+
+
+def _test_warnings(structure: Structure) -> list[str]:
+    if np.isfinite(structure.separability.statistic):
+        return structure.blocks.warnings
+    return [
+        *structure.blocks.warnings,
+        f"No two places have a correlation of {LEAST_CORRELATION}, so separability is not tested.",
+    ]
+
+
+def dependence_of(
+    places: Columns, record: SeasonRecord, hub: HubHeight, settings: DependenceSettings
+) -> Dependence:
+    """`places` are the catalogue's cells."""
+    plane = TangentPlane.around(places)
+    all_points = plane.project(places)
+    sampled = read_speeds(record, hub, sample_places(all_points, settings.max_places)).latest()
+    usable = usable_places(sampled, places, FEWEST_PLACES, "dependence")
+    speeds = sampled.at_places(usable.columns).latest()
+    points = all_points[speeds.cells]
+    clock = speeds.clock
+
+    scores_by_transform = {
+        transform: residuals_of(transformed(speeds.values.astype(float), transform), clock).scores
+        for transform in TRANSFORMS
+    }
+    scores = scores_by_transform[settings.transform]
+    observed = correlations_of(scores, clock, points, settings.max_lag_hours)
+    fits = fit_models(observed)
+    velocity = np.array([fits.advected.model.v_east, fits.advected.model.v_north])
+    structure = structure_of(scores, clock, observed, velocity, settings.resamples, settings.seed)
+    return Dependence(
+        ids=place_ids(places)[speeds.cells],
+        are_stations="station" in places,
+        points=points,
+        places_in_record=len(all_points),
+        clock=clock,
+        transform=settings.transform,
+        correlations=observed,
+        fits=fits,
+        structure=structure,
+        normality={
+            transform: normality([residual], clock, points)
+            for transform, residual in scores_by_transform.items()
+        },
+        warnings=[
+            *plane.warnings,
+            *_cut_warnings(sampled.clock),
+            *usable.warnings,
+            *_pair_warnings(observed, speeds, places),
+            *_bound_warnings(fits.advected),
+            *_test_warnings(structure),
+        ],
+    )
