@@ -29,6 +29,7 @@ include: "workflow/rules/sites.smk"
 include: "workflow/rules/climate.smk"
 include: "workflow/rules/design.smk"
 include: "workflow/rules/together.smk"
+include: "workflow/rules/dependence.smk"
 include: "workflow/rules/vectors.smk"
 include: "workflow/rules/report.smk"
 
@@ -98,6 +99,16 @@ rule design:
 rule together:
     input:
         rules.together_page.output,
+
+
+rule dependence:
+    input:
+        rules.dependence_page.output,
+
+
+rule fill:
+    input:
+        rules.fill_page.output,
 
 
 rule vectors:

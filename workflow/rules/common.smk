@@ -88,7 +88,7 @@ def fitting_k(wildcards):
 def wanted():
     """`Plan.wanted` for the user's targets, whatever a module has renamed them to."""
     named = workflow.dag_settings.targets
-    names = ("all", *OPTIONAL_TARGETS, *(name for name in PAGE_TARGETS if name in rules._rules))
+    names = ("all", *OPTIONAL_TARGETS, *PAGE_TARGETS)
     targets = {name for name in names if getattr(rules, name).rule.name in named}
     return plan.wanted(targets | ({"all"} if "study" in named else set()))
 

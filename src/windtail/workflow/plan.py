@@ -74,6 +74,8 @@ METHODS = {
     "site_directions": 1,
     "design": 1,
     "together": 1,
+    "dependence": 1,
+    "fill": 1,
     "vectors": 1,
     "report": 2,
 }

@@ -15,6 +15,7 @@ from windtail.geostatistics.space_time import SpaceTime
 
 _DIRECTIONS = 8  # of the travel's starts, since the loss has local minima
 _START_SPEED = 400  # km a day
+_SHORTEST_KM = 0.01  # for a start, where most places coincide
 _MOST_ROWS_FOR_STARTS = 20_000
 _MOST_EVALUATIONS = 100
 _LEAST_WEIGHT_GAP = 1e-6  # of 1 − ρ
@@ -115,11 +116,14 @@ def _fitted(start: SpaceTime, names: Sequence[str], observed: Correlations) -> S
     return _search(start, names, lambda model: _errors(observed, model(observed.separation)))
 
 
+def _typical_km(observed: Correlations) -> float:
+    return max(float(np.median(observed.simultaneous.separation.distance)), _SHORTEST_KM)
+
+
 def _separable(observed: Correlations) -> SpaceTime:
-    pairs = observed.simultaneous
-    typical_km = max(float(np.median(pairs.separation.distance)), 0.01)
-    start = SpaceTime(nugget=0.2, c=1 / typical_km, a=2, alpha=0.5)
-    return _fitted(_fitted(start, _IN_SPACE, pairs), _IN_TIME, observed.at_same_place)
+    start = SpaceTime(nugget=0.2, c=1 / _typical_km(observed), a=2, alpha=0.5)
+    in_space = _fitted(start, _IN_SPACE, observed.simultaneous)
+    return _fitted(in_space, _IN_TIME, observed.at_same_place)
 
 
 def _travelling(start: SpaceTime, observed: Correlations) -> SpaceTime:
@@ -138,15 +142,17 @@ def _thinned(observed: Correlations) -> Correlations:
     return observed.at(shuffled[:_MOST_ROWS_FOR_STARTS])
 
 
-def _advected(symmetric: SpaceTime, observed: Correlations) -> SpaceTime:
+def fit_travel(symmetric: SpaceTime, observed: Correlations) -> SpaceTime:
     """Of many correlations, a part chooses among the starts, and all refine the best."""
+    # A pattern that reaches no other place would leave the search without a slope.
+    reach_km = min(max(1 / symmetric.c, _typical_km(observed)), RANGES["reach_km"].highest / 2)
     starts = [
         replace(
             symmetric,
             travelling_share=0.1,
             v_east=_START_SPEED * np.sin(bearing),
             v_north=_START_SPEED * np.cos(bearing),
-            reach_km=float(np.clip(1.5 / symmetric.c, 20, 5000)),
+            reach_km=reach_km,
         )
         for bearing in np.arange(_DIRECTIONS) * 2 * np.pi / _DIRECTIONS
     ]
@@ -160,6 +166,6 @@ def _advected(symmetric: SpaceTime, observed: Correlations) -> SpaceTime:
 def fit_models(observed: Correlations) -> Fits:
     separable = _separable(observed)
     symmetric = _fitted(replace(separable, beta=0.5), ["beta"], observed)
-    advected = _advected(symmetric, observed)
+    advected = fit_travel(symmetric, observed)
     models = zip(PARAMETERS, (separable, symmetric, advected), strict=True)
     return Fits(*(Fit(name, model, loss_of(model, observed)) for name, model in models))

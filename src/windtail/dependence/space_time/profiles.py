@@ -17,7 +17,7 @@ class Halving(NamedTuple):
     """Where a curve first falls to `HALF`; or its end, if it does so before or beyond that."""
 
     at: float
-    relation: str  # `about`, `under` or `over`
+    relation: str  # `about`, `less than` or `more than`
 
 
 class Profile(NamedTuple):
@@ -33,18 +33,18 @@ class Profile(NamedTuple):
     def halving(self) -> Halving:
         below = np.flatnonzero(self.observed <= HALF)
         if len(below) == 0:
-            return Halving(float(self.centres[-1]), "over")
+            return Halving(float(self.centres[-1]), "more than")
         if below[0] == 0:
-            return Halving(float(self.centres[0]), "under")
+            return Halving(float(self.centres[0]), "less than")
         rising = [below[0], below[0] - 1]
         return Halving(float(np.interp(HALF, self.observed[rising], self.centres[rising])), "about")
 
 
-def _equal_classes(position: np.ndarray) -> np.ndarray:
-    """Each row's class, in classes of equal count."""
-    classes = int(np.clip(len(position) // _PAIRS_PER_CLASS, 2, _MOST_CLASSES))
-    rank = np.argsort(np.argsort(position, kind="stable"))
-    return rank * classes // len(position)
+def _classes(position: np.ndarray, power: float = 1) -> np.ndarray:
+    """Each row's class. They are of equal count, or with a `power` below 1 finer at first."""
+    share_before = np.argsort(np.argsort(position, kind="stable")) / len(position)
+    finest = max(len(position) // _PAIRS_PER_CLASS, 2) * share_before
+    return np.minimum(_MOST_CLASSES * share_before**power, finest).astype(int)
 
 
 def _profile(
@@ -63,7 +63,7 @@ def by_distance(dependence: Dependence) -> Profile:
     """Two places at the same time, by km."""
     pairs = dependence.correlations.simultaneous
     distance = pairs.separation.distance
-    return _profile(dependence, pairs, distance, _equal_classes(distance))
+    return _profile(dependence, pairs, distance, _classes(distance, power=0.5))
 
 
 def by_lag(dependence: Dependence) -> Profile:
@@ -72,15 +72,11 @@ def by_lag(dependence: Dependence) -> Profile:
     return _profile(dependence, lagged, lagged.lag * dependence.clock.step / HOUR, lagged.lag)
 
 
-def most_asymmetric_lag(dependence: Dependence) -> int:
-    structure = dependence.structure
-    return int(structure.lags[np.nansum(structure.symmetry.curves**2, axis=0).argmax()])
-
-
-def along_travel(dependence: Dependence, lag: int) -> Profile:
-    """A place now and another `lag` steps later, by the km that it lies along the weather's way."""
+def along_travel(dependence: Dependence) -> Profile:
+    """A place now and another later, by the km that the other lies along the weather's way."""
+    lag = dependence.travel.plainest_lag
     observed = dependence.correlations
     pairs = observed.at((observed.lag == lag) & ~observed.separation.same_place)
     bearing = np.radians(dependence.travel.bearing)
     along = pairs.separation.east * np.sin(bearing) + pairs.separation.north * np.cos(bearing)
-    return _profile(dependence, pairs, along, _equal_classes(along))
+    return _profile(dependence, pairs, along, _classes(along))

@@ -1,6 +1,7 @@
 """The stage `dependence`: from the season's wind to correlations, models and tests."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,7 @@ from windtail.settings.sections import DependenceSettings
 
 TRANSFORMS = ("sqrt", "none")
 COLUMN_NAMES = {"travelling_share": "lambda"}  # where the tables' name is not the parameter's
-_LEAST_TRAVELLING_SHARE = 0.01  # below which the velocity changes nothing, and so is arbitrary
+_LEAST_ASYMMETRY = 0.01  # below which the model's velocity changes nothing, and so is arbitrary
 
 
 class Travel(NamedTuple):
@@ -39,6 +40,7 @@ class Travel(NamedTuple):
 
     bearing: float  # degrees clockwise from north, to which it goes
     km_per_hour: float
+    plainest_lag: int  # in steps: where it changes the model's correlations most
     is_found: bool  # false if symmetry holds, or the model has no use for travel
 
 
@@ -56,15 +58,19 @@ class Dependence:
     normality: dict[str, Normality]  # by transform
     warnings: list[str]
 
-    @property
+    @cached_property
     def travel(self) -> Travel:
         model = self.fits.advected.model
+        lagged = self.correlations.at(self.correlations.lag > 0)
+        backwards = lagged.separation._replace(days=-lagged.separation.days)
+        asymmetry = np.abs(model(lagged.separation) - model(backwards))
         symmetry = self.structure.symmetry
         symmetry_holds = np.isfinite(symmetry.p_value) and not symmetry.rejects
         return Travel(
             bearing=float(np.degrees(np.arctan2(model.v_east, model.v_north)) % 360),
             km_per_hour=float(np.hypot(model.v_east, model.v_north) / 24),
-            is_found=not symmetry_holds and model.travelling_share >= _LEAST_TRAVELLING_SHARE,
+            plainest_lag=int(lagged.lag[asymmetry.argmax()]),
+            is_found=bool(not symmetry_holds and asymmetry.max() >= _LEAST_ASYMMETRY),
         )
 
 

@@ -1,0 +1,108 @@
+"""The page of the target `fill`."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from windtail.dependence.fill import excerpts, tables
+from windtail.dependence.fill.network import CONFIDENCE
+from windtail.dependence.fill.study import Filling
+from windtail.dependence.fill.trial import METHODS
+from windtail.report.dependence.fill_charts import draw_excerpts
+from windtail.report.dependence.page import Origin, Page, write_page
+from windtail.settings.sections import FillSettings
+
+_MOST_STATIONS_SHOWN = 12
+_NOTABLY_WIDER = 1.15
+
+
+def _what_is_filled(filling: Filling) -> str:
+    if filling.is_grid:
+        return f"A grid is not filled, but filling is tried at {len(filling.places)} of its cells."
+    missing = sum(place.gaps.missing for place in filling.places)
+    if missing == 0:
+        return "No station has a gap in the season, so nothing is filled."
+    stations = sum(len(place.rows) > 0 for place in filling.places)
+    where = f", at {stations:,} of {len(filling.places):,} stations" if stations else ""
+    return f"Of {missing:,} missing values, windtail filled {filling.filled:,}{where}."
+
+
+def _how_good(filling: Filling) -> str:
+    return (
+        f"On values that were hidden for a trial, the typical error is "
+        f"{filling.trial.score(filling.method).rmse:.1f} m/s, against "
+        f"{filling.trial.score('climatology').rmse:.1f} m/s for the usual wind at that time."
+    )
+
+
+def _harder_than_the_trial(filling: Filling) -> str:
+    """The trial hides few stations at a time, while real gaps may strike all at once."""
+    if not filling.filled:
+        return ""
+    real = filling.estimate
+    tried = filling.trial.estimate(filling.method)
+    real_width = np.mean(real.upper - real.lower)
+    tried_width = np.mean(tried.upper - tried.lower)
+    if real_width < _NOTABLY_WIDER * tried_width:
+        return ""
+    return (
+        f" The real gaps are harder, so expect more: their {CONFIDENCE:.0%} intervals are "
+        f"{real_width:.1f} m/s wide on average, and the trial's {tried_width:.1f}."
+    )
+
+
+def _caution(filling: Filling) -> str:
+    bias = filling.trial.score(filling.method).bias_top
+    measured = (
+        f", in the trial by {-bias:.1f} m/s for the strongest 1% of winds" if bias < 0 else ""
+    )
+    return (
+        f"Never use filled values for extremes or design winds: they are too low in storms"
+        f"{measured}. No other result of windtail uses them."
+    )
+
+
+def _left_empty(filling: Filling) -> dict[str, int]:
+    """Counts, by their reason."""
+    usable = [place.gaps for place in filling.places if place.column is not None]
+    reasons = {
+        "At stations that are left out": sum(
+            place.gaps.missing for place in filling.places if place.column is None
+        ),
+        "Before a station's first value or after its last": sum(g.outside_span for g in usable),
+        "In gaps longer than `fill.max_gap_days`": sum(gaps.in_long_gaps for gaps in usable),
+    }
+    empty = sum(place.gaps.missing for place in filling.places) - filling.filled
+    reasons["With no value at any neighbour within `fill.steps`"] = empty - sum(reasons.values())
+    return {reason: count for reason, count in reasons.items() if count}
+
+
+def write_fill(
+    filling: Filling,
+    settings: FillSettings,
+    record_warnings: Sequence[str],
+    origin: Origin,
+    folder: Path,
+) -> None:
+    answer = [
+        f"{_what_is_filled(filling)} {_how_good(filling)}{_harder_than_the_trial(filling)}",
+        _caution(filling),
+    ]
+    figures = {"trial": partial(draw_excerpts, excerpts.hidden_excerpts(filling), "Predicted")}
+    if filling.filled:
+        figures["gaps"] = partial(draw_excerpts, excerpts.filled_excerpts(filling), "Filled")
+    stations = tables.station_table(filling).query("missing > 0")
+    write_page(
+        Page("fill", answer, [*filling.warnings, *record_warnings], figures),
+        origin,
+        folder,
+        filling=filling,
+        settings=settings,
+        confidence=CONFIDENCE,
+        scores={method: filling.trial.score(method) for method in METHODS},
+        stations=stations.nlargest(_MOST_STATIONS_SHOWN, "missing").to_dict("records"),
+        stations_with_gaps=len(stations),
+        left_empty=_left_empty(filling),
+    )

@@ -1,0 +1,24 @@
+"""Measure how far and how long the wind moves together, and write the tables and the page."""
+
+from windtail.workflow.jobs import job
+
+with job(snakemake) as outputs:
+    from windtail.common.progress import warn_of
+    from windtail.dependence.space_time.study import dependence_of
+    from windtail.dependence.space_time.tables import write_tables
+    from windtail.records.catalogue import Catalogue
+    from windtail.records.hub import HubHeight
+    from windtail.records.season import SeasonRecord
+    from windtail.report.dependence.page import Origin, record_warnings
+    from windtail.report.dependence.space_time import write_dependence
+
+    inputs = snakemake.input
+    params = snakemake.params
+    catalogue = Catalogue.read(inputs.catalogue)
+    record = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags)
+    hub = HubHeight.read(inputs.hub)
+    dependence = dependence_of(catalogue.cells, record, hub, params.dependence)
+    warn_of(dependence.warnings)
+    write_tables(dependence, outputs["folder"])
+    origin = Origin(params.name, catalogue.simulated, record.months, params.height, params.digest)
+    write_dependence(dependence, record_warnings(catalogue, record, hub), origin, outputs["folder"])
