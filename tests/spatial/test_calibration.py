@@ -14,7 +14,7 @@ import pytest
 from scipy import sparse, special, stats
 from scipy.sparse.csgraph import connected_components
 
-from windtail.spatial.model import Neighbourhood, Prior
+from windtail.spatial.model import Neighbourhood, PrecisionRange, Prior
 from windtail.spatial.sampler import iterate
 from windtail.spatial.sampler import layout as layouts
 from windtail.spatial.sampler.chain import Chain
@@ -51,6 +51,8 @@ HYPER = {
     "sigma_freedom": 7,
 }
 TAU = np.sqrt(HYPER["precisions"])
+PRECISION_RANGE = PrecisionRange(lowest=(4, 30, 200), highest=(100, 2000, 10000))
+FITTED = "iar, τ fitted"  # a variant of the model, as are "iar" and "car"
 
 UPDATES = {
     "cells": iterate.CELLS,
@@ -60,13 +62,16 @@ UPDATES = {
     "sigma and rho": iterate.SIGMA,
     "stretch": iterate.STRETCH,
     "all": iterate.EVERY_UPDATE,
+    "scatter centred": iterate.SCATTER_CENTRED,
+    "scatter with theta": iterate.SCATTER_WITH_THETA,
+    "all with scatter": iterate.EVERY_UPDATE | iterate.SCATTER_CENTRED | iterate.SCATTER_WITH_THETA,
 }
 
 
 class Fault(NamedTuple):
     """One update, with one field of its layout multiplied by a factor."""
 
-    spatial: str
+    variant: str
     update: str
     field: str
     factor: float
@@ -91,6 +96,8 @@ FAULTS = [
     Fault("iar", "sigma and rho", "sigma_freedom", 8 / 7),
     Fault("iar", "stretch", "sigma_freedom", 8 / 7),
     Fault("car", "sigma and rho", "log_determinant", 0.95),
+    Fault(FITTED, "scatter centred", "scatter_limits", 1.2),
+    Fault(FITTED, "scatter with theta", "shape_powers", 8.0),
 ]
 
 
@@ -100,6 +107,7 @@ class Draw(NamedTuple):
     beta: np.ndarray
     sigma: np.ndarray
     rho: float
+    scatter: np.ndarray  # 1 / τ
     log_likelihood: np.ndarray | None = None
 
 
@@ -120,8 +128,19 @@ def chance_to_keep(theta):
     return (factor * in_support).prod(axis=1)
 
 
-def draw_parameters(spatial, rng):
+def spatial_prior(variant):
+    return "iar" if variant == FITTED else variant
+
+
+def draw_scatter(variant, tries, rng):
+    if variant != FITTED:
+        return np.tile(1 / TAU, (tries, 1))
+    return stats.loguniform.rvs(*PRECISION_RANGE, size=(tries, 3), random_state=rng) ** -0.5
+
+
+def draw_parameters(variant, rng):
     """From the prior as docs/method.md states it; the Beta factors enter by rejection."""
+    spatial = spatial_prior(variant)
     tries = 40 * REPLICATES
     sigma = stats.invwishart.rvs(
         HYPER["sigma_freedom"], np.diag(HYPER["sigma_scale"]), tries, random_state=rng
@@ -132,7 +151,8 @@ def draw_parameters(spatial, rng):
     intercepts = rng.normal(0, HYPER["intercept_variance"] ** 0.5, (tries, 3, 3))
     cell_intercepts = MEMBERS @ intercepts if spatial == "iar" else intercepts[:, :1]
     mean = X @ slopes + phi + cell_intercepts
-    theta = HYPER["intercept_mean"] + mean + rng.standard_normal(mean.shape) / TAU
+    scatter = draw_scatter(variant, tries, rng)
+    theta = HYPER["intercept_mean"] + mean + rng.standard_normal(mean.shape) * scatter[:, None]
     kept = np.flatnonzero(rng.random(tries) < chance_to_keep(theta))[:REPLICATES]
     assert len(kept) == REPLICATES
 
@@ -141,10 +161,10 @@ def draw_parameters(spatial, rng):
         phi = phi + MEMBERS @ (intercepts + AVERAGE @ X @ slopes)
     else:
         beta = np.concatenate([intercepts[:, :1], slopes], axis=1)
-    return [Draw(theta[i], phi[i], beta[i], sigma[i], rho[i]) for i in kept]
+    return [Draw(theta[i], phi[i], beta[i], sigma[i], rho[i], scatter[i]) for i in kept]
 
 
-def draw_model(theta, spatial, rng):
+def draw_model(theta, variant, rng):
     """A model whose peaks are drawn given θ."""
     location, log_scale, shape = theta.T
     scale = np.exp(log_scale)
@@ -161,7 +181,11 @@ def draw_model(theta, spatial, rng):
         gmle=HYPER["intercept_mean"] + ANCHOR / TAU,  # the tuning must not depend on θ
         covariates=X,
         adjacency=sparse.csr_array(W),
-        prior=Prior(spatial=spatial, **HYPER),
+        prior=Prior(
+            spatial=spatial_prior(variant),
+            precision_range=PRECISION_RANGE if variant == FITTED else None,
+            **HYPER,
+        ),
     )
 
 
@@ -173,6 +197,7 @@ def put(draw, chain):
     state.beta[:] = draw.beta * TAU
     state.sigma[:] = draw.sigma * np.outer(TAU, TAU)
     state.rho[:] = draw.rho
+    state.scatter[:] = draw.scatter * TAU
 
 
 def snapshot(chain):
@@ -185,6 +210,7 @@ def snapshot(chain):
         beta=state.beta.copy(),
         sigma=state.sigma.copy(),
         rho=state.rho[0],
+        scatter=state.scatter.copy(),
         log_likelihood=state.log_likelihood[chain.slot],
     )
 
@@ -218,13 +244,14 @@ def functions(snapshots, spatial):
         draws.beta,
         draws.sigma,
         draws.rho,
+        draws.scatter,
         intercepts,
         roughness,
         draws.theta.mean(axis=1),
         draws.log_likelihood.sum(axis=1),
         np.linalg.det(draws.sigma),
     ]
-    for values in (residual, draws.beta, intercepts):
+    for values in (residual, residual / draws.scatter[:, None], draws.beta, intercepts):
         parts.append((values**2).sum(axis=1))
         parts.append((values**2).sum(axis=(1, 2)))
     return np.column_stack([part.reshape(len(snapshots), -1) for part in parts])
@@ -242,16 +269,19 @@ def drift(before, after):
 
 
 @cache
-def drifts(spatial):
+def drifts(variant):
     """The drift under each update, by its name, and under each fault."""
     rng = np.random.default_rng(2)
-    updates = [name for name in UPDATES if (spatial, name) != ("car", "intercepts")]
-    faults = [fault for fault in FAULTS if fault.spatial == spatial]
+    updates = [name for name in UPDATES if (variant, name) != ("car", "intercepts")]
+    if variant != FITTED:
+        updates = [name for name in updates if "scatter" not in name]
+    spatial = spatial_prior(variant)
+    faults = [fault for fault in FAULTS if fault.variant == variant]
     series = log_determinant_series(sparse.csr_array(LAPLACIAN))
     before = []
     after = {case: [] for case in [*updates, *faults]}
-    for draw in draw_parameters(spatial, rng):
-        model = draw_model(draw.theta, spatial, rng)
+    for draw in draw_parameters(variant, rng):
+        model = draw_model(draw.theta, variant, rng)
         # The series is slow to compute, and the same in every replicate.
         with mock.patch.object(layouts, "log_determinant_series", return_value=series):
             chain = Chain(model, *layouts.arrange(model), rng)
@@ -269,17 +299,17 @@ def drifts(spatial):
     return {case: drift(start, functions(ends, spatial)) for case, ends in after.items()}
 
 
-@pytest.mark.parametrize("spatial", ["iar", "car"])
-def test_every_update_keeps_the_joint_distribution(spatial):
-    scores = {case: z for case, z in drifts(spatial).items() if case in UPDATES}
+@pytest.mark.parametrize("variant", ["iar", "car", FITTED])
+def test_every_update_keeps_the_joint_distribution(variant):
+    scores = {case: z for case, z in drifts(variant).items() if case in UPDATES}
     print(scores)
     assert max(scores.values()) < Z_LIMIT, scores
 
 
 @pytest.mark.parametrize(
-    "fault", FAULTS, ids=lambda fault: f"{fault.spatial}, {fault.update}, {fault.field}"
+    "fault", FAULTS, ids=lambda fault: f"{fault.variant}, {fault.update}, {fault.field}"
 )
 def test_a_planted_fault_is_caught(fault):
-    z = drifts(fault.spatial)[fault]
+    z = drifts(fault.variant)[fault]
     print(z)
     assert z > Z_LIMIT

@@ -163,11 +163,13 @@ properties:
         enum: [iar, car]
         default: iar
       precisions:
-        description: Precisions of μ, log σ and ξ about the regression and the spatial effect.
-        type: array
-        minItems: 3
-        maxItems: 3
-        items: {type: number, exclusiveMinimum: 0}
+        description: Precisions of μ, log σ and ξ about the regression and the spatial effect, as three positive numbers; `fit` learns them from the data.
+        anyOf:
+          - type: array
+            minItems: 3
+            maxItems: 3
+            items: {type: number, exclusiveMinimum: 0}
+          - const: fit
         default: [4, 200, 500]
   clusters:
     type: object

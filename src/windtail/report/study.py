@@ -92,6 +92,10 @@ class Study:
         """A posterior statistic (`mean`, `q05`...) of the level for the turbine's lifetime."""
         return self[f"level_{self.lifetime}_{statistic}"]
 
+    def median(self, name: str) -> float:
+        """Over the places that have a value."""
+        return float(np.nanmedian(self[name]))
+
     def spread(self, values: np.ndarray) -> Floats:
         """Values per cell, as a field."""
         cell_of_place = np.nan_to_num(self["cell"]).astype(int)

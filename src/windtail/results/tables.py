@@ -10,11 +10,12 @@ from windtail.extremes import status
 from windtail.extremes.cell_fits import CellFits
 from windtail.records.months.coverage import WHOLE_YEAR
 from windtail.results.stages import Stages
+from windtail.spatial.draws import PRECISIONS
 from windtail.ten_minute.stored import Calibration
 
 PLACE_COLUMNS = ("lon", "lat", "station")
 BEST_SITE_ENDINGS = ("", "_adjusted", "_ten_minute")
-_DIAGNOSTICS = ("ess", "rhat", "rho")
+_DIAGNOSTICS = ("ess", "rhat", "rho", *PRECISIONS)
 
 
 def marginal_table(places: Columns, fits: CellFits, later: Columns | None = None) -> pd.DataFrame:

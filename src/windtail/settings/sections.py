@@ -62,7 +62,7 @@ class PeakSettings:
 class ModelSettings:
     shape_prior: tuple[float, float]
     spatial_prior: Literal["iar", "car"]
-    precisions: tuple[float, float, float]
+    precisions: tuple[float, float, float] | Literal["fit"]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The stage that estimates the storm adjustment, and the draws with and without it."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,8 @@ from windtail.extremes.scores import weekly_scores
 from windtail.settings.sections import ModelSettings
 from windtail.spatial import adjustment, neighbourhood
 from windtail.spatial.adjustment import PosteriorMeans, StormAdjustment
-from windtail.spatial.draws import PARAMETERS, ClusterDraws, Parameters
+from windtail.spatial.draws import PARAMETERS, PRECISIONS, ClusterDraws, Parameters
+from windtail.spatial.model import Neighbourhood
 from windtail.spatial.neighbourhood import ClusteredRegion, Cut
 from windtail.spatial.stitch import Posterior
 
@@ -60,6 +61,14 @@ def _weekly_scores(peaks: RegionPeaks, cut: Cut, shape: np.ndarray) -> np.ndarra
     return weekly_scores(model.peaks, seconds, model.count, peaks.season_start, exposure, shape)
 
 
+def _as_fitted(model: Neighbourhood, draws: ClusterDraws) -> Neighbourhood:
+    """The model with the precisions that the sampler found, if it fitted them."""
+    if model.prior.precision_range is None:
+        return model
+    location, log_scale, shape = (float(draws.summary[name][0]) for name in PRECISIONS)
+    return replace(model, prior=replace(model.prior, precisions=(location, log_scale, shape)))
+
+
 def adjust_cluster(
     region: ClusteredRegion,
     posterior: Posterior,
@@ -77,7 +86,7 @@ def adjust_cluster(
     )
     scores = _weekly_scores(region.peaks, cut, mean.shape)
     rng = np.random.default_rng([seed, draws.cluster])
-    estimate = adjustment.estimate(cut.model, means, scores, cut.central, rng)
+    estimate = adjustment.estimate(_as_fitted(cut.model, draws), means, scores, cut.central, rng)
     return AdjustedCells(cut.labels["cell"], estimate, settings.shape_prior)
 
 

@@ -22,6 +22,8 @@ class Parameters(NamedTuple):
 
 
 PARAMETERS = Parameters._fields
+# In `summary` under `model.precisions: fit`: the neighbourhood's posterior medians of τ².
+PRECISIONS = tuple(f"precision_{name}" for name in PARAMETERS)
 
 
 class DrawBlock(NamedTuple):

@@ -1,6 +1,7 @@
 """The hierarchical model of one neighbourhood (Chen, Castruccio and Genton, 2021), as arrays."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -8,6 +9,16 @@ from scipy import sparse
 _FEWEST_OUTSIDE = 10  # cells outside the central cluster, for their variances to be used
 # Stands in for the variances of the GMLEs where cells are too few or too alike to give them.
 _SMALLEST_SCALE = np.array([1e-4, 1e-6, 1e-6])
+
+
+PAPER_PRECISIONS = (4.0, 200.0, 500.0)
+
+
+class PrecisionRange(NamedTuple):
+    """A prior under which the logarithm of each τ² is uniform between two limits."""
+
+    lowest: tuple[float, float, float] = (0.04, 2.0, 20.0)
+    highest: tuple[float, float, float] = (100.0, 5000.0, 20000.0)
 
 
 @dataclass(frozen=True)
@@ -18,7 +29,8 @@ class Prior:
     sigma_scale: np.ndarray  # the diagonal of the inverse Wishart's scale
     spatial: str = "iar"
     shape: tuple[float, float] = (6, 4)  # a and b of the Beta factor on ξ + ½
-    precisions: tuple[float, float, float] = (4, 200, 500)  # τ², of θ about Xβ + φ
+    precisions: tuple[float, float, float] = PAPER_PRECISIONS  # τ², of θ about Xβ + φ
+    precision_range: PrecisionRange | None = None  # if τ² is fitted; `precisions` is its start
     intercept_variance: float = 100
     slope_variance: float = 10
     sigma_freedom: float = 4  # of the inverse Wishart

@@ -11,7 +11,13 @@ from windtail.extremes.cell_fits import CellFits
 from windtail.extremes.region_peaks import RegionPeaks
 from windtail.settings.sections import ModelSettings
 from windtail.spatial.clusters import Clusters
-from windtail.spatial.model import Neighbourhood, Prior, sigma_scale
+from windtail.spatial.model import (
+    PAPER_PRECISIONS,
+    Neighbourhood,
+    PrecisionRange,
+    Prior,
+    sigma_scale,
+)
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,8 @@ def cut(region: ClusteredRegion, cluster: int, settings: ModelSettings) -> Cut:
         sigma_scale=sigma_scale(gmle, is_central),
         spatial=settings.spatial_prior,
         shape=settings.shape_prior,
-        precisions=settings.precisions,
+        precisions=PAPER_PRECISIONS if settings.precisions == "fit" else settings.precisions,
+        precision_range=PrecisionRange() if settings.precisions == "fit" else None,
     )
     model = Neighbourhood(
         peaks=read_runs(region.peaks.speed, region.peaks.count, cells),

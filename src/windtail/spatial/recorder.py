@@ -12,7 +12,7 @@ from windtail.extremes.point_process import return_level
 from windtail.settings.sections import McmcSettings
 from windtail.spatial import stopping
 from windtail.spatial.diagnostics import Diagnosis, diagnose
-from windtail.spatial.draws import PARAMETERS, ClusterDraws, Parameters, tile_width
+from windtail.spatial.draws import PARAMETERS, PRECISIONS, ClusterDraws, Parameters, tile_width
 from windtail.spatial.neighbourhood import Cut
 from windtail.spatial.sampler.chain import Batch
 
@@ -49,6 +49,7 @@ class Recorder:
         self._hyperparameters = {  # by their names in a `Batch`
             "sigma": np.empty((chains, held, 3, 3)),
             "rho": np.empty((chains, held)),
+            "precisions": np.empty((chains, held, 3)),
         }
         self._trace = np.empty((3, chains, settings.iterations, len(self.traced)), np.float32)
         self._sums = np.zeros((3, cells))
@@ -113,6 +114,10 @@ class Recorder:
         samples_rho = cut.model.prior.spatial == "car"
         if samples_rho:
             summary["rho"] = np.full(len(cut.central), hyperparameters["rho"].mean())
+        if cut.model.prior.precision_range is not None:
+            medians = np.median(hyperparameters["precisions"], axis=(0, 1))
+            for name, median in zip(PRECISIONS, medians, strict=True):
+                summary[name] = np.full(len(cut.central), median)
         trace = self._trace[:, :, : self._burn_in + self._length]
         np.exp(trace[_SCALE], out=trace[_SCALE])
         return ClusterDraws(

@@ -15,6 +15,7 @@ The files, from the top down:
 - θ and φ: `sweep`, `conditional`, `proposal`, `likelihood`;
 - β: `trend`;
 - Σ and ρ: `covariance`, `stretch`, `grams`, `leroux`;
+- τ, where it is fitted: `scatter`;
 - what they work on: `layout`, `slots`, `state`;
 - arithmetic: `fields`, `triples`, `cholesky`, `elementary`, `streams`, `lanes`.
 """

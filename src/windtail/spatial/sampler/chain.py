@@ -19,6 +19,9 @@ _SCHEDULE = np.array(
         iterate.CELLS | iterate.BETA_CENTRED | iterate.BETA_GIVEN_PHI,
     ]
 )
+# Where τ is fitted. The second of its updates costs half a sweep, so it runs less often.
+_SCATTER_UPDATES = [iterate.SCATTER_CENTRED, 0, iterate.SCATTER_CENTRED, iterate.SCATTER_WITH_THETA]
+_SCHEDULE_WITH_SCATTER = np.tile(_SCHEDULE, 2) | _SCATTER_UPDATES
 # Few cells pool little, so their posterior is skewed and mixes slowly; but their sweeps are cheap.
 # An iteration repeats the sweep until it has updated about this many cells.
 _CELLS_PER_ITERATION = 800
@@ -34,7 +37,7 @@ _SETTLING_SHARE = 0.1
 _BRIEF_WINDOW_ENDS = (0.4, 1.0)
 _BATCH_VALUES = 2**21  # bounds the memory of a batch
 _BATCH_UPDATES = 2**26  # bounds the time between reports of progress
-_VALUES_OF_SIGMA_AND_RHO = 10
+_VALUES_OF_HYPERPARAMETERS = 13  # Σ, ρ and τ
 
 
 class Batch(NamedTuple):
@@ -44,6 +47,7 @@ class Batch(NamedTuple):
     theta: np.ndarray  # (iterations, 3, recorded cells): μ, log σ, ξ
     sigma: np.ndarray  # (iterations, 3, 3)
     rho: np.ndarray  # (iterations,)
+    precisions: np.ndarray  # (iterations, 3): τ²
 
 
 class Chain:
@@ -57,6 +61,8 @@ class Chain:
         self.rng = rng
         self._sweeps_per_iteration = min(max(_CELLS_PER_ITERATION // model.size, 1), _MOST_SWEEPS)
         self._sigma_unit = np.outer(layout.unit, layout.unit)
+        fits_precisions = model.prior.precision_range is not None
+        self._schedule = _SCHEDULE_WITH_SCATTER if fits_precisions else _SCHEDULE
 
         # Each cell's own fit and its information, whitened, give the first tuning and the start.
         fitted = (model.gmle - layout.centre) / layout.unit
@@ -98,13 +104,14 @@ class Chain:
                 sweeps=len(window) * self._sweeps_per_iteration,
                 sigma=sigma_sum / len(window) / self._sigma_unit,
                 rho=rho_sum / len(window),
+                scatter=self.state.scatter,
                 accepted=self.state.accepted,
             )
         self.state.accepted[:] = 0
 
     def _batch_length(self, recorded_cells: int) -> int:
         """In iterations."""
-        values_per_sweep = 3 * recorded_cells + _VALUES_OF_SIGMA_AND_RHO
+        values_per_sweep = 3 * recorded_cells + _VALUES_OF_HYPERPARAMETERS
         sweeps = min(_BATCH_VALUES // values_per_sweep, _BATCH_UPDATES // self.layout.size)
         return max(sweeps // self._sweeps_per_iteration, 1)
 
@@ -120,7 +127,7 @@ class Chain:
             end = min(first + length, iterations.stop)
             sweeps = np.arange(first * repeats, end * repeats)
             plan = Plan(
-                updates=_SCHEDULE[sweeps % len(_SCHEDULE)],
+                updates=self._schedule[sweeps % len(self._schedule)],
                 carry=carry[sweeps % len(carry)],
                 learn=learn,
             )
@@ -131,4 +138,5 @@ class Chain:
                 theta=record.theta[last_of_each_iteration],
                 sigma=record.sigma[last_of_each_iteration] * self._sigma_unit,
                 rho=record.rho[last_of_each_iteration],
+                precisions=(record.scatter[last_of_each_iteration] * self.layout.unit) ** -2,
             )

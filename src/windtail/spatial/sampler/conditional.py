@@ -1,6 +1,7 @@
 """The prior of a cell's θ and φ given its neighbours, and the move of φ that follows from it.
 
-It is simplest along the eigenvectors of Σ, the *axes*. With an eigenvalue s, the weight
+It is simplest in units of the scatter, and along the eigenvectors that Σ has in those units, the
+*axes*. With an eigenvalue s, the weight
 d = ρ (number of neighbours) + 1 − ρ, and m = ρ (sum of the neighbours' φ) / d,
 
     φ ~ N(m, s / d)  and  θ | φ ~ N(Xβ + φ, 1).
@@ -31,7 +32,7 @@ class Axes(NamedTuple):
     """The eigensystem of Σ."""
 
     eigenvalues: Vector
-    onto: Matrix  # takes a vector onto the axes: its rows are the eigenvectors
+    onto: Matrix  # takes a vector onto the axes
     back: Matrix  # the reverse
     relaxation: Vector  # the lag-one correlation of φ's residual along each
 
@@ -55,13 +56,16 @@ def _relaxation(eigenvalue: float) -> float:
 
 
 @routine
-def axes_of(sigma: np.ndarray) -> Axes:
-    values, vectors = np.linalg.eigh(sigma)
-    back = t3.matrix_of(vectors)
+def axes_of(sigma: np.ndarray, scatter: Vector) -> Axes:
+    per_scatter = t3.reciprocal(scatter)
+    in_scatter_units = np.empty((3, 3))
+    t3.set_matrix(in_scatter_units, t3.sandwich(t3.from_diagonal(per_scatter), t3.matrix_of(sigma)))
+    values, vectors = np.linalg.eigh(in_scatter_units)
+    columns = t3.matrix_of(vectors)
     return Axes(
         eigenvalues=(values[0], values[1], values[2]),
-        onto=t3.transpose(back),
-        back=back,
+        onto=t3.transpose(t3.rows_scaled(columns, per_scatter)),
+        back=t3.rows_scaled(columns, scatter),
         relaxation=(_relaxation(values[0]), _relaxation(values[1]), _relaxation(values[2])),
     )
 

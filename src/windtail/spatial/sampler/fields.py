@@ -13,12 +13,15 @@ from windtail.spatial.sampler.triples import (
     accumulate3,
     add,
     load3,
+    reciprocal,
     row_of,
     scaled,
     set_row,
     store3,
     subtract,
+    times,
     total3,
+    vector_of,
 )
 
 
@@ -66,6 +69,13 @@ def residual(x: np.ndarray, state: State) -> np.ndarray:
         trend = combination(x, state.beta, first_slot)
         store3(state.scratch, first_slot, subtract(theta, add(phi, trend)))
     return state.scratch
+
+
+@inline
+def residual_precision(state: State) -> Vector:
+    """1 / scatter²"""
+    scatter = vector_of(state.scatter)
+    return reciprocal(times(scatter, scatter))
 
 
 @inline

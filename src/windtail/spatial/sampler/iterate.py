@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windtail.common.jit import inline, kernel
-from windtail.spatial.sampler import covariance, grams, stretch, sweep, trend
+from windtail.spatial.sampler import covariance, grams, scatter, stretch, sweep, trend
 from windtail.spatial.sampler import triples as t3
 from windtail.spatial.sampler.layout import Layout
 from windtail.spatial.sampler.state import State, Tuning, WindowSums
@@ -18,6 +18,9 @@ INTERCEPTS = 8
 SIGMA = 16
 STRETCH = 32
 EVERY_UPDATE = CELLS | BETA_CENTRED | BETA_GIVEN_PHI | INTERCEPTS | SIGMA | STRETCH
+# Only where τ is fitted.
+SCATTER_CENTRED = 64
+SCATTER_WITH_THETA = 128
 
 
 class Plan(NamedTuple):
@@ -33,6 +36,7 @@ class Record(NamedTuple):
     theta: np.ndarray  # (steps, 3, those slots), in the model's own units
     sigma: np.ndarray  # (steps, 3, 3), whitened
     rho: np.ndarray  # (steps,)
+    scatter: np.ndarray  # (steps, 3), whitened
 
 
 def empty_record(steps: int, slots: np.ndarray) -> Record:
@@ -41,6 +45,7 @@ def empty_record(steps: int, slots: np.ndarray) -> Record:
         theta=np.empty((steps, 3, len(slots)), np.float32),
         sigma=np.empty((steps, 3, 3)),
         rho=np.empty(steps),
+        scatter=np.empty((steps, 3)),
     )
 
 
@@ -53,6 +58,7 @@ def _write_down(record: Record, step: int, layout: Layout, state: State) -> None
             record.theta[step, k, column] = state.theta[k, slot] * unit + centre
     t3.set_matrix(record.sigma[step], t3.matrix_of(state.sigma))
     record.rho[step] = state.rho[0]
+    t3.set_row(record.scatter, step, t3.vector_of(state.scatter))
 
 
 @kernel
@@ -81,4 +87,8 @@ def iterate(
                 covariance.update_rho_and_sigma(layout, state, phi_grams, rng)
             if updates & STRETCH:
                 stretch.update_stretch(layout, tuning, state, phi_grams, rng, plan.learn)
+        if updates & SCATTER_CENTRED:
+            scatter.update_centred(layout, state, rng)
+        if updates & SCATTER_WITH_THETA:
+            scatter.update_with_theta(layout, tuning, state, rng)
         _write_down(record, step, layout, state)

@@ -1,7 +1,8 @@
 """A neighbourhood's data and prior as the kernels see them, in the order of `slots`.
 
 Units. Parameters are *whitened*: (θ − prior mean of the intercepts) × τ, so that the process
-level has the identity as its covariance.
+level has the identity as its covariance. Where τ is fitted, the units stay those of its start,
+and the process level has the standard deviations `State.scatter`.
 
 Intercepts. Under `iar` each component has an intercept of its own, which is what frees islands
 and lone cells. The kernels fold it into φ, which then needs no constraint, and centre the
@@ -14,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from windtail.spatial.model import Neighbourhood
+from windtail.spatial.model import Neighbourhood, Prior
 from windtail.spatial.sampler.leroux import log_determinant_series
 from windtail.spatial.sampler.slots import (
     Lists,
@@ -77,6 +78,7 @@ class Layout(NamedTuple):
     sigma_scale: np.ndarray  # (3, 3): Ψ
     sigma_freedom: float  # ν
     shape_powers: tuple[float, float]  # a − 1 and b − 1 of the Beta factor
+    scatter_limits: np.ndarray  # (3, 2): the least and the most; both 1 where τ is fixed
 
     centre: tuple[float, float, float]  # θ = centre + unit × whitened θ
     unit: tuple[float, float, float]  # 1 / τ
@@ -144,6 +146,13 @@ def _triple(values: np.ndarray) -> tuple[float, float, float]:
     return float(values[0]), float(values[1]), float(values[2])
 
 
+def _scatter_limits(prior: Prior) -> np.ndarray:
+    if prior.precision_range is None:
+        return np.ones((3, 2))
+    limits = np.column_stack([prior.precision_range.highest, prior.precision_range.lowest])
+    return np.sqrt(np.array(prior.precisions)[:, None] / limits)
+
+
 def arrange(model: Neighbourhood) -> tuple[Layout, np.ndarray]:
     """The layout, and each cell's slot in it."""
     prior = model.prior
@@ -182,6 +191,7 @@ def arrange(model: Neighbourhood) -> tuple[Layout, np.ndarray]:
         sigma_scale=np.diag(prior.sigma_scale * tau**2),
         sigma_freedom=float(prior.sigma_freedom),
         shape_powers=(a - 1.0, b - 1.0),
+        scatter_limits=_scatter_limits(prior),
         centre=_triple(prior.intercept_mean),
         unit=_triple(1 / tau),
     )

@@ -31,8 +31,8 @@ class Proposal(NamedTuple):
 
 @inline
 def _prior_precision(prior: Conditional, axes: Axes) -> Matrix:
-    """V diag(1 − g) Vᵀ, where V has the axes as its columns."""
-    v = axes.back
+    """V diag(1 − g) Vᵀ, where Vᵀ takes a vector onto the axes."""
+    v = t3.transpose(axes.onto)
     return (
         apply(v, t3.times(prior.theta_precision, v[0])),
         apply(v, t3.times(prior.theta_precision, v[1])),

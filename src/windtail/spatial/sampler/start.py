@@ -25,6 +25,7 @@ def first_state(model: Neighbourhood, layout: Layout, rng: np.random.Generator) 
         beta=np.zeros((len(layout.x), 3)),
         sigma=np.diag(variances),
         rho=rho,
+        scatter=np.ones(3).clip(*layout.scatter_limits.T),
         log_likelihood=aligned(1, slots)[0],
         accepted=aligned(1, slots)[0],
         streams=seed_streams(rng),

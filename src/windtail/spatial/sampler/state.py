@@ -15,6 +15,7 @@ class State(NamedTuple):
     beta: np.ndarray  # (p, 3)
     sigma: np.ndarray  # (3, 3)
     rho: np.ndarray  # (1,), so that a kernel can change it; 1 under `iar`
+    scatter: np.ndarray  # (3,): the standard deviations of θ about Xβ + φ; 1 where τ is fixed
     log_likelihood: np.ndarray  # (slots,): at θ, with the Beta factor
     accepted: np.ndarray  # (slots,): how many moves of θ were accepted
     streams: np.ndarray  # see `streams`

@@ -30,7 +30,8 @@ class _Terms(NamedTuple):
     sigma_inverse: Matrix
     fixed: Matrix  # Ψ + anchor P anchorᵀ
     mixed: Matrix  # δ P anchorᵀ
-    pull: Matrix  # (θ − Xβ − φ) δᵀ, less the sum of (intercept × its precision) δ̄ᵀ
+    residual_precision: Vector  # the diagonal of T
+    pull: Matrix  # T (θ − Xβ − φ) δᵀ, less the sum of (intercept × its precision) δ̄ᵀ
     delta_squared: Matrix  # δ δᵀ
     mean_delta_squared: Matrix  # the sum of δ̄ δ̄ᵀ
     intercept_precision: Vector
@@ -40,7 +41,9 @@ class _Terms(NamedTuple):
 def _terms(layout: Layout, state: State, phi_grams: PhiGrams) -> _Terms:
     intercepts = fields.intercepts(layout.components, state.phi, state.beta)
     mean_deltas = fields.component_means(layout.components, state.delta)
-    pull = fields.gram(fields.residual(layout.x, state), state.delta)
+    residual_precision = fields.residual_precision(state)
+    residual_gram = fields.gram(fields.residual(layout.x, state), state.delta)
+    pull = t3.rows_scaled(residual_gram, residual_precision)
     mean_delta_squared = ZERO
     for component in range(len(intercepts)):
         mean_delta = t3.row_of(mean_deltas, component)
@@ -56,6 +59,7 @@ def _terms(layout: Layout, state: State, phi_grams: PhiGrams) -> _Terms:
         sigma_inverse=t3.inverse(t3.matrix_of(state.sigma)),
         fixed=t3.matrix_sum(t3.matrix_of(layout.sigma_scale), anchor_gram),
         mixed=grams.blend(edges.mixed, cells.mixed, rho),
+        residual_precision=residual_precision,
         pull=pull,
         delta_squared=cells.delta,
         mean_delta_squared=mean_delta_squared,
@@ -72,8 +76,9 @@ def _field_loss(terms: _Terms, b: Matrix) -> float:
 
 @inline
 def _process_gain(terms: _Terms, e: Matrix) -> float:
-    """tr((pull − ½ E δ δᵀ) Eᵀ) with E = A − I: from θ's distribution about Xβ + φ."""
-    return inner(plus(terms.pull, product(e, terms.delta_squared), -0.5), e)
+    """tr((pull − ½ T E δ δᵀ) Eᵀ) with E = A − I: from θ's distribution about Xβ + φ."""
+    resistance = t3.rows_scaled(product(e, terms.delta_squared), terms.residual_precision)
+    return inner(plus(terms.pull, resistance, -0.5), e)
 
 
 @inline

@@ -90,7 +90,7 @@ def update_cells(
     learn: bool,
 ) -> None:
     """One sweep. `carry` is the lag-one correlation of θ's proposal."""
-    axes = conditional.axes_of(state.sigma)
+    axes = conditional.axes_of(state.sigma, t3.vector_of(state.scatter))
     intercepts = fields.intercepts(layout.components, state.phi, state.beta)
     rho = state.rho[0]
 

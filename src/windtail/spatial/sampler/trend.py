@@ -108,8 +108,9 @@ def update_beta_centred(layout: Layout, state: State, rng: np.random.Generator) 
 @routine
 def update_beta_given_phi(layout: Layout, state: State, rng: np.random.Generator) -> None:
     """β given φ and θ, which mixes where the field is smooth."""
-    no_dependence = 0.0  # the residuals are independent, with unit variance
-    _step_beta(layout, state, no_dependence, t3.IDENTITY, fields.residual(layout.x, state), rng)
+    no_dependence = 0.0  # the residuals are independent
+    weight = t3.from_diagonal(fields.residual_precision(state))
+    _step_beta(layout, state, no_dependence, weight, fields.residual(layout.x, state), rng)
 
 
 @routine
@@ -119,11 +120,15 @@ def update_intercepts(layout: Layout, state: State, rng: np.random.Generator) ->
         return
     intercepts = fields.intercepts(layout.components, state.phi, state.beta)
     mean_residuals = fields.component_means(layout.components, fields.residual(layout.x, state))
+    residual_precision = fields.residual_precision(state)
     shifts = np.empty((len(intercepts), 3))
     for component, size in enumerate(layout.components.size):
         for k, prior_precision in enumerate(layout.intercept_precision):
-            precision = size + prior_precision
-            pull = size * mean_residuals[component, k] - prior_precision * intercepts[component, k]
+            weight = size * residual_precision[k]
+            precision = weight + prior_precision
+            pull = (
+                weight * mean_residuals[component, k] - prior_precision * intercepts[component, k]
+            )
             shifts[component, k] = pull / precision + rng.standard_normal() / np.sqrt(precision)
 
     for block, component in enumerate(layout.components.of_block):

@@ -37,6 +37,11 @@ def scaled(a: Vector, factor: Any) -> Vector:
 
 
 @inline
+def reciprocal(a: Vector) -> Vector:
+    return 1.0 / a[0], 1.0 / a[1], 1.0 / a[2]
+
+
+@inline
 def dot(a: Vector, b: Vector) -> Any:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
@@ -59,6 +64,17 @@ def transpose(m: Matrix) -> Matrix:
 @inline
 def diagonal(m: Matrix) -> Vector:
     return m[0][0], m[1][1], m[2][2]
+
+
+@inline
+def from_diagonal(a: Vector) -> Matrix:
+    return (a[0], 0.0, 0.0), (0.0, a[1], 0.0), (0.0, 0.0, a[2])
+
+
+@inline
+def rows_scaled(m: Matrix, factors: Vector) -> Matrix:
+    """diag(factors) m"""
+    return scaled(m[0], factors[0]), scaled(m[1], factors[1]), scaled(m[2], factors[2])
 
 
 @inline
@@ -124,6 +140,11 @@ def inverse(m: Matrix) -> Matrix:
         scaled(_cross(m[0], m[1]), per_determinant),
     )
     return transpose(columns)
+
+
+@inline
+def vector_of(array: np.ndarray) -> Vector:
+    return array[0], array[1], array[2]
 
 
 @inline

@@ -64,11 +64,13 @@ class Tuner:
             field[:] = 0
         return means
 
-    def _prior_precision(self, values: np.ndarray, vectors: np.ndarray, rho: float) -> np.ndarray:
-        """(cells, 3, 3): of θ given the neighbours, from Σ's eigensystem. See `conditional`."""
+    def _prior_precision(self, sigma: np.ndarray, rho: float, scatter: np.ndarray) -> np.ndarray:
+        """(cells, 3, 3): of θ given the neighbours. See `conditional`."""
+        units = np.outer(scatter, scatter)
+        values, vectors = np.linalg.eigh(sigma / units)
         weight = (self._degree * rho + 1 - rho)[:, None]
         along_axes = weight / (weight + values)
-        return (vectors * along_axes[:, None, :]) @ vectors.T
+        return (vectors * along_axes[:, None, :]) @ vectors.T / units
 
     def _new_curvature(
         self, means: WindowSums, prior_precision: np.ndarray, accepted: np.ndarray
@@ -86,14 +88,16 @@ class Tuner:
         new = np.linalg.inv(covariance) - prior_precision
         return np.where(_is_positive_definite(new)[:, None, None], new, old)
 
-    def refit(self, sweeps: int, sigma: np.ndarray, rho: float, accepted: np.ndarray) -> None:
+    def refit(
+        self, sweeps: int, sigma: np.ndarray, rho: float, scatter: np.ndarray, accepted: np.ndarray
+    ) -> None:
         """Match each cell's proposal to the mean and covariance of the window just run.
 
-        `sigma` and `rho` are the window's means, and `accepted` counts its moves by slot.
+        `sigma` and `rho` are the window's means, `scatter` is its last value, and `accepted` counts
+        its moves by slot.
         """
         means = self._end_window(sweeps)
-        values, vectors = np.linalg.eigh(sigma)
-        prior_precision = self._prior_precision(values, vectors, rho)
+        prior_precision = self._prior_precision(sigma, rho, scatter)
         curvature = self._new_curvature(means, prior_precision, accepted)
         # The centre c solves (prior precision + H) c = prior precision × prior mean + b.
         prior_pull = np.matvec(prior_precision, means.theta_prior_mean)
@@ -101,4 +105,4 @@ class Tuner:
 
         self.set_likelihood_fit(curvature, slope)
         self.set_anchor(means.phi)
-        self.tuning.stretch_axes[:] = vectors.T
+        self.tuning.stretch_axes[:] = np.linalg.eigh(sigma).eigenvectors.T
