@@ -198,6 +198,21 @@ def test_two_sites_on_one_place_and_names_stay_text(tmp_path):
         assert words in page
 
 
+def test_under_a_fitted_shear_stops_take_the_storms_and_calms_each_steps_own(tmp_path):
+    times, speed = ordinary_wind(1, "6h", (1, 2))
+    aloft = np.where(speed > 9, 1.2, 2) * speed
+    upper = era5(aloft, times).rename(u10="u100", v10="v100")
+    era5(speed, times).merge(upper).to_netcdf(tmp_path / "wind.nc")
+    sites = [{"name": str(lon), "lon": lon, "lat": 30} for lon in (40, 40.25)]
+    config = {"sites": sites, "hub": {"height": 200, "shear": "fit"}, "season": {"months": YEAR}}
+    files = [tmp_path / "wind.nc"]
+    factor = season_at_hub(tmp_path, files, load(config))[2].factor
+    sites = assessed(tmp_path, files, **config).portfolio
+    assert sites.in_storms == pytest.approx(aloft[:, 0] * factor, rel=1e-4)
+    own_factor = 2 ** np.log10(aloft / speed)
+    assert sites.all_hours == pytest.approx((aloft * own_factor)[:, 0], rel=1e-4)
+
+
 def test_the_gaussian_model_misses_the_gulfs_shared_storms(shared, tmp_path):
     files = sorted((shared / "data/era5-gulf").glob("*.nc"))
     settings = load({"hub": {"height": 10}})

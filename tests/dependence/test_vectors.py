@@ -247,6 +247,16 @@ def test_a_dropped_spike_stays_dropped(tmp_path):
     assert np.argwhere(np.isnan(values)).tolist() == [[0, 100, 7], [1, 100, 7]]
 
 
+def test_components_that_may_follow_a_curved_grid_are_not_called_true(tmp_path):
+    data = grid().rename(latitude="j", longitude="i").drop_vars(["j", "i"])
+    j, i = np.indices((6, 6))
+    lon = (("j", "i"), 40 + 0.25 * i + 0.05 * j)
+    lat = (("j", "i"), 30 - 0.25 * j + 0.05 * i)
+    raw, _ = opened(tmp_path, data.assign_coords(lon=lon, lat=lat), hub={"height": 10})
+    assert not variables_of(raw, None).north_is_true
+    assert np.sort(everything(raw)[0, 0]) == pytest.approx(np.sort(data.u10[0].values.ravel()))
+
+
 def test_stations_with_vanes_give_components_and_twins_are_averaged(tmp_path):
     speed = np.random.default_rng(0).uniform(2, 9, len(TIMES)).round(2)
     stations = {"A": (8, 55, 270), "B": (8, 55, 180), "C": (9, 55, 90)}

@@ -61,7 +61,7 @@ def _check_places(count: int) -> None:
     if count < _FEWEST_PLACES:
         raise WindtailError(
             f"The target `vectors` needs {_FEWEST_PLACES} or more places with {LEAST_DAYS} days of "
-            f"changing values in the season, and has {count}: add places or years to "
+            f"changing values in the season, and has only {count}: add places or years to "
             "`input.files`, or widen `region`, `season.months` or `dependence.max_places`."
         )
 
@@ -111,6 +111,7 @@ def _check_site_neighbours(fields: Fields) -> None:
 def assess(raw: RawRecord, request: Request) -> Vectors:
     settings = request.vectors
     network = Network.of(raw.catalogue.cells)
+    _check_places(len(network.places))
     variables = variables_of(raw, settings.variables)
     site_points = network.site_points(request.sites, raw.reading)
     fields = read_fields(
