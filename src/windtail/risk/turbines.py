@@ -1,6 +1,9 @@
 """Power curves, by name from windpowerlib or from a user's file."""
 
 import difflib
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +33,17 @@ class PowerCurve:
         ]
 
 
+@contextmanager
+def _root_logger_left_alone() -> Iterator[None]:
+    """windpowerlib logs to it, which gives a bare one a handler that repeats every later line."""
+    placeholder = logging.NullHandler()
+    logging.root.addHandler(placeholder)
+    try:
+        yield
+    finally:
+        logging.root.removeHandler(placeholder)
+
+
 def _named(name: str) -> PowerCurve:
     from windpowerlib import WindTurbine, get_turbine_types
 
@@ -42,7 +56,8 @@ def _named(name: str) -> PowerCurve:
             f"`turbine.name`: windpowerlib has no power curve for {name!r}. The nearest are "
             f"{', '.join(near)}. Or name a file in `turbine.power_curve`."
         )
-    turbine = WindTurbine(hub_height=1000, turbine_type=types[name.casefold()])
+    with _root_logger_left_alone():
+        turbine = WindTurbine(hub_height=1000, turbine_type=types[name.casefold()])
     speed, watts = turbine.power_curve[["wind_speed", "value"]].to_numpy(float).T
     return PowerCurve(turbine.turbine_type, speed, watts / 1000, turbine.nominal_power / 1000)
 
