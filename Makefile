@@ -8,7 +8,6 @@ BIN := $(VENV)/bin
 
 run: $(VENV)/.runtime
 	$(BIN)/snakemake --cores $(CORES)
-	@echo "The report is at $$(ls -t results/*/report.html | head -n 1)"
 
 install: $(VENV)/.dev
 

@@ -32,23 +32,15 @@ include: "workflow/rules/together.smk"
 include: "workflow/rules/dependence.smk"
 include: "workflow/rules/vectors.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/terminal.smk"
 
 
 onstart:
     use_warm_process()
 
 
-# A job's own warning scrolls away, and on a cluster never reaches the terminal.
 onsuccess:
-    from windtail.records.months.finding import standing_warnings
-    from windtail.workflow.design import stored_warnings
-
-    listed_months = plan.settings.season.months
-    for warning in standing_warnings(rules.other_months.output.finding, listed_months):
-        logger.warning(f"windtail: WARNING: {warning}")
-    if rules.design_table.output.folder in wanted().sections:
-        for warning in stored_warnings(rules.design_table.output.folder):
-            logger.warning(f"windtail: WARNING: {warning}")
+    log_ending()
 
 
 rule all:

@@ -23,5 +23,5 @@ def study(tmp_path):
 def example(tmp_path_factory):
     """The built-in example, run as it comes. Its tests carry `xdist_group("example")`."""
     study = Study(tmp_path_factory.mktemp("example"), name="example")
-    study.run()
+    study.said = study.run()
     return study

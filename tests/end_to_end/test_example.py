@@ -104,6 +104,23 @@ def test_the_columns_follow_from_the_stored_draws(example):
     )
 
 
+def test_the_run_says_little_and_ends_with_the_answer(example):
+    lines = example.said.splitlines()
+    assert len(lines) <= 60 and len(set(lines)) == len(lines) and "\033" not in example.said
+    assert f"{example.table('cells.csv').v50.max():.1f} m/s at the worst" in example.said
+    assert lines[-1] == f"The report is at {example.results / 'report.html'}"
+
+
+def test_gdal_finds_the_cells_on_the_maps(example):
+    import rasterio
+
+    cells = example.table("cells.csv")
+    for path in (example.results / "maps/v50.tif", f'NETCDF:"{example.results}/risk.nc":v50'):
+        with rasterio.open(path) as raster:
+            values = np.ravel(list(raster.sample(cells[["lon", "lat"]].to_numpy())))
+        np.testing.assert_allclose(values, cells.v50, rtol=1e-6)
+
+
 def test_draws_open_in_arviz(example):
     import arviz
 

@@ -26,7 +26,7 @@ def render(template: str, folders: dict[str, Path], path: Path, **context: Any) 
         keep_trailing_newline=True,
     )
     environment.globals.update(image=lambda name: _data_uri(folders, name), version=__version__)
-    environment.filters.update(number=_number, percent=_percent, chance=_chance, keys=_keys)
+    environment.filters.update(number=_number, percent=_percent, chance=chance, keys=_keys)
     page = environment.get_template(template).render(context)
     path.write_text(page, encoding="utf-8", newline="\n")
 
@@ -52,7 +52,7 @@ def _number(value: float | str | None, decimals: int | None = None) -> str:
     return f"{float(value):,.10g}" if decimals is None else f"{float(value):,.{decimals}f}"
 
 
-def _chance(probability: float | str) -> str:
+def chance(probability: float | str) -> str:
     """In whole percent. A share of draws cannot show that something is impossible or certain."""
     percent = round(100 * float(probability), 4)  # drops the noise of single precision
     if percent < 1:

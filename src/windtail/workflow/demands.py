@@ -113,6 +113,11 @@ class Demands:
             "draws": cells * max(steps, 1) * mcmc.keep_draws / 1000,
         }[cost.grows_with]
 
+    def seconds(self, rule: str, wildcards: Any) -> float:
+        """What a job's work should take; 0 for a rule with no measured cost."""
+        cost = COSTS.get(rule)
+        return cost.seconds * self._work(cost, wildcards) if cost else 0
+
     def memory(self, rule: str) -> Callable[[Any, int], int]:
         def megabytes(wildcards: Any, attempt: int) -> int:
             cost = COSTS[rule]
@@ -125,7 +130,7 @@ class Demands:
 
     def minutes(self, rule: str) -> Callable[[Any, int], int]:
         def minutes(wildcards: Any, attempt: int) -> int:
-            seconds = COSTS[rule].seconds * self._work(COSTS[rule], wildcards)
+            seconds = self.seconds(rule, wildcards)
             return (_LEAST_MINUTES + math.ceil(_TIME_MARGIN * seconds / 60)) * 2 ** (attempt - 1)
 
         return minutes

@@ -18,6 +18,7 @@ from windtail.common.progress import log
 from windtail.errors import WindtailError
 from windtail.workflow import handover
 
+LOGS_ARE_READ_VARIABLE = "WINDTAIL_LOGS_ARE_READ"  # by the main process, which shows what matters
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
 
 
@@ -42,13 +43,13 @@ def _peak_memory() -> str:
     return f" Peak memory: {int(match[1]) * 1024e-6:.0f} MB." if match else ""
 
 
-def _start_log(path: str) -> None:
-    to_file = logging.FileHandler(path, "w", encoding="utf-8")
+def _start_log(path: str, mode: str = "w") -> None:
+    to_file = logging.FileHandler(path, mode, encoding="utf-8")
     to_file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
     to_terminal = logging.StreamHandler()
     to_terminal.setLevel(logging.WARNING)
     to_terminal.setFormatter(logging.Formatter("windtail: %(levelname)s: %(message)s"))
-    log.handlers = [to_file, to_terminal]
+    log.handlers = [to_file] if LOGS_ARE_READ_VARIABLE in os.environ else [to_file, to_terminal]
     log.propagate = False
     log.setLevel(logging.INFO)
     logging.captureWarnings(True)
@@ -67,10 +68,12 @@ def _hand_over(rule: Any) -> None:
     try:
         status = handover.run_in_fork()
     except handover.ForkLost:
-        sys.exit(
-            f"windtail: A job of rule {rule.rule} was killed, perhaps for lack of memory. Its log "
+        _start_log(rule.log[0], mode="a")
+        log.error(
+            f"A job of rule {rule.rule} was killed, perhaps for lack of memory. Its log "
             f"is {rule.log[0]}. Run the same command again, with fewer `--cores` if it recurs."
         )
+        sys.exit(1)
     if status is not None:
         os._exit(status)  # at once: this process has written nothing
 

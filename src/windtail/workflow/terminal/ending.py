@@ -1,0 +1,80 @@
+"""What a finished run says: the warnings that stand, the answer, and what to open."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from windtail.report.html import chance
+from windtail.report.study import Study, read_study
+from windtail.report.ten_minute.places import PlaceAnswer, RegionAnswer, region_answer
+
+_MOST_PATHS = 4
+
+
+class Ending(NamedTuple):
+    warnings: list[str]
+    lines: list[str]
+
+
+def _wind_at(place: PlaceAnswer, where: str, study: Study) -> str:
+    wind = f"  {place.v50:.1f} m/s {where}; 90% interval {place.low:.1f} to {place.high:.1f}"
+    if not study.is_whole_year:
+        return wind
+    return f"{wind}; class {place.turbine_class} ({place.class_at_high} at the upper end)"
+
+
+def _answer(region: RegionAnswer, study: Study) -> list[str]:
+    worst = region.worst
+    lines = [f"Ten-minute 50-year wind at the hub{study.only_months}:"]
+    if study.estimated.sum() > 1:
+        lines.append(_wind_at(region.typical, "at the typical place", study))
+        lines.append(_wind_at(worst, f"at the worst ({worst.label})", study))
+        risk = f"{chance(region.typical.risk)} at the typical place, {chance(region.highest_risk)}"
+        risk += " where it is highest"
+    else:
+        lines.append(_wind_at(worst, f"at {worst.label}", study))
+        risk = chance(worst.risk)
+    if not study.is_whole_year:
+        lines.append("No turbine class: that needs the whole year's wind, which may be higher.")
+    cut_out = f"{study.config.risk.cut_out:g} m/s"
+    lines.append(f"Risk that the {study.lifetime}-year wind is above cut-out ({cut_out}): {risk}.")
+    return lines
+
+
+def _why_unanswered(study: Study) -> str:
+    if not study.estimated.any():
+        return "no cell has an estimate. `status` in cells.csv says why."
+    if "v50" not in study:
+        return "the release that stored this study did not compute them. Run it again."
+    return (
+        "the record gives no factor from its own wind to ten-minute means. The warnings say why. "
+        "Set `design.factor`, and run again."
+    )
+
+
+def answer_lines(study: Study) -> list[str]:
+    region = region_answer(study)
+    lines = ["This wind is simulated, and of no real place."] if study.simulated else []
+    if region is None:
+        return [*lines, f"No 50-year wind, class or risk at cut-out: {_why_unanswered(study)}"]
+    return lines + _answer(region, study)
+
+
+def path_lines(targets: Sequence[str]) -> list[str]:
+    """The pages among the files and folders that were asked for. With no page, those themselves."""
+    paths = [Path(target).absolute() for target in dict.fromkeys(targets)]
+    pages = [path / "index.html" if path.is_dir() else path for path in paths]
+    pages = [page for page in pages if page.suffix == ".html" and page.exists()]
+    if pages:
+        return [f"The {'report' if p.stem == 'report' else 'page'} is at {p}" for p in pages]
+    return [f"The result is at {path}" for path in paths[:_MOST_PATHS]]
+
+
+def ending(risk_file: str | None, targets: Sequence[str], warnings: Sequence[str]) -> Ending:
+    """`risk_file` is given only if this run made it, or found it up to date."""
+    if risk_file is None:
+        return Ending(list(warnings), path_lines(targets))
+    study = read_study(risk_file)
+    standing = [*json.loads(study.dataset.attrs["warnings"]), *warnings]
+    return Ending(list(dict.fromkeys(standing)), answer_lines(study) + path_lines(targets))

@@ -1,0 +1,49 @@
+"""Why a run failed, from its jobs' logs and from Snakemake's own errors."""
+
+import os
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from windtail.workflow.terminal import job_logs
+
+_MOST_CAUSES = 5
+# What Snakemake says of any failed job.
+_NO_CAUSE = (
+    "Exiting because a job execution failed",
+    "At least one job did not complete successfully",
+)
+_SCRIPT_FAILED = "CalledProcessError"
+
+
+class Failure(NamedTuple):
+    rule: str
+    logs: list[str]  # the job's own, and then any of a cluster's
+    message: str | None  # the executor's, such as Slurm's reason
+
+
+def _heading(failures: list[Failure]) -> str:
+    first = failures[0]
+    logs = [os.path.abspath(path) for path in first.logs if os.path.exists(path)]
+    jobs = "A job" if len(failures) == 1 else f"{len(failures)} jobs"
+    return f"{jobs} of rule {first.rule} failed." + (f" See {', '.join(logs)}" if logs else "")
+
+
+def explanation(failures: Iterable[Failure], errors: list[str]) -> list[str]:
+    """Each cause once, below the jobs that it stopped. `errors` are Snakemake's, in full."""
+    by_cause: dict[tuple[str, str | None], list[Failure]] = {}
+    for failure in failures:
+        by_cause.setdefault((failure.rule, job_logs.cause_in(failure.logs)), []).append(failure)
+
+    errors = [text for text in dict.fromkeys(errors) if not any(s in text for s in _NO_CAUSE)]
+    unexplained = []
+    explained = []
+    for (_, cause), alike in list(by_cause.items())[:_MOST_CAUSES]:
+        if cause:
+            explained += [_heading(alike), f"windtail: ERROR: {cause}"]
+        else:
+            unexplained += [_heading(alike), *filter(None, [alike[0].message])]
+    if by_cause and not unexplained:
+        errors = [text for text in errors if _SCRIPT_FAILED not in text]
+    more = len(by_cause) - _MOST_CAUSES
+    omitted = [f"{more} more failures are in the complete log."] if more > 0 else []
+    return [*omitted, *unexplained, *errors, *explained]

@@ -1,0 +1,188 @@
+"""The log handler that stands in for Snakemake's own on the terminal.
+
+It is no logger plugin, since a profile would have to name that: it would then displace the user's
+own, miss folders that have no such profile, and be imported by every job on a cluster.
+"""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+from windtail.workflow.jobs import LOGS_ARE_READ_VARIABLE
+from windtail.workflow.terminal import job_logs
+from windtail.workflow.terminal.failures import Failure, explanation
+from windtail.workflow.terminal.progress import Job, Progress
+from windtail.workflow.terminal.screen import Screen
+
+if TYPE_CHECKING:
+    from windtail.workflow.terminal.ending import Ending
+
+_SNAKEMAKES_HANDLER = "DefaultStreamHandler"
+_NOTHING_TO_DO = "Nothing to be done"
+_RETRY = "Trying to restart job"
+_PREAMBLE_EVENTS = ("workflow_started", "resources_info")
+_PREAMBLE = ("Assuming unrestricted", "host:", "Using shell", "Conda environments: ignored")
+_NEWS = (_RETRY, "Terminating", "Will exit", "Waiting at most", "Complete log")
+_MOST_WARNINGS = 15  # from the jobs, and as many again of those that stand at the end
+_SHARE_BETWEEN_LINES = 0.1  # within a stage, where no line can be rewritten
+_SECONDS_BETWEEN_LINES = 30
+
+
+def snakemakes_handler(logger: logging.Logger, output: Any) -> logging.StreamHandler | None:
+    """None if the user's `output` settings, or a logger plugin, say what is to be shown."""
+    wishes = ("dryrun", "verbose", "quiet", "printshellcmds", "debug_dag", "show_failed_logs")
+    if any(getattr(output, wish) for wish in wishes):
+        return None
+    streams = (handler for handler in logger.handlers if isinstance(handler, logging.StreamHandler))
+    return next((handler for handler in streams if handler.name == _SNAKEMAKES_HANDLER), None)
+
+
+class Terminal(logging.Handler):
+    """Until jobs are about to run, nearly everything goes on to Snakemake's handler, `usual`.
+
+    `list_jobs` is called then, and gives None if they will not truly run, as under `--touch`.
+    `ending` is called once all that was asked for is there.
+    """
+
+    def __init__(
+        self,
+        usual: logging.StreamHandler,
+        list_jobs: Callable[[], dict[int, Job] | None],
+        ending: Callable[[], "Ending"],
+    ) -> None:
+        super().__init__()
+        self._usual = usual
+        self._list_jobs = list_jobs
+        self._ending = ending
+        self._screen = Screen(usual.stream)
+        self._progress: Progress | None = None
+        self._began = 0.0
+        self._share_at_last_line = 0.0
+        self._time_of_last_line = 0.0
+        self._said: set[str] = set()
+        self._warnings_shown = 0
+        self._warnings_held: set[str] = set()
+        self._failures: dict[int, Failure] = {}
+        self._errors: list[str] = []
+        self._is_complete = False
+        self._has_ended = threading.Event()
+
+    def replace_usual(self, logger: logging.Logger) -> None:
+        logger.removeHandler(self._usual)
+        logger.addHandler(self)
+
+    @property
+    def _now(self) -> float:
+        return time.monotonic() - self._began
+
+    def emit(self, record: logging.LogRecord) -> None:
+        event = str(getattr(record, "event", ""))
+        if self._progress:
+            self._follow(self._progress, event, record)
+        elif event == "run_info" and (jobs := self._list_jobs()):
+            self._begin(jobs)
+        elif event not in _PREAMBLE_EVENTS and not str(record.msg).startswith(_PREAMBLE):
+            if str(record.msg).startswith(_NOTHING_TO_DO):
+                self._is_complete = self._list_jobs() is not None
+            self._usual.handle(record)
+
+    def _begin(self, jobs: dict[int, Job]) -> None:
+        os.environ[LOGS_ARE_READ_VARIABLE] = "1"
+        self._progress = Progress(jobs)
+        self._began = time.monotonic()
+        self._screen.say(f"Running {len(jobs):,} {'job' if len(jobs) == 1 else 'jobs'}.")
+        if self._screen.is_live:
+            threading.Thread(target=self._keep_time, args=[self._progress], daemon=True).start()
+
+    def _keep_time(self, progress: Progress) -> None:
+        assert self.lock
+        while not self._has_ended.wait(1):
+            with self.lock:
+                if not self._has_ended.is_set():
+                    self._screen.status(progress.line(self._now))
+
+    def _follow(self, progress: Progress, event: str, record: logging.LogRecord) -> None:
+        details = vars(record)
+        text = str(record.msg)
+        if event == "job_info" and details["jobid"] in progress.jobs:
+            progress.start(details["jobid"])
+        elif event == "job_finished":
+            self._finish(progress, details["job_id"])
+        elif event == "progress":
+            self._is_complete = details["done"] == details["total"]
+        elif event == "job_error":
+            failure = Failure(details["rule_name"], details["log"], details["rule_msg"])
+            self._failures[details["jobid"]] = failure
+            self._warn(job_logs.warnings_in(failure.logs))
+            self._say_once(f"A job of rule {failure.rule} has stopped.")
+        elif event == "group_error":
+            self._errors += [f"See {path}" for path in details["aux_logs"]]
+        elif record.levelno >= logging.ERROR:
+            self._errors.append(text.strip())
+        elif text.startswith(_RETRY):
+            self._say_once("Trying again.")
+        elif record.levelno >= logging.WARNING or text.startswith(_NEWS):
+            self._say_once(text)
+
+    def _finish(self, progress: Progress, job_id: int) -> None:
+        self._failures.pop(job_id, None)
+        if job_id not in progress.jobs:
+            return
+        progress.finish(job_id, self._now)
+        self._warn(job_logs.warnings_in(progress.jobs[job_id].logs))
+        if progress.stage_is_done or self._is_time_for_a_line(progress):
+            self._screen.say(progress.line(self._now))
+            self._share_at_last_line = progress.share
+            self._time_of_last_line = self._now
+
+    def _is_time_for_a_line(self, progress: Progress) -> bool:
+        has_advanced = progress.share - self._share_at_last_line >= _SHARE_BETWEEN_LINES
+        has_waited = self._now - self._time_of_last_line >= _SECONDS_BETWEEN_LINES
+        return has_advanced and has_waited and not self._screen.is_live
+
+    def _say_once(self, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            self._screen.say(text)
+
+    def _warn(self, warnings: Iterable[str], most: int = _MOST_WARNINGS) -> None:
+        for warning in warnings:
+            line = f"windtail: WARNING: {warning}"
+            if line in self._said:
+                continue
+            if self._warnings_shown < most:
+                self._warnings_shown += 1
+                self._say_once(line)
+            else:
+                self._warnings_held.add(line)
+
+    def _tell_of_held_warnings(self) -> None:
+        if held := self._warnings_held - self._said:
+            self._screen.say(f"{len(held):,} more warnings are in the study's pages and logs.")
+
+    def _end(self) -> None:
+        self._screen.clear_status()
+        if self._progress:
+            os.environ.pop(LOGS_ARE_READ_VARIABLE, None)
+        if not self._is_complete:
+            self._tell_of_held_warnings()
+            lines = explanation(self._failures.values(), self._errors)
+        else:
+            ending = self._ending()
+            self._warn(ending.warnings, most=self._warnings_shown + _MOST_WARNINGS)
+            self._tell_of_held_warnings()
+            lines = ending.lines
+        if lines:
+            self._screen.say("\n".join(["", *lines]))
+
+    def close(self) -> None:
+        """Snakemake closes its handlers after its own last word, so this comes last."""
+        assert self.lock
+        with self.lock:
+            if not self._has_ended.is_set():
+                self._has_ended.set()
+                self._end()
+        super().close()

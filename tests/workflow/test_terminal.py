@@ -1,0 +1,184 @@
+"""What the terminal shows, given the records that Snakemake logs."""
+
+import io
+import logging
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from report_support import grid, write_results
+from snakemake.settings.types import OutputSettings
+from snakemake_interface_logger_plugins.common import LogEvent
+
+from windtail.workflow.terminal.ending import Ending, ending
+from windtail.workflow.terminal.handler import Terminal, snakemakes_handler
+from windtail.workflow.terminal.progress import Job, Progress
+
+STAMP = "2020-01-01 10:00:00,123"
+
+
+class Tty(io.StringIO):
+    def isatty(self):
+        return True
+
+
+class Run:
+    """Stands in for Snakemake, with jobs of one rule."""
+
+    def __init__(self, folder, count=2, standing=(), stream=io.StringIO):
+        self.logs = [folder / f"{number}.log" for number in range(count)]
+        jobs = {n: Job("mcmc", "spatial", 1, (str(log),)) for n, log in enumerate(self.logs)}
+        self.stream = stream()
+        last_words = Ending(list(standing), ["The answer."])
+        usual = logging.StreamHandler(self.stream)
+        self.terminal = Terminal(usual, lambda: jobs, lambda: last_words)
+        self.finished = 0
+        self.log("Job stats:", event=LogEvent.RUN_INFO)
+
+    def log(self, text, level=logging.INFO, **details):
+        self.terminal.handle(logging.makeLogRecord({"msg": text, "levelno": level, **details}))
+
+    def finish(self, job, *entries):
+        self.logs[job].write_text("".join(f"{STAMP} {entry}\n" for entry in entries))
+        self.finished += 1
+        self.log("Select jobs to execute...")
+        self.log("Finished", event=LogEvent.JOB_FINISHED, job_id=job)
+        self.log(None, event=LogEvent.PROGRESS, done=self.finished, total=len(self.logs))
+
+    def fail(self, job, entry=None, message=None):
+        if entry:
+            self.logs[job].write_text(f"{STAMP} {entry}\n")
+            self.log("RuleException:\nCalledProcessError in file", logging.ERROR)
+        details = {"rule_name": "mcmc", "rule_msg": message, "log": [str(self.logs[job])]}
+        self.log("Error in rule", logging.ERROR, event=LogEvent.JOB_ERROR, jobid=job, **details)
+
+    def lines(self):
+        self.terminal.close()
+        self.terminal.close()  # as Python does again at exit
+        return self.stream.getvalue().splitlines()
+
+
+def test_many_jobs_take_few_plain_lines_and_each_warning_stands_once(tmp_path):
+    run = Run(tmp_path, 200, standing=["Short.", "Stored."])
+    for job in range(200):
+        run.finish(job, "INFO Read.", "WARNING Short.", "WARNING a.py:3: RuntimeWarning: log\n  x")
+    first, short, stage, stored, _, last = run.lines()
+    assert (first, last) == ("Running 200 jobs.", "The answer.")
+    assert (short, stored) == ("windtail: WARNING: Short.", "windtail: WARNING: Stored.")
+    assert stage.startswith("[100%] Fitting the spatial model: done")
+
+
+def test_a_flood_of_warnings_is_counted_and_hides_none_that_stand(tmp_path):
+    run = Run(tmp_path, 100, standing=["Site 99."])
+    for job in range(100):
+        run.finish(job, f"WARNING Site {job}.")
+    lines = run.lines()
+    shown = [line for line in lines if "WARNING" in line]
+    assert len(lines) < 30 and shown[-1].endswith("Site 99.")
+    assert any(line.startswith(f"{100 - len(shown)} more warnings") for line in lines)
+
+
+@pytest.mark.parametrize(
+    ("entry", "message", "cause"),
+    [
+        ("ERROR No wind.", None, "windtail: ERROR: No wind."),
+        (
+            "ERROR Rule mcmc failed.\nTraceback (most recent call last):\n  File x\nKeyError: 'u'",
+            None,
+            "windtail: ERROR: KeyError: 'u'",
+        ),
+        (None, "SLURM status is: TIMEOUT", "SLURM status is: TIMEOUT"),
+    ],
+)
+def test_a_failure_shows_its_cause_last_and_once(entry, message, cause, tmp_path):
+    run = Run(tmp_path)
+    run.fail(0, entry, message)
+    run.fail(1, entry, message)
+    run.log("Complete log(s): here")
+    run.log("WorkflowError:\nAt least one job did not complete successfully.", logging.ERROR)
+    lines = run.lines()
+    assert lines[-1] == cause and lines.count(cause) == 1
+    assert lines[-2].startswith("2 jobs of rule mcmc failed.")
+    assert not any(word in "".join(lines) for word in ("Traceback", "CalledProcess", "answer"))
+
+
+def test_an_error_of_snakemakes_own_is_shown(tmp_path):
+    run = Run(tmp_path)
+    run.log("WorkflowError:\nsbatch: invalid partition", logging.ERROR)
+    assert run.lines()[-1] == "sbatch: invalid partition"
+
+
+def test_a_job_that_succeeds_when_tried_again_is_no_failure(tmp_path):
+    run = Run(tmp_path, 1)
+    run.fail(0, "ERROR Killed.")
+    run.finish(0)
+    assert run.lines()[-1] == "The answer."
+
+
+def test_a_terminal_breaks_a_warning_between_words(tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "60")
+    monkeypatch.setenv("TERM", "xterm")
+    run = Run(tmp_path, 1, stream=Tty)
+    run.finish(0, "WARNING " + "gale " * 30)
+    lines = run.lines()
+    assert max(map(len, lines)) <= 60 and "".join(lines).count("gale") == 30
+
+
+def test_the_time_left_follows_the_work_and_not_the_count_of_jobs():
+    progress = Progress({0: Job("a", "records", 1000, ()), 1: Job("b", "spatial", 3000, ())})
+    assert "left" not in progress.line(5)
+    progress.finish(0, 600)
+    progress.start(1)
+    assert progress.line(1200) == (
+        "[ 25%] Fitting the spatial model: 0 of 1 jobs (20 min, about 20 min left)"
+    )
+    assert "slower than expected" in progress.line(2500)
+
+
+@pytest.mark.parametrize("wish", ["dryrun", "verbose", "quiet", "printshellcmds", None])
+def test_a_users_wish_keeps_snakemakes_own_output(wish):
+    usual = logging.StreamHandler()
+    usual.name = "DefaultStreamHandler"
+    output = OutputSettings(**({wish: True} if wish else {}))
+    assert (snakemakes_handler(SimpleNamespace(handlers=[usual]), output) is None) == bool(wish)
+
+
+def answer(folder, **results):
+    """The made-up V50 is `factor` times 20.9 m/s in the west, 25.9 in the middle, 30.9 east."""
+    write_results(folder, grid([4, 5, 6], [50, 51, 52]), **results)
+    (folder / "report.html").touch()
+    targets = [str(folder / name) for name in ("risk.nc", "report.html")]
+    return "\n".join(ending(str(folder / "risk.nc"), targets, []).lines)
+
+
+def test_the_answer_of_a_whole_year_has_classes(tmp_path):
+    text = answer(tmp_path, factor=1.0, months="whole year", simulated=0)
+    assert "25.9 m/s at the typical place; 90% interval 20.7 to 32.4; class III" in text
+    assert "30.9 m/s at the worst" in text and "class III (II at the upper end)" in text
+    assert "under 1% at the typical place, over 99% where" in text and "simulated" not in text
+    assert text.endswith(f"The report is at {tmp_path}/report.html")
+
+
+def test_the_answer_of_a_season_names_its_months_and_no_class(tmp_path):
+    text = answer(tmp_path, factor=1.0, months="June to August")
+    assert "(June to August only)" in text and "class I" not in text and "simulated" in text
+
+
+def test_an_empty_answer_says_why(tmp_path):
+    text = answer(tmp_path, factor=np.nan)
+    assert "`design.factor`" in text and "m/s" not in text
+
+
+def test_another_target_names_its_own_page_or_else_its_files(tmp_path):
+    (tmp_path / "index.html").touch()
+    assert ending(None, [str(tmp_path)], []).lines == [f"The page is at {tmp_path}/index.html"]
+    assert ending(None, ["/a.csv"], []).lines == ["The result is at /a.csv"]
+
+
+def test_a_named_turbine_leaves_the_root_logger_bare():
+    """With a handler there, every line that Snakemake logs is printed once more."""
+    load = "from windtail.risk.turbines import load; load('S152/6330', None)"
+    check = "import logging; assert not logging.root.handlers"
+    subprocess.run([sys.executable, "-c", f"{load}; {check}"], check=True)
