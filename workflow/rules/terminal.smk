@@ -11,7 +11,7 @@ def jobs_to_run():
         workflow.dag.jobid(job): Job(
             rule_name=job.rule.name,
             rule_file=Path(str(job.rule.snakefile)).stem,
-            seconds=demands.seconds(job.rule.name.removeprefix("fold_"), job.wildcards),
+            seconds=demands.likely_seconds(job.rule.name.removeprefix("fold_"), job.wildcards),
             logs=tuple(job.log),
         )
         for job in workflow.dag.needrun_jobs()

@@ -11,6 +11,7 @@ _MEMORY_MARGIN = 1.5
 _TIME_MARGIN = 4  # for slower processors and file systems
 _MEMORY_STEP = 50  # MB
 _LEAST_MINUTES = 4  # also covers compiling the kernels, in a machine's first study
+_LEAST_SHARE_OF_A_LIMIT = 0.03  # a cost that grows with nothing is a limit, far above a small job
 _PAPER_CELLS = 84_000
 _PAPER_STEPS = 13_248
 _CLUSTERS_PER_NEIGHBOURHOOD = 9  # a large one
@@ -113,10 +114,15 @@ class Demands:
             "draws": cells * max(steps, 1) * mcmc.keep_draws / 1000,
         }[cost.grows_with]
 
-    def seconds(self, rule: str, wildcards: Any) -> float:
-        """What a job's work should take; 0 for a rule with no measured cost."""
-        cost = COSTS.get(rule)
-        return cost.seconds * self._work(cost, wildcards) if cost else 0
+    def likely_seconds(self, rule: str, wildcards: Any) -> float:
+        """Of a job's work, to tell the time left by; 0 for a rule with no measured cost."""
+        if rule not in COSTS:
+            return 0
+        cost = COSTS[rule]
+        if cost.grows_with != "nothing":
+            return cost.seconds * self._work(cost, wildcards)
+        values = self._work(cost._replace(grows_with="values"), wildcards)
+        return cost.seconds * min(max(values, _LEAST_SHARE_OF_A_LIMIT), 1)
 
     def memory(self, rule: str) -> Callable[[Any, int], int]:
         def megabytes(wildcards: Any, attempt: int) -> int:
@@ -130,7 +136,7 @@ class Demands:
 
     def minutes(self, rule: str) -> Callable[[Any, int], int]:
         def minutes(wildcards: Any, attempt: int) -> int:
-            seconds = self.seconds(rule, wildcards)
+            seconds = COSTS[rule].seconds * self._work(COSTS[rule], wildcards)
             return (_LEAST_MINUTES + math.ceil(_TIME_MARGIN * seconds / 60)) * 2 ** (attempt - 1)
 
         return minutes

@@ -11,7 +11,7 @@ _STAGES = {
     "spatial": "Fitting the spatial model",
     "ten_minute": "Finding the ten-minute wind",
     "risk": "Computing the risk",
-    "report": "Drawing the report",
+    "report": "Writing the results",
     "folds": "Refitting on parts of the record",
     "validate": "Validating",
     "sensitivity": "Trying other settings",
@@ -19,6 +19,7 @@ _STAGES = {
     "climate": "Projecting the climate",
     "design": "Making the design table",
 }
+_WRITING_RULES = ("tables", "maps")  # which stand in another file than the report's
 _LEAST_SECONDS = 0.7  # of a job, however small the study
 _LEAST_SECONDS_BY_RULE = {"figures": 8, "report": 3}
 _SHARE_TO_JUDGE_BY = 0.05  # before so much is done, the pace says little
@@ -36,7 +37,8 @@ class Job(NamedTuple):
 
     @property
     def stage(self) -> str:
-        return _STAGES.get(self.rule_file, f"Running {self.rule_file}")
+        rule_file = "report" if self.rule_name in _WRITING_RULES else self.rule_file
+        return _STAGES.get(rule_file, f"Running {rule_file}")
 
 
 def _weight(jobs: Iterable[Job]) -> float:
