@@ -68,7 +68,8 @@ def path_lines(targets: Sequence[str]) -> list[str]:
     pages = [page for page in pages if page.suffix == ".html" and page.exists()]
     if pages:
         return [f"The {'report' if p.stem == 'report' else 'page'} is at {p}" for p in pages]
-    return [f"The result is at {path}" for path in paths[:_MOST_PATHS]]
+    for_users = [path for path in paths if path.parent.name != "work"] or paths
+    return [f"The result is at {path}" for path in for_users[:_MOST_PATHS]]
 
 
 def ending(risk_file: str | None, targets: Sequence[str], warnings: Sequence[str]) -> Ending:
