@@ -38,6 +38,9 @@ class Truth:
         return symmetric + self.travelling_share * (travelling - symmetric)
 
 
+IRISH = Truth(nugget=0.0697, c=0.00134, a=0.958, alpha=0.805)  # their separable fit
+
+
 def scattered(count: int, seed: int = 0) -> np.ndarray:
     """Points on a plane of about Ireland's size, in km."""
     return np.random.default_rng(seed).uniform([-150, -200], [150, 200], (count, 2))
@@ -58,9 +61,9 @@ def field(truth: Truth, points: np.ndarray, days: int, seed: int) -> np.ndarray:
 
 
 def separable_ar1(points: np.ndarray, days: int, seed: int) -> np.ndarray:
-    """(days, places), with a correlation of one half from one day to the next."""
-    persistence = 0.5
+    """(days, places), correlated like the Irish stations in space and from day to day."""
+    persistence = 1 / (1 + IRISH.a)
     spin_up = 50
-    root = np.linalg.cholesky(Truth().matrices(points, np.zeros(1))[0])
+    root = np.linalg.cholesky(IRISH.matrices(points, np.zeros(1))[0])
     shocks = np.random.default_rng(seed).normal(size=(spin_up + days, len(points))) @ root.T
     return signal.lfilter([np.sqrt(1 - persistence**2)], [1, -persistence], shocks, 0)[spin_up:]
