@@ -1,5 +1,6 @@
 """What every job does around its work: log, cap threads, write whole files."""
 
+import ctypes
 import gc
 import glob
 import logging
@@ -20,6 +21,11 @@ from windtail.workflow import handover
 
 LOGS_ARE_READ_VARIABLE = "WINDTAIL_LOGS_ARE_READ"  # by the main process, which shows what matters
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
+# Options of glibc's `mallopt`, by their numbers.
+_M_TRIM_THRESHOLD = -1
+_M_MMAP_THRESHOLD = -3
+_M_ARENA_MAX = -8
+_MEGABYTE = 2**20
 
 
 def _remove(path: Path) -> None:
@@ -34,6 +40,11 @@ def _partial(final: Path) -> Path:
     for stale in final.parent.glob(f".partial-*-{glob.escape(final.name)}"):
         _remove(stale)
     return final.with_name(f".partial-{os.getpid()}-{final.name}")
+
+
+def _processor_seconds() -> float:
+    used = os.times()
+    return used.user + used.system + used.children_user + used.children_system
 
 
 def _peak_memory() -> str:
@@ -63,6 +74,15 @@ def prepare_for_imports() -> None:
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 
+def _reuse_freed_memory() -> None:
+    """Otherwise each tile's arrays get fresh pages, which is a third of a pass over the season."""
+    if platform.libc_ver()[0] == "glibc":
+        set_option = ctypes.CDLL(None).mallopt
+        set_option(_M_MMAP_THRESHOLD, 32 * _MEGABYTE)  # the most that it allows
+        set_option(_M_TRIM_THRESHOLD, 256 * _MEGABYTE)
+        set_option(_M_ARENA_MAX, 1)  # a thread's own arena would ignore that threshold
+
+
 def _hand_over(rule: Any) -> None:
     """Return only if no fork of a warm process does this job's work."""
     try:
@@ -87,6 +107,7 @@ def job(rule: Any) -> Iterator[dict[str, Path]]:
     """
     _hand_over(rule)
     prepare_for_imports()
+    _reuse_freed_memory()
     _start_log(rule.log[0])
     if "SLURM_JOB_ID" in os.environ:
         log.info("In Slurm job %s, on %s.", os.environ["SLURM_JOB_ID"], platform.node())
@@ -110,7 +131,7 @@ def job(rule: Any) -> Iterator[dict[str, Path]]:
     log.info(
         "Finished in %.2f s. Processor time: %.2f s.%s",
         seconds,
-        time.process_time(),
+        _processor_seconds(),
         _peak_memory(),
     )
     gc.freeze()
