@@ -33,6 +33,18 @@ def test_clusters_are_connected_and_alike_at_any_scale(spacing, west):
     assert 120 < sizes.min() <= sizes.max() < 300
 
 
+def test_a_large_region_is_clustered_in_pieces_as_evenly(monkeypatch):
+    land = np.ones((40, 60), bool)
+    whole, _ = cluster(land, 13)
+    monkeypatch.setattr(clustering, "_MOST_CELLS_TIMES_CLUSTERS", 1000)
+    monkeypatch.setattr(clustering, "_MOST_CLUSTERS_IN_A_PIECE", 4)
+    image, _ = cluster(land, 13)
+    assert not np.array_equal(image, whole)
+    assert [count_pieces(image == j) for j in range(13)] == [1] * 13
+    sizes = np.bincount(image.ravel())
+    assert 120 < sizes.min() <= sizes.max() < 300
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_islands_are_kept_and_neighbourhoods_follow_borders(seed):
     land = np.random.default_rng(seed).random((30, 30)) < 0.62

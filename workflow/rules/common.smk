@@ -53,8 +53,10 @@ def main(path):
     return expand(path, **plan.main)[0]
 
 
-def draws_of(k, quantile):
-    return expand(rules.mcmc.output.draws, k=k, quantile=quantile, cluster=range(int(k)))
+def draws_of(k, quantile, clusters=None):
+    """Those of all the clusters, unless some are named."""
+    numbers = range(int(k)) if clusters is None else clusters
+    return expand(rules.mcmc.output.draws, k=k, quantile=quantile, cluster=numbers)
 
 
 def scenario_draws(wildcards):

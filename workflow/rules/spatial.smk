@@ -72,7 +72,7 @@ rule adjust:
         fits=rules.gmle.output.fits,
         clusters=rules.cluster.output.clusters,
         posterior=rules.stitch.output.posterior,
-        draws=lambda w: [scenario_draws(w)[j] for j in adjusted_clusters(w.k, w.part)],
+        draws=lambda w: draws_of(w.k, w.quantile, adjusted_clusters(w.k, w.part)),
     output:
         corrections=f"{WORK}/{SCENARIO}/adjust/{{part}}.nc",
     log:

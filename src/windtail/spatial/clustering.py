@@ -19,6 +19,10 @@ from windtail.spatial.clusters import Clusters
 from windtail.spatial.model import rescale_covariates
 
 _CLUSTER_AREA = 0.85  # in square units, as in the paper, so that its weights keep their meaning
+# The time of k-means grows as cells times clusters. Above this, six times the paper's, the region
+# is clustered in pieces.
+_MOST_CELLS_TIMES_CLUSTERS = 1e8
+_MOST_CLUSTERS_IN_A_PIECE = 125
 
 
 def _features(
@@ -84,19 +88,37 @@ def _absorb_fragments(label: np.ndarray, edges: sparse.coo_array) -> np.ndarray:
     return cluster_of_piece[piece]
 
 
+def _k_means(features: np.ndarray, k: int) -> np.ndarray:
+    from sklearn.cluster import KMeans  # slow to import, and one cluster needs none
+
+    with threadpool_limits(1):  # the order of sums, and so the result, depends on the threads
+        return KMeans(k, n_init=1, random_state=0).fit_predict(features)
+
+
+def _k_means_in_pieces(features: np.ndarray, k: int) -> np.ndarray:
+    """Halve the cells along their widest feature until each piece has few clusters."""
+    if k <= _MOST_CLUSTERS_IN_A_PIECE:
+        return _k_means(features, k)
+    order = np.argsort(features[:, features.var(axis=0).argmax()], kind="stable")
+    lower_k = k // 2
+    lower, upper = np.split(order, [len(order) * lower_k // k])
+    label = np.empty(len(order), np.int32)
+    label[lower] = _k_means_in_pieces(features[lower], lower_k)
+    label[upper] = lower_k + _k_means_in_pieces(features[upper], k - lower_k)
+    return label
+
+
 def assign(
     cells: Columns, shape: np.ndarray, adjacency: sparse.csr_array, k: int, weights: Sequence[float]
 ) -> np.ndarray:
     """Each cell's cluster, from 0 to k − 1."""
     if k == 1:
         return np.zeros(len(shape), int)
-    from sklearn.cluster import KMeans  # slow to import, and one cluster needs none
-
     edges = adjacency.tocoo()
     points = geography.plane(cells["lon"], cells["lat"])
     features = _features(points, shape, edges, k, weights)
-    with threadpool_limits(1):  # the order of sums, and so the result, depends on the threads
-        label = KMeans(k, n_init=1, random_state=0).fit_predict(features)
+    is_large = len(features) * k > _MOST_CELLS_TIMES_CLUSTERS
+    label = _k_means_in_pieces(features, k) if is_large else _k_means(features, k)
     if len(np.unique(label)) < k:
         raise WindtailError(f"The cells form fewer than {k} distinct groups. Lower `clusters.k`.")
     return _absorb_fragments(label, edges)
