@@ -76,9 +76,24 @@ def find(
     )
 
 
+@kernel
+def _count_runs(
+    speed: np.ndarray, seconds: np.ndarray, level: np.ndarray, separation: float
+) -> np.ndarray:
+    """The counts that `decluster` gives, from (steps, cells), which spares the transpose."""
+    steps, cells = speed.shape
+    count = np.zeros(cells, np.int64)
+    last_above = np.full(cells, -np.inf)
+    for step in range(steps):
+        for cell in range(cells):
+            if speed[step, cell] > level[cell]:
+                count[cell] += seconds[step] - last_above[cell] > separation
+                last_above[cell] = seconds[step]
+    return count
+
+
 def count_storms(
     speed: np.ndarray, seconds: np.ndarray, level: np.ndarray, separation_hours: float
 ) -> np.ndarray:
     """The storms above each cell's `level`, in (steps, cells) speeds."""
-    count, _ = decluster(by_cell(speed), seconds, level, _HOUR * separation_hours)
-    return count
+    return _count_runs(speed, seconds, level, _HOUR * separation_hours)

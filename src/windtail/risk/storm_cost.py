@@ -10,7 +10,8 @@ _JUST_BELOW = 1 - 1e-4  # so that days which tie with the level pass it
 def strong_day_level(speed: np.ndarray, seconds: np.ndarray) -> np.ndarray:
     """The speed that each cell passes on its few strongest days, for (steps, cells) speeds."""
     _, day_starts = np.unique(seconds // _DAY, return_index=True)
-    daily_maxima = np.fmax.reduceat(speed, day_starts, axis=0)
+    days = np.split(speed, day_starts[1:])
+    daily_maxima = np.array([np.fmax.reduce(day, axis=0) for day in days])  # `reduceat` is slower
     descending = -np.sort(-daily_maxima, axis=0)  # NaN still comes last
     return _JUST_BELOW * np.fmin.reduce(descending[:_STRONGEST_DAYS], axis=0).astype(float)
 
