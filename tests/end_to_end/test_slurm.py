@@ -78,7 +78,7 @@ def test_the_results_equal_the_local_runs(folder, tmp_path):
 
 def test_slurm_is_asked_for_each_rules_cpus_memory_and_time(folder):
     jobs, demands = slurm_jobs(folder), Demands(Plan(SETTINGS))
-    for rule, number, cpus in (("season", 2, 1), ("peaks", 1, 2), ("figures", 1, 1)):
+    for rule, number, cpus in (("season", 2, 1), ("peaks", 1, 2), ("figures", 1, 2)):
         wanted = cpus, demands.memory(rule)({}, 1), demands.minutes(rule)({}, 1)
         assert [asked(job) for job in of_rule(jobs, rule)] == [pytest.approx(wanted, 0.01)] * number
         assert 500 < wanted[1] < 2000 and 5 <= wanted[2] <= 15  # megabytes and minutes, not seconds

@@ -21,6 +21,7 @@ rule figures:
         f"{TIMINGS}/figures.tsv"
     conda:
         ENVIRONMENT
+    threads: 2
     resources:
         **demands.of("figures"),
     params:
@@ -50,6 +51,7 @@ rule report:
         f"{TIMINGS}/report.tsv"
     conda:
         ENVIRONMENT
+    threads: 2
     resources:
         **demands.of("report"),
     params:

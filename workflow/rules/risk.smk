@@ -42,6 +42,7 @@ rule risk:
         f"{TIMINGS}/{SCENARIO}/risk.tsv"
     conda:
         ENVIRONMENT
+    threads: 2
     resources:
         **demands.of("risk"),
     params:

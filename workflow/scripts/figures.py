@@ -15,4 +15,4 @@ with job(snakemake) as outputs:
     chosen_draws = each_stored(inputs.draws[cluster] for cluster in choose_clusters(study))
     checks = check_cells(study, RegionPeaks.open(inputs.peaks), chosen_draws)
     evidence = Evidence.read(inputs.catalogue, inputs.hub, inputs.spectral, inputs.calibration)
-    write_figures(study, checks, outputs["figures"], evidence)
+    write_figures(study, checks, outputs["figures"], evidence, snakemake.threads)

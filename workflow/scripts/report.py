@@ -31,4 +31,5 @@ with job(snakemake) as outputs:
         evidence=evidence,
         sites=site_answers(study, params.sites, params.reading),
         pages=[read_section(Path(folder)) for folder in inputs.pages],
+        threads=snakemake.threads,
     )

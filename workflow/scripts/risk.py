@@ -18,5 +18,14 @@ with job(snakemake) as outputs:
     operation = Operation.read(inputs.operation)
     iec_factor = params.iec_factor if params.season.is_whole_year else None
     calibration = Calibration.read(inputs.calibration)
-    risk = assess(blocks, threshold, operation, params.risk, iec_factor, calibration, params.seed)
+    risk = assess(
+        blocks,
+        threshold,
+        operation,
+        params.risk,
+        iec_factor,
+        calibration,
+        params.seed,
+        snakemake.threads,
+    )
     risk.write(outputs["risk"])

@@ -3,6 +3,7 @@
 import base64
 import io
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,15 @@ import jinja2
 from markupsafe import Markup, escape
 from PIL import Image
 
+from windtail.common.parallel import map_stream
 from windtail.version import __version__
 
 SIMULATED = "This record is simulated: the results say nothing about the wind at any real place."
 
 
-def render(template: str, folders: dict[str, Path], path: Path, **context: Any) -> None:
+def render(
+    template: str, folders: dict[str, Path], path: Path, threads: int = 1, **context: Any
+) -> None:
     """Write a page. In the template, `image("folder/name")` is the data URI of that PNG."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("windtail.report"),
@@ -25,9 +29,17 @@ def render(template: str, folders: dict[str, Path], path: Path, **context: Any) 
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals.update(image=lambda name: _data_uri(folders, name), version=__version__)
+    data_uris: dict[str, str] = {}
+    environment.globals.update(
+        image=lambda name: data_uris.setdefault(name, ""), version=__version__
+    )
     environment.filters.update(number=_number, percent=_percent, chance=chance, keys=_keys)
-    page = environment.get_template(template).render(context)
+    layout = environment.get_template(template)
+    layout.render(context)  # only to list the figures, so that threads can pack them
+    names = list(data_uris)
+    packed = map_stream(partial(_data_uri, folders), names, threads)
+    data_uris.update(zip(names, packed, strict=True))
+    page = layout.render(context)
     path.write_text(page, encoding="utf-8", newline="\n")
 
 

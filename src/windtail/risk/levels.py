@@ -1,10 +1,12 @@
 """Return levels and risk, from the posterior's draws."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from windtail.common.arrays import Columns, fill_in
+from windtail.common.parallel import map_stream
 from windtail.extremes.point_process import return_level, storm_rate
 from windtail.risk import ten_minute
 from windtail.risk.limits import (
@@ -23,6 +25,14 @@ from windtail.spatial.draws import Parameters
 from windtail.ten_minute.stored import Calibration
 
 _SURE_RATE = 1e6  # storms a season, above which exceedance is certain
+
+
+class _BlockSummary(NamedTuple):
+    cells: np.ndarray  # their numbers in the region
+    levels: Columns  # with the risks, plain and adjusted
+    ten_minute: Columns
+    mean_rate: np.ndarray  # of storms above cut-out
+    curves: np.ndarray
 
 
 def _rate_above(draws: Parameters, speed: float) -> np.ndarray:
@@ -77,6 +87,7 @@ def assess(
     iec_factor: float | None,
     calibration: Calibration,
     seed: int,
+    threads: int = 1,
 ) -> Risk:
     """Each cell's levels, risk and standing as a best site: plain, adjusted and ten-minute.
 
@@ -88,16 +99,27 @@ def assess(
     conversion = ten_minute.Conversion(calibration.factor, calibration.error, seed)
     curves = np.full((len(CURVE_PERIODS), len(QUANTILES), size), np.nan, np.float32)
     mean_rate = np.full(size, np.nan)
-    for cells, plain, adjusted in blocks:
-        mean_rate[cells] = _rate_above(adjusted, settings.cut_out).mean(axis=1)
-        fill_in(columns, size, cells, summarise(plain, settings))
+
+    def summarise_block(block: PairedDraws) -> _BlockSummary:
+        cells, plain, adjusted = block
+        levels = summarise(plain, settings)
         for name, values in summarise(adjusted, settings, moments=False).items():
-            fill_in(columns, size, cells, {f"{name}_adjusted": values})
+            levels[f"{name}_adjusted"] = values
         if iec_factor is not None:
-            fill_in(columns, size, cells, class_probabilities(adjusted, iec_factor))
-        converted = ten_minute.summarise(adjusted, cells, conversion, settings)
-        fill_in(ten_minute_columns, size, cells, converted)
-        curves[:, :, cells] = _curves(adjusted)
+            levels |= class_probabilities(adjusted, iec_factor)
+        return _BlockSummary(
+            cells=cells,
+            levels=levels,
+            ten_minute=ten_minute.summarise(adjusted, cells, conversion, settings),
+            mean_rate=_rate_above(adjusted, settings.cut_out).mean(axis=1),
+            curves=_curves(adjusted),
+        )
+
+    for summary in map_stream(summarise_block, blocks, threads):
+        fill_in(columns, size, summary.cells, summary.levels)
+        fill_in(ten_minute_columns, size, summary.cells, summary.ten_minute)
+        mean_rate[summary.cells] = summary.mean_rate
+        curves[:, :, summary.cells] = summary.curves
 
     # The fitted tail says nothing about speeds below the threshold, so those storms are counted.
     below_threshold = settings.cut_out < threshold

@@ -1,8 +1,12 @@
 """Write every figure of a study."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
+from windtail.common.parallel import run_in_processes
 from windtail.report import style
 from windtail.report.diagnostics.cells import CellCheck
 from windtail.report.diagnostics.charts import draw_qq, draw_traces
@@ -19,24 +23,38 @@ def footer_of(study: Study) -> str:
     return style.footer(study.config.name, study.simulated, study.only_months)
 
 
+def _drawings(
+    study: Study, checks: Sequence[CellCheck], evidence: Evidence | None
+) -> dict[str, Callable[[], Figure]]:
+    """How to draw each figure, by its name."""
+    geometry = locate(study)
+    drawings: dict[str, Callable[[], Figure]] = {
+        name: partial(draw_maps, geometry, rows) for name, rows in atlas(study, geometry).items()
+    }
+    drawings["traces"] = partial(draw_traces, checks, study.config.mcmc.tuning_iterations)
+    drawings["qq"] = partial(draw_qq, checks)
+    if evidence and has_spectrum(study, evidence):
+        label = study.label(evidence.spectral.typical_cell)
+        drawings["spectrum"] = partial(draw_spectrum, evidence.spectral, label)
+    if evidence and (masts := masts_with_storms(evidence.calibration.masts)):
+        drawings["masts"] = partial(draw_masts, masts)
+    return drawings
+
+
 def write_figures(
-    study: Study, checks: Sequence[CellCheck], directory: Path, evidence: Evidence | None = None
+    study: Study,
+    checks: Sequence[CellCheck],
+    directory: Path,
+    evidence: Evidence | None = None,
+    cores: int = 1,
 ) -> None:
     """Write the PNGs into `directory`."""
-    geometry = locate(study)
     footer = footer_of(study)
     directory.mkdir(parents=True, exist_ok=True)
+
+    def write(name: str) -> None:
+        save(drawings[name](), directory / f"{name}.png", footer)
+
     with figure_style():
-        for name, rows in atlas(study, geometry).items():
-            save(draw_maps(geometry, rows), directory / f"{name}.png", footer)
-        save(
-            draw_traces(checks, study.config.mcmc.tuning_iterations),
-            directory / "traces.png",
-            footer,
-        )
-        save(draw_qq(checks), directory / "qq.png", footer)
-        if evidence and has_spectrum(study, evidence):
-            label = study.label(evidence.spectral.typical_cell)
-            save(draw_spectrum(evidence.spectral, label), directory / "spectrum.png", footer)
-        if evidence and (masts := masts_with_storms(evidence.calibration.masts)):
-            save(draw_masts(masts), directory / "masts.png", footer)
+        drawings = _drawings(study, checks, evidence)
+        run_in_processes([partial(write, name) for name in drawings], cores)

@@ -73,6 +73,7 @@ def write_report(
     evidence: Evidence | None = None,
     sites: Sequence[SiteAnswer] = (),
     pages: Sequence[Section] = (),
+    threads: int = 1,
 ) -> None:
     """`figures` is the directory that `write_figures` filled.
 
@@ -87,6 +88,7 @@ def write_report(
         "report.html",
         {"": figures, **folders},
         path,
+        threads,
         **contents,
         sections=_headings(optional_sections, pages),
         pages=pages,
