@@ -19,12 +19,13 @@ EASTWARD = fields.Truth(beta=0.7, travelling_share=0.3, v_east=300)
 
 @dataclass
 class Stations:
-    """Stations S0, S1… at the equator, with daily speeds from 1970 on."""
+    """Stations S0, S1… at the equator, with speeds from 1970 on."""
 
     points: np.ndarray
     speed: np.ndarray
-    days: np.ndarray
+    days: np.ndarray  # or steps of another length
     months: tuple = fields.ALL_YEAR
+    step: int = DAY
     places: dict = field(init=False)
 
     def __post_init__(self):
@@ -39,7 +40,7 @@ class Stations:
         return cls(points, speed, np.arange(days))
 
     def _arguments(self):
-        timeline = Timeline(self.days * DAY, "standard", DAY)
+        timeline = Timeline(self.days * self.step, "standard", self.step)
         in_season = self.speed[timeline.seasons(self.months).steps]
         record = replace(SeasonRecord.holding(timeline, in_season), months=self.months)
         return self.places, record, HubHeight(0, np.ones(len(self.points)), "")

@@ -111,6 +111,13 @@ def test_two_copies_of_a_station_are_borne(method):
     assert error.std() < 0.5 * once.speed[:, 0].std()
 
 
+def test_a_station_that_never_measures_at_night_is_named():
+    stations = replace(Stations.simulated(days=1600), step=6 * 3600)
+    stations.speed[::4, 2] = np.nan
+    stations.speed[::5, 3] = np.nan
+    assert "hardly ever measured at S2. " in stations.fill().warnings[-1]
+
+
 def test_a_grid_is_scored_and_not_filled(tmp_path):
     grid = Stations.simulated(count=40, days=400)
     del grid.places["station"]

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windtail.dependence.common.clock import Clock
+from windtail.dependence.common.clock import DAY, HOUR, Clock
 from windtail.dependence.common.wind import PlaceSeries
 from windtail.errors import WindtailError
 
 MOST_FILLED = 5_000_000
+_FEWEST_SEEN = 5
 
 
 class Gaps(NamedTuple):
@@ -65,6 +66,15 @@ def find_gaps(series: PlaceSeries, season: Clock, max_gap_days: float) -> list[G
     return [
         _gaps_of(np.isfinite(values), position, len(season), longest) for values in series.values.T
     ]
+
+
+def at_unseen_times(clock: Clock, is_present: np.ndarray, rows: np.ndarray) -> bool:
+    """Whether any of `rows` lies at an hour of the day, or in a month, that has hardly a value."""
+    for part_of_cycle in (clock.seconds % DAY // HOUR, clock.month_number % 12):
+        values_seen = np.bincount(part_of_cycle, is_present)
+        if (values_seen[part_of_cycle[rows]] < _FEWEST_SEEN).any():
+            return True
+    return False
 
 
 def refuse_too_many(gaps: list[Gaps]) -> None:

@@ -12,6 +12,7 @@ from windtail.dependence.common.usable import listing, place_name, usable_places
 from windtail.dependence.common.wind import PlaceSeries, place_ids, read_speeds
 from windtail.dependence.fill.gaps import (
     Gaps,
+    at_unseen_times,
     find_gaps,
     refuse_too_many,
     unbroken,
@@ -141,6 +142,22 @@ def _trial_warnings(trial: Trial, method: str, names: list[str]) -> list[str]:
     return warnings
 
 
+def _unseen_warnings(reported: list[Place], speeds: PlaceSeries, places: Columns) -> list[str]:
+    names = [
+        place_name(places, place.cell)
+        for place in reported
+        if len(place.rows)
+        and at_unseen_times(speeds.clock, np.isfinite(speeds.values[:, place.column]), place.rows)
+    ]
+    if not names:
+        return []
+    return [
+        "Values are filled at hours of the day, or in months, that were hardly ever measured at "
+        f"{listing(names)}. The usual wind at those times is a guess, which neither the intervals "
+        "nor the scores allow for."
+    ]
+
+
 def fill_gaps(
     places: Columns,
     record: SeasonRecord,
@@ -183,5 +200,10 @@ def fill_gaps(
         reported = [_filled(place, network, method, model, settings) for place in reported]
 
     names = [place_name(places, cell) for cell in series.cells[roles.scored]]
-    warnings = [*plane.warnings, *usable.warnings, *_trial_warnings(trial, method, names)]
+    warnings = [
+        *plane.warnings,
+        *usable.warnings,
+        *_trial_warnings(trial, method, names),
+        *_unseen_warnings(reported, series, places),
+    ]
     return Filling(places, series, reported, trial, method, warnings)
