@@ -162,3 +162,75 @@ def test_a_change_of_resolution_is_dated():
     (remark,) = examined(speed, 6).remarks
     assert remark.trouble == Trouble.RESOLUTION
     assert "1970-01-01 to 1972-12-31" in remark.detail
+
+
+@pytest.mark.parametrize("held", [99 * KNOT, 99 / 3.6])
+def test_a_storm_may_hold_a_code_on_its_way_to_a_higher_peak(held):
+    speed = simulated(np.random.default_rng(1), scale=5).round(1)
+    speed[500:509] = held * np.array([0.4, 0.6, 0.8, 1, 1, 1, 1.4, 0.7, 0.3])
+    assert examined(speed).remarks == []
+
+
+@pytest.mark.parametrize(("peak", "storms"), [(99 * KNOT, 2), (27.5, 3), (35, 3), (65, 4)])
+def test_a_few_equal_storms_in_daily_values_are_kept_and_named(peak, storms):
+    speed = simulated(np.random.default_rng(1), 24, scale=5).round(1)
+    speed[1000 * np.arange(1, storms + 1)] = peak
+    examination = examined(speed, 24)
+    assert examination.removed == {}
+    assert troubles(examination) == {Trouble.DOUBTFUL_CODE}
+
+
+@pytest.mark.parametrize("values", [[77.7, 88.8], [-9], [-0.1], [-1 / 3.6]])
+def test_scattered_codes_that_no_list_has(values):
+    speed = simulated(np.random.default_rng(1)).round(1)
+    speed[::200] = np.resize(values, 60)
+    assert len(examined(speed).removed[Trouble.CODE]) == 60
+
+
+def test_a_code_among_the_gales_leaves_no_false_peak_behind():
+    speed = simulated(np.random.default_rng(1)).round(1)
+    speed[[999, 3999]] = 5
+    speed[np.r_[1000:1100, 4000:4050]] = speed.max() + 1
+    assert examined(speed).trace.speed.max() < speed.max()
+
+
+@pytest.mark.parametrize("scale_name", ["whole", "Beaufort"])
+def test_steady_trade_winds_on_a_coarse_scale_are_not_stuck(scale_name):
+    speed = 7 + 0.2 * simulated(np.random.default_rng(0), hours=0.2)
+    assert examined(SCALES[scale_name](speed)).removed == {}
+
+
+def test_a_sheltered_valley_keeps_its_calms_but_not_a_dead_season():
+    speed = simulated(np.random.default_rng(0), hours=0.4, scale=2.5)
+    speed = np.clip(speed - 1.8, 0, None).round(1)
+    assert examined(speed).removed == {}
+    speed[3000:5000] = 0
+    assert set(range(3000, 5000)) <= set(examined(speed).removed[Trouble.STUCK] // HOUR)
+
+
+def test_ten_calm_days_where_calms_are_common_are_kept_and_named():
+    speed = simulated(np.random.default_rng(0), scale=2.5).round(1)
+    speed[speed < 1] = 0
+    speed[500:740] = 0
+    examination = examined(speed)
+    assert examination.removed == {}
+    assert troubles(examination) == {Trouble.LONG_CALM}
+
+
+def test_a_dead_cup_with_a_large_offset_is_named():
+    rng = np.random.default_rng(0)
+    speed = simulated(rng).round(1)
+    speed[3000:5000] = rng.choice([0.7, 0.8], 2000)
+    assert troubles(examined(speed)) == {Trouble.LONG_CALM}
+
+
+def test_zero_for_short_outages_is_named():
+    speed = simulated(np.random.default_rng(0)).round(1)
+    speed[np.arange(len(speed)) % 150 < 40] = 0
+    assert troubles(examined(speed)) == {Trouble.SUDDEN_ZERO}
+
+
+def test_a_change_from_knots_to_metres_is_named():
+    speed = simulated(np.random.default_rng(0), 6, size=1461 * 6)
+    speed[: 1461 * 3] /= KNOT
+    assert troubles(examined(speed.round(1), 6)) == {Trouble.SHIFT}

@@ -4,6 +4,8 @@ A value is never taken for a code by its size alone, if a wind could reach it. A
 through the speeds below its peak; a code stands apart from them, or is far too frequent.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 SLOWEST_POSSIBLE = -0.5  # m/s; packing can put a calm just below zero
@@ -21,6 +23,7 @@ _LOWEST = 9.0  # m/s: observers favour some light winds, which are no codes for 
 
 LOWEST_STRIKING = 44.0  # m/s, just under 99 mph. Lower codes lie among ordinary winds
 _BEYOND_STORMS = 90.0  # m/s: a usual code above this needs no repeat
+_BEYOND_WEATHER = 60.0  # m/s: no true speed above this is frequent, so it vouches for none
 _GALE = 20.0  # m/s: the classes of a coarse scale can stand apart below this
 _APART = 1.5  # times the wind below it
 _APART_IF_USUAL = 1.2
@@ -31,6 +34,13 @@ _HEAP_COUNT = 10
 _HEAP_RATIO = 5  # times as frequent as any value near it
 _HEAP_REACH = 1.25
 _LED_UP_TO = 0.75  # of the value
+_MOST_EQUAL_STORMS = 4  # rounding can give so many storms the same peak
+_BELOW_ANY_CALM = -0.09  # m/s: −1 in tenths of a m/s lies below this
+
+
+class Suspects(NamedTuple):
+    codes: np.ndarray
+    doubtful: np.ndarray  # these stand apart as codes do, but may be the peaks of a few storms
 
 
 def is_usual(values: np.ndarray) -> np.ndarray:
@@ -54,6 +64,7 @@ class Histogram:
         is_near[index] = False
         if value > LOWEST_STRIKING:
             is_near[is_near] = ~is_usual(self.values[is_near])  # 99 does not vouch for 99.9
+            is_near &= (self.values < _BEYOND_WEATHER) | (self.counts < _HEAP_COUNT)
         return self.counts[is_near]
 
     def stands_apart(self, index: int, ratio: float) -> bool:
@@ -84,8 +95,9 @@ def _is_usual_code(histogram: Histogram, index: int, speed: np.ndarray) -> bool:
         return True
     if value > _BEYOND_STORMS and histogram.stands_apart(index, _APART_IF_USUAL):
         return True
-    if index == len(histogram.values) - 1 and _is_led_up_to(speed, value):
-        return False
+    if _is_led_up_to(speed, value):
+        is_highest = index == len(histogram.values) - 1
+        return not is_highest and histogram.is_heap(index)
     count = histogram.counts[index]
     if value > LOWEST_STRIKING and count > 1 and histogram.stands_apart(index, _APART):
         return True
@@ -94,8 +106,22 @@ def _is_usual_code(histogram: Histogram, index: int, speed: np.ndarray) -> bool:
     return histogram.is_heap(index)
 
 
-def find(speed: np.ndarray) -> np.ndarray:
-    """The values that are codes, among one sensor's valid speeds in time order.
+def _may_be_storms(speed: np.ndarray, value: float) -> bool:
+    """In daily or six-hourly values, a storm may have no rise to show."""
+    positions = np.flatnonzero(speed == value)
+    is_held = (positions[2:] - positions[:-2] == 2).any()
+    return _GALE < value <= _BEYOND_STORMS and len(positions) <= _MOST_EQUAL_STORMS and not is_held
+
+
+def _is_lone_negative(histogram: Histogram) -> bool:
+    """Whether one value below zero repeats, and there is no other, as noise would give."""
+    if np.count_nonzero(histogram.values < 0) != 1:
+        return False
+    return bool(histogram.values[0] < _BELOW_ANY_CALM and histogram.counts[0] >= _REPEATS)
+
+
+def find(speed: np.ndarray) -> Suspects:
+    """The values that are or may be codes, among one sensor's valid speeds in time order.
 
     An impossible speed that is no usual code is not among them: it may mean wrong units.
     """
@@ -109,7 +135,11 @@ def find(speed: np.ndarray) -> np.ndarray:
     for index in unusual[-_MOST_UNUSUAL:]:
         if histogram.stands_apart(index, _APART) and not _is_led_up_to(speed, values[index]):
             codes.append(index)
-    return values[np.unique(np.array(codes, int))]
+    if _is_lone_negative(histogram):
+        codes.append(0)
+    suspects = values[np.unique(np.array(codes, int))]
+    is_doubtful = np.array([_may_be_storms(speed, value) for value in suspects], bool)
+    return Suspects(codes=suspects[~is_doubtful], doubtful=suspects[is_doubtful])
 
 
 def blank_suspects(speed: np.ndarray) -> None:
@@ -122,7 +152,7 @@ def blank_suspects(speed: np.ndarray) -> None:
     is_third_alike = (speed[2:] > _GALE) & (speed[2:] == speed[1:-1]) & (speed[2:] == speed[:-2])
     for cell in np.flatnonzero(is_third_alike.any(axis=0)):
         column = speed[:, cell]
-        suspects = find(column[~np.isnan(column)])
+        suspects = find(column[~np.isnan(column)]).codes
         is_plain = is_usual(suspects) | (suspects > LOWEST_STRIKING)
         striking[:, cell] |= np.isin(column, suspects[is_plain])
     speed[striking] = np.nan

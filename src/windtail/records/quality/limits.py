@@ -6,7 +6,7 @@ from windtail.errors import WindtailError
 from windtail.records.quality.codes import Histogram
 from windtail.records.quality.remarks import Remark, Trouble
 from windtail.records.quality.trace import CALM, Trace, span_text
-from windtail.records.steps import DAY
+from windtail.records.steps import DAY, HOUR
 
 _FEWEST_VALUES = 60
 _LOWEST_LIMIT = 2.5  # m/s
@@ -16,6 +16,9 @@ _UPPER_OVER_LOWER_HALF = 1.5  # what is left of a distribution is its long upper
 _ABSENT_SHARE = 0.3
 _GAPS_PER_VALUE = 0.02
 _OUTAGE = 20 * DAY  # a longer gap is no lull between two windy spells
+_FEWEST_DROPS = 10
+_SUDDEN_SHARE = 0.4  # of the drops to zero; half of them if they come at random
+_SLIGHT_SHARE = 0.02  # of the values
 
 
 def _lower_limit(speed: np.ndarray) -> float | None:
@@ -70,6 +73,19 @@ def zeros_below_limit(trace: Trace) -> list[Remark]:
         return []
     detail = f"nothing between zero and about {_lower_limit(windy.speed):.3g} m/s, {trace.span}"
     return [Remark(Trouble.ZERO_BELOW_LIMIT, trace.subject, detail)]
+
+
+def sudden_zeros(trace: Trace, step: int) -> list[Remark]:
+    """A true calm follows light wind. A zero that stands for a gap follows any wind."""
+    is_zero = trace.speed == 0
+    before = trace.speed[:-1][is_zero[1:] & ~is_zero[:-1]]
+    if step > HOUR or len(before) < _FEWEST_DROPS or is_zero.mean() < _SLIGHT_SHARE:
+        return []
+    usual_wind = max(np.median(trace.speed[~is_zero]), _LOWEST_LIMIT)
+    if (before > usual_wind).mean() < _SUDDEN_SHARE:
+        return []
+    detail = f"{is_zero.mean():.0%} of the values, {trace.only(is_zero).span}"
+    return [Remark(Trouble.SUDDEN_ZERO, trace.subject, detail)]
 
 
 def ceiling(trace: Trace) -> list[Remark]:

@@ -11,7 +11,11 @@ class Trouble(StrEnum):
     """Each reads as the reason why a value is not used, or as a heading."""
 
     CODE = "a code for a missing value"
+    DOUBTFUL_CODE = "a storm or a code"
     STUCK = "a stuck or dead sensor"
+    LONG_CALM = "a long calm"
+    SUDDEN_ZERO = "zero in place of a gap"
+    SHIFT = "a change of level"
     CEILING = "a highest value that repeats"
     ZERO_BELOW_LIMIT = "zero in place of light wind"
     RESOLUTION = "a change of resolution"
@@ -30,6 +34,22 @@ _WARNINGS = {
         "the files write it, in `input.missing` to confirm this."
     ),
     Trouble.STUCK: "A sensor was stuck or dead, and that time counts as not observed: {cases}.",
+    Trouble.DOUBTFUL_CODE: (
+        "One speed far above the rest occurs a few times: {cases}. It is kept, since these may be "
+        "storms. If it is a code, the levels are far too high: list it in `input.missing`."
+    ),
+    Trouble.LONG_CALM: (
+        "There is next to no wind for days on end: {cases}. This is kept as weather. If the sensor "
+        "was iced or dead, the levels are too low: blank those spans."
+    ),
+    Trouble.SUDDEN_ZERO: (
+        "The wind often drops to zero from a good breeze: {cases}. This is kept as calm. If zero "
+        "stands for a gap, the levels are too low: list 0 in `input.missing`."
+    ),
+    Trouble.SHIFT: (
+        "Some years have far more wind than others, so the units, the height or the instrument "
+        "may have changed: {cases}. All of it is used. Convert or cut the years that are wrong."
+    ),
     Trouble.CEILING: (
         "The highest value repeats far too often: {cases}. It is kept. If it is the most that the "
         "sensor can show, the levels are too low. If it is a code, list it in `input.missing`."
