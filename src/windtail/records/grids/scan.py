@@ -8,9 +8,11 @@ import numpy as np
 import xarray as xr
 
 from windtail.common.arrays import Columns
+from windtail.errors import WindtailError
 from windtail.records import chosen_stations, limits, region, steps
 from windtail.records.grids import (
     cell_methods,
+    coarse_spans,
     displacement,
     drift,
     probing,
@@ -74,6 +76,21 @@ def _step(files: list[Contents], chosen: list[Source], whole: bool) -> int:
     )
 
 
+def _at_one_step(
+    files: list[Contents], chosen: list[Source], whole: bool, notes: Notes
+) -> tuple[list[Source], int]:
+    """The sources that are fine enough, and their step."""
+    try:
+        return chosen, _step(files, chosen, whole)
+    except WindtailError:
+        if not whole:  # only all the files can show which step to take
+            return chosen, min(_step([file], chosen, whole) for file in files)
+        fine = coarse_spans.without(chosen, files[0].calendar, notes)
+        if fine is None:
+            raise
+        return fine, steps.common_step({files[0].path: sources.times_of(fine)})
+
+
 def _typical_interval(chosen: list[Source]) -> int:
     intervals = np.diff(sources.times_of(chosen))
     return int(np.median(intervals)) if len(intervals) else 0
@@ -129,7 +146,7 @@ def scan(
         spans.tell_lost(contents, timeline, notes)
         displacement.add(cells, places, holders, contents, chosen, notes)
 
-    step = _step(contents, chosen, whole)
+    chosen, step = _at_one_step(contents, chosen, whole, notes)
     chosen = [_with_span(source, step) for source in chosen]
     cell_methods.tell([source.field for source in chosen], step, notes)
     notes.variables = {source.field.name for source in chosen}
@@ -138,7 +155,7 @@ def scan(
         grid=places.grid(),
         projection=projection.stated([first, *statics, *alongside], places),
         on_grid=places.is_grid,
-        timeline=replace(timeline, step=step),
+        timeline=replace(timeline, seconds=sources.times_of(chosen), step=step),
         sources=chosen,
         notes=notes,
         simulated=bool(first.data.attrs.get("windtail_simulated")),
