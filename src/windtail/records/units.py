@@ -60,6 +60,11 @@ def length_factor(units: str) -> float | None:
 def choose_factor(stated: str | None, settings: InputSettings, what: str, notes: Notes) -> float:
     """The factor to m/s, from `input.units` or else from the file."""
     stated_factor = speed_factor(stated or "")
+    if re.search(r"(?i)beaufort|^bft$", stated or ""):
+        raise WindtailError(
+            f"{what} is on the Beaufort scale, which is no unit of speed. Convert force B to "
+            "0.836 × B^1.5, and give it the units m/s."
+        )
     if settings.units is None:
         if not stated_factor:
             cause = (

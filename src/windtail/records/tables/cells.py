@@ -37,6 +37,11 @@ def number(text: str, grouping: str = "") -> float | None:
     return value if math.isfinite(value) else None
 
 
+def number_or_nan(text: str) -> float:
+    value = number(text)
+    return math.nan if value is None else value
+
+
 def is_gap(text: str) -> bool:
     return not text or text.casefold() in _GAP_WORDS
 

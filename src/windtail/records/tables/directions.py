@@ -18,6 +18,11 @@ _OF_PRODUCERS = ("d", "dd", "ddvec")  # in anybody's table these may be anything
 _NOT_FROM_TRUE_NORTH = re.compile(r"(?i)mag|grid|relative|std|sigma|towards")
 _IN_TENS = re.compile(r"(?i)10'?s (of )?deg|tens of deg")
 _FULL_TURN = 360
+_COMPASS = (
+    *("n", "nne", "ne", "ene", "e", "ese", "se", "sse"),
+    *("s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw"),
+)
+_FOREIGN_POINT = re.compile(r"(?i)[nsewozv]{0,2}[ozv][nsewozv]{0,2}")
 _MOST_CODES = 3
 DOUBTED = "The directions"  # how a warning about them begins
 
@@ -29,17 +34,38 @@ def _is_direction(layout: Layout, column: Column) -> bool:
     return bool(is_named) and not _NOT_FROM_TRUE_NORTH.search(heading)
 
 
-def _number_or_gap(text: str) -> float:
-    """Words such as VRB, for a variable wind, are no direction."""
-    number = cells.number(text)
-    return np.nan if number is None else number
+def _compass_degrees(text: str) -> float:
+    """Words such as VRB, for a variable wind, are no direction.
+
+    O is east in German and west in French, so a column that has it gives no directions at all.
+    """
+    letters = cells.plain(text)
+    for word in ("north", "east", "south", "west"):
+        letters = letters.replace(word, word[0])
+    if letters not in _COMPASS:
+        return np.nan
+    return _COMPASS.index(letters) * _FULL_TURN / len(_COMPASS)
+
+
+def _from_compass(layout: Layout, column: Column, context: Context) -> np.ndarray:
+    sheet = layout.sheet
+    if any(_FOREIGN_POINT.fullmatch(text) for text in sheet.text(column.number).unique()):
+        context.notes.warn(
+            f"{DOUBTED} {sheet.header[column.number]!r} of {sheet.path} are compass points in "
+            "another language than English. They are not used. Give them in degrees."
+        )
+        return np.full(len(sheet.body), np.nan)
+    return sheet.convert(column.number, _compass_degrees)
 
 
 def _from_column(layout: Layout, column: Column, context: Context) -> np.ndarray:
     """Angles may run from 0 to 360, or from −180 to 180. Any other number is a code for a gap."""
     sheet = layout.sheet
     heading = sheet.header[column.number]
-    written = sheet.convert(column.number, _number_or_gap)
+    written = sheet.convert(column.number, cells.number_or_nan)
+    by_compass = _from_compass(layout, column, context)
+    if np.isfinite(by_compass).sum() > np.isfinite(written).sum():
+        return by_compass
     degrees = written * (10 if _IN_TENS.search(heading) else 1)
     is_signed = len(np.unique(degrees[degrees < 0])) > _MOST_CODES
     lowest = -_FULL_TURN / 2 if is_signed else 0
@@ -64,6 +90,8 @@ def _from_components(layout: Layout, wind: Wind, context: Context) -> np.ndarray
 
 def of_rows(layout: Layout, wind: Wind, time_columns: Set[int], context: Context) -> np.ndarray:
     """Degrees whence the wind blows, from its components or the vane nearest it. NaN if unknown."""
+    if layout.directions is not None:
+        return layout.directions
     if len(wind.columns) == 2:
         return _from_components(layout, wind, context)
     vanes = [

@@ -32,6 +32,7 @@ class Layout:
     place: Place | None = None  # and where the file says it is
     places: Mapping[str, Place] = field(default_factory=dict)  # those of several, by `key`
     repeats_times: bool = False  # several kinds of report may share a time
+    directions: np.ndarray | None = None  # degrees in each row, if no column holds them alone
 
 
 def _in_preamble(pattern: re.Pattern[str], sheet: Sheet) -> str:

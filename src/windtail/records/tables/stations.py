@@ -46,7 +46,8 @@ def _unlisted(path: str, station: str, context: Context) -> WindtailError:
     if not context.listed:
         return UnknownError(
             f"{path} does not say where station {station!r} is. Name a table with id, lon and lat "
-            "in `input.locations`.",
+            f"in `input.locations`: a file with the line `id,lon,lat`, then `{station},` and its "
+            "degrees east and north.",
             "locations",
         )
     return WindtailError(

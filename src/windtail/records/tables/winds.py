@@ -9,12 +9,16 @@ import numpy as np
 from windtail.errors import WindtailError
 from windtail.records import units
 from windtail.records.record import UnknownError
-from windtail.records.tables import locations, speeds
+from windtail.records.tables import cells, locations, speeds
 from windtail.records.tables.context import Context
 from windtail.records.tables.headings import Column
 from windtail.records.tables.layout import Layout
 from windtail.records.tables.series import Values, speed_from_components
 from windtail.records.tables.sheet import Sheet, listing
+
+_MOST_CODES = 2
+_FULL_SHARE = 0.9  # of the values of the fullest speed at a height
+_BEAUFORT = re.compile(r"(?i)beaufort|(?<![a-z])bft(?![a-z])")
 
 
 class Wind(NamedTuple):
@@ -46,9 +50,9 @@ def _no_known_wind(layout: Layout, context: Context) -> WindtailError:
 
 
 def _goes_negative(sheet: Sheet, column: Column, context: Context) -> bool:
-    return bool(
-        (speeds.as_written(sheet, column, context.settings, context.notes).numbers < 0).any()
-    )
+    """A speed may have a negative code or two for its gaps, but not many such values."""
+    numbers = speeds.as_written(sheet, column, context.settings, context.notes).numbers
+    return len(np.unique(numbers[numbers < 0])) > _MOST_CODES
 
 
 def _as_components(sheet: Sheet, pair: list[Column], context: Context) -> list[Column]:
@@ -121,28 +125,62 @@ def choose(layout: Layout, context: Context) -> list[Column]:
     return _by_bare_number(layout.sheet, means or usual, context)
 
 
-def _at_one_height(sheet: Sheet, columns: list[Column]) -> list[Column]:
-    """The first speed that has values; or else both components."""
+def _first_full(sheet: Sheet, columns: list[Column], context: Context) -> Column:
+    """A mast's first cup may have died long before its twin."""
+    if len(columns) == 1:
+        return columns[0]
+    counts = []
+    for column in columns:
+        numbers = sheet.convert(column.number, cells.number_or_nan)
+        is_code = np.isin(numbers, [*context.settings.missing, *column.codes])
+        counts.append(np.count_nonzero((numbers > 0) & ~is_code))
+    is_full = np.array(counts) >= _FULL_SHARE * max(counts)
+    return columns[is_full.argmax()]
+
+
+def _refuse_beaufort(sheet: Sheet, column: Column) -> None:
+    """Its numbers look like speeds, and `input.units` would turn a hurricane into 12 m/s."""
+    labels = [row[column.number] for row in (sheet.header, *sheet.subheader)]
+    if _BEAUFORT.search(" ".join(labels)) and not column.units:
+        raise WindtailError(
+            f"{sheet.path}: {labels[0]!r} is on the Beaufort scale, which is no unit of speed. "
+            "Convert force B to 0.836 × B^1.5, and head the column `wind speed (m/s)`."
+        )
+
+
+def _check_signs(sheet: Sheet, components: list[Column], context: Context) -> None:
+    if not any(_goes_negative(sheet, column, context) for column in components):
+        names = " and ".join(repr(sheet.header[column.number]) for column in components)
+        context.notes.warn(
+            f"{names} are joined as components, but neither is ever negative. If they are "
+            "speeds, name one alone in `input.variables`."
+        )
+
+
+def _at_one_height(sheet: Sheet, columns: list[Column], context: Context) -> list[Column]:
+    """The first speed that has about as many values as any; or else both components."""
     stored = [column for column in columns if column.role == "speed"]
     if stored:
         # In `WS 1 min`, the last word may be a duration or the minimum.
         stored.sort(key=lambda column: "min" in sheet.names[column.number])
-        filled = (column for column in stored if (sheet.text(column.number) != "").any())
-        return [next(filled, stored[0])]
+        return [_first_full(sheet, stored, context)]
     by_role = {column.role: column for column in reversed(columns)}
     if len(by_role) == 1:
         raise WindtailError(
             f"{sheet.path} has only the component {sheet.header[columns[0].number]!r}. Add the "
             "other; or, if it is a speed and never negative, name it in `input.variables`."
         )
-    return [by_role["u"], by_role["v"]]
+    components = [by_role["u"], by_role["v"]]
+    _check_signs(sheet, components, context)
+    return components
 
 
 def _wind(sheet: Sheet, height: float, candidates: list[Column], context: Context) -> Wind:
     notes = context.notes
-    used = _at_one_height(sheet, candidates)
+    used = _at_one_height(sheet, candidates, context)
     name = " and ".join(sheet.header[column.number] for column in used)
     first = used[0]
+    _refuse_beaufort(sheet, first)
     if len(candidates) > len(used) or first.standard_height:
         notes.assume(f"The wind at {height:g} m is {name}; `input.variables` chooses.")
     if first.standard_height and not context.settings.height:

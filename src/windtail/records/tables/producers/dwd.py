@@ -13,6 +13,11 @@ _MEANS = ("ff10", "f", "ff", "fm")
 _GUSTS = ("fx", "fx10", "fx911", "fmx10")
 _UNITS = dict.fromkeys((*_MEANS, *_GUSTS, "fnx10"), "m/s")
 _TEN_MINUTE_WINDS = ("ff10", "fx10", "fmx10")
+_DAILY_MEAN = (
+    "DWD's FM is the mean of a whole day, which lies far below a storm's peak, so the levels are "
+    "too low. Use DWD's hourly or ten-minute files; or set `input.variables: [FX]` for the day's "
+    "highest gust, which errs on the high side."
+)
 _START_OF_UTC = np.datetime64("2000", "s").astype(np.int64)
 
 
@@ -32,6 +37,8 @@ def adapt(layout: Layout, notes: Notes) -> Layout | None:
         return seconds - 3600 * in_mez
 
     columns = service_columns(layout, _UNITS, (*_MEANS, *_GUSTS), _GUSTS, codes=(-999,))
+    if (daily_mean := layout.sheet.column("fm")) is not None:
+        columns[daily_mean] = replace(columns[daily_mean], caution=_DAILY_MEAN)
     is_ten_minute = layout.sheet.column(*_TEN_MINUTE_WINDS) is not None
     return replace(
         layout, producer="DWD", columns=columns, to_utc=to_utc if is_ten_minute else None

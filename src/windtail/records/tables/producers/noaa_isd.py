@@ -8,6 +8,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from windtail.errors import WindtailError
 from windtail.records.archives import stem_of
@@ -87,6 +88,13 @@ def _unpacked(layout: Layout, number: int) -> Layout:
     return replace(layout, sheet=sheet.with_text(number, speed), columns=columns)
 
 
+def _directions(packed: pd.Series) -> np.ndarray:
+    """The first part of WND, unless the second flags it as erroneous. 999 is a gap."""
+    degrees = pd.to_numeric(packed.str[:3], errors="coerce").to_numpy(float)
+    is_sound = (degrees <= 360) & ~packed.str[4:5].isin(_ERRONEOUS).to_numpy()
+    return np.where(is_sound, degrees % 360, np.nan)
+
+
 def adapt(layout: Layout, notes: Notes) -> Layout | None:
     sheet = layout.sheet
     wind = sheet.column("wnd")
@@ -101,6 +109,8 @@ def adapt(layout: Layout, notes: Notes) -> Layout | None:
         station=lite[1] + lite[2] if lite else None,
         repeats_times=True,
     )
+    if wind is not None:
+        layout = replace(layout, directions=_directions(sheet.text(wind)))
     for name in _PACKED:
         if (number := sheet.column(name)) is not None:
             layout = _unpacked(layout, number)
