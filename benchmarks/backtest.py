@@ -27,8 +27,9 @@ from windtail.spatial.adjust import paired_draws
 from windtail.spatial.stitch import stitch
 from windtail.validation.backtest import BASELINES, backtest_table, score_window
 from windtail.validation.maxima import SeasonMaxima, find_maxima
+from windtail.validation.schedule import windows_of
 from windtail.validation.window_levels import PERIODS, Levels, window_levels
-from windtail.validation.windows import Window, WindowRecord, choose_windows
+from windtail.validation.windows import Window, WindowRecord
 
 HERE = Path(__file__).resolve().parent
 DATA = Path(os.environ.get("WINDTAIL_TEST_DATA", HERE.parents[1] / "shared"), "data")
@@ -70,9 +71,7 @@ class Backtest(Pipeline):
         settings = self._settings
         record, hub = self._read()
         maxima = find_maxima(record, hub)
-        years = maxima.year[maxima.usable]
-        validate = settings.validate
-        for window in choose_windows(years, validate.window_years, validate.max_windows):
+        for window in windows_of(maxima, settings.validate):
             region = self._cluster(WindowRecord.of(record, window), hub)
             draws = self._sample(region)
             posterior = stitch(region.fits.size, region.clusters, draws, settings.mcmc)

@@ -33,6 +33,8 @@ WORK = f"{RESULTS}/work"
 THRESHOLD = "q{quantile}"
 SCENARIO = "q{quantile}/k{k}"
 FOLD = "fold{fold}"
+WINDOW = "window{window}"
+SUBSET = "{subset}"  # of the seasons: a fold or a window
 
 
 wildcard_constraints:
@@ -43,6 +45,8 @@ wildcard_constraints:
     mast=r"\d+",
     part=r"\d+",
     fold=r"\d+",
+    window=r"\d+-\d+",
+    subset=r"fold\d+|window\d+-\d+",
     record=r"[a-z]+\d*",
     site=r"[a-z0-9_-]+",
     year=r"\d+",
@@ -108,8 +112,25 @@ def over_grid(path, **others):
     return [expand(path, k=k, quantile=quantile, **others)[0] for k, quantile in plan.grid]
 
 
-def fold_draws(clusters):
-    return expand(f"{WORK}/{FOLD}/draws/{{cluster}}.nc", cluster=clusters, allow_missing=True)
+def subset_draws(clusters, subset=SUBSET):
+    return [f"{WORK}/{subset}/draws/{cluster}.nc" for cluster in clusters]
+
+
+def subset_fit(subset):
+    """The files of the study of a fold or a window."""
+    parts = adjust_parts(plan.main["k"])
+    return {
+        "fits": f"{WORK}/{subset}/gmle.nc",
+        "draws": subset_draws(range(plan.main["k"]), subset),
+        "corrections": [f"{WORK}/{subset}/adjust/{part}.nc" for part in parts],
+    }
+
+
+def scores_of_windows(wildcards):
+    from windtail.validation.schedule import Schedule  # slow to import
+
+    schedule = Schedule.read(checkpoints.maxima.get().output.schedule)
+    return expand(rules.window_scores.output.scores, window=schedule.to_fit)
 
 
 def site_wind(wildcards):

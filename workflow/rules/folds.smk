@@ -1,13 +1,16 @@
-# The main study's own rules, on a fold's peaks.
+SUBSET_PEAKS = f"{WORK}/{SUBSET}/peaks.nc"
+
+
+# The main study's own rules, on the peaks of a fold or a window.
 use rule gmle as fold_gmle with:
     input:
-        peaks=rules.fold_peaks.output.peaks,
+        peaks=SUBSET_PEAKS,
     output:
-        fits=f"{WORK}/{FOLD}/gmle.nc",
+        fits=f"{WORK}/{SUBSET}/gmle.nc",
     log:
-        f"{LOGS}/{FOLD}/gmle.log",
+        f"{LOGS}/{SUBSET}/gmle.log",
     benchmark:
-        f"{TIMINGS}/{FOLD}/gmle.tsv"
+        f"{TIMINGS}/{SUBSET}/gmle.tsv"
 
 
 use rule cluster as fold_cluster with:
@@ -15,15 +18,15 @@ use rule cluster as fold_cluster with:
         catalogue=rules.catalogue.output.catalogue,
         fits=rules.fold_gmle.output.fits,
     output:
-        clusters=f"{WORK}/{FOLD}/clusters.nc",
+        clusters=f"{WORK}/{SUBSET}/clusters.nc",
     log:
-        f"{LOGS}/{FOLD}/cluster.log",
+        f"{LOGS}/{SUBSET}/cluster.log",
     benchmark:
-        f"{TIMINGS}/{FOLD}/cluster.tsv"
+        f"{TIMINGS}/{SUBSET}/cluster.tsv"
 
 
-FOLD_STAGES = {
-    "peaks": rules.fold_peaks.output.peaks,
+SUBSET_STAGES = {
+    "peaks": SUBSET_PEAKS,
     "fits": rules.fold_gmle.output.fits,
     "clusters": rules.fold_cluster.output.clusters,
 }
@@ -31,36 +34,36 @@ FOLD_STAGES = {
 
 use rule mcmc as fold_mcmc with:
     input:
-        **FOLD_STAGES,
+        **SUBSET_STAGES,
     output:
-        draws=f"{WORK}/{FOLD}/draws/{{cluster}}.nc",
+        draws=f"{WORK}/{SUBSET}/draws/{{cluster}}.nc",
     log:
-        f"{LOGS}/{FOLD}/mcmc/{{cluster}}.log",
+        f"{LOGS}/{SUBSET}/mcmc/{{cluster}}.log",
     benchmark:
-        f"{TIMINGS}/{FOLD}/mcmc/{{cluster}}.tsv"
+        f"{TIMINGS}/{SUBSET}/mcmc/{{cluster}}.tsv"
 
 
 use rule stitch as fold_stitch with:
     input:
         fits=rules.fold_gmle.output.fits,
         clusters=rules.fold_cluster.output.clusters,
-        draws=fold_draws(range(plan.main["k"])),
+        draws=subset_draws(range(plan.main["k"])),
     output:
-        posterior=f"{WORK}/{FOLD}/posterior.nc",
+        posterior=f"{WORK}/{SUBSET}/posterior.nc",
     log:
-        f"{LOGS}/{FOLD}/stitch.log",
+        f"{LOGS}/{SUBSET}/stitch.log",
     benchmark:
-        f"{TIMINGS}/{FOLD}/stitch.tsv"
+        f"{TIMINGS}/{SUBSET}/stitch.tsv"
 
 
 use rule adjust as fold_adjust with:
     input:
-        **FOLD_STAGES,
+        **SUBSET_STAGES,
         posterior=rules.fold_stitch.output.posterior,
-        draws=lambda wildcards: fold_draws(adjusted_clusters(plan.main["k"], wildcards.part)),
+        draws=lambda wildcards: subset_draws(adjusted_clusters(plan.main["k"], wildcards.part)),
     output:
-        corrections=f"{WORK}/{FOLD}/adjust/{{part}}.nc",
+        corrections=f"{WORK}/{SUBSET}/adjust/{{part}}.nc",
     log:
-        f"{LOGS}/{FOLD}/adjust/{{part}}.log",
+        f"{LOGS}/{SUBSET}/adjust/{{part}}.log",
     benchmark:
-        f"{TIMINGS}/{FOLD}/adjust/{{part}}.tsv"
+        f"{TIMINGS}/{SUBSET}/adjust/{{part}}.tsv"

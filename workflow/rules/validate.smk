@@ -1,12 +1,15 @@
 FOLDS = plan.settings.validate.folds
 
 
-rule maxima:
-    """Every season's maximum."""
+# Keep this the only checkpoint, at a fixed path. While a checkpoint's output is missing, Snakemake
+# neither makes it for a finished table nor checks that table's settings, and so leaves it stale.
+checkpoint maxima:
+    """Every season's maximum, and the windows that the backtest can fit."""
     input:
         **SEASON_RECORD,
     output:
         maxima=f"{WORK}/maxima.nc",
+        schedule=f"{WORK}/windows.json",
     log:
         f"{LOGS}/maxima.log",
     benchmark:
@@ -16,7 +19,7 @@ rule maxima:
     resources:
         **demands.of("maxima"),
     params:
-        **plan.params("validate", "validate.folds"),
+        **plan.params("validate", "validate", "peaks", "clusters.k"),
     script:
         "../scripts/maxima.py"
 
@@ -25,7 +28,7 @@ rule fold_peaks:
     """Threshold and decluster the seasons that a fold fits."""
     input:
         **SEASON_RECORD,
-        checked=rules.maxima.output.maxima,
+        checked=ancient(rules.maxima.output.maxima),
     output:
         peaks=f"{WORK}/{FOLD}/peaks.nc",
     log:
@@ -42,18 +45,34 @@ rule fold_peaks:
         "../scripts/fold_peaks.py"
 
 
+rule window_peaks:
+    """Threshold and decluster a window of the backtest."""
+    input:
+        **SEASON_RECORD,
+    output:
+        peaks=f"{WORK}/{WINDOW}/peaks.nc",
+    log:
+        f"{LOGS}/{WINDOW}/peaks.log",
+    benchmark:
+        f"{TIMINGS}/{WINDOW}/peaks.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        **demands.of("fold_peaks"),
+    params:
+        **plan.params("peaks", "peaks.quantile", "peaks.separation_hours"),
+    script:
+        "../scripts/window_peaks.py"
+
+
 include: "folds.smk"
 
 
 rule fold_scores:
     """Score each method on the seasons that a fold holds out."""
     input:
+        **subset_fit(FOLD),
         maxima=rules.maxima.output.maxima,
-        fits=rules.fold_gmle.output.fits,
-        draws=fold_draws(range(plan.main["k"])),
-        corrections=expand(
-            rules.fold_adjust.output, part=adjust_parts(plan.main["k"]), allow_missing=True
-        ),
     output:
         scores=f"{WORK}/{FOLD}/scores.nc",
     log:
@@ -72,12 +91,36 @@ rule fold_scores:
         "../scripts/fold_scores.py"
 
 
-rule validation_table:
-    """A row per method, and the report's section."""
+rule window_scores:
+    """Score each method's levels on the seasons outside a window."""
     input:
+        **subset_fit(WINDOW),
+        maxima=rules.maxima.output.maxima,
+    output:
+        scores=f"{WORK}/{WINDOW}/scores.nc",
+    log:
+        f"{LOGS}/{WINDOW}/scores.log",
+    benchmark:
+        f"{TIMINGS}/{WINDOW}/scores.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        **demands.of("window_scores"),
+    params:
+        **plan.params("validate"),
+    script:
+        "../scripts/window_scores.py"
+
+
+rule validation_table:
+    """The tables of the folds and of the backtest, and the report's section."""
+    input:
+        schedule=rules.maxima.output.schedule,
+        windows=scores_of_windows,
         scores=expand(rules.fold_scores.output.scores, fold=range(FOLDS)),
     output:
         table=report(f"{RESULTS}/validation.csv", category="Validation"),
+        backtest=report(f"{RESULTS}/backtest.csv", category="Validation"),
         section=directory(f"{RESULTS}/validate"),
     log:
         f"{LOGS}/validation_table.log",

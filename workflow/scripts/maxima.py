@@ -1,4 +1,4 @@
-"""Find every season's maximum."""
+"""Find every season's maximum, and choose the backtest's windows."""
 
 from windtail.workflow.jobs import job
 
@@ -6,11 +6,14 @@ with job(snakemake) as outputs:
     from windtail.records.hub import HubHeight
     from windtail.records.season import SeasonRecord
     from windtail.validation.maxima import find_maxima, require_enough_seasons
+    from windtail.validation.schedule import schedule_windows
 
     inputs = snakemake.input
     params = snakemake.params
     record = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags)
     hub = HubHeight.read(inputs.hub)
     maxima = find_maxima(record, hub)
-    require_enough_seasons(maxima, params.folds)
+    require_enough_seasons(maxima, params.validate.folds)
     maxima.write(outputs["maxima"])
+    schedule = schedule_windows(record, hub, maxima, params.validate, params.peaks, params.k)
+    schedule.write(outputs["schedule"])

@@ -21,6 +21,7 @@ _PREDICTIVE = ("spatial_adjusted", "spatial", "gumbel_predictive")
 class WindowScores:
     """Totals over the maxima at which every method has a level; zero in the window's seasons."""
 
+    window: Window
     methods: tuple[str, ...]
     loss: np.ndarray  # (seasons, methods, `PERIODS`)
     passed: np.ndarray  # the same: maxima above the level
@@ -28,7 +29,7 @@ class WindowScores:
     count: np.ndarray  # of maxima, in each season
 
     def write(self, path: PathLike) -> None:
-        with storage.create(path) as file:
+        with storage.create(path, window=self.window.name) as file:
             storage.put(file, "method", {"method": np.array(self.methods)})
             storage.put(file, "season method period", {"loss": self.loss, "passed": self.passed})
             storage.put(file, "season period", {"expected": self.expected})
@@ -38,7 +39,7 @@ class WindowScores:
     def read(cls, path: PathLike) -> "WindowScores":
         with storage.open_stored(path) as file:
             totals = {name: file[name][:] for name in ("loss", "passed", "expected", "count")}
-            return cls(methods=tuple(file["method"][:]), **totals)
+            return cls(Window.named(file.window), tuple(file["method"][:]), **totals)
 
 
 def score_window(maxima: SeasonMaxima, levels: Levels, window: Window) -> WindowScores:
@@ -63,7 +64,7 @@ def score_window(maxima: SeasonMaxima, levels: Levels, window: Window) -> Window
         passed[season] = (miss > 0).sum(axis=-1)
         expected[season] = (1 - chance_below).sum(axis=-1)
         count[season] = cells.sum()
-    return WindowScores(tuple(levels), loss, passed, expected, count)
+    return WindowScores(window, tuple(levels), loss, passed, expected, count)
 
 
 def ratio_and_error(above: np.ndarray, below: np.ndarray) -> tuple[float, float]:

@@ -58,9 +58,10 @@ COSTS = {
     "clusterings": Cost(195, 60, 12),
     "sensitivity_table": Cost(100, 25, 1),
     "sensitivity_section": Cost(600, 400, 30),
-    "maxima": Cost(130, 25, 8, "values"),
+    "maxima": Cost(290, 45, 20, "values"),
     "fold_peaks": Cost(290, 45, 19, "values"),
     "fold_scores": Cost(200, 45, 40, "draws"),
+    "window_scores": Cost(250, 45, 150, "draws"),
     "site": Cost(450, 30, 30, "nothing"),
     "simulate_climate": Cost(600, 750, 4, "nothing"),
     "climate_daily": Cost(700, 0, 120, "nothing"),
@@ -75,7 +76,7 @@ COSTS = {
     "fill_page": Cost(1000, 30, 90, "nothing"),
     "vectors_page": Cost(600, 700, 110, "values"),
     "site_index": Cost(200, 0, 2, "nothing"),
-    "validation_table": Cost(100, 0, 1, "nothing"),
+    "validation_table": Cost(250, 0, 2, "nothing"),
 }
 
 
