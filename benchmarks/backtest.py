@@ -2,7 +2,7 @@
 
     python benchmarks/backtest.py [--record ireland] [--set model.precisions=[100,5000,20000]]
 
-It prints the table of docs/checks.md. The records are looked for in WINDTAIL_TEST_DATA.
+It prints the tables of docs/checks.md. The records are looked for in WINDTAIL_TEST_DATA.
 
 backtest_release.csv holds the levels that the model and storm adjustment of release 0.1.0 gave in
 each window, at the settings below. They are scored as two more methods, on the same maxima.
@@ -48,6 +48,7 @@ ROWS = {
 
 
 class Source(NamedTuple):
+    title: str
     files: str
     locations: str
     units: str
@@ -55,8 +56,10 @@ class Source(NamedTuple):
 
 
 RECORDS = {
-    "ireland": Source("ireland/wind.csv", "ireland/stations.csv", "knots", range(1, 13)),
-    "dwd": Source("dwd-gusts/fx_*.csv", "dwd-gusts/used_stations.csv", "m/s", range(5, 11)),
+    "ireland": Source("Ireland", "ireland/wind.csv", "ireland/stations.csv", "knots", range(1, 13)),
+    "dwd": Source(
+        "DWD gusts", "dwd-gusts/fx_*.csv", "dwd-gusts/used_stations.csv", "m/s", range(5, 11)
+    ),
 }
 
 
@@ -125,7 +128,10 @@ def _ratio(row: pd.Series, baseline: str) -> str:
     return f"{row[f'loss_over_{baseline}']:.3f} ± {row[f'loss_over_{baseline}_se']:.3f}"
 
 
-def print_table(table: pd.DataFrame) -> None:
+def print_table(record: str, table: pd.DataFrame) -> None:
+    headings = (f"{period} years: loss | ÷ like Gumbel's | Passed" for period in PERIODS)
+    print("|", " | ".join([record, *headings]), "|")
+    print("|---" * (1 + 3 * len(PERIODS)) + "|")
     by_period = [table[table.period == period].set_index("method") for period in PERIODS]
     for method, (title, baseline) in ROWS.items():
         entries = [title]
@@ -162,7 +168,7 @@ def report(record: str, windows: list[FittedWindow], saved: pd.DataFrame) -> Non
     table = backtest_table(scores, [*BASELINES, *baselines[0]])
     names = ", ".join(fitted.window.name for fitted in windows)
     print(f"\n{record}: {names}; {table.maxima[0]} maxima of {table.seasons[0]} seasons")
-    print_table(table)
+    print_table(RECORDS[record].title, table)
 
 
 def main() -> None:
