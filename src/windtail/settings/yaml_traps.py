@@ -1,5 +1,6 @@
 """What YAML misreads in silence. It is gone once a file is loaded, so the text is checked."""
 
+import json
 import os
 import re
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,12 @@ import yaml
 from windtail.errors import WindtailError
 
 _OCTAL = re.compile(r"-?0+[1-7][0-7]+")
+_REMEDIES = {  # by what a file that is not YAML has in it
+    "```": "Remove the lines of backticks.",
+    "\N{NO-BREAK SPACE}": "The file has no-break spaces, as from a web page. Retype them.",
+    "\t": "Use spaces in place of tabs.",
+    "\\": "Write paths with / in place of \\.",
+}
 
 
 def _traps(node: yaml.Node | None) -> Iterator[tuple[yaml.Node, str]]:
@@ -40,12 +47,39 @@ def _as_utf8(path: str | Path) -> str:
     return text
 
 
+def _is_json(text: str) -> bool:
+    try:
+        json.loads(text)
+    except ValueError:
+        return False
+    return True
+
+
+def _syntax_error(path: str | Path, text: str, error: yaml.YAMLError) -> WindtailError:
+    """Snakemake's own message has no line, and always blames tabs."""
+    mark = getattr(error, "problem_mark", None)
+    if mark is None:
+        return WindtailError(f"{path} has a character that YAML does not allow. Retype it.")
+    line = [*text.splitlines(), ""][min(mark.line, len(text.splitlines()))]
+    remedies = (remedy for sign, remedy in _REMEDIES.items() if sign in text)
+    remedy = next(remedies, "Check the indents, colons, quotes and brackets up to there.")
+    return WindtailError(f"{path}, line {mark.line + 1}: {line.strip()!r} is not YAML. {remedy}")
+
+
 def check_files(paths: Iterable[str | Path]) -> None:
     """Refuse the first trap in these files."""
     for path in filter(os.path.isfile, paths):
+        text = _as_utf8(path)
         try:
-            tree = yaml.compose(_as_utf8(path), yaml.SafeLoader)
-        except yaml.YAMLError:  # JSON with tabs, which Snakemake has read
-            continue
+            tree = yaml.compose(text, yaml.SafeLoader)
+        except yaml.YAMLError as error:
+            if _is_json(text):  # with tabs, which Snakemake reads
+                continue
+            raise _syntax_error(path, text, error) from None
+        if tree is None:
+            raise WindtailError(
+                f"{path} has no settings. If `windtail inspect` was to write it, do what that "
+                "asked for, and run it again."
+            )
         for node, cause in _traps(tree):
             raise WindtailError(f"{path}, line {node.start_mark.line + 1}: {cause}")
