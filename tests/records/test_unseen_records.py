@@ -10,7 +10,8 @@ from support import era5, marginal, read_record, told
 from table_support import SPEED, TIMES, assert_holds, rows, said, scan, with_cells
 
 from windtail import WindtailError
-from windtail.records import scanning
+from windtail.cli.inspection import inspect
+from windtail.records import limits, scanning
 from windtail.records.tables.context import Context
 from windtail.records.tables.locations import Place
 from windtail.records.tables.scan import read_series
@@ -111,3 +112,25 @@ def test_a_sample_of_many_files_may_differ_in_its_steps(tmp_path, monkeypatch):
         part.to_netcdf(path)
     settings = load({})
     assert scanning.preview(files, settings.input, settings.region, [6, 7, 8]).cells == 2
+
+
+def test_stations_by_times_are_counted_before_the_stations_are_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_TABLE_VALUES", 200)
+    text = table(station=np.repeat(["a", "b"], len(SPEED) // 2), speed=SPEED)
+    with pytest.raises(WindtailError, match="2 stations by 120 times"):
+        scan(tmp_path, text, places=None, **KEYS)  # their places are not yet missed
+    assert scan(tmp_path, text, "id,lon,lat\na,8,53\n", stations="a", **KEYS).heights == [10]
+
+
+def test_inspect_asks_for_the_place_and_the_units_at_once(tmp_path):
+    (tmp_path / "mast.csv").write_text(table(speed_10m=SPEED))
+    with pytest.raises(WindtailError, match=r"`id,lon,lat`, then `mast,`.*--locations.*--units"):
+        inspect([str(tmp_path / "mast.csv")], {})
+
+
+def test_inspect_does_not_choose_between_two_lists_of_stations(tmp_path):
+    (tmp_path / "mast.csv").write_text(table(speed=SPEED))
+    for name in ("new", "old"):
+        (tmp_path / f"{name}.csv").write_text("id,lon,lat\nmast,8,53\n")
+    with pytest.raises(WindtailError, match="both list stations"):
+        inspect([str(tmp_path / "*.csv")], KEYS)

@@ -76,7 +76,18 @@ def _with_locations_apart(patterns: list[str], keys: Keys) -> tuple[list[str], K
     if not tables:
         return patterns, keys
     not_wind = find_files(tables)
+    if len(not_wind) == len(files):
+        return patterns, keys
+    if len(not_wind) > 1:
+        raise WindtailError(
+            f"{' and '.join(not_wind[:2])} both list stations, and a study takes one such table. "
+            "Name the files of one record, and pass its table with --locations."
+        )
     return [path for path in files if path not in not_wind], {**keys, "locations": tables[-1]}
+
+
+def _requests(unknown: list[str]) -> list[str]:
+    return [f"The files do not give the {key}: pass {_option(key)}." for key in unknown]
 
 
 def _scan(files: list[str], keys: Keys) -> tuple[Record, list[str]]:
@@ -89,7 +100,8 @@ def _scan(files: list[str], keys: Keys) -> tuple[Record, list[str]]:
             return scanning.scan(files, settings.input, settings.region), unknown
         except UnknownError as error:
             if error.key not in _QUESTIONS or error.key in unknown:
-                raise WindtailError(f"{error} Here, pass it with {_option(error.key)}.") from None
+                advice = f"Here, pass it with {_option(error.key)}."
+                raise WindtailError(" ".join([str(error), advice, *_requests(unknown)])) from None
             unknown.append(error.key)
 
 
@@ -133,7 +145,7 @@ def _proposals(record: Record, months: list[int]) -> list[str]:
 
 
 def _problems(record: Record, unknown: list[str], months: list[int]) -> list[str]:
-    problems = [f"The files do not give the {key}: pass {_option(key)}." for key in unknown]
+    problems = _requests(unknown)
     try:
         steps.usable_seasons(record.timeline, months)
     except WindtailError as error:

@@ -5,6 +5,7 @@ from windtail.errors import WindtailError
 MOST_CELLS = 2_000_000  # in the region
 MOST_PLACES = 20_000_000  # in one file
 MOST_STEPS = 5_000_000
+MOST_TABLE_VALUES = 500_000_000  # stations × times × heights
 
 
 def check_cells(cells: int) -> None:
@@ -19,6 +20,14 @@ def check_places(path: str, places: int) -> None:
         raise WindtailError(
             f"{path} has {places:,} places; the limit is {MOST_PLACES:,}. Cut your region out "
             "first."
+        )
+
+
+def check_table_values(stations: int, times: int, heights: int = 1) -> None:
+    if stations * times * heights > MOST_TABLE_VALUES:
+        raise WindtailError(
+            f"{stations} stations by {times} times pass the limit for tables, "
+            f"{MOST_TABLE_VALUES:,} values. Study fewer at once, or convert them to NetCDF."
         )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from windtail.common import geography
 from windtail.common.arrays import Columns
 from windtail.errors import AnnualError, WindtailError
-from windtail.records import region, steps
+from windtail.records import limits, region, steps
 from windtail.records.averaging import Averaging
 from windtail.records.frame import Coordinate
 from windtail.records.quality import pace, positions
@@ -21,7 +21,6 @@ from windtail.records.tables.series import WIDE_TABLE, Series
 from windtail.records.timeline import Timeline
 from windtail.settings.sections import RegionSettings
 
-MOST_VALUES = 500_000_000  # stations × times × heights
 _FEWEST_FOR_A_STEP = 31  # values
 _ANNUAL_STEP = 365 * steps.DAY
 
@@ -108,11 +107,7 @@ def _table(
 ) -> tuple[Columns, list[Source]]:
     """(times, stations) speeds for each height. `rows` has each cell's station."""
     heights = sorted({sensor.height for sensor in sensors})
-    if len(seconds) * stations * len(heights) > MOST_VALUES:
-        raise WindtailError(
-            f"{stations} stations by {len(seconds)} times pass the limit for tables, "
-            f"{MOST_VALUES:,} values. Study fewer at once, or convert them to NetCDF."
-        )
+    limits.check_table_values(stations, len(seconds), len(heights))
     names = {height: f"speed_{height:g}" for height in heights}
     table = {name: np.full((len(seconds), stations), np.nan, "f4") for name in names.values()}
     for sensor in sensors:

@@ -16,6 +16,7 @@ class Context:
     chosen: ChosenStations
     notes: Notes
     annual: bool  # whether a row may stand for a year
+    keeps_all: bool = False  # whether every station is known to enter the record
     with_directions: bool = False
     only_place: Place | None = None  # of a mast, whatever its tables call it
 

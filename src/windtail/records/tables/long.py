@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from windtail.errors import WindtailError
+from windtail.records import limits, steps
 from windtail.records.tables import directions, locations, stations, winds
 from windtail.records.tables.context import Context
 from windtail.records.tables.headings import FOOT, Column
@@ -102,12 +103,25 @@ def _name_the_rest(layout: Layout, used: set[int], context: Context) -> None:
         context.notes.leave_out(what, "not taken for the wind speed; `input.variables` chooses")
 
 
+def _check_size(ids: pd.Series, seconds: np.ndarray) -> None:
+    """Before the stations are taken apart, which is slow. Reports may yet merge into steps."""
+    station, distinct = pd.factorize(ids)
+    if len(distinct) * len(seconds) <= limits.MOST_TABLE_VALUES:
+        return
+    intervals = np.diff(seconds[np.lexsort((seconds, station))])
+    usual_interval = np.median(np.abs(intervals))
+    step = int(np.clip(usual_interval, steps.HOUR, steps.DAY))
+    limits.check_table_values(len(distinct), len(np.unique(seconds // step)))
+
+
 def series_of(
     layout: Layout, time_columns: set[int], seconds: np.ndarray, context: Context
 ) -> Iterator[Series]:
     sheet = layout.sheet
     columns = winds.choose(layout, context)
     id_column = stations.id_column(sheet, context)
+    if id_column is not None and context.keeps_all:
+        _check_size(sheet.text(id_column), seconds)
     height_column = None
     if not any(column.height and not column.standard_height for column in columns):
         height_column = _height_column(sheet, id_column, seconds)

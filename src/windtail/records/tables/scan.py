@@ -19,7 +19,7 @@ from windtail.records.tables.filled import refuse_filled
 from windtail.records.tables.layout import Layout
 from windtail.records.tables.producers import dwd, registry
 from windtail.records.tables.series import Series
-from windtail.settings.sections import InputSettings, RegionSettings
+from windtail.settings.sections import EVERYWHERE, InputSettings, RegionSettings
 
 MOST_ROWS_OF_TIMES = 5_000_000  # in a table whose rows are not of several stations
 _SAMPLE_LINES = 3000
@@ -125,5 +125,6 @@ def scan(
     files: Sequence[str], settings: InputSettings, area: RegionSettings, annual: bool = False
 ) -> Record:
     """With `annual`, the tables are taken to hold annual maxima."""
-    context = Context.of(settings, annual)
+    keeps_all = area == EVERYWHERE and not settings.stations
+    context = replace(Context.of(settings, annual), keeps_all=keeps_all)
     return assemble(read_series(files, context), context.listed, area, context.notes, annual)
