@@ -33,6 +33,7 @@ include: "workflow/rules/dependence.smk"
 include: "workflow/rules/vectors.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/terminal.smk"
+include: "workflow/rules/allocation.smk"
 
 
 onstart:

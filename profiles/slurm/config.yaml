@@ -10,14 +10,26 @@ jobs: 50
 cores: 2
 
 # A chain takes seconds, less than scheduling it does, so eight share an allocation.
+# So do steps that can only follow one another, and would each wait in the queue.
 groups:
   mcmc: chains
   fold_mcmc: chains
+  hub_height: fits
+  screen: fits
+  peaks: fits
+  gmle: fits
+  cluster: fits
+  fold_peaks: fold_fits
+  fold_gmle: fold_fits
+  fold_cluster: fold_fits
+  tables: results
+  maps: results
+  figures: results
 group-components:
   chains: 8
 
-# The Slurm plugin runs an allocation's members one at a time. One turn per allocation makes
-# Snakemake ask for what that needs: one core, and the sum of the members' times.
+# An allocation's members run one at a time. One turn per allocation makes Snakemake ask for what
+# that needs: the cores and memory of the largest member, and the sum of their times.
 resources:
   turn: 1
 set-resource-scopes:
@@ -31,5 +43,8 @@ latency-wait: 60
 
 # squeue works with or without an accounting database; sacct would wait for ever without one.
 slurm-status-command: squeue
-slurm-init-seconds-before-status-checks: 5
-seconds-between-status-checks: 5
+# The plugin waits this long after a check that finds a job ended, and 10 s longer after each other.
+slurm-init-seconds-before-status-checks: 1
+
+# The default scheduler starts a solver for each choice, also among an allocation's members.
+scheduler: greedy

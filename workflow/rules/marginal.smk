@@ -50,6 +50,7 @@ rule marginal_table:
         f"{LOGS}/marginal_table.log",
     benchmark:
         f"{TIMINGS}/marginal_table.tsv"
+    localrule: True
     conda:
         ENVIRONMENT
     resources:

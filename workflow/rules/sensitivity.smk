@@ -80,6 +80,7 @@ rule sensitivity_table:
         f"{LOGS}/sensitivity_table.log",
     benchmark:
         f"{TIMINGS}/sensitivity_table.tsv"
+    localrule: True
     conda:
         ENVIRONMENT
     resources:

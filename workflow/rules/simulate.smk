@@ -24,6 +24,7 @@ rule truth:
         f"{LOGS}/truth.log",
     benchmark:
         f"{TIMINGS}/truth.tsv"
+    localrule: True
     conda:
         ENVIRONMENT
     resources:

@@ -41,6 +41,7 @@ rule site_index:
         f"{LOGS}/site_index.log",
     benchmark:
         f"{TIMINGS}/site_index.tsv"
+    localrule: True
     conda:
         ENVIRONMENT
     resources:

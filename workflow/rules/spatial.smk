@@ -36,7 +36,6 @@ rule mcmc:
         ENVIRONMENT
     resources:
         **demands.of("mcmc"),
-        turn=1,  # see profiles/slurm
     params:
         **plan.params("mcmc", "model", "mcmc", "risk.lifetime_years"),
     script:
@@ -55,6 +54,7 @@ rule stitch:
         f"{LOGS}/{SCENARIO}/stitch.log",
     benchmark:
         f"{TIMINGS}/{SCENARIO}/stitch.tsv"
+    localrule: True
     conda:
         ENVIRONMENT
     resources:

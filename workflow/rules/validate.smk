@@ -126,6 +126,7 @@ rule validation_table:
         f"{LOGS}/validation_table.log",
     benchmark:
         f"{TIMINGS}/validation_table.tsv"
+    localrule: True
     conda:
         ENVIRONMENT
     resources:

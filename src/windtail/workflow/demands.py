@@ -87,8 +87,9 @@ class Demands:
         self.plan = plan
         self.size = plan.size
 
-    def of(self, rule: str) -> dict[str, Callable[[Any, int], int]]:
-        return {"mem_mb": self.memory(rule), "runtime": self.minutes(rule)}
+    def of(self, rule: str) -> dict[str, int | Callable[[Any, int], int]]:
+        """`turn` lets jobs share an allocation, one after another: see profiles/slurm."""
+        return {"mem_mb": self.memory(rule), "runtime": self.minutes(rule), "turn": 1}
 
     def _cells(self, cost: Cost, wildcards: Any) -> float:
         """The cells that one job holds, over the paper's."""
