@@ -1,6 +1,7 @@
-"""What Slurm's scheduling costs beside the chains: an allocation each, against eight to one.
+"""Slurm's time over the local time on the same two cores: for a whole study, and for its chains.
 
-Run it where `sbatch` works; on a disposable machine, `.ci/slurm python benchmarks/slurm.py`.
+Run it where `sbatch` works. On a disposable machine, with one node of two cores:
+`WINDTAIL_SLURM_NODES=1 .ci/slurm python benchmarks/slurm.py`.
 """
 
 import os
@@ -17,14 +18,13 @@ from windtail.workflow import scaffold
 
 CHAINS = 32
 SETTINGS = {"simulate": {"rows": 120, "columns": 112, "years": 1}, "clusters": {"k": CHAINS}}
-WAYS = {
-    "no scheduler": ["--cores", "2"],
-    "an allocation each": ["--profile", "slurm", "--group-components", "chains=1"],
-    "eight to an allocation": ["--profile", "slurm"],
-}
+DRAWS = [f"results/study/draws/q0.95/k{CHAINS}/{cluster}.nc" for cluster in range(CHAINS)]
+LOCAL = ["--cores", "2"]
+SLURM = ["--profile", "slurm"]
 
 
-def snakemake(folder: str, *arguments: str) -> float:
+def snakemake(folder: Path, *arguments: str) -> float:
+    """The seconds that it takes."""
     tools = Path(sys.executable).parent
     environment = os.environ | {"PATH": f"{tools}{os.pathsep}{os.environ['PATH']}"}
     started = time.perf_counter()
@@ -34,12 +34,25 @@ def snakemake(folder: str, *arguments: str) -> float:
     return time.perf_counter() - started
 
 
+def compare(folder: Path, work: str, removed: str, targets: list[str]) -> None:
+    """Remove a folder of results and make it again, locally and then through Slurm."""
+    shutil.rmtree(folder / removed)
+    local = snakemake(folder, *targets, *LOCAL)
+    shutil.rmtree(folder / removed)
+    slurm = snakemake(folder, *targets, *SLURM)
+    print(f"| {work} | {local:.0f} | {slurm:.0f} | {slurm / local:.2f} |", flush=True)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory(dir="results") as name:  # compute nodes must see it
+        folder = Path(name)
+        scaffold.write(folder)
+        (folder / "config/config.yaml").write_text(yaml.safe_dump(SETTINGS))
+        snakemake(folder, *LOCAL)  # so that no timed run compiles
+        print("| Work | Local, s | Slurm, s | Ratio |\n|---|---|---|---|")
+        compare(folder, f"{CHAINS} chains alone", "results/study/draws", DRAWS)
+        compare(folder, "The whole study", "results/study", [])
+
+
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory(dir="results") as folder:  # compute nodes must see it
-        scaffold.write(Path(folder))
-        Path(folder, "config/config.yaml").write_text(yaml.safe_dump(SETTINGS))
-        draws = [f"results/study/draws/q0.95/k{CHAINS}/{cluster}.nc" for cluster in range(CHAINS)]
-        snakemake(folder, draws[0], "--cores", "2")
-        for way, arguments in WAYS.items():
-            shutil.rmtree(Path(folder, "results/study/draws"))
-            print(f"{way}: {snakemake(folder, *draws, *arguments):.0f} s", flush=True)
+    main()

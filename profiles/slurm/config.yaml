@@ -20,6 +20,7 @@ groups:
   gmle: fits
   cluster: fits
   fold_peaks: fold_fits
+  window_peaks: fold_fits
   fold_gmle: fold_fits
   fold_cluster: fold_fits
   tables: results

@@ -1,4 +1,4 @@
-"""The Slurm profile on a real Slurm. `.ci/run` starts one and sets WINDTAIL_TEST_SLURM."""
+"""The Slurm profile on two real nodes. `.ci/run` starts them and sets WINDTAIL_TEST_SLURM."""
 
 import os
 import re
@@ -6,10 +6,12 @@ import subprocess
 import time
 from datetime import datetime
 from itertools import pairwise
+from typing import NamedTuple
 
+import pandas as pd
 import pytest
 import yaml
-from support import BIN, ENVIRONMENT, Study
+from support import BIN, ENVIRONMENT, QUICK_MCMC, Study
 
 from windtail.cli.commands import main
 from windtail.workflow.demands import Demands
@@ -20,49 +22,77 @@ pytestmark = [
     pytest.mark.skipif(not os.environ.get("WINDTAIL_TEST_SLURM"), reason="submits to Slurm"),
 ]
 
+CHAINS = 16
+LON, LAT = 38.8, 30.5  # of a cell
 SETTINGS = {
     "input": {"read_jobs": 2},
     "simulate": {"rows": 12, "columns": 16, "years": 2},
-    "clusters": {"k": 16},
+    "clusters": {"k": CHAINS},
+    "mcmc": QUICK_MCMC,
+    "sites": [{"name": "Ridge", "lon": LON, "lat": LAT}],
 }
+TARGETS = ("all", "sites")
+CHAIN_MEGABYTES = 1500  # given on the command line
+CHAIN_LOGS = "results/study/logs/q0.95/k16/mcmc/*.log"
 
 
-def slurm_jobs(folder):
-    """What Slurm was asked for, a job at a time."""
+class Request(NamedTuple):
+    cpus: int
+    megabytes: float
+    minutes: int
+
+
+def allocations(folder, name=r"\w+"):
+    """Slurm's record of the allocations of a rule or a group, in the order of submission."""
     listing = subprocess.check_output(["scontrol", "--oneliner", "show", "job"], text=True)
     jobs = [dict(re.findall(r"(\S+?)=(\S*)", line)) for line in listing.splitlines()]
-    return [job for job in jobs if job.get("WorkDir") == str(folder)]
+    ours = [job for job in jobs if job.get("WorkDir") == str(folder)]
+    named = [job for job in ours if re.fullmatch(rf"rule_{name}(_.*)?", job["Comment"])]
+    return sorted(named, key=lambda job: int(job["JobId"]))
 
 
 def asked(job):
-    """CPUs, MB and minutes."""
     hours, minutes, _ = map(int, job["TimeLimit"].split(":"))
     memory = job["MinMemoryNode"]
     megabytes = float(memory[:-1]) * {"M": 1, "G": 1024}[memory[-1]]
-    return int(job["CPUs/Task"]), megabytes, 60 * hours + minutes
+    return Request(int(job["CPUs/Task"]), megabytes, 60 * hours + minutes)
 
 
-def of_rule(jobs, rule):
-    pattern = rf"rule_{rule}(_wildcards.*)?"
-    return [job for job in jobs if re.fullmatch(pattern, job.get("Comment", ""))]
+def in_turn(cpus, rules, attempt=1):
+    """What an allocation needs to run jobs of these rules one after another."""
+    demands = Demands(Plan(SETTINGS))
+    megabytes = max(demands.memory(rule)({}, attempt) for rule in rules)
+    return Request(cpus, megabytes, sum(demands.minutes(rule)({}, attempt) for rule in rules))
+
+
+def kill_chains_on_second_node(folder):
+    """Kill an allocation in the middle of its work. False if none has got that far."""
+    logs = "".join(path.read_text() for path in folder.glob(CHAIN_LOGS))
+    for job in allocations(folder, "chains"):
+        if job["NodeList"] == "node2" and f"Slurm job {job['JobId']}," in logs:
+            subprocess.run(["scancel", "--full", "--signal=KILL", job["JobId"]], check=True)
+            return True
+    return False
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    """A study run by exactly the documented command, with one job cancelled on the way."""
+    """A study run as the manual says, with one allocation killed on the way."""
     folder = tmp_path_factory.mktemp("cluster")
     main(["init", str(folder)])
     (folder / "config/config.yaml").write_text(yaml.safe_dump(SETTINGS))
+    command = [BIN / "snakemake", *TARGETS, "--profile", "slurm"]
+    command += ["--set-resources", f"mcmc:mem_mb={CHAIN_MEGABYTES}"]
+    environment = os.environ | ENVIRONMENT
     with open(folder / "said.txt", "w") as said:
-        command, environment = [BIN / "snakemake", "--profile", "slurm"], os.environ | ENVIRONMENT
         run = subprocess.Popen(command, cwd=folder, env=environment, stdout=said, stderr=said)
         try:
-            cancelled, deadline = False, time.monotonic() + 900
+            deadline = time.monotonic() + 900
             while run.poll() is None and time.monotonic() < deadline:
-                for job in [] if cancelled else of_rule(slurm_jobs(folder), "gmle"):
-                    if cancelled := job["JobState"] == "RUNNING":
-                        subprocess.run(["scancel", job["JobId"]], check=True)
-                time.sleep(0.3)
+                if any(folder.glob(CHAIN_LOGS)) and kill_chains_on_second_node(folder):
+                    break
+                time.sleep(0.1)
+            run.wait(deadline - time.monotonic())
         finally:
             run.kill()
     assert run.wait() == 0, (folder / "said.txt").read_text()[-8000:]
@@ -71,40 +101,58 @@ def folder(tmp_path_factory):
 
 def test_the_results_equal_the_local_runs(folder, tmp_path):
     local = Study(tmp_path).configure(**SETTINGS)
-    local.run("--profile", folder / "profiles/local")
-    for name in ("marginal.csv", "cells.csv", "best_sites.csv", "report.html"):
+    local.run(*TARGETS, "--profile", folder / "profiles/local")
+    tables = ("marginal.csv", "cells.csv", "best_sites.csv", "sites/return_levels.csv")
+    for name in (*tables, "report.html", "sites/ridge/index.html"):
         assert (folder / "results/study" / name).read_bytes() == (local.results / name).read_bytes()
 
 
-def test_slurm_is_asked_for_each_rules_cpus_memory_and_time(folder):
-    jobs, demands = slurm_jobs(folder), Demands(Plan(SETTINGS))
-    for rule, number, cpus in (("season", 2, 1), ("peaks", 1, 2), ("figures", 1, 2)):
-        wanted = cpus, demands.memory(rule)({}, 1), demands.minutes(rule)({}, 1)
-        assert [asked(job) for job in of_rule(jobs, rule)] == [pytest.approx(wanted, 0.01)] * number
-        assert 500 < wanted[1] < 2000 and 5 <= wanted[2] <= 15  # megabytes and minutes, not seconds
+def test_a_sites_job_knows_that_the_spatial_model_was_asked_for(folder):
+    cells = pd.read_csv(folder / "results/study/cells.csv").set_index(["lon", "lat"])
+    level = cells.loc[(LON, LAT), "level_50_q50_adjusted"]
+    assert f"{level:.1f} m/s (" in (folder / "results/study/sites/ridge/index.html").read_text()
 
 
-def test_a_cancelled_job_is_retried_with_twice_as_much(folder):
-    first, second = sorted(of_rule(slurm_jobs(folder), "gmle"), key=lambda job: int(job["JobId"]))
-    assert (first["JobState"], second["JobState"]) == ("CANCELLED", "COMPLETED")
-    assert asked(second)[1:] == pytest.approx([2 * amount for amount in asked(first)[1:]], 0.01)
+def test_jobs_finish_on_both_nodes(folder):
+    finished = [job for job in allocations(folder) if job["JobState"] == "COMPLETED"]
+    assert {job["NodeList"] for job in finished} == {"node1", "node2"}
 
 
-def test_chains_take_turns_in_allocations_that_run_side_by_side(folder):
-    groups = [job for job in slurm_jobs(folder) if "chains" in job.get("Comment", "")]
-    demands, wildcards = Demands(Plan(SETTINGS)), {"k": 16}
-    memory, minutes = demands.memory("mcmc")(wildcards, 1), demands.minutes("mcmc")(wildcards, 1)
-    assert [asked(job) for job in groups] == [pytest.approx((1, memory, 8 * minutes), 0.01)] * 2
+def test_slurm_is_asked_for_each_allocations_cpus_memory_and_time(folder):
+    needs = {
+        "season": [in_turn(1, ["season"])] * 2,
+        "operation": [in_turn(2, ["operation"])],
+        "fits": [in_turn(2, ["hub_height", "screen", "peaks", "gmle", "cluster"])],
+        "results": [in_turn(2, ["tables", "maps", "figures"])],
+        "stitch": [],  # it runs on the login node
+    }
+    for name, wanted in needs.items():
+        requests = [asked(job) for job in allocations(folder, name)]
+        assert requests == [pytest.approx(request, 0.01) for request in wanted], name
+        for request in requests:  # megabytes and minutes, not seconds
+            assert 500 < request.megabytes < 2000 and 5 <= request.minutes <= 30
 
-    spans = {}
-    for path in (folder / "results/study/logs/q0.95/k16/mcmc").glob("*.log"):
+
+def test_chains_killed_on_one_node_are_retried_with_twice_the_time(folder):
+    *first_attempts, retry = allocations(folder, "chains")
+    (killed,) = [job for job in first_attempts if job["JobState"] != "COMPLETED"]
+    assert killed["NodeList"] == "node2"
+    assert retry["JobState"] == "COMPLETED"
+    assert asked(retry).minutes == 2 * asked(killed).minutes
+    assert not list((folder / "results").rglob(".partial-*"))
+
+
+def test_chains_take_turns_on_one_core_whatever_their_memory(folder):
+    jobs = allocations(folder, "chains")
+    wanted = in_turn(1, ["mcmc"] * 8)._replace(megabytes=CHAIN_MEGABYTES)
+    assert [asked(job) for job in jobs[:2]] == [pytest.approx(wanted, 0.01)] * 2
+    assert jobs[1]["StartTime"] < jobs[0]["EndTime"]
+
+    spans = {job["JobId"]: [] for job in jobs if job["JobState"] == "COMPLETED"}
+    for path in folder.glob(CHAIN_LOGS):
         lines = path.read_text().splitlines()
-        times = [datetime.fromisoformat(line[:23].replace(",", ".")) for line in lines]
-        spans.setdefault(re.search(r"Slurm job (\d+)", lines[0])[1], []).append(
-            (times[0], times[-1])
-        )
-    assert sorted(spans) == sorted(job["JobId"] for job in groups)
-    first, second = sorted(map(sorted, spans.values()))
-    assert second[0][0] < first[-1][1]
-    for members in (first, second):  # were they to overlap, one core would be too few
-        assert len(members) == 8 and all(a[1] < b[0] for a, b in pairwise(members))
+        start, *_, end = [datetime.fromisoformat(line[:23].replace(",", ".")) for line in lines]
+        spans[re.search(r"Slurm job (\d+)", lines[0])[1]].append((start, end))
+    for members in spans.values():  # were they to overlap, one core would be too few
+        assert len(members) == 8
+        assert all(end < start for (_, end), (start, _) in pairwise(sorted(members)))
