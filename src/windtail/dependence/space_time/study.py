@@ -41,7 +41,7 @@ class Travel(NamedTuple):
     bearing: float  # degrees clockwise from north, to which it goes
     km_per_hour: float
     plainest_lag: int  # in steps: where it changes the model's correlations most
-    is_found: bool  # false if symmetry holds, or the model has no use for travel
+    is_found: bool  # false if symmetry holds, or the model finds no velocity that matters
 
 
 @dataclass(frozen=True)
@@ -66,11 +66,13 @@ class Dependence:
         asymmetry = np.abs(model(lagged.separation) - model(backwards))
         symmetry = self.structure.symmetry
         symmetry_holds = np.isfinite(symmetry.p_value) and not symmetry.rejects
+        ran_away = not {"v_east", "v_north"}.isdisjoint(self.fits.advected.at_bound)
+        is_modelled = bool(asymmetry.max() >= _LEAST_ASYMMETRY) and not ran_away
         return Travel(
             bearing=float(np.degrees(np.arctan2(model.v_east, model.v_north)) % 360),
             km_per_hour=float(np.hypot(model.v_east, model.v_north) / 24),
             plainest_lag=int(lagged.lag[asymmetry.argmax()]),
-            is_found=bool(not symmetry_holds and asymmetry.max() >= _LEAST_ASYMMETRY),
+            is_found=is_modelled and not symmetry_holds,
         )
 
 
