@@ -9,17 +9,18 @@ properties:
     pattern: '^\w([\w .-]{0,98}\w)?(?!\n)$'
     default: study
   input:
+    description: "The record: the years of wind that are studied, at the cells of a grid or at stations."
     type: object
     additionalProperties: false
     properties:
       files:
-        description: Paths or globs of the wind record.
+        description: Paths of the wind record. `*` stands for any text, as in `era5_*.nc`.
         type: array
         minItems: 1
         items: {type: string, minLength: 1}
         default: [data/era5_*.nc]
       variables:
-        description: One speed, or two components. Detected where the files say.
+        description: One speed, or its two components, eastward and northward. Detected where the files say.
         type: [array, "null"]
         minItems: 1
         maxItems: 2
@@ -64,7 +65,7 @@ properties:
         items: {type: number}
         default: []
       spikes:
-        description: "`keep` or `drop` the values that `flagged.csv` lists."
+        description: "`keep` or `drop` the lone high values that may be false, which `flagged.csv` lists."
         enum: [keep, drop]
         default: keep
       date_order:
@@ -82,6 +83,7 @@ properties:
         maximum: 200
         default: null
   region:
+    description: The part of the record to study. By default all of it.
     type: object
     additionalProperties: false
     properties:
@@ -101,6 +103,7 @@ properties:
         type: boolean
         default: false
   hub:
+    description: The wind is raised to the hub, the middle of the rotor, by a power of the height.
     type: object
     additionalProperties: false
     properties:
@@ -111,12 +114,13 @@ properties:
         maximum: 1000
         default: 140
       shear:
-        description: Exponent of the power law, from 0 to 1; `null` is 1/7; `fit` estimates it per cell from two heights, for storms and for all hours apart.
+        description: How fast the wind grows with height, as the exponent of the power law, from 0 to 1; `null` is 1/7; `fit` estimates it per cell from two heights, for storms and for all hours apart.
         anyOf:
           - {type: [number, "null"], minimum: 0, maximum: 1}
           - const: fit
         default: null
   season:
+    description: The months whose storms count. To choose a turbine, list all twelve.
     type: object
     additionalProperties: false
     properties:
@@ -128,11 +132,12 @@ properties:
         items: {type: integer, minimum: 1, maximum: 12}
         default: [6, 7, 8]
   peaks:
+    description: A storm is a spell of wind above a threshold, and its peak is its highest speed.
     type: object
     additionalProperties: false
     properties:
       quantile:
-        description: Each cell's threshold is this quantile of its season, from 0.5 to below 1.
+        description: Each cell's threshold is the speed that this share of its season lies below (a quantile), from 0.5 to below 1.
         type: number
         minimum: 0.5
         exclusiveMaximum: 1
@@ -148,22 +153,23 @@ properties:
         minimum: 3
         default: 5
   model:
+    description: Each cell's storms have a location μ (their usual strength), a scale σ (their spread) and a shape ξ (how far rare storms exceed common ones). A prior is what the model assumes before it sees the record. These defaults suit most studies.
     type: object
     additionalProperties: false
     properties:
       shape_prior:
-        description: "(a, b) of the Beta factor on ξ + ½, each at least 1."
+        description: "(a, b) of the Beta distribution on ξ + ½, each at least 1. It keeps the shape plausible where storms are few."
         type: array
         minItems: 2
         maxItems: 2
         items: {type: number, minimum: 1}
         default: [6, 4]
       spatial_prior:
-        description: "`iar`, or Leroux's `car` with its dependence ρ sampled."
+        description: "How neighbouring cells are tied together. `iar` (intrinsic autoregression) expects each to be near its neighbours' mean; `car` (Leroux's conditional autoregression) learns the strength of that tie, ρ."
         enum: [iar, car]
         default: iar
       precisions:
-        description: Precisions of μ, log σ and ξ about the regression and the spatial effect, as three positive numbers; `fit` learns them from the data.
+        description: How closely a cell's μ, log σ and ξ follow the smooth map, as three positive numbers, each 1 over a variance; `fit` learns them from the data.
         anyOf:
           - type: array
             minItems: 3
@@ -172,27 +178,29 @@ properties:
           - const: fit
         default: [4, 200, 500]
   clusters:
+    description: The region is cut into clusters of like cells. Each is fitted with those that touch it, its neighbourhood.
     type: object
     additionalProperties: false
     properties:
       k:
-        description: Clusters, and so `mcmc` jobs. One per 420 cells suits; at most one per 4 fits.
+        description: The number of clusters, each one job. One per 420 cells suits; at most one per 4 fits.
         type: integer
         minimum: 1
         default: 200
       weights:
-        description: Weights of longitude, latitude and ξ on squared distances in k-means.
+        description: How much longitude, latitude and the shape ξ count when cells are grouped, as weights on squared distances.
         type: array
         minItems: 3
         maxItems: 3
         items: {type: number, minimum: 0}
         default: [0.2, 0.2, 0.6]
   mcmc:
+    description: "The model is fitted by Markov chain Monte Carlo (MCMC): a chain of random steps, the iterations, yields draws, each a set of parameters that could have given the record."
     type: object
     additionalProperties: false
     properties:
       iterations:
-        description: Per chain, burn-in included.
+        description: Steps of each chain, `burn_in` included.
         type: integer
         minimum: 40
         default: 10000
@@ -217,21 +225,22 @@ properties:
         minimum: 0
         default: 1
       target_ess:
-        description: With a number, such as 400, each neighbourhood tunes for at most 1,000 iterations of `burn_in`, and stops once every cell has this effective sample size and an R-hat of at most 1.01. `iterations` is then the ceiling.
+        description: With a number, such as 400, each neighbourhood tunes for at most 1,000 iterations of `burn_in`, and stops once every cell has draws worth this many independent ones (the effective sample size, ESS), and its chains agree (R-hat is at most 1.01). `iterations` is then the ceiling.
         type: [number, "null"]
         exclusiveMinimum: 0
         default: null
   risk:
+    description: What counts as a risk, and as a good site.
     type: object
     additionalProperties: false
     properties:
       return_periods:
-        description: Whole years, each at least 2. The lifetime is always among them.
+        description: The M of each M-year level, the speed with a chance of 1 in M of being passed in a year. Whole years, each at least 2. The lifetime is always among them.
         type: array
         items: {type: integer, minimum: 2}
         default: [30, 50]
       lifetime_years:
-        description: The turbine's lifetime. Convergence is judged on its level, so a change reruns the chains.
+        description: The turbine's lifetime. `risk` is for the level of this many years. The chains are judged on it, so a change reruns them.
         type: integer
         minimum: 2
         default: 30
@@ -251,6 +260,7 @@ properties:
         exclusiveMinimum: 0
         default: 9
   turbine:
+    description: The turbine whose energy and revenue are counted.
     type: object
     additionalProperties: false
     properties:
@@ -274,17 +284,18 @@ properties:
         maximum: 1.6
         default: 1.225
       iec_factor:
-        description: Turns the record's 50-year wind into a ten-minute mean at a point, for the IEC classes.
+        description: Multiplies the record's 50-year wind for the columns `iec_class_*` alone. `v50` and its class go by `design.factor`.
         type: number
         minimum: 0.3
         maximum: 3
         default: 1
   design:
+    description: The step from the record's smooth wind to the ten-minute wind, by which turbines are rated.
     type: object
     additionalProperties: false
     properties:
       factor:
-        description: From the record's peaks to ten-minute peaks. `spectral` finds it for each cell; a number from 0.5 to 2 replaces that.
+        description: From the record's peaks to ten-minute peaks. `spectral` finds it for each cell, from the fast variation that the record lacks; a number from 0.5 to 2 replaces that.
         anyOf:
           - const: spectral
           - {type: number, minimum: 0.5, maximum: 2}
@@ -344,7 +355,6 @@ properties:
         files: {type: array, minItems: 1, items: {type: string, minLength: 1}}
         shift_hours: {type: number, minimum: -48, maximum: 48, default: 0}
         radius_km: {type: number, minimum: 0, maximum: 25, default: 0}
-        time: {type: array, minItems: 1, maxItems: 5, items: {type: string}}
         variables: {type: array, minItems: 1, maxItems: 2, items: {type: string}}
         time: {type: array, minItems: 1, maxItems: 5, items: {type: string}}
         height: {type: number, exclusiveMinimum: 0}
@@ -353,6 +363,7 @@ properties:
         date_order: {enum: [day_first, month_first]}
         encoding: {type: string}
   validate:
+    description: The target `validate` tests the study's forecasts on seasons that it has not seen.
     type: object
     additionalProperties: false
     properties:
@@ -375,6 +386,7 @@ properties:
         maximum: 100
         default: 5
   sensitivity:
+    description: The target `sensitivity` repeats the study with other clusters and thresholds.
     type: object
     additionalProperties: false
     properties:
@@ -402,7 +414,7 @@ properties:
           items: {type: number, exclusiveMinimum: 0}
         default: [[0.1, 0.1, 0.8]]
   sites:
-    description: "For the target `sites`: entries of `name` with `lon` and `lat`, or with `station`. An entry's `donors` is a number of nearest places (3), or a list of stations or of `{lon, lat}`. Its `turbines` (1) count in the climate's total."
+    description: "Your own places, for the report and the targets: entries of `name` with `lon` and `lat`, or with `station`. An entry's `donors`, whose records support its own under `sites`, is a number of nearest places (3), or a list of stations or of `{lon, lat}`. Its `turbines` (1) count in `together` and `climate`."
     type: array
     default: []
     items:
@@ -427,6 +439,7 @@ properties:
                   - {type: object, required: [station]}
                   - {type: object, required: [lon, lat], properties: {lon: *lon, lat: *lat}}
   site_study:
+    description: The target `sites` fits each site alone, by several methods.
     type: object
     additionalProperties: false
     properties:
@@ -438,7 +451,7 @@ properties:
         items: {type: integer, minimum: 2}
         default: [2, 5, 10, 25, 50, 75, 100]
       confidence:
-        description: The probability of each site's intervals.
+        description: How often each site's intervals should hold the truth.
         type: number
         minimum: 0.5
         maximum: 0.999
@@ -450,7 +463,7 @@ properties:
         maximum: 1
         default: 0.8
       division:
-        description: "`seasons` or `two_months`: the parts of the year in the three-stage model."
+        description: "`seasons` or `two_months`: the parts of the year for the chances of strong wind by hour and season."
         enum: [seasons, two_months]
         default: seasons
       lift_limit:
@@ -459,6 +472,7 @@ properties:
         exclusiveMinimum: 0
         default: 10
   climate:
+    description: The target `climate` corrects a climate model's wind, and prices its future.
     type: object
     additionalProperties: false
     properties:
@@ -504,13 +518,13 @@ properties:
         enum: [best, M, MV, MC, MN, T1, TC, quantile_mapping, QM]
         default: best
       clusters:
-        description: The most clusters of the correction TC.
+        description: The most groups of like cells that the correction `TC` treats apart.
         type: integer
         minimum: 1
         maximum: 100
         default: 20
       regions:
-        description: For the functional boxplots, entries of `name` with `bounds` or `polygon`, as in `region`.
+        description: For the figures of a typical year's wind, entries of `name` with `bounds` or `polygon`, as in `region`.
         type: array
         maxItems: 12
         default: []
@@ -539,6 +553,7 @@ properties:
         maximum: 60
         default: 12
   together:
+    description: The target `together` counts the hours in which many turbines are down at once.
     type: object
     additionalProperties: false
     properties:
@@ -564,12 +579,13 @@ properties:
         items: {type: number, minimum: 0.5, exclusiveMaximum: 1, description: "A quantile is at least 0.5 and below 1, as 0.95."}
         default: [0.9, 0.95, 0.99]
       confidence:
-        description: The probability of the intervals of `together`.
+        description: How often the intervals of `together` should hold the truth.
         type: number
         minimum: 0.5
         maximum: 0.99
         default: 0.9
   dependence:
+    description: The target `dependence` measures how far and how fast the weather travels.
     type: object
     additionalProperties: false
     properties:
@@ -601,6 +617,7 @@ properties:
         minimum: 0
         default: 1
   fill:
+    description: The target `fill` estimates what stations missed in their gaps.
     type: object
     additionalProperties: false
     properties:
@@ -633,6 +650,7 @@ properties:
         maximum: 365
         default: 10
   vectors:
+    description: The target `vectors` interpolates speed and direction to the sites.
     type: object
     additionalProperties: false
     properties:
@@ -645,7 +663,7 @@ properties:
         items: {type: string, minLength: 1}
         default: null
       model:
-        description: "The variogram: `latent`, `product` or `lmc`; `best` takes the one with the least error at places left out."
+        description: "The model of how two places differ with distance (the variogram): `latent`, `product` or `lmc`; `best` takes the one with the least error at places left out."
         enum: [best, latent, product, lmc]
         default: best
       neighbours:

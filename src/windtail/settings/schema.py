@@ -14,13 +14,13 @@ Node = dict[str, Any]  # a part of the schema
 _REFERENCE_HEADING = """\
 # Configuration
 
-A study's YAML file is laid over these defaults. Paths are relative to the working
-directory. Speeds are in m/s and heights in metres. `make docs` writes this page from
-`workflow/schemas/config.schema.yaml`.
+A study's YAML file is laid over these defaults. `hub.height` is written `hub: {height: 120}`, and
+`null` means not set. Paths are relative to the working directory. Speeds are in m/s and heights in
+metres. The [glossary](glossary.md) has the terms.
 
-| Key | Default | Meaning |
-|---|---|---|
+<!-- `make docs` writes this page from workflow/schemas/config.schema.yaml. -->
 """
+_TABLE_HEADING = "| Key | Default | Meaning |\n|---|---|---|\n"
 
 
 @cache
@@ -37,11 +37,17 @@ def walk(node: Node, prefix: str = "") -> Iterator[tuple[str, Node]]:
         yield from walk(child, f"{prefix}{key}.")
 
 
-def reference() -> str:
-    """The configuration reference, as Markdown."""
+def _reference_section(name: str, section: Node) -> str:
     rows = []
-    for key, node in walk(schema()):
+    for key, node in [(name, section), *walk(section, f"{name}.")]:
         if "default" in node:
             default = json.dumps(node["default"]).replace('"', "")
             rows.append(f"| `{key}` | `{default}` | {node['description']} |\n")
-    return _REFERENCE_HEADING + "".join(rows)
+    introduction = "" if "default" in section else f"{section['description']}\n\n"
+    return f"\n## {name}\n\n{introduction}{_TABLE_HEADING}{''.join(rows)}"
+
+
+def reference() -> str:
+    """The configuration reference, as Markdown."""
+    sections = schema()["properties"].items()
+    return _REFERENCE_HEADING + "".join(_reference_section(*section) for section in sections)
