@@ -79,7 +79,7 @@ def test_lagged_correlations_use_the_steps_that_both_have():
     paired = pd.DataFrame({"now": scores[:, 0], "later": pd.Series(scores[:, 1]).shift(-3)})
     now, later = paired.dropna().to_numpy().T
     sums = LaggedSums.at_lag(scores, clock_of(200), 3)
-    assert sums.count[0, 1] == len(now)
+    assert sums.n[0, 1] == len(now)
     assert sums.correlation[0, 1] == pytest.approx(now @ later / np.sqrt(now @ now * later @ later))
 
 

@@ -133,6 +133,22 @@ def test_a_parameter_at_its_bound_is_named():
     assert "`beta` = 1" in dependence.warnings[0]
 
 
+def test_a_model_that_misses_the_nearest_places_is_warned_of():
+    far_apart = Stations.simulated(count=60, truth=Truth(nugget=0.7, c=1e-5))
+    points = np.vstack([far_apart.points, far_apart.points[:10] + 1])
+    speed = np.hstack([far_apart.speed, far_apart.speed[:, :10]])
+    dependence = Stations(points, speed, far_apart.days).dependence(resamples=99)
+    assert "The nearest places correlate at 1.00" in dependence.warnings[-1]
+
+
+def test_a_velocity_at_its_bound_is_no_travel():
+    dependence = Stations.simulated(count=10, days=3000).dependence(resamples=99)
+    fit = dependence.fits.advected
+    assert dependence.travel.is_found
+    ran_away = fit._replace(model=replace(fit.model, v_east=3000, reach_km=5000))
+    assert not replace(dependence, fits=dependence.fits._replace(advected=ran_away)).travel.is_found
+
+
 def test_too_few_places_lags_or_shared_days_are_refused():
     with pytest.raises(WindtailError, match=r"needs 3 or more places.*`input.files`"):
         Stations.simulated(count=2).dependence()

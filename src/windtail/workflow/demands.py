@@ -72,7 +72,7 @@ COSTS = {
     "site_directions": Cost(500, 10, 130, "values"),
     "design_table": Cost(400, 60, 60, "nothing"),
     "together_page": Cost(600, 30, 30, "nothing"),
-    "dependence_page": Cost(700, 30, 60, "nothing"),
+    "dependence_page": Cost(700, 30, 30, "nothing"),
     "fill_page": Cost(1000, 30, 90, "nothing"),
     "vectors_page": Cost(600, 700, 110, "values"),
     "site_index": Cost(200, 0, 2, "nothing"),

@@ -13,7 +13,7 @@ _STEPS_AT_ONCE = 4096
 class LaggedSums(NamedTuple):
     """Each is (…, earlier place, later place)."""
 
-    count: np.ndarray
+    n: np.ndarray  # the steps that both have
     products: np.ndarray
     earlier_squares: np.ndarray
     later_squares: np.ndarray
@@ -32,7 +32,7 @@ class LaggedSums(NamedTuple):
         earlier = np.where(has_earlier, earlier, 0)
         later = np.where(has_later, later, 0)
         return cls(
-            count=has_earlier.T.astype(float) @ has_later.astype(float),
+            n=has_earlier.T.astype(float) @ has_later.astype(float),
             products=earlier.T @ later,
             earlier_squares=(earlier**2).T @ has_later.astype(float),
             later_squares=has_earlier.T.astype(float) @ later**2,

@@ -28,7 +28,7 @@ class Moments(NamedTuple):
     skewness_se: float
     kurtosis: float  # the excess over a normal distribution's
     kurtosis_se: float
-    count: int
+    n: int
 
     @property
     def statistic(self) -> float:
@@ -37,7 +37,7 @@ class Moments(NamedTuple):
     @property
     def statistic_independent(self) -> float:
         """The textbook's, which takes the values to be independent."""
-        return self.count * (self.skewness**2 / 6 + self.kurtosis**2 / 24)
+        return self.n * (self.skewness**2 / 6 + self.kurtosis**2 / 24)
 
 
 class Normality(NamedTuple):
@@ -80,15 +80,15 @@ def _moments(scores: np.ndarray, clock: Clock, lags: range) -> Moments:
         sums = LaggedSums.at_lag(scores, clock, lag)
         correlation = sums.correlation
         directions = 2 if lag else 1  # a lag and its negative give the same sums
-        cubes += directions * np.nansum(sums.count * correlation**3)
-        fourth_powers += directions * np.nansum(sums.count * correlation**4)
+        cubes += directions * np.nansum(sums.n * correlation**3)
+        fourth_powers += directions * np.nansum(sums.n * correlation**4)
     squares = pooled**2
     return Moments(
         skewness=float(np.mean(squares * pooled)),
         skewness_se=math.sqrt(6 * cubes) / len(pooled),
         kurtosis=float(np.mean(squares**2) - 3),
         kurtosis_se=math.sqrt(24 * fourth_powers) / len(pooled),
-        count=len(pooled),
+        n=len(pooled),
     )
 
 

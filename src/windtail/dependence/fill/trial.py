@@ -130,7 +130,7 @@ def _simultaneous_correlations(network: Network, columns: np.ndarray) -> np.ndar
     """(columns, all places); NaN for a pair that shares too few days."""
     scores = network.residuals.scores
     sums = LaggedSums.between(scores[:, columns], scores, network.clock, 0)
-    shares_enough = sums.count * network.clock.step_days >= LEAST_SHARED_DAYS
+    shares_enough = sums.n * network.clock.step_days >= LEAST_SHARED_DAYS
     return np.where(shares_enough, sums.correlation, np.nan)
 
 

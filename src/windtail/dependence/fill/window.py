@@ -65,7 +65,7 @@ class Window:
     def blended(self, model: SpaceTime) -> np.ndarray:
         """The record's own correlations, drawn towards the model's where they rest on few days."""
         observed = self._observed()
-        weight = observed.count / (observed.count + _DAYS_FOR_EQUAL_WEIGHT / self.clock.step_days)
+        weight = observed.n / (observed.n + _DAYS_FOR_EQUAL_WEIGHT / self.clock.step_days)
         return weight * np.nan_to_num(observed.correlation) + (1 - weight) * self.modelled(model)
 
     def _values(self, rows: np.ndarray) -> np.ndarray:

@@ -84,7 +84,7 @@ def correlations_of(
     """From the (steps, places) residual scores at these `points` of the plane."""
     lags = np.array(lags_up_to(max_lag_hours, clock.step))
     by_lag = [LaggedSums.at_lag(scores, clock, lag) for lag in lags]
-    count = np.array([sums.count for sums in by_lag])
+    count = np.array([sums.n for sums in by_lag])
     value = np.array([sums.correlation for sums in by_lag])
     is_kept = np.isfinite(value) & (count[0] * clock.step_days >= LEAST_SHARED_DAYS)
     is_kept[0] = np.triu(is_kept[0], 1)

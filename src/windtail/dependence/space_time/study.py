@@ -32,6 +32,8 @@ from windtail.settings.sections import DependenceSettings
 
 TRANSFORMS = ("sqrt", "none")
 COLUMN_NAMES = {"travelling_share": "lambda"}  # where the tables' name is not the parameter's
+_NEAREST_PAIRS = 10
+_LARGEST_MISFIT = 0.2  # of their mean correlation
 _LEAST_ASYMMETRY = 0.01  # below which the model's velocity changes nothing, and so is arbitrary
 
 
@@ -106,6 +108,21 @@ def _bound_warnings(fit: Fit) -> list[str]:
     ]
 
 
+def _misfit_warnings(fit: Fit, observed: Correlations) -> list[str]:
+    """Over a wide area the many far pairs rule the fit, though the near ones matter most."""
+    pairs = observed.simultaneous
+    nearest_first = np.argsort(pairs.separation.distance, kind="stable")
+    nearest = pairs.at(nearest_first[:_NEAREST_PAIRS])
+    recorded = nearest.value.mean()
+    modelled = fit.model(nearest.separation).mean()
+    if abs(recorded - modelled) <= _LARGEST_MISFIT:
+        return []
+    return [
+        f"The nearest places correlate at {recorded:.2f}, but the model gives them {modelled:.2f}. "
+        "It does not suit this record; a smaller area in `region.bounds` may help."
+    ]
+
+
 def _test_warnings(structure: Structure) -> list[str]:
     if np.isfinite(structure.separability.statistic):
         return structure.blocks.warnings
@@ -156,6 +173,7 @@ def dependence_of(
             *usable.warnings,
             *_pair_warnings(observed, speeds, places),
             *_bound_warnings(fits.advected),
+            *_misfit_warnings(fits.advected, observed),
             *_test_warnings(structure),
         ],
     )

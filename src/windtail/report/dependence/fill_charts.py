@@ -30,7 +30,7 @@ def _draw_excerpt(axes: Axes, excerpt: Excerpt, label: str) -> None:
     size = float(np.clip(200 / len(days), 1.2, 3.5))
     axes.plot(days, estimate.speed, "o-", color="#b85c00", ms=size, linewidth=1, label=label)
     axes.plot(days, excerpt.observed, "o-", color=INK, ms=size, linewidth=0.8, label="Record")
-    axes.set(title=shorten(excerpt.name.removeprefix("the "), 60), ylabel="Wind at the hub (m/s)")
+    axes.set(title=f"At {shorten(excerpt.name, 60)}", ylabel="Wind at the hub (m/s)")
     axes.set_xlabel(f"Days from {excerpt.start}")
     axes.set_ylim(bottom=0)
     axes.margins(x=0.015)
