@@ -114,6 +114,9 @@ GRIDS = {
         "+proj=merc +lat_ts=20 +lon_0=179", 2e6, MAP_PROJ=3, TRUELAT1=20, STAND_LON=0, CEN_LON=179
     ),
     "WRF rotated": lambda: as_wrf(rotated(-170, 40, -2), MAP_PROJ=6, POLE_LAT=40, STAND_LON=-10),
+    "WRF rotated, south": lambda: as_wrf(
+        rotated(140, 60, 178), MAP_PROJ=6, POLE_LAT=60, POLE_LON=0, STAND_LON=40
+    ),
 }
 
 

@@ -20,6 +20,7 @@ from windtail.errors import WindtailError
 from windtail.workflow import handover
 
 LOGS_ARE_READ_VARIABLE = "WINDTAIL_LOGS_ARE_READ"  # by the main process, which shows what matters
+_INTERRUPTED = "Interrupted. Run the same command again to go on."
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
 # Options of glibc's `mallopt`, by their numbers.
 _M_TRIM_THRESHOLD = -1
@@ -94,6 +95,10 @@ def _hand_over(rule: Any) -> None:
             f"is {rule.log[0]}. Run the same command again, with fewer `--cores` if it recurs."
         )
         sys.exit(1)
+    except KeyboardInterrupt:
+        _start_log(rule.log[0], mode="a")
+        log.error(_INTERRUPTED)
+        sys.exit(1)
     if status is not None:
         os._exit(status)  # at once: this process has written nothing
 
@@ -120,6 +125,9 @@ def job(rule: Any) -> Iterator[dict[str, Path]]:
             path.replace(finals[name])
     except WindtailError as error:
         log.error("%s", error)
+        sys.exit(1)
+    except KeyboardInterrupt:
+        log.error(_INTERRUPTED)
         sys.exit(1)
     except Exception:
         log.exception("Rule %s failed.", rule.rule)

@@ -62,6 +62,7 @@ def _wrf_parameters(stated: Mapping[str, float]) -> GridMapping | None:
             "grid_mapping_name": "rotated_latitude_longitude",
             "grid_north_pole_latitude": stated["POLE_LAT"],
             "grid_north_pole_longitude": 180 - stated["STAND_LON"] % 360,
+            "north_pole_grid_longitude": 180 - stated.get("POLE_LON", 180),
         }
     return None
 

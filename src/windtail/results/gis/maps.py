@@ -62,7 +62,7 @@ def _region(results: xr.Dataset) -> xr.Dataset:
     inside = results["cell"].notnull()
     rows, columns = inside.dims
     return results.isel(
-        {rows: _span(inside.values.any(axis=1)), columns: _span(inside.values.any(axis=0))}
+        {rows: _span(inside.any([columns]).values), columns: _span(inside.any([rows]).values)}
     )
 
 
