@@ -10,10 +10,11 @@ jobs: 50
 cores: 2
 
 # A chain takes seconds, less than scheduling it does, so eight share an allocation.
+group-components:
+  chains: 8
+
 # So do steps that can only follow one another, and would each wait in the queue.
 groups:
-  mcmc: chains
-  fold_mcmc: chains
   hub_height: fits
   screen: fits
   peaks: fits
@@ -26,8 +27,6 @@ groups:
   tables: results
   maps: results
   figures: results
-group-components:
-  chains: 8
 
 # An allocation's members run one at a time. One turn per allocation makes Snakemake ask for what
 # that needs: the cores and memory of the largest member, and the sum of their times.

@@ -62,8 +62,9 @@ def test_the_papers_chains_fill_25_allocations_of_one_core_whatever_their_memory
 
     calls = [path.read_text() for path in (folder / "submitted").iterdir()]
     assert len(calls) == 25, said[-4000:]
-    members = [re.findall(r"cluster=(\d+)", call) for call in calls]
-    assert sorted(int(cluster) for some in members for cluster in some) == list(range(200))
+    # Fixed members, so that no chain is submitted again when a checkpoint regroups the jobs.
+    members = [sorted(map(int, re.findall(r"cluster=(\d+)", call))) for call in calls]
+    assert sorted(members) == [list(range(first, first + 8)) for first in range(0, 200, 8)]
     minutes = Demands(Plan(PAPER)).minutes("mcmc")({"k": 200}, 1)
     for call in calls:
         asked = [number_after(key, call) for key in ("--ntasks", "--cpus-per-task", "--mem", "-t")]

@@ -67,6 +67,20 @@ def scenario_draws(wildcards):
     return draws_of(wildcards.k, wildcards.quantile)
 
 
+def batch_of_chain(wildcards):
+    """The group of a chain's allocation, where `group-components` sets a size for `chains`.
+
+    Snakemake's own choice of members changes at a checkpoint, and it then submits chains twice.
+    """
+    size = workflow.group_settings.group_components.get("chains")
+    if not size:
+        return None
+    fit = "_".join(value for name, value in wildcards.items() if name != "cluster")
+    batch = f"chains_{fit}_{int(wildcards.cluster) // size}"
+    workflow.parent_groupids[batch] = "chains"
+    return batch
+
+
 def wind_files(wildcards):
     early(plan.require_storms)
     return declarable(plan.files)

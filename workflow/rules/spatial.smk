@@ -32,6 +32,8 @@ rule mcmc:
         f"{LOGS}/{SCENARIO}/mcmc/{{cluster}}.log",
     benchmark:
         f"{TIMINGS}/{SCENARIO}/mcmc/{{cluster}}.tsv"
+    group:
+        batch_of_chain if workflow.is_main_process else None
     conda:
         ENVIRONMENT
     resources:
