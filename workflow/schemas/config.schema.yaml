@@ -64,6 +64,12 @@ properties:
         type: array
         items: {type: number}
         default: []
+      genuine:
+        description: "What you know to be real wind, to overrule a [check of the record](quality.md#overruling-a-check): any of `codes`, `repeats` and `gaps`."
+        type: array
+        uniqueItems: true
+        items: {enum: [codes, repeats, gaps]}
+        default: []
       spikes:
         description: "`keep` or `drop` the lone high values that may be false, which `flagged.csv` lists."
         enum: [keep, drop]

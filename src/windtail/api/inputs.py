@@ -46,7 +46,8 @@ def _table_reader(
             "lat."
         )
     all_series = frames.series_of(wind, places, reading, notes)
-    record = scanning.checked(assembly.assemble(all_series, places, region, notes))
+    assembled = assembly.assemble(all_series, places, region, notes, genuine=reading.genuine)
+    record = scanning.checked(assembled)
     return Reader(Catalogue.of(record, [frames.NAME], reading))
 
 

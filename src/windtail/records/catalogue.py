@@ -15,7 +15,7 @@ from windtail.records.frame import Frame
 from windtail.records.quality.account import Account
 from windtail.records.record import Field, Record, Source, shortened
 from windtail.records.timeline import UNITS, Timeline
-from windtail.settings.sections import InputSettings
+from windtail.settings.sections import Genuine, InputSettings
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Catalogue:
     table: Columns  # the (time, station) speeds of the sources that have no path
     static: tuple[str, ...]  # files that may lend their grid to the others
     missing: tuple[float, ...]  # values that mark a gap
+    genuine: Genuine
     facts: dict[str, str]
     warnings: list[str]
     simulated: bool
@@ -58,6 +59,7 @@ class Catalogue:
             table=record.table,
             static=reading.static or (),
             missing=reading.missing,
+            genuine=reading.genuine,
             facts=facts_of(record, files),
             warnings=shortened(record.notes.warnings),
             simulated=record.simulated,
@@ -74,7 +76,9 @@ class Catalogue:
             calendar=self.timeline.calendar,
             step=self.timeline.step,
             sources=json.dumps(listing),
-            reading=json.dumps({"static": self.static, "missing": self.missing}),
+            reading=json.dumps(
+                {"static": self.static, "missing": self.missing, "genuine": self.genuine}
+            ),
             record=json.dumps(self.facts),
             warnings=json.dumps(self.warnings),
             simulated=int(self.simulated),
@@ -109,6 +113,7 @@ class Catalogue:
                 table=_stored_table(file) if with_table else {},
                 static=tuple(reading["static"] or ()),
                 missing=tuple(reading["missing"]),
+                genuine=tuple(reading.get("genuine", ())),
                 facts=json.loads(file.record),
                 warnings=storage.warnings_in(file),
                 simulated=bool(file.simulated),

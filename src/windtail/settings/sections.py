@@ -6,6 +6,7 @@ from typing import Literal
 from windtail.settings.frozen_map import FrozenMap
 
 Paths = tuple[str, ...]
+Genuine = tuple[Literal["codes", "repeats", "gaps"], ...]  # checks that the user overrules
 DateOrder = Literal["day_first", "month_first"]
 
 
@@ -20,6 +21,7 @@ class InputSettings:
     locations: str | None
     static: Paths | None
     missing: tuple[float, ...]
+    genuine: Genuine
     spikes: Literal["keep", "drop"]
     date_order: DateOrder | None
     encoding: str | None

@@ -7,6 +7,7 @@ import numpy as np
 from windtail.records.quality import codes, limits, resolution, shifts, stuck
 from windtail.records.quality.remarks import Remark, Trouble
 from windtail.records.quality.trace import CALM, Trace
+from windtail.settings.sections import Genuine
 
 
 @dataclass
@@ -14,6 +15,7 @@ class Examination:
     """Checks one trace. `trace` is what is left of it, and `removed` what was taken out."""
 
     trace: Trace
+    genuine: Genuine = ()
     removed: dict[Trouble, np.ndarray] = field(default_factory=dict)  # the times, by cause
     remarks: list[Remark] = field(default_factory=list)
 
@@ -32,13 +34,15 @@ class Examination:
             self.remark(trouble, f"{value:.6g} m/s {times}, {coded.span}")
 
     def remove_codes(self) -> None:
+        if "codes" in self.genuine:
+            return
         suspects = codes.find(self.trace.speed)
         self._remark_on_values(Trouble.CODE, suspects.codes)
         self._remark_on_values(Trouble.DOUBTFUL_CODE, suspects.doubtful)
         self.remove(Trouble.CODE, np.isin(self.trace.speed, suspects.codes))
 
     def remove_stuck(self, step: int) -> None:
-        if len(self.trace) == 0:
+        if len(self.trace) == 0 or "repeats" in self.genuine:
             return
         zeros = limits.zeros_below_limit(self.trace)
         self.remarks += zeros

@@ -60,7 +60,8 @@ def refuse_gaps_below_limit(trace: Trace) -> None:
         f"{trace.subject} has values only from about {_lower_limit(parts[0].speed):.3g} m/s "
         f"upwards, and gaps between them, from {span}. Gusts are often reported only above such a "
         "limit. The gaps would count as time not observed, and storms would seem too frequent. "
-        "Name the complete mean wind in `input.variables`, or fill the gaps with it."
+        "Name the complete mean wind in `input.variables`, or fill the gaps with it. If the gaps "
+        "have nothing to do with the wind, set `input.genuine: [gaps]`."
     )
 
 

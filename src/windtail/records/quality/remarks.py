@@ -31,9 +31,13 @@ class Trouble(StrEnum):
 _WARNINGS = {
     Trouble.CODE: (
         "Values that look like a code for a missing value are left out: {cases}. List the code, as "
-        "the files write it, in `input.missing` to confirm this."
+        "the files write it, in `input.missing` to confirm this. If they are wind, set "
+        "`input.genuine: [codes]`."
     ),
-    Trouble.STUCK: "A sensor was stuck or dead, and that time counts as not observed: {cases}.",
+    Trouble.STUCK: (
+        "A sensor was stuck or dead, and that time counts as not observed: {cases}. If that was "
+        "the weather, set `input.genuine: [repeats]`."
+    ),
     Trouble.DOUBTFUL_CODE: (
         "One speed far above the rest occurs a few times: {cases}. It is kept, since these may be "
         "storms. If it is a code, the levels are far too high: list it in `input.missing`."

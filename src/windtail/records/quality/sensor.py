@@ -15,6 +15,7 @@ from windtail.records.quality.remarks import Remark, Trouble
 from windtail.records.quality.trace import YEAR, Trace
 from windtail.records.record import Notes
 from windtail.records.tables.series import Series
+from windtail.settings.sections import Genuine
 
 REPEATED = "a repeat of a time"
 MERGED = "not the highest report in its step"
@@ -39,7 +40,7 @@ def _has_special_reports(seconds: np.ndarray) -> bool:
 class Sensor:
     """Its steps are `join`, `select_spans` and `settle`, in that order."""
 
-    def __init__(self, station: str, cell: int, pieces: Sequence[Series]) -> None:
+    def __init__(self, station: str, cell: int, pieces: Sequence[Series], genuine: Genuine) -> None:
         self.station = station
         self.cell = cell
         self.pieces = pieces
@@ -56,7 +57,7 @@ class Sensor:
         self._read = sum(map(_rows_read, pieces))
         self._unused[BLANK] += self._read - len(order) - self._unused.total()
         subject = f"Station {station!r} at {self.height:g} m"
-        self._examination = Examination(Trace(subject, seconds[order], speed[order]))
+        self._examination = Examination(Trace(subject, seconds[order], speed[order]), genuine)
 
     @property
     def trace(self) -> Trace:
@@ -116,7 +117,8 @@ class Sensor:
 
     def own_step(self) -> int:
         """The step that suits this sensor alone."""
-        limits.refuse_gaps_below_limit(replace(self.trace, subject=self.name))
+        if "gaps" not in self._examination.genuine:
+            limits.refuse_gaps_below_limit(replace(self.trace, subject=self.name))
         return pace.own_step(replace(self.trace, subject=self.name))
 
     def _leave_out_coarse_spans(self, step: int) -> None:

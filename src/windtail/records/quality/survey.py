@@ -106,11 +106,12 @@ class Survey:
     def _examine(self, speed: np.ndarray, cell: int, level: int) -> Examination:
         timeline = self._record.timeline
         trace = Trace(self._subject(cell, level), self._record.seconds, speed, timeline.calendar)
-        examination = Examination(trace.only(~np.isnan(speed)))
+        examination = Examination(trace.only(~np.isnan(speed)), self._catalogue.genuine)
         examination.remove_codes()
         if self._is_thorough:
             trace = examination.trace
-            limits.refuse_gaps_below_limit(trace)
+            if "gaps" not in examination.genuine:
+                limits.refuse_gaps_below_limit(trace)
             for span in pace.coarser_spans(trace, timeline.step):
                 detail = f"every {steps.describe(span.step)} from {trace.only(span.values).span}"
                 examination.remark(Trouble.SPARSE, detail)

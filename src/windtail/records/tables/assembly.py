@@ -19,7 +19,7 @@ from windtail.records.record import Field, Notes, Record, Source
 from windtail.records.tables.locations import Place
 from windtail.records.tables.series import WIDE_TABLE, Series
 from windtail.records.timeline import Timeline
-from windtail.settings.sections import RegionSettings
+from windtail.settings.sections import Genuine, RegionSettings
 
 _FEWEST_FOR_A_STEP = 31  # values
 _ANNUAL_STEP = 365 * steps.DAY
@@ -43,11 +43,14 @@ def _cells(stations: Sequence[Station]) -> Columns:
     return cells
 
 
-def _sensors(station: Station, cell: int) -> list[Sensor]:
+def _sensors(station: Station, cell: int, genuine: Genuine) -> list[Sensor]:
     by_height = defaultdict(list)
     for series in station.series:
         by_height[series.height].append(series)
-    return [Sensor(station.place.station, cell, by_height[height]) for height in sorted(by_height)]
+    return [
+        Sensor(station.place.station, cell, by_height[height], genuine)
+        for height in sorted(by_height)
+    ]
 
 
 def _no_values(sensor: Sensor) -> str:
@@ -124,6 +127,7 @@ def assemble(
     area: RegionSettings,
     notes: Notes,
     annual: bool = False,
+    genuine: Genuine = (),
 ) -> Record:
     """One record from the series of any stations. `listed` has those of `input.locations`."""
     stations, remarks = positions.gather(all_series, listed.values())
@@ -134,7 +138,7 @@ def assemble(
 
     sensors = []
     for cell, row in enumerate(cells["row"]):
-        sensors += _sensors(stations[row], cell)
+        sensors += _sensors(stations[row], cell, genuine)
     for sensor in sensors:
         sensor.join(notes)
         if len(sensor.trace) == 0:

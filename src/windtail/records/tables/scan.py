@@ -127,4 +127,5 @@ def scan(
     """With `annual`, the tables are taken to hold annual maxima."""
     keeps_all = area == EVERYWHERE and not settings.stations
     context = replace(Context.of(settings, annual), keeps_all=keeps_all)
-    return assemble(read_series(files, context), context.listed, area, context.notes, annual)
+    all_series = read_series(files, context)
+    return assemble(all_series, context.listed, area, context.notes, annual, settings.genuine)
