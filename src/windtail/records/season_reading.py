@@ -4,7 +4,7 @@ Raw files are laid out by time, and every later stage works by cell. The workflo
 each a span of time for all cells, chunked in *tiles* of cells so that each tile reads quickly.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -12,27 +12,56 @@ from windtail.common import scratch, storage
 from windtail.common.arrays import even_length
 from windtail.common.progress import Progress
 from windtail.common.storage import PathLike
-from windtail.records.reader import Reader
+from windtail.records.reader import Reader, Slab
 from windtail.records.season import SeasonRecord
 from windtail.records.steps import usable_seasons
 
 _TILE_VALUES = 2**22
 _CHUNK_STEPS = 1024
+_BATCH_VALUES = 2**23  # at each level
 
 
 def _tile_width(season_steps: int, cells: int) -> int:
     return min(max(_TILE_VALUES // season_steps, 1), cells)
 
 
+def _length(span: slice) -> int:
+    return span.stop - span.start
+
+
+def _batches(slabs: Iterable[Slab]) -> Iterator[list[Slab]]:
+    """Slabs that follow each other at the same cells, to be stored at once.
+
+    A wide region's slab has few steps, and so little for each tile. HDF5 would read and write
+    64 kB around each such piece: four times the season at the paper's size.
+    """
+    batch: list[Slab] = []
+    for slab in slabs:
+        if batch:
+            values = (slab.steps.stop - batch[0].steps.start) * _length(slab.cells)
+            follows = slab.cells == batch[-1].cells and slab.steps.start == batch[-1].steps.stop
+            if not follows or values > _BATCH_VALUES:
+                yield batch
+                batch = []
+        batch.append(slab)
+    if batch:
+        yield batch
+
+
 def _read_into(speed: np.ndarray, reader: Reader, seconds: np.ndarray) -> None:
     """Fill (levels, steps, cells) with the wind at these times."""
     catalogue = reader.catalogue
     progress = Progress("values read", len(seconds) * catalogue.size)
-    for steps, cells in reader.slabs(seconds):
-        for level, height in enumerate(catalogue.heights):
-            block = reader.speed(height, seconds[steps], cells)
-            speed[level, steps, cells] = block
-        progress.advance(block.size)
+    for batch in _batches(reader.slabs(seconds)):
+        cells = batch[0].cells
+        span = slice(batch[0].steps.start, batch[-1].steps.stop)
+        block = np.empty((len(catalogue.heights), _length(span), _length(cells)), np.float32)
+        for steps, _ in batch:
+            within = slice(steps.start - span.start, steps.stop - span.start)
+            for level, height in enumerate(catalogue.heights):
+                block[level, within] = reader.speed(height, seconds[steps], cells)
+        speed[:, span, cells] = block
+        progress.advance(block[0].size)
 
 
 def read_season(reader: Reader, months: Sequence[int]) -> SeasonRecord:
