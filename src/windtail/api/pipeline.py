@@ -138,7 +138,14 @@ class Pipeline:
         blocks = adjust.paired_draws(all_draws, adjusted_cells, threshold)
         iec_factor = settings.turbine.iec_factor if settings.season.is_whole_year else None
         risk = levels.assess(
-            blocks, threshold, operation, settings.risk, iec_factor, calibration, settings.mcmc.seed
+            blocks,
+            threshold,
+            operation,
+            settings.risk,
+            iec_factor,
+            calibration,
+            settings.mcmc.seed,
+            self._cores,
         )
         return Stages(
             catalogue=self._catalogue,
