@@ -7,5 +7,5 @@ with job(snakemake) as outputs:
 
     from windtail.results.gis.maps import write_maps
 
-    results = xr.load_dataset(snakemake.input.risk, decode_timedelta=False)
+    results = xr.load_dataset(snakemake.input.risk, engine="netcdf4", decode_timedelta=False)
     write_maps(results, snakemake.params.lifetime_years, outputs["maps"])

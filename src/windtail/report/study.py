@@ -123,4 +123,6 @@ class Study:
 
 
 def read_study(path: str | Path) -> Study:
-    return Study(xr.load_dataset(path, decode_times=False, decode_timedelta=False))
+    return Study(
+        xr.load_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    )

@@ -52,7 +52,7 @@ COSTS = {
     "tables": Cost(180, 120, 14),
     "maps": Cost(200, 100, 3),
     "figures": Cost(750, 150, 16),
-    "report": Cost(365, 65, 7),
+    "report": Cost(450, 65, 7),
     "score": Cost(340, 20, 20, "draws"),
     "peak_checks": Cost(210, 20, 4, "values"),
     "clusterings": Cost(195, 60, 12),

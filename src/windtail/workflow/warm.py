@@ -40,7 +40,7 @@ from windtail.workflow.handover import (
 )
 
 SWITCH_VARIABLE = "WINDTAIL_FORK"
-_IMPORTED_ON_FIRST_USE = {"xarray": "dask.array"}  # by the library that imports it
+_IMPORTED_BY_XARRAY_ON_FIRST_USE = ("dask.array", "pint")  # if they are installed
 
 
 class WarmProcess:
@@ -107,8 +107,8 @@ def _prepare_for(script: str) -> None:
     with contextlib.suppress(Exception):  # the job will meet the same error, and report it
         for statement in _library_imports(script):
             __import__(str(statement.module), fromlist=[alias.name for alias in statement.names])
-        for library, module in _IMPORTED_ON_FIRST_USE.items():
-            if library in sys.modules:
+        for module in _IMPORTED_BY_XARRAY_ON_FIRST_USE if "xarray" in sys.modules else ():
+            with contextlib.suppress(ImportError):
                 importlib.import_module(module)
         if jit := sys.modules.get("windtail.common.jit"):
             jit.load_stored_kernels()
