@@ -1,105 +1,139 @@
-"""Time and memory of the paper-size study, and of a tenth of it, by stage."""
+"""Whole studies on two cores, beside the release. Each public method of `Studies` is a row."""
 
-import re
-import shutil
-import subprocess
-import sys
+import glob
 import time
+from functools import cached_property
 from pathlib import Path
 
 import netCDF4
 import pandas as pd
-import yaml
+from study_input import daily_study, paper_study
+from timed_runs import NAME, TODAY, Configuration, Run, release_tree, run
 
-from windtail.common.resources import ROOT, snakefile
-
-TENTH = {"rows": 101, "columns": 108}
 READING_RULES = ["catalogue", "season", "hub_height", "screen", "peaks"]
-RULES_WITH_MANY_JOBS = ("season", "mcmc", "adjust")
+_FIRST_STUDY = {"simulate": {"rows": 10, "columns": 12}, "clusters": {"k": 1}}
+_SMALL_REPEATS = 3
+_STEPS_READ_AT_ONCE = 24
 
 
-def _seconds(command: list[str]) -> float:
-    started = time.perf_counter()
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-    return time.perf_counter() - started
-
-
-def run(directory: Path, name: str) -> float:
-    """Simulate the wind unless it is there, and return the time from it to the report."""
-    config = yaml.safe_load((ROOT / "config/paper.yaml").read_text()) | {"name": name}
-    if name == "tenth":
-        config["simulate"] |= TENTH
-        config["clusters"]["k"] //= 10
-    directory.mkdir(parents=True, exist_ok=True)
-    (directory / f"{name}.yaml").write_text(yaml.safe_dump(config))
-    command = [str(Path(sys.executable).with_name("snakemake")), "--snakefile", snakefile()]
-    command += ["--directory", str(directory), "--configfile", str(directory / f"{name}.yaml")]
-    command += ["--cores", "2", "--quiet", "all"]
-    _seconds([*command, "--until", "simulate"])
-    for stale in ("work", "draws", "logs", "benchmarks"):
-        shutil.rmtree(directory / "results" / name / stale, ignore_errors=True)
-    (directory / "results" / name / "report.html").unlink(missing_ok=True)
-    return _seconds(command)
-
-
-def jobs(results: Path) -> pd.DataFrame:
-    """A row per job: its time from start to exit, and what its log says."""
-    patterns = {"MB": r"memory: (\d+)", "sampling": r"took ([\d.]+)", "cells": r"hood of (\d+)"}
-    rows = []
-    for path in (results / "benchmarks").rglob("*.tsv"):
-        name = path.relative_to(results / "benchmarks").with_suffix(".log")
-        log = (results / "logs" / name).read_text()
-        rule = name.parent.name if name.parent.name in RULES_WITH_MANY_JOBS else name.stem
-        matches = {key: re.search(pattern, log) for key, pattern in patterns.items()}
-        logged = {key: float(match[1]) for key, match in matches.items() if match}
-        seconds = pd.read_csv(path, sep="\t").s[0]
-        rows.append({"rule": rule, "s": seconds, **logged})
-    return pd.DataFrame(rows)
-
-
-def bare_read(results: Path) -> float:
+def bare_read(paths: list[str]) -> float:
     """The time that netCDF4 needs just to read the wind."""
     started = time.perf_counter()
-    for path in (results / "simulated").glob("wind_*.nc"):
+    for path in paths:
         with netCDF4.Dataset(path) as file:
             file.set_auto_maskandscale(False)
             for wind in (file["u10"], file["v10"]):
-                for first in range(0, len(wind), 24):
-                    wind[first : first + 24]
+                for first in range(0, len(wind), _STEPS_READ_AT_ONCE):
+                    wind[first : first + _STEPS_READ_AT_ONCE]
     return time.perf_counter() - started
 
 
-def report(directory: Path) -> None:
-    stages = {}
-    wall = {}
-    for name in ("tenth", "paper"):
-        wall[name] = run(directory, name)
-        stages[name] = jobs(directory / "results" / name).groupby("rule")
-    table = {
-        name: by_rule.agg(jobs=("s", "size"), s=("s", "sum"), MB=("MB", "max"))
-        for name, by_rule in stages.items()
-    }
-    print(pd.concat(table, axis=1).round().to_string(), "\n")
+def _print_runs(runs: dict[str, Run], whole: bool = True) -> None:
+    table = pd.concat({label: timed.by_rule() for label, timed in runs.items()}, axis=1)
+    print(table.to_string(float_format="{:.1f}".format, na_rep=""))
+    for label, timed in runs.items():
+        times = f"{label}: {timed.seconds:.1f} s, {timed.processor_seconds:.0f} s of processor time"
+        print(f"{times}; {timed.convergence()}" if whole else times)
+    print()
 
-    results = directory / "results/paper"
-    paper = table["paper"]
-    cells = pd.read_csv(results / "cells.csv")
-    converged = ((cells.rhat <= 1.01) & (cells.ess >= 400)).mean()
-    typical = stages["paper"].get_group("mcmc").query("2400 <= cells <= 3000")
-    outside = (typical.s - typical.sampling).median()
-    imports = min(_seconds([sys.executable, "-c", "import numba, xarray"]) for _ in range(5))
-    reading = paper.s[READING_RULES].sum()
-    bare = bare_read(results)
-    print(f"{len(cells)} cells, files to report: {wall['paper'] / 60:.1f} min")
-    print(
-        f"A tenth: {wall['tenth']:.0f} s, so {wall['paper'] / wall['tenth']:.1f} x for 10 x cells"
-    )
-    print(
-        f"Converged: {converged:.2%}; least ESS {cells.ess.min():.0f}, R-hat {cells.rhat.max():.4f}"
-    )
-    print(f"Not sampling: {outside:.2f} s, {outside / imports:.2f} x {imports:.2f} s (import)")
-    print(f"Files to peaks: {reading:.0f} s, {reading / bare:.2f} x {bare:.0f} s of netCDF4")
-    share = paper.s[["adjust", "risk"]].sum() / paper.s.drop(["adjust", "risk"]).sum()
-    print(f"The adjustment, with all of `risk` counted, adds {share:.0%} to the jobs' time")
-    print(f"Report: {(results / 'report.html').stat().st_size / 1e6:.1f} MB")
-    print(f"Peak memory of any job: {paper.MB.max():.0f} MB\n")
+
+def _with_target(configuration: Configuration) -> Configuration:
+    return configuration | {"mcmc": configuration["mcmc"] | {"target_ess": 400}}
+
+
+def _speed_up(release: Run, today: Run) -> str:
+    ratio = release.seconds / today.seconds
+    return f"{ratio:.2f} x ({release.seconds:.1f} s to {today.seconds:.1f} s)"
+
+
+class Studies:
+    """A row prints its runs rule by rule, and returns its line of the summary."""
+
+    def __init__(self, directory: Path, scale: float, real_files: str) -> None:
+        self._directory = directory
+        self._scale = scale
+        self._real_files = real_files
+
+    @cached_property
+    def _release_tree(self) -> Path:
+        return release_tree(self._directory)
+
+    @cached_property
+    def _todays_tree(self) -> Path:
+        """After a first study, so that the timed ones find the kernels compiled."""
+        run(TODAY, self._directory / "runs/first", _FIRST_STUDY)
+        return TODAY
+
+    def _release(self, name: str, configuration: Configuration, *arguments: str) -> Run:
+        folder = self._directory / f"runs/{name}-release"
+        return run(self._release_tree, folder, configuration, *arguments)
+
+    def _today(self, name: str, configuration: Configuration, *arguments: str) -> Run:
+        folder = self._directory / f"runs/{name}-today"
+        return run(self._todays_tree, folder, configuration, *arguments)
+
+    @cached_property
+    def _paper(self) -> Configuration:
+        return paper_study(self._directory, self._scale)
+
+    @cached_property
+    def _released_paper(self) -> Run:
+        return self._release("paper", self._paper)
+
+    def paper(self) -> str:
+        today = self._today("paper", self._paper)
+        _print_runs({"release": self._released_paper, "today": today})
+        core_seconds = today.by_rule().core_s
+        others = core_seconds.sum() - core_seconds["spectral_factor"]
+        print(f"The spectral factor adds {core_seconds['spectral_factor'] / others:.1%}")
+        print(f"Report: {(today.results / 'report.html').stat().st_size / 1e6:.1f} MB\n")
+        return f"The same settings: {_speed_up(self._released_paper, today)}; must 1.5, aim 2"
+
+    def target(self) -> str:
+        today = self._today("target", _with_target(self._paper))
+        _print_runs({"release": self._released_paper, "target_ess": today})
+        return f"With target_ess 400: {_speed_up(self._released_paper, today)}; must 2.5, aim 3"
+
+    def small(self) -> str:
+        """The fastest of a few runs of each, taken in turns."""
+        files = sorted(str(Path(path).resolve()) for path in glob.glob(self._real_files))
+        if not files:
+            return f"A small real study: not measured, since nothing matches {self._real_files}"
+        study = {"input": {"files": files}, "clusters": {"k": 1}}
+        turns = [
+            (self._release(f"small{turn}", study), self._today(f"small{turn}", study))
+            for turn in range(_SMALL_REPEATS)
+        ]
+        release, today = (
+            min(runs, key=lambda timed: timed.seconds) for runs in zip(*turns, strict=True)
+        )
+        _print_runs({"release": release, "today": today})
+        return f"A small real study: {_speed_up(release, today)}; must 2.5, aim 5"
+
+    def peaks(self) -> str:
+        peaks = f"results/{NAME}/work/q0.95/peaks.nc"
+        runs = {
+            "release": self._release("peaks", self._paper, peaks),
+            "today": self._today("peaks", self._paper, peaks),
+        }
+        _print_runs(runs, whole=False)
+        bare = bare_read(self._paper["input"]["files"])
+        release, today = (timed.by_rule().core_s[READING_RULES].sum() for timed in runs.values())
+        return (
+            f"Files to peaks: {today / bare:.2f} x the bare read of {bare:.1f} s "
+            f"(the release, {release / bare:.2f} x); must 1.8, aim 1.3"
+        )
+
+    def tenfold(self) -> str:
+        """Today's code alone, on daily values, with `target_ess`."""
+        single = _with_target(daily_study(self._paper, copies=(1, 1)))
+        tenfold = _with_target(daily_study(self._paper, copies=(2, 5)))
+        dry_run = self._today("dry", tenfold, "--dry-run")
+        small = self._today("onefold", single)
+        large = self._today("tenfold", tenfold)
+        _print_runs({"1 x": small, "10 x": large})
+        return (
+            f"Ten times the cells: {large.seconds / small.seconds:.1f} x the time, "
+            f"{large.by_rule().MB.max() / 1000:.2f} GB, a dry run of {dry_run.seconds:.0f} s; "
+            "must 12 x, 2 GB, 60 s, aim 10 x, 1 GB, 20 s"
+        )
