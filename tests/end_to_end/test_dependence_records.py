@@ -33,7 +33,7 @@ def test_ireland(shared, study):
         hub={"height": 10},
         season={"months": list(range(1, 13))},
     )
-    log = study.run("fill")
+    log = study.run("fill", "--printshellcmds")  # for Snakemake's own listing
     assert set(re.findall(r"rule (\w+):", log)) == READING | {
         "dependence_page",
         "fill_page",

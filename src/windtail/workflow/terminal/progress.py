@@ -18,6 +18,9 @@ _STAGES = {
     "sites": "Studying the sites",
     "climate": "Projecting the climate",
     "design": "Making the design table",
+    "together": "Finding the sites' joint stops",
+    "dependence": "Modelling the dependence",
+    "vectors": "Interpolating the wind's components",
 }
 _WRITING_RULES = ("tables", "maps")  # which stand in another file than the report's
 _LEAST_SECONDS = 0.7  # of a job, however small the study
