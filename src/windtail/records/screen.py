@@ -105,6 +105,15 @@ def _account(
     )
 
 
+def _refuse_empty(account: Account) -> None:
+    if account.entries and not any(entry.used for entry in account.entries):
+        first = account.entries[0]
+        raise WindtailError(
+            f"The record has no usable wind in the season and the region. {first.subject}: "
+            f"{first.describe('used')} Check the files, `input.variables` and `input.missing`."
+        )
+
+
 def screen(
     catalogue: Catalogue,
     record: SeasonRecord,
@@ -129,8 +138,9 @@ def screen(
     findings.tally.add(closing.SPIKE, dropped_steps, dropped_cells)
 
     warnings = warnings_of(findings.remarks) + _warnings(flagged, record, drop)
-    warn_of(catalogue.warnings + warnings)
     account = _account(catalogue, record, hub, findings)
+    warn_of(catalogue.warnings + warnings)
+    _refuse_empty(account)
     facts = account.summary("used") | account.details("used")
     flags = replace(mends, cell=dropped_cells, step=dropped_steps, warnings=warnings, facts=facts)
     return Screening(flags, _listing(flagged, record, catalogue.cells), account)

@@ -22,7 +22,6 @@ _SECTIONS = {
     "record": "The record",
 }
 _MONTHS_UNKNOWN = "those of the given maxima"
-_NAMES = {"methods": charts.METHODS, "models": charts.MODELS}
 
 
 def _figures(study: SiteStudy, spatial: pd.DataFrame, cut_out: float) -> dict[str, Figure]:
@@ -73,7 +72,8 @@ def write_site(
         spatial=spatial.to_dict("records"),
         figures=list(figures),
         options=options,
-        **_NAMES,
+        methods=charts.METHODS,
+        models=charts.MODELS,
     )
 
 
@@ -96,4 +96,13 @@ def write_index(
         {"name": name, "folder": path.parent.name, "levels": pd.read_csv(path).to_dict("records")}
         for name, path in zip(names, paths, strict=True)
     ]
-    render("site/index.html", {}, page, sites=sites, sections={}, warnings=warnings, **_NAMES)
+    render(
+        "site/index.html",
+        {},
+        page,
+        sites=sites,
+        sections={},
+        warnings=warnings,
+        methods=charts.METHODS,
+        models=charts.MODELS,
+    )
