@@ -140,10 +140,10 @@ def test_inspect_does_not_choose_between_two_lists_of_stations(tmp_path):
 
 
 def test_the_manuals_download_makes_its_folder(tmp_path, monkeypatch):
-    manual = (ROOT / "docs" / "inputs.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
     snippet = manual.split("```python\n")[1].split("```")[0]
     client = SimpleNamespace(retrieve=lambda dataset, request, target: Path(target).touch())
     monkeypatch.setitem(sys.modules, "cdsapi", SimpleNamespace(Client=lambda: client))
     monkeypatch.chdir(tmp_path)
     exec(snippet, {})
-    assert (tmp_path / "data" / "era5_1995_01.nc").exists()
+    assert (tmp_path / "data" / "era5_1997_01.nc").exists()
