@@ -4,7 +4,7 @@ VENV := .venv
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 BIN := $(VENV)/bin
 
-.PHONY: run install test test-slow test-lowest lint format docs pins bench
+.PHONY: run install test test-slow test-lowest lint format docs site pins bench
 
 run: $(VENV)/.runtime
 	$(BIN)/snakemake --cores $(CORES)
@@ -23,7 +23,7 @@ test-lowest:
 	uv pip install --quiet --python $(VENV)-lowest --resolution lowest-direct -e . "pytest>=8"
 	$(VENV)-lowest/bin/pytest tests/api tests/end_to_end/test_gulf.py $(ARGS)
 
-lint: $(VENV)/.dev
+lint: $(VENV)/.dev site
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -40,6 +40,9 @@ format: $(VENV)/.dev
 docs: $(VENV)/.runtime
 	$(BIN)/python -c "from windtail.settings.schema import reference; print(reference(), end='')" \
 		> docs/configuration.md
+
+site: $(VENV)/.dev
+	$(BIN)/mkdocs build --strict
 
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/bench.py $(ARGS)
