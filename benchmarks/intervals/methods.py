@@ -1,20 +1,23 @@
 """The intervals that are compared."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 from scipy import stats
 
 from intervals.scenarios import PERIOD, Case
 from windtail.extremes import point_process as formulas
-from windtail.extremes.scores import weekly_scores
+from windtail.extremes.scores import PeakTimes
 from windtail.sensitivity.deviance import Exceedances, deviance
 from windtail.spatial import adjustment
 from windtail.spatial.draws import Parameters
-from windtail.spatial.model import Neighbourhood
+from windtail.spatial.model import Neighbourhood, PrecisionRange
 from windtail.spatial.sampler.chain import Chain
 from windtail.spatial.sampler.layout import arrange
 
-BURN_IN = 600
-DRAWS = 1200
+BURN_IN = 500
+DRAWS = 1000
 THINNING = 2
 LIMITS = [0.05, 0.95]
 
@@ -24,29 +27,50 @@ def parameters_of(theta: np.ndarray) -> Parameters:
     return Parameters(location, np.exp(log_scale), shape)
 
 
-def spatial_draws(case: Case, rng: np.random.Generator) -> dict[str, Parameters]:
-    """(cells, draws), by method."""
-    model = case.model
-    cells = np.arange(model.size)
+class Fit(NamedTuple):
+    model: Neighbourhood  # with the precisions that were found
+    means: adjustment.PosteriorMeans
+    draws: Parameters  # (scored cells, draws)
+
+
+def sample(model: Neighbourhood, scored: np.ndarray, rng: np.random.Generator) -> Fit:
     chain = Chain(model, *arrange(model), rng)
-    list(chain.warm_up(BURN_IN, cells[:1]))
-    batches = list(chain.sample(DRAWS, cells))
+    list(chain.warm_up(BURN_IN, scored[:1]))
+    batches = list(chain.sample(DRAWS, np.arange(model.size)))
     thinned = np.concatenate([batch.theta for batch in batches])[::THINNING]
-    theta = thinned.transpose(1, 2, 0)
-    plain = parameters_of(theta)
+    precisions = np.median(np.concatenate([batch.precisions for batch in batches]), axis=0)
     means = adjustment.PosteriorMeans(
-        parameters=parameters_of(theta.mean(axis=2, dtype=float)),
+        parameters=parameters_of(thinned.mean(axis=0, dtype=float)),
         sigma=np.concatenate([batch.sigma for batch in batches]).mean(axis=0),
         rho=1.0,
     )
-
-    exposure = np.ones((len(case.season_start), model.size))
-    scores = weekly_scores(
-        model.peaks, case.seconds, model.count, case.season_start, exposure, means.parameters.shape
+    return Fit(
+        model=replace(model, prior=replace(model.prior, precisions=tuple(precisions))),
+        means=means,
+        draws=parameters_of(thinned[:, :, scored].transpose(1, 2, 0)),
     )
-    storm_adjustment = adjustment.estimate(model, means, scores, cells, rng)
-    adjusted = adjustment.apply(plain, model.threshold, storm_adjustment, model.prior.shape)
-    return {"adjusted": adjusted, "paper": plain}
+
+
+def adjusted(case: Case, fit: Fit, scored: np.ndarray, rng: np.random.Generator) -> Parameters:
+    model = fit.model
+    exposure = np.ones((len(case.season_start), model.size))
+    times = PeakTimes(case.seconds, case.season_start, exposure)
+    at_scored = adjustment.estimate(model, fit.means, times, rng).at(scored)
+    return adjustment.apply(fit.draws, model.threshold[scored], at_scored, model.prior.shape)
+
+
+def spatial_draws(
+    case: Case, scored: np.ndarray, rng: np.random.Generator
+) -> dict[str, Parameters]:
+    """(scored cells, draws), by method."""
+    free_prior = replace(case.model.prior, precision_range=PrecisionRange())
+    fixed = sample(case.model, scored, rng)
+    free = sample(replace(case.model, prior=free_prior), scored, rng)
+    return {
+        "adjusted": adjusted(case, fixed, scored, rng),
+        "fit": adjusted(case, free, scored, rng),
+        "paper": fixed.draws,
+    }
 
 
 def per_cell_interval(model: Neighbourhood, rng: np.random.Generator) -> np.ndarray:

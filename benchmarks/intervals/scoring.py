@@ -8,6 +8,8 @@ from intervals.scenarios import PERIOD, SCENARIOS
 from windtail.extremes.point_process import return_level
 
 MISS_PENALTY = 20  # 2 / α, in the interval score of Gneiting and Raftery (2007)
+FIRST_SEED = 1000  # the adjustment was developed on seeds from 5000 up
+SCORED_CELLS = 200  # of each replicate, at random; neighbours miss together, so more add little
 
 
 def judge(low: np.ndarray, high: np.ndarray, truth: np.ndarray) -> dict[str, float]:
@@ -22,19 +24,21 @@ def judge(low: np.ndarray, high: np.ndarray, truth: np.ndarray) -> dict[str, flo
     }
 
 
-def measure(row: str, replicates: int, side: int) -> pd.DataFrame:
+def measure(row: str, replicates: int, side: int, per_cell: bool = False) -> pd.DataFrame:
     """Means over cells and replicates, a row per method. A lower interval score is better."""
     results = []
     for seed in range(replicates):
-        case = SCENARIOS[row].simulate(1000 + seed, side)
+        case = SCENARIOS[row].simulate(FIRST_SEED + seed, side)
         rng = np.random.default_rng(seed)
+        scored = rng.permutation(case.model.size)[:SCORED_CELLS]
         intervals = {
             method: np.quantile(return_level(*draws, PERIOD), LIMITS, axis=1)
-            for method, draws in spatial_draws(case, rng).items()
+            for method, draws in spatial_draws(case, scored, rng).items()
         }
-        intervals["per cell"] = per_cell_interval(case.model, rng)
+        if per_cell:
+            intervals["per cell"] = per_cell_interval(case.model, rng)[:, scored]
         for method, (low, high) in intervals.items():
-            results.append({"method": method, **judge(low, high, case.truth)})
+            results.append({"method": method, **judge(low, high, case.truth[scored])})
     table = pd.DataFrame(results)
     groups = table.groupby("method", sort=False)
     return groups.mean().assign(covered_se=groups.covered.sem(), least_covered=groups.covered.min())

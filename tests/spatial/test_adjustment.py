@@ -14,7 +14,7 @@ from windtail.extremes.point_process import (
     orthogonal_information,
     to_orthogonal,
 )
-from windtail.extremes.scores import weekly_scores
+from windtail.extremes.scores import PeakTimes, weekly_scores
 from windtail.simulate.copula import simulate_peaks
 from windtail.spatial.influence import Influence
 
@@ -34,11 +34,13 @@ from windtail.spatial.influence import Influence
 )
 def test_adjusted_intervals_hold_the_truth(row):
     """A quick form of the benchmark, with slack for the standard error of its few replicates."""
-    table = measure(row, replicates=12, side=16)
+    table = measure(row, replicates=12, side=16, per_cell=True)
     print(table)
     slack = 1.5 * table.covered_se.adjusted
     assert table.covered.adjusted >= 0.85 - slack
     assert table.above.adjusted <= 0.1 + slack
+    assert table.covered.adjusted <= 0.97 + slack
+    assert table.covered["fit"] >= 0.85 - 1.5 * table.covered_se["fit"]
     assert table.covered.adjusted > table.covered.paper + 0.08
     # Width alone would buy coverage. The score charges for it, and pooling cells must narrow.
     assert table.score.adjusted < table.score.paper
@@ -71,14 +73,8 @@ def test_weekly_scores_carry_each_cells_information_and_only_shared_storms_link_
     for storm_range, low, high in ((0, -0.05, 0.05), (30, 0.8, 1)):
         storms = simulate_peaks(np.random.default_rng(1), (1, 40), storm_range)
         _, _, shape = storms.truth.T
-        scores = weekly_scores(
-            storms.peaks,
-            seconds=86400 * storms.day,
-            count=storms.count,
-            season_start=86400 * 92 * np.arange(6),
-            exposure=np.ones((6, 40)),
-            shape=shape,
-        )
+        times = PeakTimes(86400 * storms.day, 86400 * 92 * np.arange(6), np.ones((6, 40)))
+        scores = weekly_scores(storms.peaks, storms.count, times, shape)
         expected = orthogonal_information(storms.count, shape)
         np.testing.assert_allclose(scores @ scores.mT, expected[..., None] * np.eye(3), atol=1e-8)
         np.testing.assert_allclose(scores.sum(axis=2), 0, atol=1e-8)

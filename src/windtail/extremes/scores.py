@@ -6,8 +6,10 @@ import numpy as np
 
 from windtail.common.arrays import run_starts
 from windtail.extremes.point_process import (
+    LOG_RATE,
     LOWEST_REGULAR_SHAPE,
     expm1_ratio,
+    log1p_ratio,
     orthogonal_information,
 )
 
@@ -15,6 +17,12 @@ WEEK = 7 * 86400
 MOST_GROUPS = 96  # further weeks are added to earlier ones, which leaves the covariance unbiased
 _SMALLEST_SHAPE = 1e-4  # in size, since the score for ξ divides by it
 _SMALLEST_EIGENVALUE = 1e-3  # keeps whitening from blowing up a direction that has no data
+
+
+class PeakTimes(NamedTuple):
+    seconds: np.ndarray  # (peaks,)
+    season_start: np.ndarray  # (seasons,)
+    exposure: np.ndarray  # (seasons, cells)
 
 
 class _WeekGroups(NamedTuple):
@@ -31,27 +39,23 @@ def _ranks_in_cell(peaks: np.ndarray, cell: np.ndarray, count: np.ndarray) -> np
     return overall_rank - run_starts(count)[cell]
 
 
-def _peak_scores(
-    peaks: np.ndarray, cell: np.ndarray, count: np.ndarray, shape: np.ndarray
-) -> list[np.ndarray]:
-    """Each peak's scores for log λ, log(σ_u (1 + ξ)) and ξ, at its rank in its cell.
+def _peak_scores(exponential: np.ndarray, cell: np.ndarray, shape: np.ndarray) -> list[np.ndarray]:
+    """Each peak's scores for log λ, log(σ_u (1 + ξ)) and ξ.
 
-    Ranks stand in for the speeds, so a poor fit or one wild peak cannot pass for dependence.
+    A storm passes the peak with the chance exp(−`exponential`).
     """
-    probability = (_ranks_in_cell(peaks, cell, count) + 0.5) / count[cell]
-    exponential = -np.log1p(-probability)
     regular_shape = np.maximum(shape, LOWEST_REGULAR_SHAPE)
     xi = np.where(np.abs(shape) < _SMALLEST_SHAPE, _SMALLEST_SHAPE, regular_shape)[cell]
     relative_excess = exponential * expm1_ratio(-xi * exponential)  # y / (σ_u + ξ y)
 
-    rate_score = np.ones(len(peaks))
+    rate_score = np.ones(len(cell))
     scale_score = (1 + xi) * relative_excess - 1
     shape_score_at_fixed_scale = (exponential - (1 + xi) * relative_excess) / xi
     shape_score = shape_score_at_fixed_scale - scale_score / (1 + xi)
     return [rate_score, scale_score, shape_score]
 
 
-def _group_weeks(seconds: np.ndarray, season_start: np.ndarray) -> _WeekGroups:
+def _group_weeks(seconds: np.ndarray, season_start: np.ndarray, most_groups: int) -> _WeekGroups:
     """Deal out to the groups, in turn, the weeks of the season in which any peak ever falls."""
     season = np.searchsorted(season_start, seconds, side="right") - 1
     weeks_since_start = (seconds - season_start[season]) // WEEK
@@ -60,16 +64,24 @@ def _group_weeks(seconds: np.ndarray, season_start: np.ndarray) -> _WeekGroups:
     week_of_peak = season * weeks_per_season + week_in_season
 
     weeks = np.arange(len(season_start) * weeks_per_season)
-    groups = min(len(weeks), MOST_GROUPS)
+    groups = min(len(weeks), most_groups)
     weeks_by_season = np.zeros((len(season_start), groups))
     np.add.at(weeks_by_season, (weeks // weeks_per_season, weeks % groups), 1)
     return _WeekGroups(week_of_peak % groups, weeks_by_season)
 
 
-def _centred(scores: np.ndarray, group_exposure: np.ndarray) -> np.ndarray:
-    """Less each cell's total, shared out by its (cells, groups) exposure."""
+def _centred_sums(
+    peak_scores: list[np.ndarray], cell: np.ndarray, times: PeakTimes, most_groups: int
+) -> np.ndarray:
+    """(cells, 3, groups): sums by group of weeks, less each cell's total shared out by exposure."""
+    week_groups = _group_weeks(times.seconds, times.season_start, most_groups)
+    group_exposure = times.exposure.T @ week_groups.weeks_by_season
+    cells, groups = group_exposure.shape
+    cell_and_group = cell * groups + week_groups.of_peak
+    by_parameter = [np.bincount(cell_and_group, score, cells * groups) for score in peak_scores]
+    sums = np.stack([flat.reshape(cells, groups) for flat in by_parameter], axis=1)
     share = group_exposure / group_exposure.sum(axis=1, keepdims=True)
-    return scores - scores.sum(axis=2, keepdims=True) * share[:, None, :]
+    return sums - sums.sum(axis=2, keepdims=True) * share[:, None, :]
 
 
 def _with_information(scores: np.ndarray, information: np.ndarray) -> np.ndarray:
@@ -83,27 +95,36 @@ def _with_information(scores: np.ndarray, information: np.ndarray) -> np.ndarray
 
 
 def weekly_scores(
-    peaks: np.ndarray,
-    seconds: np.ndarray,
-    count: np.ndarray,
-    season_start: np.ndarray,
-    exposure: np.ndarray,
-    shape: np.ndarray,
+    peaks: np.ndarray, count: np.ndarray, times: PeakTimes, shape: np.ndarray
 ) -> np.ndarray:
     """(cells, 3, groups of weeks), in the orthogonal parameters.
 
-    Each cell's scores are whitened to carry exactly its expected information, so that only their
-    dependence between cells is taken from the data. `exposure` is (seasons, cells).
+    Ranks stand in for the speeds, so a poor fit or one wild peak cannot pass for dependence. Each
+    cell's scores are whitened to carry exactly its expected information, so that only their
+    dependence between cells is taken from the data.
     """
-    cells = len(count)
-    cell = np.repeat(np.arange(cells), count)
-    week_groups = _group_weeks(seconds, season_start)
-    groups = week_groups.weeks_by_season.shape[1]
-    cell_and_group = cell * groups + week_groups.of_peak
-    sums = [
-        np.bincount(cell_and_group, score, cells * groups).reshape(cells, groups)
-        for score in _peak_scores(peaks, cell, count, shape)
-    ]
-    group_exposure = exposure.T @ week_groups.weeks_by_season
-    scores = _centred(np.stack(sums, axis=1), group_exposure)
+    cell = np.repeat(np.arange(len(count)), count)
+    probability = (_ranks_in_cell(peaks, cell, count) + 0.5) / count[cell]
+    peak_scores = _peak_scores(-np.log1p(-probability), cell, shape)
+    scores = _centred_sums(peak_scores, cell, times, MOST_GROUPS)
     return _with_information(scores, orthogonal_information(count, shape))
+
+
+def scores_at_fit(
+    excess: np.ndarray, count: np.ndarray, times: PeakTimes, eta: np.ndarray, most_groups: int
+) -> np.ndarray:
+    """(cells, 3, groups of weeks): the scores of the peaks' own excesses, at the orthogonal `eta`.
+
+    Each group has the same share of a cell's total on average, whatever its exposure. No peak
+    counts as rarer than the highest rank does in `weekly_scores`.
+    """
+    log_rate, log_scale, shape = eta.T
+    cell = np.repeat(np.arange(len(count)), count)
+    reduced = excess * ((1 + shape) / np.exp(log_scale))[cell]
+    exponential = reduced * log1p_ratio(shape[cell] * reduced)
+    peak_scores = _peak_scores(np.minimum(exponential, np.log(2 * count)[cell]), cell, shape)
+
+    totals = np.column_stack([np.bincount(cell, score, len(count)) for score in peak_scores])
+    totals[:, LOG_RATE] -= times.exposure.sum(axis=0) * np.exp(log_rate)
+    centred = _centred_sums(peak_scores, cell, times, most_groups)
+    return centred + totals[..., None] / centred.shape[2]

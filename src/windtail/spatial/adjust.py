@@ -10,7 +10,7 @@ from windtail.common import storage
 from windtail.common.arrays import read_runs
 from windtail.common.storage import PathLike
 from windtail.extremes.region_peaks import RegionPeaks
-from windtail.extremes.scores import weekly_scores
+from windtail.extremes.scores import PeakTimes
 from windtail.settings.sections import ModelSettings
 from windtail.spatial import adjustment, neighbourhood
 from windtail.spatial.adjustment import PosteriorMeans, StormAdjustment
@@ -18,6 +18,16 @@ from windtail.spatial.draws import PARAMETERS, PRECISIONS, ClusterDraws, Paramet
 from windtail.spatial.model import Neighbourhood
 from windtail.spatial.neighbourhood import ClusteredRegion, Cut
 from windtail.spatial.stitch import Posterior
+
+
+def _stored_adjustment(file: storage.Group) -> StormAdjustment:
+    pull = file["pull"][:]
+    root = file["root"][:]
+    if "independent" in file.variables:
+        return StormAdjustment(pull, root, file["independent"][:], file["smoothing_ratio"][:])
+    # Release 0.1.0 did not split the posterior's covariance. All of it counts as noise, and stays.
+    above_any_posterior = np.broadcast_to(np.eye(3), root.shape)
+    return StormAdjustment(pull, root, above_any_posterior, smoothing_ratio=np.ones(len(pull)))
 
 
 @dataclass(frozen=True)
@@ -31,16 +41,17 @@ class AdjustedCells:
     @classmethod
     def joined(cls, pieces: Iterable["AdjustedCells"]) -> "AdjustedCells":
         listed = list(pieces)
-        pull = np.concatenate([piece.adjustment.pull for piece in listed])
-        root = np.concatenate([piece.adjustment.root for piece in listed])
+        by_field = zip(*(piece.adjustment for piece in listed), strict=True)
         cell = np.concatenate([piece.cell for piece in listed])
-        return cls(cell, StormAdjustment(pull, root), listed[0].shape_prior)
+        return cls(cell, StormAdjustment(*map(np.concatenate, by_field)), listed[0].shape_prior)
 
     def write(self, path: PathLike) -> None:
         with storage.create(path, shape_prior=self.shape_prior) as file:
             storage.put(file, "cell", {"cell": self.cell})
             storage.put(file, "cell row", {"pull": self.adjustment.pull})
             storage.put(file, "cell row column", {"root": self.adjustment.root})
+            storage.put(file, "cell row column", {"independent": self.adjustment.independent})
+            storage.put(file, "cell", {"smoothing_ratio": self.adjustment.smoothing_ratio})
 
     @classmethod
     def read(cls, paths: Sequence[PathLike]) -> "AdjustedCells":
@@ -48,17 +59,16 @@ class AdjustedCells:
         pieces = []
         for path in paths:
             with storage.open_stored(path) as file:
-                stored = StormAdjustment(file["pull"][:], file["root"][:])
+                stored = _stored_adjustment(file)
                 pieces.append(cls(file["cell"][:], stored, tuple(file.shape_prior)))
         return cls.joined(pieces)
 
 
-def _weekly_scores(peaks: RegionPeaks, cut: Cut, shape: np.ndarray) -> np.ndarray:
+def _peak_times(peaks: RegionPeaks, cut: Cut) -> PeakTimes:
     seconds = read_runs(peaks.seconds, peaks.count, cut.cells)
     span = slice(cut.cells[0], cut.cells[-1] + 1)
     exposure = peaks.exposure[:, span][:, cut.cells - span.start]
-    model = cut.model
-    return weekly_scores(model.peaks, seconds, model.count, peaks.season_start, exposure, shape)
+    return PeakTimes(seconds, peaks.season_start, exposure)
 
 
 def _as_fitted(model: Neighbourhood, draws: ClusterDraws) -> Neighbourhood:
@@ -84,10 +94,10 @@ def adjust_cluster(
         sigma=draws.sigma.mean(axis=(0, 1)),
         rho=1.0 if draws.rho is None else float(draws.rho.mean()),
     )
-    scores = _weekly_scores(region.peaks, cut, mean.shape)
+    times = _peak_times(region.peaks, cut)
     rng = np.random.default_rng([seed, draws.cluster])
-    estimate = adjustment.estimate(_as_fitted(cut.model, draws), means, scores, cut.central, rng)
-    return AdjustedCells(cut.labels["cell"], estimate, settings.shape_prior)
+    estimate = adjustment.estimate(_as_fitted(cut.model, draws), means, times, rng)
+    return AdjustedCells(cut.labels["cell"], estimate.at(cut.central), settings.shape_prior)
 
 
 class PairedDraws(NamedTuple):
@@ -102,11 +112,9 @@ def paired_draws(
     """Blocks of bounded size that cover the fitted cells. `threshold` is for the whole region."""
     row_of_cell = np.zeros(len(threshold), int)
     row_of_cell[adjusted_cells.cell] = np.arange(len(adjusted_cells.cell))
-    pull, root = adjusted_cells.adjustment
     for draws in all_draws:
         for cells, plain in draws.blocks():
-            rows = row_of_cell[cells]
-            at_cells = StormAdjustment(pull[rows], root[rows])
+            at_cells = adjusted_cells.adjustment.at(row_of_cell[cells])
             adjusted = adjustment.apply(
                 plain, threshold[cells], at_cells, adjusted_cells.shape_prior
             )

@@ -1,4 +1,5 @@
-"""Correcting the posterior for shared storms, and for a shape prior that counts once per cell.
+"""Correcting the posterior for shared storms, for its prior's guess at the error of smoothing, and
+for a shape prior that counts once per cell.
 
 Everything is in the orthogonal parameters η = (log λ, log(σ_u (1 + ξ)), ξ), in which errors are
 nearest to Gaussian.
@@ -9,24 +10,27 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from windtail.common.arrays import blocks
 from windtail.extremes.point_process import (
     LOG_RATE,
     LOG_SCALE,
     SHAPE,
     from_orthogonal,
+    orthogonal_information,
     orthogonal_jacobian,
     shape_prior_curvature,
     shape_prior_slope,
     to_orthogonal,
 )
+from windtail.extremes.scores import PeakTimes, scores_at_fit, weekly_scores
+from windtail.spatial import graph, shared_storms, smoothing
 from windtail.spatial.draws import Parameters
 from windtail.spatial.influence import Influence
 from windtail.spatial.model import Neighbourhood
 
-_WEEKS_AT_ONCE = 24
 _LARGEST_MEAN_SHAPE = 0.45  # in size, where the Beta factor is expanded; it has poles at ±½
 _LARGEST_SHAPE = 0.6  # in size, of an adjusted draw
+_RIDGE = 1e-5  # as a share of its trace, keeps the covariance of a few draws invertible
+_SMALLEST_VARIANCE = 1e-12
 
 
 class PosteriorMeans(NamedTuple):
@@ -38,6 +42,11 @@ class PosteriorMeans(NamedTuple):
 class StormAdjustment(NamedTuple):
     pull: np.ndarray  # (cells, 3): how far the Beta factors have moved the posterior
     root: np.ndarray  # (cells, 3, 3): of the covariance that the posterior lacks
+    independent: np.ndarray  # (cells, 3, 3): the part of the posterior's covariance that is noise
+    smoothing_ratio: np.ndarray  # (cells,): the factor for the rest, which is error of smoothing
+
+    def at(self, cells: np.ndarray) -> "StormAdjustment":
+        return StormAdjustment(*(values[cells] for values in self))
 
 
 def _theta(parameters: Parameters) -> np.ndarray:
@@ -46,46 +55,33 @@ def _theta(parameters: Parameters) -> np.ndarray:
     return np.moveaxis(stacked, 0, -1)
 
 
-def _root_of_positive_part(matrices: np.ndarray) -> np.ndarray:
-    """The symmetric square roots, with negative eigenvalues taken as zero."""
-    values, vectors = np.linalg.eigh(matrices)
-    roots = np.sqrt(np.maximum(values, 0))
-    return (vectors * roots[:, None, :]) @ vectors.mT
-
-
 def estimate(
-    model: Neighbourhood,
-    means: PosteriorMeans,
-    scores: np.ndarray,
-    kept: np.ndarray,
-    rng: np.random.Generator,
+    model: Neighbourhood, means: PosteriorMeans, times: PeakTimes, rng: np.random.Generator
 ) -> StormAdjustment:
-    """The adjustment at the `kept` cells, from `scores` of shape (cells, 3, weeks).
+    """The adjustment at every cell of the model."""
+    theta = _theta(means.parameters)
+    shape = means.parameters.shape
+    jacobian = orthogonal_jacobian(theta, model.threshold)
+    information = orthogonal_information(model.count, shape)
+    curvature = jacobian.mT @ (information[..., None] * jacobian)
+    influence = Influence(model, curvature, means.sigma, means.rho)
 
-    The weeks' influences on the posterior mean have a covariance. The posterior already holds the
-    part that independent cells would give, which random signs on each cell's scores reveal.
-    """
-    jacobian = orthogonal_jacobian(_theta(means.parameters), model.threshold)
-    information = jacobian.mT @ (scores @ scores.mT) @ jacobian
-    influence = Influence(model, information, means.sigma, means.rho)
+    rank_scores = weekly_scores(model.peaks, model.count, times, shape)
+    noise = shared_storms.noise_covariances(influence, jacobian, rank_scores, rng)
 
-    def change_of_eta(scores_for_eta: np.ndarray) -> np.ndarray:
-        change_of_theta = influence(jacobian.mT @ scores_for_eta)
-        return jacobian[kept] @ change_of_theta[kept]
-
-    missing_covariance = np.zeros((len(kept), 3, 3))
-    for weeks in blocks(scores.shape[2], _WEEKS_AT_ONCE):
-        week_scores = scores[..., weeks]
-        signs = rng.choice([-1.0, 1.0], (model.size, 1, week_scores.shape[2]))
-        shared = change_of_eta(week_scores)
-        independent = change_of_eta(week_scores * signs)
-        missing_covariance += shared @ shared.mT - independent @ independent.mT
+    excess = model.peaks - np.repeat(model.threshold, model.count)
+    eta = to_orthogonal(theta, model.threshold)
+    scores = scores_at_fit(excess, model.count, times, eta, smoothing.GROUPS)
+    is_linked = graph.degrees(model.adjacency) > 0
+    ratio = smoothing.error_ratio(influence, jacobian, information, theta, scores, is_linked, rng)
 
     beta_scores = np.zeros((model.size, 3, 1))
-    beta_scores[:, SHAPE, 0] = shape_prior_slope(means.parameters.shape, model.prior.shape)
+    beta_scores[:, SHAPE, 0] = shape_prior_slope(shape, model.prior.shape)
     return StormAdjustment(
-        pull=change_of_eta(beta_scores)[..., 0],
-        root=_root_of_positive_part(missing_covariance),
+        pull=(jacobian @ influence(beta_scores))[..., 0],
+        root=shared_storms.root_of_missing(noise, information, model.adjacency),
+        independent=noise.independent,
+        smoothing_ratio=np.where(is_linked, ratio, 1.0),
     )
 
 
@@ -96,23 +92,45 @@ def _noise(draws: int) -> np.ndarray:
     return np.random.default_rng(0).permuted(in_order, axis=1)
 
 
+def _stretch_for_smoothing(covariance: np.ndarray, adjustment: StormAdjustment) -> np.ndarray:
+    """(cells, 3, 3): the map that multiplies by the ratio all of `covariance` that is not noise.
+
+    There are axes on which the draws are uncorrelated with unit variance, and the noise is
+    uncorrelated too. Each axis is stretched by itself.
+    """
+    ridge = _RIDGE * np.linalg.trace(covariance) + _SMALLEST_VARIANCE
+    root = np.linalg.cholesky(covariance + ridge[:, None, None] * np.eye(3))
+    whitening = np.linalg.inv(root)
+    noise_share, vectors = np.linalg.eigh(whitening @ adjustment.independent @ whitening.mT)
+    noise_share = noise_share.clip(0, 1)[:, None, :]
+    onto_axes = vectors.mT @ whitening
+    back = root @ vectors
+
+    variance = noise_share + adjustment.smoothing_ratio[:, None, None] * (1 - noise_share)
+    return (back * np.sqrt(variance)) @ onto_axes
+
+
+def _allowance_for_heavier_tail(shape_noise: np.ndarray, shape: np.ndarray) -> np.ndarray:
+    """What to add to (cells, draws) noise in ξ, since its standard error grows as 1 + ξ.
+
+    A truth that lies d above the estimate has errors 1 + d / (1 + ξ) times as large, so the noise
+    n stands for d ≈ n + n² / (1 + ξ). The like step below the estimate would narrow the interval,
+    on the side that the Beta factor has raised already, and is not taken.
+    """
+    return np.maximum(shape_noise, 0) ** 2 / (1 + shape[:, None]).astype(shape_noise.dtype)
+
+
 def _pull_of_one_beta_factor(
-    eta: np.ndarray, pull: np.ndarray, shape_prior: tuple[float, float]
+    shape: np.ndarray, covariance: np.ndarray, shape_prior: tuple[float, float]
 ) -> np.ndarray:
-    """(cells, 3): how far one factor moves Gaussian draws of η, once `pull` is taken off them.
+    """(cells, 3): how far one factor moves a Gaussian with this covariance and this mean of ξ.
 
     It is a Newton step: cov(η, ξ) slope / (1 + curvature var(ξ)).
     """
-    draws = eta.shape[2]
-    mean_shape = eta[:, SHAPE].mean(axis=1)
-    centred_shape = eta[:, SHAPE] - mean_shape[:, None]
-    covariance_with_shape = (eta @ centred_shape[..., None])[..., 0] / draws
-    shape_variance = covariance_with_shape[:, SHAPE]
-
-    unpulled = np.clip(mean_shape - pull[:, SHAPE], -_LARGEST_MEAN_SHAPE, _LARGEST_MEAN_SHAPE)
-    slope = shape_prior_slope(unpulled, shape_prior)
-    curvature = shape_prior_curvature(unpulled, shape_prior)
-    return covariance_with_shape * (slope / (1 + curvature * shape_variance))[:, None]
+    slope = shape_prior_slope(shape, shape_prior)
+    curvature = shape_prior_curvature(shape, shape_prior)
+    step = slope / (1 + curvature * covariance[:, SHAPE, SHAPE])
+    return covariance[:, SHAPE] * step[:, None]
 
 
 def apply(
@@ -123,15 +141,26 @@ def apply(
 ) -> Parameters:
     """The adjusted draws, each as (cells, draws), in the precision of the posterior's.
 
-    The Beta factors' pull is taken off, and the factor is then applied once, to the widened draws.
+    The Beta factors' pull is taken off, and the factor is then applied once. That shift does not
+    depend on the smoothing ratio, so a narrower interval is not also a lower one.
     """
     dtype = draws.location.dtype
     threshold = threshold[:, None].astype(dtype)
     plain_eta = to_orthogonal(_theta(draws), threshold).mT  # (cells, 3, draws)
-    noise = _noise(plain_eta.shape[2]).astype(dtype)
-    eta = plain_eta + adjustment.root.astype(dtype) @ noise
+    number = plain_eta.shape[2]
+    mean = plain_eta.mean(axis=2)
+    deviations = plain_eta - mean[..., None]
+    covariance = (deviations @ deviations.mT).astype(float) / number
 
-    shift = _pull_of_one_beta_factor(eta, adjustment.pull, shape_prior) - adjustment.pull
-    eta += shift[..., None].astype(dtype)
+    unpulled = mean - adjustment.pull
+    unpulled_shape = unpulled[:, SHAPE].clip(-_LARGEST_MEAN_SHAPE, _LARGEST_MEAN_SHAPE)
+    widened = covariance + adjustment.root @ adjustment.root.mT
+    centre = unpulled + _pull_of_one_beta_factor(unpulled_shape, widened, shape_prior)
+
+    shared_noise = adjustment.root.astype(dtype) @ _noise(number).astype(dtype)
+    eta = _stretch_for_smoothing(covariance, adjustment).astype(dtype) @ deviations
+    eta += shared_noise
+    eta += centre[..., None].astype(dtype)
+    eta[:, SHAPE] += _allowance_for_heavier_tail(shared_noise[:, SHAPE], unpulled_shape)
     shape = np.clip(eta[:, SHAPE], -_LARGEST_SHAPE, _LARGEST_SHAPE)
     return Parameters(*from_orthogonal(eta[:, LOG_RATE], eta[:, LOG_SCALE], shape, threshold))

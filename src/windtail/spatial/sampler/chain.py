@@ -95,16 +95,19 @@ class Chain:
         carry = _FIRST_CARRY if window.start == 0 else _CARRY
         sigma_sum = np.zeros((3, 3))
         rho_sum = 0.0
+        variance_sum = np.zeros(3)
         for batch in self._run(window, cells, carry, learn=True):
             sigma_sum += batch.sigma.sum(axis=0)
             rho_sum += batch.rho.sum()
+            variance_sum += (1 / batch.precisions).sum(axis=0)
             yield batch
         if len(window) >= TRUST:
+            typical_scatter = np.sqrt(variance_sum / len(window)) / self.layout.unit
             self.tuner.refit(
                 sweeps=len(window) * self._sweeps_per_iteration,
                 sigma=sigma_sum / len(window) / self._sigma_unit,
                 rho=rho_sum / len(window),
-                scatter=self.state.scatter,
+                scatter=typical_scatter.clip(*self.layout.scatter_limits.T),
                 accepted=self.state.accepted,
             )
         self.state.accepted[:] = 0

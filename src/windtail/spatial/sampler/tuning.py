@@ -93,8 +93,7 @@ class Tuner:
     ) -> None:
         """Match each cell's proposal to the mean and covariance of the window just run.
 
-        `sigma` and `rho` are the window's means, `scatter` is its last value, and `accepted` counts
-        its moves by slot.
+        `sigma`, `rho` and `scatter` are the window's means, and `accepted` counts moves by slot.
         """
         means = self._end_window(sweeps)
         prior_precision = self._prior_precision(sigma, rho, scatter)
