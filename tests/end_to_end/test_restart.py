@@ -35,7 +35,11 @@ def start_and_wait_for_a_half_written_file(study, after):
         if len(finished_chains(study)) >= after:
             for partial in draws_of(study).glob(".partial-*"):
                 with contextlib.suppress(psutil.NoSuchProcess):
-                    return snakemake, psutil.Process(int(partial.name.split("-")[1]))
+                    chain = psutil.Process(int(partial.name.split("-")[1]))
+                    chain.suspend()  # or it may finish before it is killed
+                    if partial.exists():
+                        return snakemake, chain
+                    chain.resume()
         time.sleep(0.02)
     snakemake.kill()
     raise AssertionError("no chain was seen writing")
