@@ -18,7 +18,7 @@ SIMULATED = "This record is simulated: the results say nothing about the wind at
 
 
 def render(
-    template: str, folders: dict[str, Path], path: Path, threads: int = 1, **context: Any
+    template: str, folders: dict[str, Path], path: Path, threads: int = 1, /, **context: Any
 ) -> None:
     """Write a page. In the template, `image("folder/name")` is the data URI of that PNG."""
     environment = jinja2.Environment(

@@ -182,9 +182,9 @@ def _serve(listener: socket.socket) -> None:
     importlib.import_module("snakemake.logging")
     expected_scripts = io.FileIO(sys.stdin.fileno())  # unbuffered, so that `select` sees each line
     while True:
-        ready, _, _ = select.select([listener, expected_scripts], [], [])
+        ready, _, _ = select.select([listener.fileno(), expected_scripts.fileno()], [], [])
         _reap_ended_forks()
-        if listener in ready:
+        if listener.fileno() in ready:
             _take_job(listener)
         elif line := expected_scripts.readline():
             _prepare_for(json.loads(line))
