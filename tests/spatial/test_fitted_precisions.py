@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from support import QUICK_MCMC, era5, model_of
 
 import windtail
+from windtail.cli.inspection import inspect
 from windtail.simulate.copula import simulate_peaks
 from windtail.spatial.diagnostics import diagnose
 from windtail.spatial.draws import PRECISIONS
@@ -53,3 +55,12 @@ def test_a_study_gives_the_fitted_values(shape):
     for name, lowest, highest in zip(PRECISIONS, *PrecisionRange(), strict=True):
         assert ((lowest < result[name]) & (result[name] < highest)).all()
     assert np.isfinite(result.level_30_q95_adjusted).all()
+
+
+@pytest.mark.parametrize(("side", "proposed"), [(20, {"precisions": "fit"}), (4, None)])
+def test_inspect_proposes_it_for_a_grid_that_is_large_enough(tmp_path, side, proposed):
+    times = pd.date_range("2001-01-01", periods=40, freq="6h")
+    wind = era5(7 * np.random.default_rng(0).weibull(2, (len(times), side, side)), times)
+    wind.to_netcdf(tmp_path / "wind.nc")
+    text, _ = inspect([str(tmp_path / "wind.nc")], {})
+    assert yaml.safe_load(text).get("model") == proposed

@@ -37,6 +37,7 @@ _QUESTIONS = {
 }
 _GUESSED_HUB_HEIGHT = 140
 _CELLS_FOR_TWO_CLUSTERS = 50
+_CELLS_TO_FIT_PRECISIONS = 400  # of a grid; on fewer, and at stations, the chains gain too little
 
 
 def _option(key: str) -> str:
@@ -123,6 +124,15 @@ def _findings(record: Record, files: list[str], unknown: list[str], months: list
     return lines + [_comment("Warning", warning) for warning in warnings]
 
 
+def _model_proposal(record: Record) -> list[str]:
+    if not record.on_grid or len(record.cells["lon"]) < _CELLS_TO_FIT_PRECISIONS:
+        return []
+    return [
+        "# Learn from the data how far a cell may differ from its neighbours.",
+        _dump({"model": {"precisions": "fit"}}),
+    ]
+
+
 def _proposals(record: Record, months: list[int]) -> list[str]:
     """The lines that set what the files cannot say, each under its reason."""
     hub: dict[str, object] = {"height": _GUESSED_HUB_HEIGHT}
@@ -137,6 +147,7 @@ def _proposals(record: Record, months: list[int]) -> list[str]:
         _dump({"hub": hub}),
         "# Every month that the record covers. Storms in a month that is left out do not count.",
         _dump({"season": {"months": months}}),
+        *_model_proposal(record),
         "# Cluster counts that suit the number of places.",
         _dump({"clusters": {"k": k}, "sensitivity": {"k": sorted({smaller_k, k, larger_k})}}),
         "# Sample until every place has this many effectively independent draws, and no longer.",
