@@ -58,7 +58,7 @@ rule window_peaks:
     conda:
         ENVIRONMENT
     resources:
-        **demands.of("fold_peaks"),
+        **demands.of("window_peaks"),
     params:
         **plan.params("peaks", "peaks.quantile", "peaks.separation_hours"),
     script:

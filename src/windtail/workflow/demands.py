@@ -61,6 +61,7 @@ COSTS = {
     "maxima": Cost(290, 45, 20, "values"),
     "fold_peaks": Cost(290, 45, 19, "values"),
     "fold_scores": Cost(200, 45, 40, "draws"),
+    "window_peaks": Cost(290, 45, 19, "values"),
     "window_scores": Cost(250, 45, 150, "draws"),
     "site": Cost(450, 30, 30, "nothing"),
     "simulate_climate": Cost(600, 750, 4, "nothing"),
