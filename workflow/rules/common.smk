@@ -86,6 +86,18 @@ def wind_files(wildcards):
     return declarable(plan.files)
 
 
+def checked_record(*checks):
+    """An input function for the season's record, which first has the `checks` see the settings."""
+
+    def season_record(wildcards):
+        early(plan.require_storms)
+        for check in checks:
+            early(check, plan.settings)
+        return SEASON_RECORD
+
+    return season_record
+
+
 def mast_files(wildcards):
     early(plan.check_masts)
     return declarable(path for mast in plan.masts for path in mast.files)

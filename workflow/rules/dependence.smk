@@ -1,12 +1,7 @@
-def record_of_storms(wildcards):
-    early(plan.require_storms)
-    return SEASON_RECORD
-
-
 rule dependence_page:
     """Correlations in space and time, their models and tests, and their page."""
     input:
-        unpack(record_of_storms),
+        unpack(checked_record()),
     output:
         folder=report(
             directory(f"{RESULTS}/dependence"), patterns=["{name}.csv"], category="Dependence"
@@ -30,7 +25,7 @@ rule dependence_page:
 rule fill_page:
     """Fill the stations' gaps, score the methods on hidden values, and write their page."""
     input:
-        unpack(record_of_storms),
+        unpack(checked_record()),
         dependence=rules.dependence_page.output.folder,
     output:
         folder=report(directory(f"{RESULTS}/fill"), patterns=["{name}.csv"], category="Fill"),

@@ -1,16 +1,10 @@
 from windtail.workflow.pages import check_together
 
 
-def record_for_together(wildcards):
-    early(plan.require_storms)
-    early(check_together, plan.settings)
-    return SEASON_RECORD
-
-
 rule together_page:
     """The hours in which the sites are stopped or becalmed at once, and their page."""
     input:
-        unpack(record_for_together),
+        unpack(checked_record(check_together)),
         locations=declarable(plan.locations),
     output:
         folder=report(

@@ -1,16 +1,10 @@
 from windtail.workflow.pages import check_vectors
 
 
-def record_for_vectors(wildcards):
-    early(plan.require_storms)
-    early(check_vectors, plan.settings)
-    return SEASON_RECORD
-
-
 rule vectors_page:
     """Read the components again, interpolate them to the sites, and write their page."""
     input:
-        unpack(record_for_vectors),
+        unpack(checked_record(check_vectors)),
         files=wind_files,
         others=declarable(plan.side_files),
     output:
