@@ -41,7 +41,9 @@ def cell_table(stages: Stages) -> pd.DataFrame:
     diagnostics = {name: means.pop(name) for name in _DIAGNOSTICS if name in means}
     columns = means | stages.risk.columns | diagnostics | stages.hub.fitted_shear
     table = marginal_table(stages.catalogue.cells, stages.fits, columns)
-    return for_months(table, stages.months.months)
+    table = for_months(table, stages.months.months)
+    table["months"] = table["months"].where(stages.fits.status == status.OK)
+    return table
 
 
 def best_sites(table: pd.DataFrame, ending: str = "") -> pd.DataFrame:
