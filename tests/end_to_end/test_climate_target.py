@@ -25,6 +25,7 @@ def finished(tmp_path_factory):
     return study
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("climate")
 def test_the_nearer_model_is_trusted_and_corrected(finished):
     page = (finished.results / "report.html").read_text(encoding="utf-8")
@@ -41,6 +42,7 @@ def test_the_nearer_model_is_trusted_and_corrected(finished):
     assert set(changed) == {"climate_value", "climate_section", "report"}
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("climate")
 def test_the_future_keeps_the_simulated_change_and_is_input_for_the_main_study(finished, tmp_path):
     present, future = (

@@ -112,8 +112,9 @@ def schema_nodes(node, path=""):
     yield path, node
     for key, child in node.get("properties", {}).items():
         yield from schema_nodes(child, f"{path}.{key}")
-    if "items" in node:
-        yield from schema_nodes(node["items"], f"{path}[]")
+    for option in [node, *node.get("anyOf", [])]:
+        if "items" in option:
+            yield from schema_nodes(option["items"], f"{path}[]")
 
 
 def edge_values(node):
@@ -150,7 +151,7 @@ def test_every_rule_and_make_target_keeps_its_name(release):
     def names(root):
         files = [root / "Snakefile", *(root / "workflow").rglob("*.smk")]
         text = "".join(path.read_text(encoding="utf-8") for path in files)
-        rules = re.findall(r"^(?:use rule \w+ as|rule) (\w+)", text, re.MULTILINE)
+        rules = re.findall(r"^(?:use rule \w+ as|rule|checkpoint) (\w+)", text, re.MULTILINE)
         make_targets = re.findall(r"^([a-z-]+):", (root / "Makefile").read_text(), re.MULTILINE)
         return {*rules, *(f"make {target}" for target in make_targets)}
 

@@ -14,7 +14,7 @@ from support import QUICK_MCMC, ROOT, Study, plain_log_likelihood
 from windtail.settings.loading import load, schema
 from windtail.simulate import hourly
 
-pytestmark = pytest.mark.xdist_group("sensitivity")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("sensitivity")]
 
 BASE = {
     "input": {"files": ["wind_*.nc"]},
@@ -102,8 +102,8 @@ PAGES = {"tables", "maps", "figures", *GRID_END}
 CHAINS = {"mcmc", "stitch", "adjust", "risk", "score", *PAGES}
 CLUSTERS = {"cluster", "clusterings", *CHAINS}
 FITS = {"gmle", "marginal_table", "peak_checks", *CLUSTERS}
-PEAKS = {"peaks", "operation", *FITS}
-SCREEN = {"screen", "other_months", *PEAKS}
+PEAKS = {"peaks", "operation", "calibrate", *FITS}
+SCREEN = {"screen", "other_months", "spectral_factor", *PEAKS}
 EVERYTHING = {"catalogue", "season", "hub_height", *SCREEN}
 RERUNS = [
     ("input", {"height": 12}, EVERYTHING),
@@ -112,7 +112,8 @@ RERUNS = [
     ("season", {"months": [6, 7]}, {"season", *SCREEN}),
     ("hub", {"height": 100}, {"hub_height", *SCREEN}),
     ("peaks", {"separation_hours": 48}, PEAKS),
-    ("peaks", {"quantile": 0.9}, {"marginal_table", "clusterings", *PAGES}),  # already in the grid
+    # That quantile is in the grid already, and only a mast's storms would go by it anew.
+    ("peaks", {"quantile": 0.9}, {"marginal_table", "clusterings", "calibrate", "risk", *PAGES}),
     ("model", {"shape_prior": [4, 4]}, FITS),
     ("model", {"spatial_prior": "car"}, CHAINS),
     ("clusters", {"weights": [0.1, 0.1, 0.8]}, CLUSTERS),
@@ -121,7 +122,13 @@ RERUNS = [
     ("risk", {"return_periods": [100]}, {"risk", *PAGES}),
     ("turbine", {"tariff": 0.1}, {"operation", "risk", *PAGES}),
     ("turbine", {"iec_factor": 1.1}, {"risk", *PAGES}),
-    ("sites", [{"name": "A", "lon": 38, "lat": 31}], set()),
+    ("sites", [{"name": "A", "lon": 38, "lat": 31}], {"report"}),
+    ("design", {"record_error": 0.2}, {"calibrate", "risk", *PAGES}),
+    ("masts", [], set()),  # test_staleness.py changes a mast
+    ("together", {"calm": 2}, set()),
+    ("dependence", {"seed": 2}, set()),
+    ("fill", {"steps": 1}, set()),
+    ("vectors", {"neighbours": 12}, set()),
     ("site_study", {"confidence": 0.9}, set()),
     ("climate", {"correction": "MV"}, set()),
     ("validate", {"folds": 2}, set()),

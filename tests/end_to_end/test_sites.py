@@ -17,6 +17,7 @@ def page(study, folder):
     return (study.results / "sites" / folder / "index.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_annual_maxima_by_station_name(study, shared):
     folder, name = shared / "data/knmi", '=<b>"{Schiphol}" ../ü'
     given = {"files": [f"{folder}/annual_max_gust_0p1ms.csv"], "units": "0.1 m/s", "height": 10}

@@ -55,6 +55,7 @@ def flawed_record(directory):
     return speed[times.month.isin([6, 7, 8])]
 
 
+@pytest.mark.slow
 def test_bad_cells_get_a_status_and_results_ignore_cores_and_parts(tmp_path):
     summer = flawed_record(tmp_path)
     studies = []
