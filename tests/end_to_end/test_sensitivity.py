@@ -150,14 +150,17 @@ def test_a_change_reruns_what_it_affects_and_no_more(grid, section, change, expe
 def test_an_added_or_changed_file_reruns_what_depends_on_it(grid):
     first, added = grid.directory / "wind_2001.nc", grid.directory / "wind_2005.nc"
     before = first.stat()
+    content = first.read_bytes()
     try:
         shutil.copy2(first, added)
         assert set(grid.jobs("sensitivity")) == EVERYTHING
         added.unlink()
+        first.write_bytes(content + bytes(8))
         os.utime(first, (0, before.st_mtime - 1000))  # as if replaced by an older download
         assert set(grid.jobs("sensitivity")) == EVERYTHING
     finally:
         added.unlink(missing_ok=True)
+        first.write_bytes(content)
         os.utime(first, ns=(before.st_atime_ns, before.st_mtime_ns))
 
 
