@@ -18,7 +18,7 @@ _CLUSTERS_PER_NEIGHBOURHOOD = 9  # a large one
 
 
 class Cost(NamedTuple):
-    """A job's cost, from the paper-size study and its tenth in docs/performance.md.
+    """A job's cost, from measured studies such as that in docs/performance.md.
 
     Those that read users' files have room for other layouts than the simulated one.
     """
