@@ -1,14 +1,12 @@
 """Running a study on two cores with today's windtail or the release, and what each job cost."""
 
 import compileall
-import io
 import os
 import re
 import resource
 import shutil
 import subprocess
 import sys
-import tarfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,8 +26,8 @@ Configuration = dict[str, Any]
 def release_tree(directory: Path) -> Path:
     tree = directory / f"release-{RELEASE}"
     archive = subprocess.check_output(["git", "-C", TODAY, "archive", RELEASE])
-    with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-        tar.extractall(tree, filter="data")
+    tree.mkdir(parents=True, exist_ok=True)
+    subprocess.run(["tar", "-x", "-C", tree], input=archive, check=True)
     return tree
 
 

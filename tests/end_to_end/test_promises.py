@@ -3,14 +3,12 @@
 What was released is taken from the release's own code, in git, and from no list kept by hand.
 """
 
-import io
 import json
 import os
 import re
 import shutil
 import subprocess
 import sys
-import tarfile
 from pathlib import Path
 
 import jsonschema
@@ -52,8 +50,7 @@ def release(tmp_path_factory):
         assert not os.environ.get("CI"), f"CI needs the commit {RELEASE}: fetch the whole history"
         pytest.skip(f"this is no clone that has the commit {RELEASE}")
     folder = tmp_path_factory.mktemp("release")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
-        tar.extractall(folder, filter="data")
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
     return folder
 
 
