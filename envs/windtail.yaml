@@ -11,6 +11,7 @@ dependencies:
   - cftime>=1.6.4
   - dask-core>=2025.1
   - emcee>=3.1
+  - h5py>=3.11
   - jinja2>=3.1
   - jsonschema>=4.20
   - matplotlib-base>=3.9
@@ -35,4 +36,5 @@ dependencies:
   - xarray>=2025.1
   - zarr>=3.0
   - pip:
+      - deflate>=0.7
       - windpowerlib>=0.2.2  # conda-forge stops at 0.2.1

@@ -1,4 +1,4 @@
-"""From wind laid out by time to wind laid out by cell."""
+"""Transposes that numpy is slow at: wind by time to wind by cell, and shuffled bytes."""
 
 import numpy as np
 
@@ -19,3 +19,17 @@ def by_cell(speed: np.ndarray) -> np.ndarray:
             for step in range(len(row)):
                 row[step] = strip[step, cell]
     return series
+
+
+@kernel
+def unshuffle(planes: tuple[np.ndarray, ...]) -> np.ndarray:
+    """The bytes of values in turn, from all their first bytes, all their second bytes, and so on.
+
+    A tuple's length is known when this is compiled, which allows vector instructions.
+    """
+    width = len(planes)
+    octets = np.empty(width * len(planes[0]), np.uint8)
+    for value in range(len(planes[0])):
+        for place in range(width):
+            octets[width * value + place] = planes[place][value]
+    return octets

@@ -12,6 +12,7 @@ import xarray as xr
 from windtail.errors import WindtailError
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.grids import header
+from windtail.records.grids.inflation import InflatingStore
 from windtail.records.grids.producers import era5
 
 _CDF5 = b"CDF\x05"
@@ -73,7 +74,7 @@ def _open_zarr(path: str) -> xr.Dataset:
 
 
 def _open_netcdf(path: str) -> xr.Dataset:
-    store = xr.backends.NetCDF4DataStore.open(os.path.abspath(path))
+    store = InflatingStore.open(os.path.abspath(path))
     try:
         entries = [
             header.Entry(name, variable.shape, str(getattr(variable, "units", "")))
