@@ -44,6 +44,7 @@ def one_cell(ratio=1.0, root=0.0):
         root=root * np.eye(3)[None],
         independent=np.diag([4e-4, 3e-4, 2e-4])[None],
         smoothing_ratio=np.array([ratio]),
+        pooling=np.zeros((1, 3)),
     )
 
 

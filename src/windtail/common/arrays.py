@@ -6,6 +6,8 @@ import numpy as np
 
 Columns = dict[str, np.ndarray]  # arrays of one length, by name
 
+_ALL_BUT_SIGN_BIT = 0x7FFFFFFF
+
 
 def chosen_rows(columns: Mapping[str, np.ndarray], rows: np.ndarray | slice) -> Columns:
     return {name: values[rows] for name, values in columns.items()}
@@ -34,6 +36,25 @@ def even_length(size: int, longest: int) -> int:
     """The length that cuts `size` into the fewest, most even pieces of at most `longest`."""
     pieces = max(-(-size // max(longest, 1)), 1)
     return max(-(-size // pieces), 1)
+
+
+def count_true(marks: np.ndarray) -> np.ndarray:
+    """Of each column. numpy's own sum goes through 64 bits, and takes several times as long."""
+    count = np.zeros(marks.shape[1], int)
+    for rows in blocks(len(marks), np.iinfo(np.uint8).max):
+        count += marks[rows].view(np.uint8).sum(axis=0, dtype=np.uint8)
+    return count
+
+
+def argsort_rows(values: np.ndarray) -> np.ndarray:
+    """For float32. Sorting each value and its place as one integer beats argsort several times."""
+    bits = values.view(np.int32)
+    # Read as integers, negative floats are in reverse order until their other bits are flipped.
+    flip_if_negative = (bits >> 31) & _ALL_BUT_SIGN_BIT
+    in_upper_half = (bits ^ flip_if_negative).astype(np.int64) << 32
+    keys = in_upper_half | np.arange(values.shape[1])
+    keys.sort(axis=1)
+    return keys.astype(np.int32)  # the lower half: the places
 
 
 def run_starts(lengths: np.ndarray) -> np.ndarray:

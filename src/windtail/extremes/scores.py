@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windtail.common.arrays import run_starts
+from windtail.common.arrays import argsort_rows, run_starts
 from windtail.extremes.point_process import (
     LOG_RATE,
     LOWEST_REGULAR_SHAPE,
@@ -31,12 +31,14 @@ class _WeekGroups(NamedTuple):
 
 
 def _ranks_in_cell(peaks: np.ndarray, cell: np.ndarray, count: np.ndarray) -> np.ndarray:
-    """From 0 for each cell's lowest peak."""
-    # One sort orders by cell and then by speed, since the speed adds at most ½.
-    order = np.argsort(cell + peaks / (2 * peaks.max()), kind="stable")
-    overall_rank = np.empty(len(cell))
-    overall_rank[order] = np.arange(len(cell))
-    return overall_rank - run_starts(count)[cell]
+    """From 0 for each cell's lowest peak. Equal peaks rank in their order."""
+    is_peak = np.arange(count.max()) < count[:, None]
+    by_cell = np.full(is_peak.shape, np.inf, np.float32)
+    by_cell[is_peak] = peaks
+    ranks = np.empty(len(peaks))
+    first_of_cell = run_starts(count)[cell]
+    ranks[first_of_cell + argsort_rows(by_cell)[is_peak]] = np.arange(len(peaks)) - first_of_cell
+    return ranks
 
 
 def _peak_scores(exponential: np.ndarray, cell: np.ndarray, shape: np.ndarray) -> list[np.ndarray]:
@@ -59,8 +61,10 @@ def _group_weeks(seconds: np.ndarray, season_start: np.ndarray, most_groups: int
     """Deal out to the groups, in turn, the weeks of the season in which any peak ever falls."""
     season = np.searchsorted(season_start, seconds, side="right") - 1
     weeks_since_start = (seconds - season_start[season]) // WEEK
-    stormy_weeks, week_in_season = np.unique(weeks_since_start, return_inverse=True)
-    weeks_per_season = len(stormy_weeks)
+    weeks_since_first = (weeks_since_start - weeks_since_start.min()).astype(np.intp)
+    is_stormy = np.bincount(weeks_since_first) > 0
+    week_in_season = (np.cumsum(is_stormy) - 1)[weeks_since_first]
+    weeks_per_season = int(is_stormy.sum())
     week_of_peak = season * weeks_per_season + week_in_season
 
     weeks = np.arange(len(season_start) * weeks_per_season)

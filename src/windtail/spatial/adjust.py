@@ -17,17 +17,21 @@ from windtail.spatial.adjustment import PosteriorMeans, StormAdjustment
 from windtail.spatial.draws import PARAMETERS, PRECISIONS, ClusterDraws, Parameters
 from windtail.spatial.model import Neighbourhood
 from windtail.spatial.neighbourhood import ClusteredRegion, Cut
+from windtail.spatial.shape_pooling import ShapePooling
 from windtail.spatial.stitch import Posterior
 
 
 def _stored_adjustment(file: storage.Group) -> StormAdjustment:
     pull = file["pull"][:]
     root = file["root"][:]
+    has_pooling = "pooling" in file.variables
+    pooling = file["pooling"][:] if has_pooling else np.column_stack(ShapePooling.none(len(pull)))
     if "independent" in file.variables:
-        return StormAdjustment(pull, root, file["independent"][:], file["smoothing_ratio"][:])
+        independent = file["independent"][:]
+        return StormAdjustment(pull, root, independent, file["smoothing_ratio"][:], pooling)
     # Release 0.1.0 did not split the posterior's covariance. All of it counts as noise, and stays.
     above_any_posterior = np.broadcast_to(np.eye(3), root.shape)
-    return StormAdjustment(pull, root, above_any_posterior, smoothing_ratio=np.ones(len(pull)))
+    return StormAdjustment(pull, root, above_any_posterior, np.ones(len(pull)), pooling)
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ class AdjustedCells:
             storage.put(file, "cell row column", {"root": self.adjustment.root})
             storage.put(file, "cell row column", {"independent": self.adjustment.independent})
             storage.put(file, "cell", {"smoothing_ratio": self.adjustment.smoothing_ratio})
+            storage.put(file, "cell field", {"pooling": self.adjustment.pooling})
 
     @classmethod
     def read(cls, paths: Sequence[PathLike]) -> "AdjustedCells":

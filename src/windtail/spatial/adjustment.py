@@ -1,5 +1,5 @@
-"""Correcting the posterior for shared storms, for its prior's guess at the error of smoothing, and
-for a shape prior that counts once per cell.
+"""Correcting the posterior for shared storms, for the pattern that they leave in the shape, for its
+prior's guess at the error of smoothing, and for a shape prior that counts once per cell.
 
 Everything is in the orthogonal parameters η = (log λ, log(σ_u (1 + ξ)), ξ), in which errors are
 nearest to Gaussian.
@@ -22,15 +22,19 @@ from windtail.extremes.point_process import (
     to_orthogonal,
 )
 from windtail.extremes.scores import PeakTimes, scores_at_fit, weekly_scores
-from windtail.spatial import graph, shared_storms, smoothing
+from windtail.spatial import graph, shape_pooling, shared_storms, smoothing
 from windtail.spatial.draws import Parameters
 from windtail.spatial.influence import Influence
 from windtail.spatial.model import Neighbourhood
+from windtail.spatial.shape_pooling import ShapePooling
 
 _LARGEST_MEAN_SHAPE = 0.45  # in size, where the Beta factor is expanded; it has poles at ±½
 _LARGEST_SHAPE = 0.6  # in size, of an adjusted draw
 _RIDGE = 1e-5  # as a share of its trace, keeps the covariance of a few draws invertible
 _SMALLEST_VARIANCE = 1e-12
+# These two were set with the constants of `shape_pooling`.
+_BETA_FACTOR_SPARED = 0.25  # where all of ξ's noise is local, and so the neighbours hold it in
+_ALLOWANCE_FOR_POOLING = 4
 
 
 class PosteriorMeans(NamedTuple):
@@ -44,6 +48,7 @@ class StormAdjustment(NamedTuple):
     root: np.ndarray  # (cells, 3, 3): of the covariance that the posterior lacks
     independent: np.ndarray  # (cells, 3, 3): the part of the posterior's covariance that is noise
     smoothing_ratio: np.ndarray  # (cells,): the factor for the rest, which is error of smoothing
+    pooling: np.ndarray  # (cells, 3): the fields of a `ShapePooling`
 
     def at(self, cells: np.ndarray) -> "StormAdjustment":
         return StormAdjustment(*(values[cells] for values in self))
@@ -53,6 +58,11 @@ def _theta(parameters: Parameters) -> np.ndarray:
     """(μ, log σ, ξ) along a last axis, over arrays that stay contiguous."""
     stacked = np.array([parameters.location, np.log(parameters.scale), parameters.shape])
     return np.moveaxis(stacked, 0, -1)
+
+
+def _noise_in_shape(root: np.ndarray, independent: np.ndarray) -> np.ndarray:
+    """(cells,): the variance of ξ's noise, shared and independent."""
+    return np.sum(root[:, SHAPE] ** 2, axis=1) + independent[:, SHAPE, SHAPE]
 
 
 def estimate(
@@ -67,7 +77,7 @@ def estimate(
     influence = Influence(model, curvature, means.sigma, means.rho)
 
     rank_scores = weekly_scores(model.peaks, model.count, times, shape)
-    noise = shared_storms.noise_covariances(influence, jacobian, rank_scores, rng)
+    noise = shared_storms.noise_of(influence, jacobian, rank_scores, rng)
 
     excess = model.peaks - np.repeat(model.threshold, model.count)
     eta = to_orthogonal(theta, model.threshold)
@@ -77,11 +87,17 @@ def estimate(
 
     beta_scores = np.zeros((model.size, 3, 1))
     beta_scores[:, SHAPE, 0] = shape_prior_slope(shape, model.prior.shape)
+    pull = (jacobian @ influence(beta_scores))[..., 0]
+
+    root = shared_storms.root_of_missing(noise, information, model.adjacency)
+    shape_variance = _noise_in_shape(root, noise.independent)
+    pooling = shape_pooling.estimate(shape - pull[:, SHAPE], noise, shape_variance, is_linked)
     return StormAdjustment(
-        pull=(jacobian @ influence(beta_scores))[..., 0],
-        root=shared_storms.root_of_missing(noise, information, model.adjacency),
+        pull=pull,
+        root=root,
         independent=noise.independent,
         smoothing_ratio=np.where(is_linked, ratio, 1.0),
+        pooling=np.column_stack(pooling),
     )
 
 
@@ -120,6 +136,20 @@ def _allowance_for_heavier_tail(shape_noise: np.ndarray, shape: np.ndarray) -> n
     return np.maximum(shape_noise, 0) ** 2 / (1 + shape[:, None]).astype(shape_noise.dtype)
 
 
+def _weight_of_allowance(local_share: np.ndarray) -> np.ndarray:
+    """Only the noise that all cells have in common needs it, and more so beside a pooled ξ."""
+    return (1 - local_share) * (1 + _ALLOWANCE_FOR_POOLING * local_share)
+
+
+def _narrowing_of_shape(
+    variance: np.ndarray, adjustment: StormAdjustment, pooling: ShapePooling
+) -> np.ndarray:
+    """(cells,): the factor on ξ's standard deviation. A pooled ξ keeps only the common noise."""
+    noise = _noise_in_shape(adjustment.root, adjustment.independent)
+    kept_if_pooled = (1 - pooling.local_share) * noise / (variance + _SMALLEST_VARIANCE)
+    return np.sqrt(1 - pooling.weight + pooling.weight * kept_if_pooled)
+
+
 def _pull_of_one_beta_factor(
     shape: np.ndarray, covariance: np.ndarray, shape_prior: tuple[float, float]
 ) -> np.ndarray:
@@ -152,15 +182,25 @@ def apply(
     deviations = plain_eta - mean[..., None]
     covariance = (deviations @ deviations.mT).astype(float) / number
 
-    unpulled = mean - adjustment.pull
-    unpulled_shape = unpulled[:, SHAPE].clip(-_LARGEST_MEAN_SHAPE, _LARGEST_MEAN_SHAPE)
-    widened = covariance + adjustment.root @ adjustment.root.mT
-    centre = unpulled + _pull_of_one_beta_factor(unpulled_shape, widened, shape_prior)
-
     shared_noise = adjustment.root.astype(dtype) @ _noise(number).astype(dtype)
     eta = _stretch_for_smoothing(covariance, adjustment).astype(dtype) @ deviations
     eta += shared_noise
+    pooling = ShapePooling(*adjustment.pooling.T)
+    narrowing = _narrowing_of_shape(eta[:, SHAPE].var(axis=1), adjustment, pooling)
+    eta[:, SHAPE] *= narrowing[:, None].astype(dtype)
+
+    unpulled = mean - adjustment.pull
+    unpulled[:, SHAPE] += pooling.shift
+    unpulled_shape = unpulled[:, SHAPE].clip(-_LARGEST_MEAN_SHAPE, _LARGEST_MEAN_SHAPE)
+    widened = covariance + adjustment.root @ adjustment.root.mT
+    widened[:, SHAPE] *= narrowing[:, None]
+    widened[:, :, SHAPE] *= narrowing[:, None]
+    beta_pull = _pull_of_one_beta_factor(unpulled_shape, widened, shape_prior)
+    beta_weight = 1 - _BETA_FACTOR_SPARED * pooling.local_share
+    centre = unpulled + beta_weight[:, None] * beta_pull
     eta += centre[..., None].astype(dtype)
-    eta[:, SHAPE] += _allowance_for_heavier_tail(shared_noise[:, SHAPE], unpulled_shape)
+
+    allowance = _allowance_for_heavier_tail(shared_noise[:, SHAPE], unpulled_shape)
+    eta[:, SHAPE] += _weight_of_allowance(pooling.local_share)[:, None].astype(dtype) * allowance
     shape = np.clip(eta[:, SHAPE], -_LARGEST_SHAPE, _LARGEST_SHAPE)
     return Parameters(*from_orthogonal(eta[:, LOG_RATE], eta[:, LOG_SCALE], shape, threshold))

@@ -2,9 +2,14 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from windtail.spatial.model import Neighbourhood
+from windtail.spatial.symmetric_system import SymmetricSystem
+
+
+def random_signs(rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+    """±1 in single precision, with which to probe an `Influence`."""
+    return rng.choice(np.array([-1, 1], np.float32), shape)
 
 
 def _block_diagonal(matrices: np.ndarray) -> sparse.bsr_array:
@@ -39,18 +44,11 @@ class Influence:
     def __init__(
         self, model: Neighbourhood, information: np.ndarray, sigma: np.ndarray, rho: float
     ) -> None:
-        self._process_precision = np.array(model.prior.precisions, float)  # the diagonal of T
-        self._theta_covariance = np.linalg.inv(information + np.diag(self._process_precision))
-        cell_weights = self._process_precision[:, None] * (self._theta_covariance @ information)
-        data_weight = _block_diagonal(cell_weights)
-
-        phi_precision = _phi_prior_precision(model, sigma, rho) + data_weight
-        self._phi_system = splu(
-            phi_precision.tocsc(),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0,
-            options={"SymmetricMode": True},
-        )
+        process_precision = np.array(model.prior.precisions, float)  # the diagonal of T
+        self._theta_covariance = np.linalg.inv(information + np.diag(process_precision))
+        self._share_of_mean = self._theta_covariance * process_precision
+        data_weight = _block_diagonal(self._share_of_mean.mT @ information)
+        self._phi_system = SymmetricSystem(_phi_prior_precision(model, sigma, rho) + data_weight)
 
         design, beta_prior_precision = _regression(model)
         border = data_weight @ design
@@ -59,11 +57,16 @@ class Influence:
         self._beta_precision = border.T @ self._net_design + beta_prior_precision
 
     def __call__(self, scores: np.ndarray) -> np.ndarray:
-        """The change of θ for each column of (cells, 3, columns) scores."""
-        with_mean_fixed = self._theta_covariance @ scores
-        pull_by_cell = self._process_precision[:, None] * with_mean_fixed
-        pull_on_mean = pull_by_cell.reshape(3 * len(scores), -1)
-        beta_change = np.linalg.solve(self._beta_precision, self._net_design.T @ pull_on_mean)
-        mean_change = self._phi_system.solve(pull_on_mean) + self._net_design @ beta_change
-        share_of_mean = self._theta_covariance * self._process_precision
+        """The change of θ for each column of (cells, 3, columns) scores, in their precision.
+
+        Single precision is much faster, and is good to about four digits.
+        """
+        dtype = scores.dtype
+        share_of_mean = self._share_of_mean.astype(dtype)
+        net_design = self._net_design.astype(dtype)
+        pull_on_mean = (share_of_mean.mT @ scores).reshape(3 * len(scores), -1)
+        beta_change = np.linalg.solve(self._beta_precision, net_design.T @ pull_on_mean)
+        mean_change = self._phi_system.solve(pull_on_mean)
+        mean_change += net_design @ beta_change.astype(dtype)
+        with_mean_fixed = self._theta_covariance.astype(dtype) @ scores
         return with_mean_fixed + share_of_mean @ mean_change.reshape(scores.shape)

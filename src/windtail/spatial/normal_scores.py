@@ -5,26 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from windtail.common.arrays import argsort_rows
 from windtail.common.jit import inline, kernel
 
 _BLOM_OFFSET = 3 / 8
-_ALL_BUT_SIGN_BIT = 0x7FFFFFFF
 
 
 class NormalScores(NamedTuple):
     plain: np.ndarray  # of the values
     folded: np.ndarray  # of their distances from the median
-
-
-def _argsort_rows(values: np.ndarray) -> np.ndarray:
-    """For float32. Sorting each value and its place as one integer beats argsort several times."""
-    bits = values.view(np.int32)
-    # Read as integers, negative floats are in reverse order until their other bits are flipped.
-    flip_if_negative = (bits >> 31) & _ALL_BUT_SIGN_BIT
-    in_upper_half = (bits ^ flip_if_negative).astype(np.int64) << 32
-    keys = in_upper_half | np.arange(values.shape[1])
-    keys.sort(axis=1)
-    return keys.astype(np.int32)  # the lower half: the places
 
 
 def _score_table(size: int) -> np.ndarray:
@@ -89,5 +78,5 @@ def normal_scores(values: np.ndarray) -> NormalScores:
     """In the shape of `values`, which has cells first and an even number of values for each."""
     rows = values.reshape(len(values), -1).astype(np.float32, copy=False)
     table = _score_table(rows.shape[1])
-    plain, folded = score_sorted_rows(np.sort(rows, axis=1), _argsort_rows(rows), table)
+    plain, folded = score_sorted_rows(np.sort(rows, axis=1), argsort_rows(rows), table)
     return NormalScores(plain.reshape(values.shape), folded.reshape(values.shape))

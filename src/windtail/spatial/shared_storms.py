@@ -5,38 +5,41 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from windtail.common.arrays import blocks
-from windtail.extremes.point_process import LOG_RATE, LOG_SCALE
-from windtail.spatial.influence import Influence
+from windtail.common.arrays import blocks, even_length
+from windtail.extremes.point_process import LOG_RATE, LOG_SCALE, SHAPE
+from windtail.spatial.influence import Influence, random_signs
 
-_WEEKS_AT_ONCE = 24
+_WEEKS_AT_ONCE = 48
 _AVERAGING_ROUNDS = 10  # over each cell's neighbours, which reaches about three cells
 
 
-class NoiseCovariances(NamedTuple):
-    """Of the posterior mean of η, each (cells, 3, 3)."""
+class Noise(NamedTuple):
+    """Of the posterior mean of η."""
 
-    shared: np.ndarray  # with the storms as they fell
-    independent: np.ndarray  # if no two cells shared any
+    shared: np.ndarray  # (cells, 3, 3): its covariance with the storms as they fell
+    independent: np.ndarray  # (cells, 3, 3): and if no two cells shared any
+    shape_by_week: np.ndarray  # (cells, weeks): each week's influence on ξ
 
 
-def noise_covariances(
+def noise_of(
     influence: Influence, jacobian: np.ndarray, scores: np.ndarray, rng: np.random.Generator
-) -> NoiseCovariances:
+) -> Noise:
     """From the influences of (cells, 3, weeks) scores. Random signs make the cells independent."""
+    cells, _, week_count = scores.shape
+    jacobian = jacobian.astype(np.float32)
+    shared = np.zeros((cells, 3, 3))
+    independent = np.zeros((cells, 3, 3))
+    shape_by_week = np.empty((cells, week_count), np.float32)
+    for weeks in blocks(week_count, even_length(week_count, _WEEKS_AT_ONCE)):
+        for_theta = jacobian.mT @ scores[..., weeks].astype(np.float32)
+        change = jacobian @ influence(for_theta)
+        shared += change @ change.mT
+        shape_by_week[:, weeks] = change[:, SHAPE]
 
-    def covariance(scores_for_eta: np.ndarray) -> np.ndarray:
-        change = jacobian @ influence(jacobian.mT @ scores_for_eta)
-        return change @ change.mT
-
-    shared = np.zeros_like(jacobian)
-    independent = np.zeros_like(jacobian)
-    for weeks in blocks(scores.shape[2], _WEEKS_AT_ONCE):
-        week_scores = scores[..., weeks]
-        signs = rng.choice([-1.0, 1.0], (len(scores), 1, week_scores.shape[2]))
-        shared += covariance(week_scores)
-        independent += covariance(week_scores * signs)
-    return NoiseCovariances(shared, independent)
+        signs = random_signs(rng, (cells, 1, for_theta.shape[2]))
+        change = jacobian @ influence(for_theta * signs)
+        independent += change @ change.mT
+    return Noise(shared, independent, shape_by_week)
 
 
 def _root_of_positive_part(matrix: np.ndarray) -> np.ndarray:
@@ -53,7 +56,7 @@ def _local_mean(values: np.ndarray, adjacency: sparse.csr_array) -> np.ndarray:
 
 
 def root_of_missing(
-    noise: NoiseCovariances, information: np.ndarray, adjacency: sparse.csr_array
+    noise: Noise, information: np.ndarray, adjacency: sparse.csr_array
 ) -> np.ndarray:
     """(cells, 3, 3): R such that R Rᵀ is what the posterior lacks.
 

@@ -11,11 +11,11 @@ two different weeks does not, however many cells share each storm.
 import numpy as np
 from scipy.special import erfcx
 
-from windtail.spatial.influence import Influence
+from windtail.spatial.influence import Influence, random_signs
 
 GROUPS = 24  # of weeks; and the number of random probes
-_FEWEST_LINKED_CELLS = 50  # fewer have too little detail to say what smoothing loses
-_FEWEST_GROUPS = 6
+FEWEST_LINKED_CELLS = 50  # fewer have too little detail to say what smoothing loses
+FEWEST_GROUPS = 6
 
 
 def _mean_given(estimate: np.ndarray, standard_error: np.ndarray) -> np.ndarray:
@@ -51,8 +51,10 @@ def error_ratio(
     posterior mean `theta`. Only cells that are linked to a neighbour count.
     """
     groups = scores.shape[2]
-    if is_linked.sum() < _FEWEST_LINKED_CELLS or groups < _FEWEST_GROUPS:
+    if is_linked.sum() < FEWEST_LINKED_CELLS or groups < FEWEST_GROUPS:
         return 1.0
+    jacobian = jacobian.astype(np.float32)
+    information = information.astype(np.float32)
     curvature = jacobian.mT @ (information[..., None] * jacobian)
 
     def smoothed_away(fields: np.ndarray) -> np.ndarray:
@@ -64,13 +66,14 @@ def error_ratio(
     # With the curvature H, the groups' shares of H y.
     at_mean = curvature @ (theta - theta.mean(axis=0))[..., None]
     shares = jacobian.mT @ scores + at_mean / groups
-    products = _products_with_other_groups(in_eta(smoothed_away(influence(shares))))
+    details = in_eta(smoothed_away(influence(shares.astype(np.float32))))
+    products = _products_with_other_groups(details.astype(float))
 
     # Under the prior the true detail has the covariance S³ (I − S) H⁻¹. Smoothed noise has S² H⁻¹.
-    signs = rng.choice([-1.0, 1.0], (len(theta), 3, GROUPS))
+    signs = random_signs(rng, (len(theta), 3, GROUPS))
     noise = influence(jacobian.mT @ (np.sqrt(information)[..., None] * signs))
     lost_noise = smoothed_away(noise)
-    expected = (in_eta(lost_noise) * in_eta(noise - lost_noise)).mean(axis=(0, 2))
+    expected = (in_eta(lost_noise) * in_eta(noise - lost_noise)).mean(axis=(0, 2), dtype=float)
     if (expected <= 0).any():
         return 1.0
 

@@ -60,7 +60,7 @@ METHODS = {
     "cluster": 2,
     "mcmc": 1,
     "stitch": 2,
-    "adjust": 2,
+    "adjust": 3,
     "operation": 2,
     "spectral_factor": 1,
     "calibrate": 1,

@@ -1,0 +1,17 @@
+"""The faster forms of numpy's own functions give what those do."""
+
+import numpy as np
+import pytest
+
+from windtail.common.arrays import argsort_rows, count_true
+
+
+@pytest.mark.parametrize("rows", [0, 1, 255, 256, 1000])
+def test_marks_are_counted_past_a_byte(rows):
+    marks = np.random.default_rng(rows).random((rows, 3)) < [0, 0.5, 1]
+    assert count_true(marks).tolist() == marks.sum(axis=0).tolist()
+
+
+def test_rows_are_sorted_with_ties_in_their_order():
+    values = np.random.default_rng(0).choice([-2.5, -1, 0, 3, np.inf], (4, 50)).astype(np.float32)
+    assert np.array_equal(argsort_rows(values), np.argsort(values, axis=1, kind="stable"))
