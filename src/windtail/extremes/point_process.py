@@ -27,14 +27,24 @@ def expm1_ratio(x: np.ndarray) -> np.ndarray:
 def log1p_ratio(x: np.ndarray) -> np.ndarray:
     """log(1 + x) / x; infinite at and below x = −1."""
     with np.errstate(divide="ignore"):
+        if x.dtype == np.float32:
+            # numpy's `log` is several times faster here. The rounding of 1 + x cancels.
+            rounded = np.maximum(1 + x, 0)
+            is_one = rounded == 1
+            return (np.log(rounded) + is_one) / (rounded - 1 + is_one)
         return np.divide(np.log1p(np.maximum(x, -1)), x, out=np.ones_like(x), where=x != 0)
+
+
+def gumbel_variate(period: float) -> float:
+    """The level for this period of a standard Gumbel distribution."""
+    return -float(np.log(-np.log1p(-1 / period)))
 
 
 def return_level(
     location: np.ndarray, scale: np.ndarray, shape: np.ndarray, period: float
 ) -> np.ndarray:
     """μ + σ/ξ ((−log(1 − 1/M))^(−ξ) − 1): exceeded in a season with probability 1/M."""
-    gumbel = -float(np.log(-np.log1p(-1 / period)))
+    gumbel = gumbel_variate(period)
     return location + scale * gumbel * expm1_ratio(np.asarray(shape * gumbel))
 
 

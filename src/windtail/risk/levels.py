@@ -7,7 +7,8 @@ import numpy as np
 
 from windtail.common.arrays import Columns, fill_in
 from windtail.common.parallel import map_stream
-from windtail.extremes.point_process import return_level, storm_rate
+from windtail.extremes.draw_levels import levels_of_draws
+from windtail.extremes.point_process import storm_rate
 from windtail.risk import ten_minute
 from windtail.risk.limits import (
     BEST_GOOD_WIND,
@@ -43,7 +44,7 @@ def summarise(draws: Parameters, settings: RiskSettings, moments: bool = True) -
     """Each cell's levels and risks, from (cells, draws)."""
     columns = {}
     for period in settings.periods:
-        level = return_level(*draws, period)
+        level = levels_of_draws(*draws, period)
         if moments:
             columns[f"level_{period}_mean"] = level.mean(axis=1)
             columns[f"level_{period}_sd"] = level.std(axis=1, ddof=1)
@@ -58,7 +59,7 @@ def summarise(draws: Parameters, settings: RiskSettings, moments: bool = True) -
 
 def class_probabilities(draws: Parameters, factor: float) -> Columns:
     """The probability that `factor` times the 50-year level is within each IEC class."""
-    level = factor * return_level(*draws, IEC_PERIOD)
+    level = factor * levels_of_draws(*draws, IEC_PERIOD)
     return {f"iec_class_{name}": (level <= top).mean(axis=1) for name, top in IEC_CLASSES.items()}
 
 
@@ -75,7 +76,7 @@ def expected_stoppages(operation: Operation, rate: np.ndarray, counted: np.ndarr
 
 def _curves(draws: Parameters) -> np.ndarray:
     """(periods, quantiles, cells)"""
-    levels = (return_level(*draws, period) for period in CURVE_PERIODS)
+    levels = (levels_of_draws(*draws, period) for period in CURVE_PERIODS)
     return np.array([list(row_quantiles(level).values()) for level in levels])
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windtail.common.arrays import Columns
-from windtail.extremes.point_process import return_level
+from windtail.extremes.draw_levels import levels_of_draws
 from windtail.risk.limits import IEC_PERIOD, row_quantiles
 from windtail.settings.sections import RiskSettings
 from windtail.spatial.draws import Parameters
@@ -39,8 +39,8 @@ def summarise(
     factor = conversion.factor[cells]
     scores = _normal_scores(adjusted.location.shape[1], conversion.seed)
     multiplier = factor[:, None] * np.exp(conversion.error[cells, None] * scores)
-    record_level = return_level(*adjusted, IEC_PERIOD)
-    lifetime_level = multiplier * return_level(*adjusted, settings.lifetime_years)
+    record_level = levels_of_draws(*adjusted, IEC_PERIOD)
+    lifetime_level = multiplier * levels_of_draws(*adjusted, settings.lifetime_years)
     v50 = row_quantiles((multiplier * record_level).astype(np.float32))
     risk = (lifetime_level > settings.cut_out).mean(axis=1)
     return {
