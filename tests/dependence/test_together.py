@@ -20,7 +20,7 @@ from windtail.dependence.together.tails import Pairs, tail_tables
 from windtail.records.timeline import Timeline
 from windtail.report.dependence.page import Origin
 from windtail.report.dependence.together import write_together
-from windtail.risk.running import StopRule, run_turbine, stopped_steps
+from windtail.risk.running import StopRule, Turbine, stopped_steps
 from windtail.settings.loading import load
 from windtail.workflow.pages import check_together
 
@@ -70,7 +70,7 @@ def test_the_stopped_steps_are_those_of_the_main_study(seed):
     seconds = 3600 * np.cumsum(rng.choice([1, 1, 1, 6, 7], 2000))
     speed = rng.choice([np.nan, 10, 20, 22, 25, 26], 2000).astype(np.float32)
     curve = np.array([0.0, 25])
-    sums = run_turbine(speed[:, None], seconds, 3600, np.ones(1), curve, curve, RULE)
+    sums = Turbine(curve, curve, RULE).stops(speed[:, None], np.ones(1), seconds, 3600)
     assert stopped_steps(speed, seconds, 3600, RULE).sum() == sums.stopped[0]
 
 

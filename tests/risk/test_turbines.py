@@ -11,7 +11,7 @@ from windpowerlib import ModelChain, WindTurbine
 from windtail import WindtailError
 from windtail.risk import turbines
 from windtail.risk.levels import class_probabilities
-from windtail.risk.running import StopRule, run_turbine
+from windtail.risk.running import StopRule, Turbine
 from windtail.workflow.plan import Plan
 
 
@@ -63,9 +63,9 @@ def test_the_kernel_matches_a_plain_loop_over_gaps(seed):
                 able * stopped,
                 power * stopped,
             )
-    found = run_turbine(
-        speed, seconds, 3600, np.array([1.1]), curve.speed, curve.power, StopRule(cut_out, 12)
-    )
+    turbine = Turbine(curve.speed, curve.power, StopRule(cut_out, 12))
+    factor = np.array([1.1])
+    found = (*turbine.output(speed, factor), *turbine.stops(speed, factor, seconds, 3600))
     np.testing.assert_allclose(np.ravel(found), expected)
     assert bool(curve.warnings(cut_out)) == (cut_out == 30)
 

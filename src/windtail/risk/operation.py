@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from windtail.common.arrays import Columns
+from windtail.common.arrays import Columns, count_true
 from windtail.common.progress import warn_of
 from windtail.extremes.peaks import count_storms
 from windtail.records.hub import HubHeight
 from windtail.records.season import SeasonRecord
-from windtail.risk.running import StopRule, TurbineSums, run_turbine
+from windtail.risk.running import StopRule, Stops, Turbine
 from windtail.risk.stored import PER_STORM, Operation
 from windtail.risk.storm_cost import stand_in_factor
 from windtail.risk.turbines import PowerCurve
@@ -34,11 +34,12 @@ def operate(
     storms' factor, as the return levels do with which they are compared.
     """
     step = record.timeline.step
+    turbine = Turbine(curve.speed, curve.power, rule)
 
-    def run(speed: np.ndarray, factor: np.ndarray) -> TurbineSums:
-        return run_turbine(speed, record.seconds, step, factor, curve.speed, curve.power, rule)
+    def run(speed: np.ndarray, factor: np.ndarray) -> Stops:
+        return turbine.stops(speed, factor, record.seconds, step)
 
-    def stoppages(sums: TurbineSums, divisor: np.ndarray) -> Columns:
+    def stoppages(sums: Stops, divisor: np.ndarray) -> Columns:
         megawatt_hours_lost = sums.lost * step / _HOUR / _KILO / divisor
         return {
             "shutdowns": sums.shutdowns / divisor,
@@ -57,24 +58,27 @@ def operate(
         speed = record.read(hub.level, cells)
         factor = hub.factor[cells]
         valid = ~np.isnan(speed)
-        steps = valid.sum(axis=0)
+        steps = count_true(valid)
         years = record.exposure(valid).sum(axis=0)
         storms = count_storms(speed, record.seconds, rule.cut_out / factor, separation_hours)
         in_storms = run(speed, factor)
         if hub.second_level:
             hub_wind = hub.all_hours_wind(record, cells)
-            overall = run(hub_wind, np.ones(len(factor)))
+            at_hub = np.ones(len(factor))
+            output = turbine.output(hub_wind, at_hub)
+            idle = run(hub_wind, at_hub).idle
             is_good = hub_wind > good_wind
         else:
-            overall = in_storms
+            output = turbine.output(speed, factor)
+            idle = in_storms.idle
             is_good = speed > (good_wind / factor).astype(np.float32)
         with np.errstate(invalid="ignore"):
             return {
                 "observed_rate": storms / years,
-                "good_wind_fraction": is_good.sum(axis=0) / steps,
-                "power_density": air_density / 2 * overall.cubes / steps,
-                "capacity_factor": overall.power / steps / curve.rated,
-                "net_capacity_factor": (overall.power - overall.idle) / steps / curve.rated,
+                "good_wind_fraction": count_true(is_good) / steps,
+                "power_density": air_density / 2 * output.cubes / steps,
+                "capacity_factor": output.power / steps / curve.rated,
+                "net_capacity_factor": (output.power - idle) / steps / curve.rated,
                 **stoppages(in_storms, years),
                 **cost_of_a_storm(speed, factor),
             }

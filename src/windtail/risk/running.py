@@ -8,7 +8,8 @@ from windtail.common.jit import inline, kernel
 
 _ENTRIES_PER_SPEED = 100  # per m/s, in the table of the power curve
 _BRIDGED = 6 * 3600  # after a longer gap, a turbine is taken to be running
-_RUNNING = -1  # in place of the last step at which it stood still
+_NEVER = -1  # in place of the last step at which it stood still
+_NO_VALUE = -2  # in place of a step that has one
 
 
 class StopRule(NamedTuple):
@@ -24,11 +25,16 @@ class PowerTable(NamedTuple):
     last_speed: float
 
 
-class TurbineSums(NamedTuple):
+class Output(NamedTuple):
     """Each cell's sums over the steps."""
 
     cubes: np.ndarray  # of the speed
     power: np.ndarray  # up to cut-out
+
+
+class Stops(NamedTuple):
+    """Each cell's sums over the steps."""
+
     shutdowns: np.ndarray
     stopped: np.ndarray  # steps
     lost: np.ndarray  # power, while stopped
@@ -38,45 +44,66 @@ class TurbineSums(NamedTuple):
 @inline
 def _power_at(table: PowerTable, speed: float) -> float:
     position = speed * _ENTRIES_PER_SPEED
-    entry = int(position)
-    rise = table.power[entry + 1] - table.power[entry]
+    entry = np.uint32(position)  # unsigned, which spares a test for negative indices
+    rise = table.power[entry + np.uint32(1)] - table.power[entry]
     on_curve = table.first_speed <= speed <= table.last_speed
     return (table.power[entry] + (position - entry) * rise) * on_curve
 
 
 @kernel
-def _add_up(
+def _add_output(
+    speed: np.ndarray, factor: np.ndarray, table: PowerTable, cut_out: float, output: Output
+) -> None:
+    steps, cells = speed.shape
+    for step in range(steps):
+        for cell in range(cells):
+            wind = speed[step, cell] * factor[cell]
+            if np.isnan(wind):
+                continue
+            output.cubes[cell] += wind**3
+            if wind <= cut_out:
+                output.power[cell] += _power_at(table, max(wind, 0.0))
+
+
+@inline
+def _previous_value(speed: np.ndarray, step: int, cell: int, earliest: int) -> int:
+    """The cell's last step before `step` that is no gap, if there is one from `earliest` on."""
+    for previous in range(step - 1, earliest - 1, -1):
+        if not np.isnan(speed[previous, cell]):
+            return previous
+    return _NO_VALUE
+
+
+@kernel
+def _add_stops(
     speed: np.ndarray,
     factor: np.ndarray,
     earliest_linked: np.ndarray,
     table: PowerTable,
     rule: StopRule,
-    sums: TurbineSums,
+    stops: Stops,
 ) -> None:
     """A stop carries over to a step from the steps since its `earliest_linked`.
 
     A stopped turbine loses the curve's power, which above cut-out is that at cut-out.
     """
     steps, cells = speed.shape
-    last_stopped = np.full(cells, _RUNNING)
+    last_stopped = np.full(cells, _NEVER)
+    least_to_stand_still = min(rule.cut_out, rule.cut_back_in)
     for step in range(steps):
         for cell in range(cells):
             wind = speed[step, cell] * factor[cell]
-            if np.isnan(wind):
+            if not wind >= least_to_stand_still:  # as nearly all steps are, gaps included
                 continue
-            power = _power_at(table, min(max(wind, 0.0), rule.cut_out))
-            power_below_cut_out = power * (wind <= rule.cut_out)
-            sums.cubes[cell] += wind**3
-            sums.power[cell] += power_below_cut_out
-            was_stopped = last_stopped[cell] >= earliest_linked[step]
+            previous = _previous_value(speed, step, cell, earliest_linked[step])
+            was_stopped = last_stopped[cell] == previous
             if wind > rule.cut_out or (was_stopped and wind >= rule.cut_back_in):
-                sums.shutdowns[cell] += not was_stopped
-                sums.stopped[cell] += 1
-                sums.lost[cell] += power
-                sums.idle[cell] += power_below_cut_out
+                power = _power_at(table, min(max(wind, 0.0), rule.cut_out))
+                stops.shutdowns[cell] += not was_stopped
+                stops.stopped[cell] += 1
+                stops.lost[cell] += power
+                stops.idle[cell] += power * (wind <= rule.cut_out)
                 last_stopped[cell] = step
-            elif was_stopped:
-                last_stopped[cell] = _RUNNING
 
 
 def _longest_link(step: int) -> float:
@@ -90,7 +117,7 @@ def _latest(marked: np.ndarray) -> np.ndarray:
 
 
 def stopped_steps(speed: np.ndarray, seconds: np.ndarray, step: int, rule: StopRule) -> np.ndarray:
-    """Which steps of one place's speeds `run_turbine` counts as stopped. A gap is none of them."""
+    """The steps of one place that `Turbine.stops` counts as stopped. A gap is none of them."""
     is_valid = ~np.isnan(speed)
     wind = speed[is_valid]
     follows_gap = np.diff(seconds[is_valid], prepend=-np.inf) > _longest_link(step)
@@ -101,20 +128,23 @@ def stopped_steps(speed: np.ndarray, seconds: np.ndarray, step: int, rule: StopR
     return stopped
 
 
-def run_turbine(
-    speed: np.ndarray,
-    seconds: np.ndarray,
-    step: int,
-    factor: np.ndarray,
-    curve_speed: np.ndarray,
-    curve_power: np.ndarray,
-    rule: StopRule,
-) -> TurbineSums:
-    """The sums for (steps, cells) speeds times each cell's `factor`. `step` is in seconds."""
-    table_speeds = np.arange(rule.cut_out * _ENTRIES_PER_SPEED + 2) / _ENTRIES_PER_SPEED
-    table_power = np.interp(table_speeds, curve_speed, curve_power)
-    table = PowerTable(table_power, float(curve_speed[0]), float(curve_speed[-1]))
-    earliest_linked = np.searchsorted(seconds, seconds - _longest_link(step))
-    sums = TurbineSums(*np.zeros((len(TurbineSums._fields), speed.shape[1])))
-    _add_up(speed, factor, earliest_linked, table, StopRule(*map(float, rule)), sums)
-    return sums
+class Turbine:
+    """It takes (steps, cells) speeds, and each cell's `factor` to the hub."""
+
+    def __init__(self, curve_speed: np.ndarray, curve_power: np.ndarray, rule: StopRule) -> None:
+        table_speeds = np.arange(rule.cut_out * _ENTRIES_PER_SPEED + 2) / _ENTRIES_PER_SPEED
+        table_power = np.interp(table_speeds, curve_speed, curve_power)
+        self._table = PowerTable(table_power, float(curve_speed[0]), float(curve_speed[-1]))
+        self._rule = StopRule(*map(float, rule))
+
+    def output(self, speed: np.ndarray, factor: np.ndarray) -> Output:
+        output = Output(*np.zeros((len(Output._fields), speed.shape[1])))
+        _add_output(speed, factor, self._table, self._rule.cut_out, output)
+        return output
+
+    def stops(self, speed: np.ndarray, factor: np.ndarray, seconds: np.ndarray, step: int) -> Stops:
+        """`step` is in seconds."""
+        earliest_linked = np.searchsorted(seconds, seconds - _longest_link(step))
+        stops = Stops(*np.zeros((len(Stops._fields), speed.shape[1])))
+        _add_stops(speed, factor, earliest_linked, self._table, self._rule, stops)
+        return stops

@@ -3,6 +3,7 @@
 import numpy as np
 
 from windtail.common.arrays import Columns
+from windtail.common.jit import kernel
 from windtail.records import steps
 from windtail.records.averaging import UNSTATED, Averaging
 from windtail.records.season import SeasonRecord
@@ -18,14 +19,29 @@ _NO_TEN_MINUTE_WIND = (
 )
 
 
+@kernel
+def _sums_about(speed: np.ndarray, origin: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The number, the sum and the sum of squares of each cell's valid values, less its `origin`."""
+    steps, cells = speed.shape
+    count = np.zeros(cells)
+    total = np.zeros(cells)
+    squares = np.zeros(cells)
+    for step in range(steps):
+        for cell in range(cells):
+            is_valid = not np.isnan(speed[step, cell])
+            excess = np.float64(speed[step, cell]) - origin[cell] if is_valid else 0.0
+            count[cell] += is_valid
+            total[cell] += excess
+            squares[cell] += excess * excess
+    return count, total, squares
+
+
 def _mean_and_variance(speed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Of each cell's valid values."""
-    valid = ~np.isnan(speed)
-    count = valid.sum(axis=0)
-    counted = True if valid.all() else valid  # a mask slows the sums
-    mean = speed.sum(axis=0, where=counted, dtype=float) / count
-    squares = np.square(speed - mean.astype(speed.dtype))
-    return mean, squares.sum(axis=0, where=counted, dtype=float) / count
+    """Of each cell's valid values. Measured from one of them, a constant wind has no variance."""
+    lowest = np.fmin.reduce(speed, axis=0).astype(float)
+    count, total, squares = _sums_about(speed, lowest)
+    mean_excess = total / count
+    return lowest + mean_excess, squares / count - mean_excess**2
 
 
 def _factors_of(speed: np.ndarray, segments: np.ndarray, season_days: float) -> Columns:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
+from windtail.common.jit import kernel
 from windtail.records.timeline import Timeline
 
 DAY = 86400
@@ -58,6 +59,24 @@ def _fill_gaps(segment: np.ndarray) -> np.ndarray:
     return usable
 
 
+@kernel
+def _taper(segment: np.ndarray, mean: np.ndarray, window: np.ndarray) -> None:
+    """Take the mean off (steps, cells), and apply the window, in place."""
+    steps, cells = segment.shape
+    for step in range(steps):
+        for cell in range(cells):
+            segment[step, cell] = (segment[step, cell] - mean[cell]) * window[step]
+
+
+@kernel
+def _add_power(power: np.ndarray, transform: np.ndarray) -> None:
+    frequencies, cells = power.shape
+    for frequency in range(frequencies):
+        for cell in range(cells):
+            amplitude = transform[frequency, cell]
+            power[frequency, cell] += amplitude.real**2 + amplitude.imag**2
+
+
 class Spectra(NamedTuple):
     density: np.ndarray  # (frequencies up to Nyquist, cells), one-sided, in (m/s)² days
     segments: np.ndarray  # how many each cell's density rests on
@@ -66,12 +85,12 @@ class Spectra(NamedTuple):
 def spectra(speed: np.ndarray, segments: np.ndarray) -> Spectra:
     """Welch's estimate for (steps, cells) speeds, with a periodic Hann window."""
     length = segments.shape[1]
-    window = np.hanning(length + 1)[:-1, None].astype(np.float32)
+    window = np.hanning(length + 1)[:-1].astype(np.float32)
     resolved = min(length // 2, len(FREQUENCIES))
     power = np.zeros((resolved, speed.shape[1]))
     count = np.zeros(speed.shape[1], int)
     for steps in segments:
-        segment = speed[steps]
+        segment = speed.take(steps, axis=0)
         segment[steps == _ABSENT] = np.nan
         mean = segment.mean(axis=0)
         if np.isnan(mean).any():
@@ -79,10 +98,8 @@ def spectra(speed: np.ndarray, segments: np.ndarray) -> Spectra:
             mean = segment.mean(axis=0)
         else:
             count += 1
-        segment -= mean
-        segment *= window
-        transform = fft.rfft(segment, axis=0, overwrite_x=True)[1 : resolved + 1]
-        power += transform.real**2 + transform.imag**2
+        _taper(segment, mean, window)
+        _add_power(power, fft.rfft(segment, axis=0, overwrite_x=True)[1 : resolved + 1])
     samples_a_day = length / SEGMENT_DAYS
     density = 2 * power / (samples_a_day * np.sum(window**2) * np.maximum(count, 1))
     if 2 * resolved == length:
