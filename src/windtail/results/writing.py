@@ -2,14 +2,18 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from windtail.common.arrays import blocks
 from windtail.common.storage import PathLike
 from windtail.results.fields import WHOLE_NUMBERS
 
 _USERS_NAMES = ("station", "site", "run", "region", "mast", "subject", "detail")
 _STARTS_A_FORMULA = r"[=+\-@\t\r]"
+_ROWS_AT_ONCE = 8192
 
 
 def as_text(names: pd.Series) -> pd.Series:
@@ -17,16 +21,33 @@ def as_text(names: pd.Series) -> pd.Series:
     return names.mask(names.str.match(_STARTS_A_FORMULA), "'" + names)
 
 
-def write_csv(table: pd.DataFrame, output: PathLike) -> None:
-    shown = table.copy()
-    for name in table.columns:
+def _to_eight_digits(values: np.ndarray) -> list[str]:
+    """As pandas would with a `float_format`, in a fraction of the time."""
+    texts = ("%.8g\n" * len(values)) % tuple(values.tolist())
+    return texts.replace("nan", "").splitlines()
+
+
+def _as_shown(table: pd.DataFrame) -> pd.DataFrame:
+    shown: dict[str, Any] = {}
+    for name, column in table.items():
         if name in WHOLE_NUMBERS:
-            shown[name] = table[name].astype("Int64")
-        if name in WHOLE_NUMBERS and name.startswith("best_site"):
-            shown[name] = shown[name].astype("boolean")
-        if name in _USERS_NAMES:
-            shown[name] = as_text(table[name])
-    shown.to_csv(output, index=False, float_format="%.8g", lineterminator="\n")
+            whole = column.astype("Int64")
+            shown[name] = whole.astype("boolean") if name.startswith("best_site") else whole
+        elif name in _USERS_NAMES:
+            shown[name] = as_text(column)
+        elif column.dtype in (np.float32, np.float64):
+            shown[name] = pd.Series(_to_eight_digits(column.to_numpy()), table.index, object)
+        else:
+            shown[name] = column
+    return pd.DataFrame(shown)
+
+
+def write_csv(table: pd.DataFrame, output: PathLike) -> None:
+    with open(output, "w", encoding="utf-8", newline="") as file:
+        for rows in blocks(max(len(table), 1), _ROWS_AT_ONCE):
+            _as_shown(table.iloc[rows]).to_csv(
+                file, header=rows.start == 0, index=False, float_format="%.8g", lineterminator="\n"
+            )
 
 
 def write_geojson(table: pd.DataFrame, output: Path) -> None:
