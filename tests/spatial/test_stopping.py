@@ -1,13 +1,18 @@
 """Chains that stop at `mcmc.target_ess`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from early_stopping import YEARS, bias, sampled, square
+from sampler import model_of
 
 from windtail.extremes.point_process import return_level
 from windtail.settings.loading import load
 from windtail.spatial import convergence
 from windtail.spatial.diagnostics import diagnose
+
+BRIEF_BURN_IN = 500
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +23,7 @@ def cut():
 @pytest.mark.parametrize("chains", [1, 3])
 def test_it_stops_early_with_what_was_asked_for_and_repeats_itself(cut, chains):
     draws = sampled(cut, target_ess=1200, chains=chains)
-    assert 2000 <= draws.trace.shape.shape[1] < 10000
+    assert BRIEF_BURN_IN + 1000 <= draws.trace.shape.shape[1] < 10000
     assert draws.summary["ess"].min() >= 1200
     assert draws.summary["rhat"].max() <= 1.01
     assert 1000 <= draws.stored_per_cell < 1000 + chains
@@ -27,7 +32,7 @@ def test_it_stops_early_with_what_was_asked_for_and_repeats_itself(cut, chains):
 
 def test_what_is_stored_comes_from_all_iterations_after_burn_in(cut):
     draws = sampled(cut, target_ess=1200, keep_draws=50)
-    after_burn_in = np.array(draws.trace)[:, :, 1000:]
+    after_burn_in = np.array(draws.trace)[:, :, BRIEF_BURN_IN:]
     length = after_burn_in.shape[2]
     assert length > 1200  # so it ran on after a first look
     evenly_spaced = np.arange(1, 51) * length // 50 - 1
@@ -64,3 +69,17 @@ def test_stopping_does_not_bias_the_levels():
     assert len(set(result.lengths)) > 1  # so the draws did decide when to stop
     assert (np.abs(result.mean) < 3 * result.error).all()
     assert (result.error < 0.06 * result.posterior_sd).all()
+
+
+def test_a_cell_far_from_its_own_fit_is_not_left_stuck():
+    """Its neighbours pull it four standard errors from where its first proposal is centred."""
+    cut = square(20)
+    model = cut.model
+    odd = np.arange(45, 400, 50)
+    is_odd_peak = np.isin(np.repeat(np.arange(model.size), model.count), odd)
+    threshold = np.repeat(model.threshold, model.count)
+    excess = model.peaks - threshold
+    peaks = threshold + np.where(is_odd_peak, 0.55 * np.minimum(excess, 4 + excess / 9), excess)
+    model = model_of(peaks, model.count, model.threshold, model.years, side=20)
+    draws = sampled(replace(cut, model=model), target_ess=400, iterations=2500)
+    assert draws.summary["ess"][odd].min() > 300

@@ -73,7 +73,7 @@ class ClusterSettings:
     weights: tuple[float, float, float]
 
 
-_LONGEST_TUNING_FOR_A_TARGET = 1000
+_LONGEST_TUNING_FOR_A_TARGET = 500
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,8 @@ from scipy import fft
 
 from windtail.spatial.normal_scores import normal_scores
 
+_FOLDED_PER_LOG_VARIANCE = 1 / (2 * np.pi - 4)  # for Gaussian draws
+
 
 class Diagnosis(NamedTuple):
     ess: np.ndarray
@@ -76,6 +78,20 @@ def _ess(draws: np.ndarray) -> np.ndarray:
     total = chains * length
     time = _autocorrelation_time(_autocorrelation(draws))
     return total / np.maximum(time, 1 / np.log10(total))
+
+
+def unsettledness(draws: np.ndarray) -> np.ndarray:
+    """A quick guess at 2 (R-hat − 1), from the means and variances of the chains' halves."""
+    length = draws.shape[2] // 2
+    centred = draws - draws[:, :1, :1]
+    halves = (centred[..., :length], centred[..., -length:])
+    means = np.hstack([half.mean(axis=2) for half in halves])
+    squares = np.hstack([np.einsum("ijk,ijk->ij", half, half) for half in halves])
+    variances = squares / length - means**2
+    with np.errstate(divide="ignore", invalid="ignore"):
+        of_centre = means.var(axis=1, ddof=1) / variances.mean(axis=1)
+        of_spread = _FOLDED_PER_LOG_VARIANCE * np.log(variances).var(axis=1, ddof=1)
+    return np.maximum(of_centre, of_spread)
 
 
 def diagnose(draws: np.ndarray) -> Diagnosis:

@@ -1,5 +1,6 @@
 """What is kept of a neighbourhood's chains as they run."""
 
+import itertools
 import math
 import time
 from collections.abc import Iterator
@@ -8,15 +9,16 @@ import numpy as np
 
 from windtail.common import scratch
 from windtail.common.arrays import blocks
-from windtail.extremes.point_process import return_level
+from windtail.extremes.draw_levels import levels_of_draws
 from windtail.settings.sections import McmcSettings
 from windtail.spatial import stopping
-from windtail.spatial.diagnostics import Diagnosis, diagnose
+from windtail.spatial.diagnostics import Diagnosis, diagnose, unsettledness
 from windtail.spatial.draws import PARAMETERS, PRECISIONS, ClusterDraws, Parameters, tile_width
 from windtail.spatial.neighbourhood import Cut
 from windtail.spatial.sampler.chain import Batch
 
 _SCALE = PARAMETERS.index("scale")  # the sampler holds its logarithm
+_SUSPECTS_PER_TILE = 4
 
 
 def _evenly_thinned(length: int, settings: McmcSettings) -> np.ndarray:
@@ -73,7 +75,7 @@ class Recorder:
         np.exp(theta[:, _SCALE], out=theta[:, _SCALE])
         self._sums += theta.sum(axis=0, dtype=float)
         location, scale, shape = theta.swapaxes(0, 1)
-        level = return_level(location, scale, shape, self._lifetime_years)
+        level = levels_of_draws(location, scale, shape, self._lifetime_years)
         self._lifetime_levels[chain, iterations] = level
 
         draws = slice(*np.searchsorted(self._held_iterations, [iterations.start, iterations.stop]))
@@ -82,19 +84,29 @@ class Recorder:
         for name, values in self._hyperparameters.items():
             values[chain, draws] = getattr(batch, name)[held]
 
-    def _diagnoses(self) -> Iterator[Diagnosis]:
-        """Of the draws so far, a tile of cells at a time."""
+    def _levels_by_tile(self) -> Iterator[tuple[slice, np.ndarray]]:
+        """The lifetime levels so far, as (cells, chains, draws)."""
         cells = len(self._cut.central)
         for tile in blocks(cells, tile_width(self._length, cells)):
-            levels_by_cell = self._lifetime_levels[:, : self._length, tile].transpose(2, 0, 1)
-            diagnosis = diagnose(levels_by_cell)
+            yield tile, self._lifetime_levels[:, : self._length, tile].transpose(2, 0, 1)
+
+    def _diagnoses(self) -> Iterator[Diagnosis]:
+        """Of the draws so far, a tile of cells at a time."""
+        for tile, levels in self._levels_by_tile():
+            diagnosis = diagnose(levels)
             self._diagnosis.ess[tile], self._diagnosis.rhat[tile] = diagnosis
             yield diagnosis
         self._diagnosed_length = self._length
 
+    def _suspects(self) -> Iterator[Diagnosis]:
+        """Of the few cells in each tile that are likeliest to fail."""
+        for _, levels in self._levels_by_tile():
+            yield diagnose(levels[np.argsort(unsettledness(levels))[-_SUSPECTS_PER_TILE:]])
+
     def has_reached(self, target_ess: float) -> bool:
-        """Whether every cell has this ESS and a good R-hat."""
-        return all(stopping.meets(*tile, target_ess).all() for tile in self._diagnoses())
+        """Whether every cell has this ESS and a good R-hat. Suspects go first, to save time."""
+        diagnoses = itertools.chain(self._suspects(), self._diagnoses())
+        return all(stopping.meets(*diagnosis, target_ess).all() for diagnosis in diagnoses)
 
     def _kept(self) -> np.ndarray | slice:
         """Which of the held draws. A slice spares a copy where that is all of them."""

@@ -13,7 +13,7 @@ from windtail.settings.sections import McmcSettings
 
 HIGHEST_RHAT = 1.01
 _FEWEST_JUDGED = 1000  # iterations of each chain: fewer estimate an ESS too roughly
-_GROWTH = 1.4
+_GROWTH = 1.2
 
 
 def meets(ess: np.ndarray, rhat: np.ndarray, wanted_ess: float) -> np.ndarray:

@@ -11,7 +11,7 @@ where L = D − W is the Laplacian of the graph of N cells. Under `iar`, ρ = 1.
 
 The files, from the top down:
 
-- the chain: `chain`, `start`, `tuning`, `iterate`;
+- the chain: `chain`, `start`, `tuning`, `secant`, `iterate`;
 - θ and φ: `sweep`, `conditional`, `proposal`, `likelihood`;
 - β: `trend`;
 - Σ and ρ: `covariance`, `stretch`, `grams`, `leroux`;

@@ -31,10 +31,10 @@ _MOST_SWEEPS = 8
 _CARRY = np.array([-0.7, -0.7, -0.7, -0.7, -0.7, 0.5])
 _FIRST_CARRY = np.array([0.98, 0.9, 0.5])
 _WINDOW_ENDS = (0.02, 0.08, 0.3, 1.0)  # shares of the burn-in after which the tuning is refitted
-# A brief burn-in is too short to forget what it would learn while the chain leaves its start,
-# which leaves a few cells with proposals that seldom succeed. So it learns nothing then.
-_SETTLING_SHARE = 0.1
-_BRIEF_WINDOW_ENDS = (0.4, 1.0)
+# A brief burn-in is too short to forget what it would learn while the chain leaves its start. So it
+# learns nothing then.
+_SETTLING_SHARE = 0.08
+_BRIEF_WINDOW_ENDS = (0.18, 0.4, 1.0)
 _BATCH_VALUES = 2**21  # bounds the memory of a batch
 _BATCH_UPDATES = 2**26  # bounds the time between reports of progress
 _VALUES_OF_HYPERPARAMETERS = 13  # Σ, ρ and τ
@@ -68,7 +68,7 @@ class Chain:
         fitted = (model.gmle - layout.centre) / layout.unit
         curvature = information(model.gmle, model.threshold, model.years, model.prior.shape)
         curvature *= self._sigma_unit
-        self.tuner = Tuner(model, slot)
+        self.tuner = Tuner(model, layout, slot)
         self.tuner.set_likelihood_fit(curvature, slope=np.matvec(curvature, fitted))
         self.tuner.set_anchor(fitted)
         self.state = start.first_state(model, layout, rng)
@@ -83,14 +83,14 @@ class Chain:
             end = round(share * iterations)
             is_last_window = share == 1
             if end - first >= TRUST or is_last_window:
-                yield from self._learn_from(range(first, end), cells)
+                yield from self._learn_from(range(first, end), cells, brief)
                 first = end
 
     def sample(self, iterations: int, cells: np.ndarray) -> Iterator[Batch]:
         """Run with the tuning fixed, and yield the draws at `cells`."""
         return self._run(range(iterations), cells, _CARRY, learn=False)
 
-    def _learn_from(self, window: range, cells: np.ndarray) -> Iterator[Batch]:
+    def _learn_from(self, window: range, cells: np.ndarray, brief: bool) -> Iterator[Batch]:
         """Run one window of the warm-up, and refit the tuning if it was long enough."""
         carry = _FIRST_CARRY if window.start == 0 else _CARRY
         sigma_sum = np.zeros((3, 3))
@@ -109,6 +109,7 @@ class Chain:
                 rho=rho_sum / len(window),
                 scatter=typical_scatter.clip(*self.layout.scatter_limits.T),
                 accepted=self.state.accepted,
+                is_brief=brief,
             )
         self.state.accepted[:] = 0
 

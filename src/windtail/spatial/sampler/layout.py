@@ -103,10 +103,10 @@ def _peak_data(model: Neighbourhood, slot: np.ndarray) -> PeakData:
     excess = (model.peaks - model.threshold[cell_of_peak]).astype(np.float32)
     largest = np.zeros(model.size, np.float32)
     np.maximum.at(largest, cell_of_peak, excess)
-    power_sums = [
-        np.bincount(cell_of_peak, excess.astype(float) ** power, model.size)
-        for power in (1, 2, 3, 4)
-    ]
+    first_power = excess.astype(float)
+    square = first_power * first_power
+    powers = (first_power, square, square * first_power, square * square)
+    power_sums = [np.bincount(cell_of_peak, power, model.size) for power in powers]
     return PeakData(
         threshold=to_slots(model.threshold, slot),
         number=to_slots(model.count, slot),

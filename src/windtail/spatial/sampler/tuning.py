@@ -3,7 +3,8 @@
 import numpy as np
 
 from windtail.spatial.model import Neighbourhood
-from windtail.spatial.sampler.layout import GramPair, laplacian
+from windtail.spatial.sampler import secant
+from windtail.spatial.sampler.layout import GramPair, Layout, laplacian
 from windtail.spatial.sampler.slots import aligned, from_field, slot_count
 from windtail.spatial.sampler.state import Tuning, WindowSums
 
@@ -19,7 +20,8 @@ def _is_positive_definite(matrices: np.ndarray) -> np.ndarray:
 class Tuner:
     """Holds a chain's `tuning`, and the `sums` from which it is refitted."""
 
-    def __init__(self, model: Neighbourhood, slot: np.ndarray) -> None:
+    def __init__(self, model: Neighbourhood, layout: Layout, slot: np.ndarray) -> None:
+        self._layout = layout
         self._slot = slot
         self._laplacian = laplacian(model.adjacency)
         self._degree = np.diff(model.adjacency.indptr)
@@ -89,11 +91,18 @@ class Tuner:
         return np.where(_is_positive_definite(new)[:, None, None], new, old)
 
     def refit(
-        self, sweeps: int, sigma: np.ndarray, rho: float, scatter: np.ndarray, accepted: np.ndarray
+        self,
+        sweeps: int,
+        sigma: np.ndarray,
+        rho: float,
+        scatter: np.ndarray,
+        accepted: np.ndarray,
+        is_brief: bool,
     ) -> None:
         """Match each cell's proposal to the mean and covariance of the window just run.
 
         `sigma`, `rho` and `scatter` are the window's means, and `accepted` counts moves by slot.
+        A brief window says little, so there the likelihood itself is fitted wherever it can be.
         """
         means = self._end_window(sweeps)
         prior_precision = self._prior_precision(sigma, rho, scatter)
@@ -101,6 +110,12 @@ class Tuner:
         # The centre c solves (prior precision + H) c = prior precision × prior mean + b.
         prior_pull = np.matvec(prior_precision, means.theta_prior_mean)
         slope = np.matvec(prior_precision + curvature, means.theta) - prior_pull
+        if is_brief:
+            precision = prior_precision + curvature
+            direct = secant.fit_around(self._layout, self._slot, means.theta, precision)
+            is_usable = _is_positive_definite(np.nan_to_num(direct.curvature))
+            curvature[is_usable] = direct.curvature[is_usable]
+            slope[is_usable] = direct.slope[is_usable]
 
         self.set_likelihood_fit(curvature, slope)
         self.set_anchor(means.phi)
