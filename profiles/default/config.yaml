@@ -4,3 +4,8 @@ __use_yte__: true
 __definitions__:
   - from windtail.workflow.command_line import check_config_files
   - check_config_files()
+
+# Snakemake weighs every waiting job each time that one ends. With thousands of chains that would
+# take longer than they do, so it weighs a sample, and without a solver.
+scheduler: greedy
+scheduler-subsample: 64
