@@ -45,7 +45,7 @@ def write_large_report(results: Path, folder: Path) -> Path:
     small = read_study(results / "risk.nc")
     work = results / f"work/q{small.config.peaks.quantile}"
     risk = Risk.read(work / f"k{small.config.clusters.k}/risk.nc")
-    study, details = enlarged(small, Details.of(RegionPeaks.open(work / "peaks.nc"), risk))
+    study, details = enlarged(small, Details.of(RegionPeaks.open(work / "peaks.nc"), risk.curves))
     shutil.copytree(results / "figures", folder, dirs_exist_ok=True)
     geometry = locate(study)
     with figure_style():

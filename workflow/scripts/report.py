@@ -19,7 +19,7 @@ with job(snakemake) as outputs:
     study = read_study(inputs.risk)
     best_sites = inputs.best_sites if study.has_ten_minute else inputs.best_sites_adjusted
     evidence = Evidence.read(inputs.catalogue, inputs.hub, inputs.spectral, inputs.calibration)
-    details = Details.of(RegionPeaks.open(inputs.peaks), Risk.read(inputs.curves))
+    details = Details.of(RegionPeaks.open(inputs.peaks), Risk.read_curves(inputs.curves))
     sections = [read_section(Path(folder)) for folder in inputs.sections]
     write_report(
         study,

@@ -44,6 +44,14 @@ class CellFits:
         storage.write_columns(path, self.columns)
 
     @classmethod
+    def open(cls, path: PathLike) -> "CellFits":
+        """The arrays lie on disk: slice them to read them."""
+        file = storage.open_stored(path)
+        return cls(
+            **{field: storage.on_disk(file, name) for field, name in _COLUMN_OF_FIELD.items()}
+        )
+
+    @classmethod
     def read(cls, path: PathLike) -> "CellFits":
         columns = storage.read_columns(path)
         return cls(**{field: columns[column] for field, column in _COLUMN_OF_FIELD.items()})

@@ -18,13 +18,23 @@ BEST_SITE_ENDINGS = ("", "_adjusted", "_ten_minute")
 _DIAGNOSTICS = ("ess", "rhat", "rho", *PRECISIONS)
 
 
+def _emptied(values: np.ndarray, has_no_estimate: np.ndarray) -> np.ndarray:
+    """A column that is empty there already is not copied, since a region's are large."""
+    values = np.asarray(values, float)
+    if np.isnan(values[has_no_estimate]).all():
+        return values
+    return np.where(has_no_estimate, np.nan, values)
+
+
 def marginal_table(places: Columns, fits: CellFits, later: Columns | None = None) -> pd.DataFrame:
     """The places, their fits and any `later` columns, emptied where a cell has no estimate."""
-    estimates = pd.DataFrame(fits.columns | (later or {}), dtype=float).drop(columns="status")
-    estimates.loc[fits.status != status.OK] = np.nan
-    labels = pd.DataFrame({name: places[name] for name in PLACE_COLUMNS if name in places})
-    labels["status"] = np.array(status.NAMES)[fits.status]
-    return pd.concat([labels, estimates], axis=1)
+    columns = {name: np.array(places[name]) for name in PLACE_COLUMNS if name in places}
+    columns["status"] = np.array(status.NAMES, object)[fits.status]
+    has_no_estimate = fits.status != status.OK
+    for name, values in (fits.columns | (later or {})).items():
+        if name != "status":
+            columns[name] = _emptied(values, has_no_estimate)
+    return pd.DataFrame(columns, copy=False)
 
 
 def for_months(table: pd.DataFrame, months: str) -> pd.DataFrame:

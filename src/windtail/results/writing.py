@@ -1,6 +1,7 @@
 """Tables as CSV and GeoJSON."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -50,17 +51,18 @@ def write_csv(table: pd.DataFrame, output: PathLike) -> None:
             )
 
 
+def _features(table: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    for rows in blocks(len(table), _ROWS_AT_ONCE):
+        block = table.iloc[rows].astype({name: "Int64" for name in WHOLE_NUMBERS if name in table})
+        for row in json.loads(block.to_json(orient="records", double_precision=6)):
+            point = {"type": "Point", "coordinates": [row["lon"], row["lat"]]}
+            yield {"type": "Feature", "geometry": point, "properties": row}
+
+
 def write_geojson(table: pd.DataFrame, output: Path) -> None:
-    """A point for each row, at its `lon` and `lat`."""
-    with_integers = table.astype({name: "Int64" for name in WHOLE_NUMBERS if name in table})
-    rows = json.loads(with_integers.to_json(orient="records", double_precision=6))
-    features = [
-        {
-            "type": "Feature",
-            "geometry": {"type": "Point", "coordinates": [row["lon"], row["lat"]]},
-            "properties": row,
-        }
-        for row in rows
-    ]
-    text = json.dumps({"type": "FeatureCollection", "features": features})
-    output.write_text(text + "\n", encoding="utf-8")
+    """A point for each row, at its `lon` and `lat`. Only a block of them is held at a time."""
+    with output.open("w", encoding="utf-8") as file:
+        file.write('{"type": "FeatureCollection", "features": [')
+        for number, feature in enumerate(_features(table)):
+            file.write((", " if number else "") + json.dumps(feature))
+        file.write("]}\n")

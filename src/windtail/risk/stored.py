@@ -58,3 +58,8 @@ class Risk:
     def read(cls, path: PathLike) -> "Risk":
         with storage.open_stored(path) as file:
             return cls(storage.columns(file), file["curve"][:])
+
+    @staticmethod
+    def read_curves(path: PathLike) -> np.ndarray:
+        with storage.open_stored(path) as file:
+            return file["curve"][:]

@@ -30,7 +30,7 @@ class ClusteredRegion:
 
     @classmethod
     def open(cls, peaks: PathLike, fits: PathLike, clusters: PathLike) -> "ClusteredRegion":
-        return cls(RegionPeaks.open(peaks), CellFits.read(fits), Clusters.open(clusters))
+        return cls(RegionPeaks.open(peaks), CellFits.open(fits), Clusters.open(clusters))
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,10 @@ def cut(region: ClusteredRegion, cluster: int, settings: ModelSettings) -> Cut:
     is_central = clusters.cluster[members] == cluster
     cells = clusters.cell[members]
 
-    gmle = np.column_stack([fits.location[cells], np.log(fits.scale[cells]), fits.shape[cells]])
+    location, scale, shape = (
+        read_rows(values, cells) for values in (fits.location, fits.scale, fits.shape)
+    )
+    gmle = np.column_stack([location, np.log(scale), shape])
     prior = Prior(
         intercept_mean=gmle.mean(axis=0),
         sigma_scale=sigma_scale(gmle, is_central),
@@ -69,9 +72,9 @@ def cut(region: ClusteredRegion, cluster: int, settings: ModelSettings) -> Cut:
     )
     model = Neighbourhood(
         peaks=read_runs(region.peaks.speed, region.peaks.count, cells),
-        count=fits.count[cells],
-        threshold=fits.threshold[cells],
-        years=fits.years[cells],
+        count=read_rows(fits.count, cells),
+        threshold=read_rows(fits.threshold, cells),
+        years=read_rows(fits.years, cells),
         gmle=gmle,
         covariates=read_rows(clusters.covariates, members),
         adjacency=_adjacency_among(clusters, members),

@@ -6,7 +6,6 @@ import numpy as np
 
 from windtail.common.arrays import blocks, run_starts
 from windtail.extremes.region_peaks import RegionPeaks
-from windtail.risk.stored import Risk
 
 MOST_CELLS = 100_000  # of more, an even sample is shown
 _MOST_PEAKS_IN_PAGE = 2_000_000
@@ -19,8 +18,8 @@ class Details(NamedTuple):
     peaks: np.ndarray  # (ranks, cells), the largest first; NaN where a cell has no more
 
     @classmethod
-    def of(cls, peaks: RegionPeaks, risk: Risk) -> "Details":
-        return cls(risk.curves, _largest_peaks(peaks))
+    def of(cls, peaks: RegionPeaks, curves: np.ndarray) -> "Details":
+        return cls(curves, _largest_peaks(peaks))
 
 
 def _largest_peaks(peaks: RegionPeaks) -> np.ndarray:
