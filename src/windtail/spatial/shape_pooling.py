@@ -18,14 +18,14 @@ from windtail.spatial.smoothing import FEWEST_GROUPS, FEWEST_LINKED_CELLS
 
 _PRIOR_CHANCE_OF_ONE_SHAPE = 0.125
 _NOISE_SHARES = (np.arange(200) + 0.5) / 200  # of the pattern; equally likely if ξ varies
-_SPARED_OF_INDEPENDENT_NOISE = 0.25  # the posterior has already smoothed that kind
 # If ξ does vary, this part of the pattern's expected noise is still taken off.
 _TAKEN_OFF_IF_VARYING = 0.2
 # A fit of ξ is too low by about this many times its variance, and averaging fits keeps that bias.
 _BIAS_PER_VARIANCE = 4.5
-# In standard errors above the common ξ. A tail too heavy for chance is not pooled away.
-_POOLED_UP_TO = 2.0
-_UNPOOLED_FROM = 3.0
+# Lowering a tail that is truly heavier is the unsafe error. So each step fades out between these
+# numbers of standard errors above the common ξ.
+_POOLING_FADES = (0.0, 1.0)
+_TAKING_OFF_FADES = (2.0, 3.0)
 
 
 class ShapePooling(NamedTuple):
@@ -86,13 +86,13 @@ def estimate(
     )
     independent_share = min(noise.independent[is_linked, SHAPE, SHAPE].mean() / local_variance, 1)
     standard_errors_above = departure / np.sqrt(local_share * variance)
-    is_ordinary = np.interp(standard_errors_above, [_POOLED_UP_TO, _UNPOOLED_FROM], [1, 0])
-    unspared = 1 - _SPARED_OF_INDEPENDENT_NOISE * independent_share
-    weight = evidence.chance_of_one_shape * unspared * is_ordinary
+    pooled = np.interp(standard_errors_above, _POOLING_FADES, (1, 0))
+    taken_off = np.interp(standard_errors_above, _TAKING_OFF_FADES, (_TAKEN_OFF_IF_VARYING, 0))
+    weight = evidence.chance_of_one_shape * pooled
     shared_noise_share = evidence.noise_share_if_varying * (1 - independent_share)
 
     shift_if_one_shape = _BIAS_PER_VARIANCE * variance - departure
-    shift_if_varying = -_TAKEN_OFF_IF_VARYING * shared_noise_share * is_ordinary * departure
+    shift_if_varying = -taken_off * shared_noise_share * departure
     shift = weight * shift_if_one_shape + (1 - weight) * shift_if_varying
     return ShapePooling(
         weight=np.where(is_linked, weight, 0),
