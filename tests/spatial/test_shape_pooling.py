@@ -41,7 +41,9 @@ def pooled(truth, is_linked=None):
 
 def test_noise_is_pooled_and_a_true_pattern_is_not():
     shape, pooling = pooled(np.zeros(CELLS))
-    assert np.std(shape + pooling.shift) < 0.7 * np.std(shape)
+    is_light = shape < 0
+    assert np.std((shape + pooling.shift)[is_light]) < 0.7 * np.std(shape[is_light])
+    assert not pooling.weight[shape > ERROR].any()
     assert np.mean(pooling.shift) > 0
     _, pooling = pooled(0.2 * np.sin(np.arange(CELLS) / 30))
     assert pooling.weight.max() < 0.01
@@ -57,8 +59,8 @@ def test_a_lone_heavy_tail_is_not_lowered_and_a_lone_light_one_is_raised():
 
 def test_cells_without_neighbours_and_small_networks_are_left_alone():
     is_linked = np.arange(CELLS) % 50 > 0
-    _, pooling = pooled(np.zeros(CELLS), is_linked)
-    assert pooling.weight[is_linked].mean() > 0.2
+    shape, pooling = pooled(np.zeros(CELLS), is_linked)
+    assert pooling.weight[is_linked & (shape < 0)].mean() > 0.2
     assert not np.array(pooling)[:, ~is_linked].any()
     _, pooling = pooled(np.zeros(CELLS), np.arange(CELLS) < 49)
     assert not np.any(pooling)
