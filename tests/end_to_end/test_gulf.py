@@ -51,6 +51,7 @@ def test_one_cluster_matches_the_reference(study, shared, files):
         assert (miss <= tolerance).all(), name
 
 
+@pytest.mark.slow
 def test_the_file_pattern_and_k_are_enough(study, shared, files):
     study.configure(input=files, clusters={"k": 3}).run()
     cells = study.table("cells.csv")

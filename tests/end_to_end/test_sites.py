@@ -61,6 +61,7 @@ def test_thatta_with_its_three_neighbours_as_donors(study, shared):
 
 
 @pytest.mark.xdist_group("example")
+@pytest.mark.slow
 def test_the_spatial_estimate_stands_beside_the_sites_own_while_it_is_valid(example):
     example.run("results/example/sites/corridor")
     cell = example.table("cells.csv").query("lon == 41 and lat == 29.6").iloc[0]

@@ -19,6 +19,7 @@ def from_file(path):
     return turbines.load("", str(path))
 
 
+@pytest.mark.slow
 def test_horns_rev_matches_the_reference_and_windpowerlib(study, shared):
     files = sorted(map(str, (shared / "data/era5-hornsrev").glob("*.nc")))
     settings = {"hub": {"height": 100}, "season": {"months": list(range(1, 13))}}

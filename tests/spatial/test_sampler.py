@@ -193,6 +193,7 @@ def test_an_island_follows_its_own_data():
     assert np.abs(location - model.gmle[:, 0])[-3:].max() < 0.7
 
 
+@pytest.mark.slow
 def test_one_cluster_of_84000_cells():
     simulated = simulate((280, 300), storm_range=5)
     model = model_of(simulated)
