@@ -1,5 +1,6 @@
 """Write every figure of a study."""
 
+import gc
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -54,6 +55,7 @@ def write_figures(
 
     def write(name: str) -> None:
         save(drawings[name](), directory / f"{name}.png", footer)
+        gc.collect()  # a figure's parts refer to each other, and a large region's maps are big
 
     with figure_style():
         drawings = _drawings(study, checks, evidence)
