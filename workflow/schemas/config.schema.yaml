@@ -231,7 +231,7 @@ properties:
         minimum: 0
         default: 1
       target_ess:
-        description: With a number, such as 400, each neighbourhood tunes for at most 1,000 iterations of `burn_in`, and stops once every cell has draws worth this many independent ones (the effective sample size, ESS), and its chains agree (R-hat is at most 1.01). `iterations` is then the ceiling.
+        description: With a number, such as 400, each neighbourhood tunes for at most 500 iterations of `burn_in`, and stops once every cell has draws worth this many independent ones (the effective sample size, ESS), and its chains agree (R-hat is at most 1.01). `iterations` is then the ceiling.
         type: [number, "null"]
         exclusiveMinimum: 0
         default: null

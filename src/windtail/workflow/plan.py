@@ -58,7 +58,7 @@ METHODS = {
     "peaks": 1,
     "gmle": 1,
     "cluster": 2,
-    "mcmc": 1,
+    "mcmc": 2,
     "stitch": 2,
     "adjust": 3,
     "operation": 2,
