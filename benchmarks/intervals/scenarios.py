@@ -39,7 +39,7 @@ class Scenario(NamedTuple):
     side: int = 30
 
 
-def _case_of(storms: copula.SimulatedPeaks, side: int) -> Case:
+def case_of(storms: copula.SimulatedPeaks, side: int) -> Case:
     model = model_of(storms.peaks, storms.count, storms.threshold, storms.years, side)
     starts = DAY * copula.DAYS * np.arange(int(storms.years[0]))
     return Case(model, DAY * storms.day, starts, return_level(*storms.truth.T, PERIOD))
@@ -47,14 +47,14 @@ def _case_of(storms: copula.SimulatedPeaks, side: int) -> Case:
 
 def daily(storm_range: float, tail: float, seed: int, side: int, **options: Any) -> Case:
     rng = np.random.default_rng(seed)
-    return _case_of(copula.simulate_peaks(rng, (side, side), storm_range, tail, **options), side)
+    return case_of(copula.simulate_peaks(rng, (side, side), storm_range, tail, **options), side)
 
 
 def rough(storm_range: float, seed: int, side: int) -> Case:
     """Cells differ from their neighbours by 3% in speed, and a further 5% in their excesses."""
     rng = np.random.default_rng(seed)
     smooth = copula.simulate_peaks(rng, (side, side), storm_range)
-    return _case_of(roughness.roughened(smooth, rng, speed_sd=0.03, excess_sd=0.05), side)
+    return case_of(roughness.roughened(smooth, rng, speed_sd=0.03, excess_sd=0.05), side)
 
 
 def stations(seed: int, side: int) -> Case:
@@ -69,7 +69,7 @@ def stations(seed: int, side: int) -> Case:
     lon = DEGREES_PER_CELL * (storms.column + rng.random(side**2))
     lat = DEGREES_PER_CELL * (storms.row + rng.random(side**2))
     places = {"lon": lon, "lat": lat, "on_grid": np.zeros(side**2, bool)}
-    case = _case_of(storms, side)
+    case = case_of(storms, side)
     scattered = replace(
         case.model, covariates=rescale_covariates([lon, lat]), adjacency=graph.adjacency(places)
     )
