@@ -78,7 +78,9 @@ def test_random_numbers_follow_their_laws_and_are_uncorrelated():
 
 
 @pytest.mark.parametrize("peaks", [10, 100, 5000])
-@pytest.mark.parametrize("shape", [-0.499, -0.1, -0.012, -1e-10, 0, 1e-10, 0.004, 0.012, 0.499])
+@pytest.mark.parametrize(
+    "shape", [-0.499, -0.38, -0.1, -0.012, -1e-10, 0, 1e-10, 0.004, 0.012, 0.15, 0.24, 0.499]
+)
 def test_the_likelihood_matches_scipy(shape, peaks):
     simulated = simulate((2, 2), tail=shape, seasons=peaks // 10, rate=10)
     model = model_of(simulated)

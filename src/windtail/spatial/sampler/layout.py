@@ -10,11 +10,13 @@ covariates per component: intercept = mean of φ − (mean of the covariates) ·
 is one intercept, the first row of β.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from windtail.common.arrays import run_starts
 from windtail.spatial.model import Neighbourhood, Prior
 from windtail.spatial.sampler.leroux import log_determinant_series
 from windtail.spatial.sampler.slots import (
@@ -28,6 +30,8 @@ from windtail.spatial.sampler.slots import (
 )
 
 PEAK_ROWS = 4  # a block's rows of excesses are padded with zeros to a multiple of this
+SERIES_TERMS = 12
+_SMALL_UP_TO = 1.4  # times a cell's mean excess, which takes in about three quarters of them
 
 
 class PeakData(NamedTuple):
@@ -38,7 +42,10 @@ class PeakData(NamedTuple):
     years: np.ndarray
     largest_excess: np.ndarray
     power_sums: np.ndarray  # (4, slots): the sums of y, y², y³ and y⁴
-    excess: Lists
+    large: Lists  # the excesses above `small_limit`
+    small: Lists  # the others
+    small_limit: np.ndarray
+    small_series: np.ndarray  # (SERIES_TERMS, slots): Σ (y / limit)^k / k over the small ones
 
 
 class GramPair(NamedTuple):
@@ -98,22 +105,43 @@ def laplacian(adjacency: sparse.csr_array) -> sparse.csr_array:
     return sparse.diags_array(degree).tocsr() - adjacency
 
 
+def _sums_of_powers(values: np.ndarray, counts: np.ndarray, highest: int) -> np.ndarray:
+    """(cells, highest): of the powers from 1 up. `values` holds each cell's `counts` in turn."""
+    has_values = counts > 0
+    starts = run_starts(counts)[:-1][has_values]
+    sums = np.zeros((len(counts), highest))
+    power = np.ones(len(values))
+    for column in range(highest):
+        power *= values
+        sums[has_values, column] = np.add.reduceat(power, starts)
+    return sums
+
+
 def _peak_data(model: Neighbourhood, slot: np.ndarray) -> PeakData:
     cell_of_peak = np.repeat(np.arange(model.size), model.count)
     excess = (model.peaks - model.threshold[cell_of_peak]).astype(np.float32)
     largest = np.zeros(model.size, np.float32)
     np.maximum.at(largest, cell_of_peak, excess)
-    first_power = excess.astype(float)
-    square = first_power * first_power
-    powers = (first_power, square, square * first_power, square * square)
-    power_sums = [np.bincount(cell_of_peak, power, model.size) for power in powers]
+    power_sums = _sums_of_powers(excess.astype(float), model.count, highest=4)
+
+    mean_excess = power_sums[:, 0] / np.maximum(model.count, 1)
+    small_limit = np.maximum(_SMALL_UP_TO * mean_excess, np.finfo(np.float32).eps)
+    share_of_limit = excess / small_limit[cell_of_peak]
+    is_small = share_of_limit <= 1
+    small_count = np.bincount(cell_of_peak[is_small], minlength=model.size)
+    small_sums = _sums_of_powers(share_of_limit[is_small], small_count, SERIES_TERMS)
+
+    lists = partial(to_lists, slot=slot, padding=0, multiple=PEAK_ROWS)
     return PeakData(
         threshold=to_slots(model.threshold, slot),
         number=to_slots(model.count, slot),
         years=to_slots(model.years, slot),
         largest_excess=to_slots(largest, slot),
-        power_sums=to_field(np.column_stack(power_sums), slot),
-        excess=to_lists(excess, model.count, slot, padding=0, multiple=PEAK_ROWS),
+        power_sums=to_field(power_sums, slot),
+        large=lists(excess[~is_small], model.count - small_count),
+        small=lists(excess[is_small], small_count),
+        small_limit=to_slots(small_limit, slot),
+        small_series=to_field(small_sums / np.arange(1, SERIES_TERMS + 1), slot),
     )
 
 

@@ -5,7 +5,8 @@ scale of the excesses σ_u = σ t, and η = ξ / σ_u,
 
     ℓ = n (log λ − log σ_u) − years λ − (1 + ξ) / σ_u · Σ log(1 + η y) / η.
 
-Every factor of this form is smooth through ξ = 0.
+Every factor of this form is smooth through ξ = 0. The last sum is most of the work. Over the
+small excesses, which are the most, it comes from a series wherever that is good to rounding.
 """
 
 import numpy as np
@@ -20,14 +21,16 @@ from windtail.spatial.sampler.lanes import (
     load_row,
     splat,
     store,
+    total,
     where,
 )
-from windtail.spatial.sampler.layout import PEAK_ROWS, Layout
+from windtail.spatial.sampler.layout import PEAK_ROWS, SERIES_TERMS, Layout, PeakData
 from windtail.spatial.sampler.slots import Lists
 from windtail.spatial.sampler.triples import Vector, add, load3, times
 
 _RESCALE_ROWS = 32
 _SERIES_BELOW = 0.05  # of |η| max y, where rounding in the product would swamp its logarithm
+_SMALL_SERIES_UP_TO = 0.45  # of |η| times the limit of the small excesses
 _SMALLEST_PRODUCT = 1e-37  # about the range of single precision
 _LARGEST_PRODUCT = 1e37
 
@@ -72,6 +75,21 @@ def _log_series(power_sums: np.ndarray, first_slot: int, eta: Lanes) -> Lanes:
 
 
 @inline
+def _over_small_excesses(peaks: PeakData, block: int, eta: Lanes) -> Lanes:
+    """Σ log(1 + η y) / η = limit Σ_k (−η limit)^(k − 1) Σ (y / limit)^k / k"""
+    first_slot = block * WIDTH
+    limit = load(peaks.small_limit, first_slot)
+    ratio = 0.0 - eta * limit
+    series = splat(0.0)
+    for term in range(SERIES_TERMS - 1, -1, -1):
+        series = series * ratio + load_row(peaks.small_series, term, first_slot)
+    converges_slowly = absolute(ratio) > _SMALL_SERIES_UP_TO
+    if total(where(converges_slowly, 1.0, 0.0)) == 0:
+        return limit * series
+    return where(converges_slowly, _log_product(peaks.small, block, eta) / eta, limit * series)
+
+
+@inline
 def log_likelihood(layout: Layout, block: int, whitened: Vector) -> Lanes:
     """ℓ plus the log of the Beta factor; NaN, which no comparison accepts, outside the support."""
     peaks = layout.peaks
@@ -88,9 +106,10 @@ def log_likelihood(layout: Layout, block: int, whitened: Vector) -> Lanes:
     eta = shape * per_excess_scale
 
     largest_eta_y = eta * load(peaks.largest_excess, first_slot)
-    by_product = _log_product(peaks.excess, block, eta) / eta
+    over_large = _log_product(peaks.large, block, eta) / eta
+    by_parts = over_large + _over_small_excesses(peaks, block, eta)
     by_series = _log_series(peaks.power_sums, first_slot, eta)
-    log_sum_over_eta = where(absolute(largest_eta_y) < _SERIES_BELOW, by_series, by_product)
+    log_sum_over_eta = where(absolute(largest_eta_y) < _SERIES_BELOW, by_series, by_parts)
 
     lower_power, upper_power = layout.shape_powers
     value = (
