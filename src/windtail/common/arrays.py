@@ -7,6 +7,7 @@ import numpy as np
 Columns = dict[str, np.ndarray]  # arrays of one length, by name
 
 _ALL_BUT_SIGN_BIT = 0x7FFFFFFF
+_SHORT_GAP = 32768  # values; reading through them costs less than another call to netCDF4
 
 
 def chosen_rows(columns: Mapping[str, np.ndarray], rows: np.ndarray | slice) -> Columns:
@@ -70,8 +71,14 @@ def read_rows(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
 
 
 def read_runs(values: np.ndarray, lengths: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """The runs that belong to ascending `rows`, read a stretch of adjacent rows at a time."""
+    """The runs that belong to ascending `rows`, read a stretch of nearby rows at a time."""
     starts = run_starts(lengths)
-    stretches = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
-    pieces = [values[starts[stretch[0]] : starts[stretch[-1] + 1]] for stretch in stretches]
+    is_wanted = np.zeros(len(lengths), bool)
+    is_wanted[rows] = True
+    gaps = starts[rows[1:]] - starts[rows[:-1] + 1]
+    pieces = []
+    for stretch in np.split(rows, np.flatnonzero(gaps > _SHORT_GAP) + 1):
+        span = slice(stretch[0], stretch[-1] + 1)
+        piece = values[starts[span.start] : starts[span.stop]]
+        pieces.append(piece[np.repeat(is_wanted[span], lengths[span])])
     return np.concatenate(pieces)

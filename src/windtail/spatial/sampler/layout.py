@@ -17,6 +17,7 @@ import numpy as np
 from scipy import sparse
 
 from windtail.common.arrays import run_starts
+from windtail.common.jit import kernel
 from windtail.spatial.model import Neighbourhood, Prior
 from windtail.spatial.sampler.leroux import log_determinant_series
 from windtail.spatial.sampler.slots import (
@@ -105,15 +106,16 @@ def laplacian(adjacency: sparse.csr_array) -> sparse.csr_array:
     return sparse.diags_array(degree).tocsr() - adjacency
 
 
-def _sums_of_powers(values: np.ndarray, counts: np.ndarray, highest: int) -> np.ndarray:
-    """(cells, highest): of the powers from 1 up. `values` holds each cell's `counts` in turn."""
-    has_values = counts > 0
-    starts = run_starts(counts)[:-1][has_values]
-    sums = np.zeros((len(counts), highest))
-    power = np.ones(len(values))
-    for column in range(highest):
-        power *= values
-        sums[has_values, column] = np.add.reduceat(power, starts)
+@kernel
+def _sums_of_powers(values: np.ndarray, start: np.ndarray, highest: int) -> np.ndarray:
+    """(cells, highest): of the powers from 1 up. A cell's `values` begin at its `start`."""
+    sums = np.zeros((len(start) - 1, highest))
+    for cell in range(len(sums)):
+        for value in values[start[cell] : start[cell + 1]]:
+            power = 1.0
+            for column in range(highest):
+                power *= value
+                sums[cell, column] += power
     return sums
 
 
@@ -122,14 +124,14 @@ def _peak_data(model: Neighbourhood, slot: np.ndarray) -> PeakData:
     excess = (model.peaks - model.threshold[cell_of_peak]).astype(np.float32)
     largest = np.zeros(model.size, np.float32)
     np.maximum.at(largest, cell_of_peak, excess)
-    power_sums = _sums_of_powers(excess.astype(float), model.count, highest=4)
+    power_sums = _sums_of_powers(excess.astype(float), run_starts(model.count), 4)
 
     mean_excess = power_sums[:, 0] / np.maximum(model.count, 1)
     small_limit = np.maximum(_SMALL_UP_TO * mean_excess, np.finfo(np.float32).eps)
     share_of_limit = excess / small_limit[cell_of_peak]
     is_small = share_of_limit <= 1
     small_count = np.bincount(cell_of_peak[is_small], minlength=model.size)
-    small_sums = _sums_of_powers(share_of_limit[is_small], small_count, SERIES_TERMS)
+    small_sums = _sums_of_powers(share_of_limit[is_small], run_starts(small_count), SERIES_TERMS)
 
     lists = partial(to_lists, slot=slot, padding=0, multiple=PEAK_ROWS)
     return PeakData(

@@ -135,6 +135,7 @@ def to_lists(
 
     rows = aligned(start[-1], WIDTH, values.dtype.type)
     rows[:] = padding
-    row_of_value = np.repeat(start[block], counts) + _place_in_run(counts)
-    rows[row_of_value, np.repeat(lane, counts)] = values
+    # In the flat array, each value of a cell lies one row after the last.
+    origin = (start[block] - run_starts(counts)[:-1]) * WIDTH + lane
+    rows.ravel()[np.repeat(origin, counts) + np.arange(0, WIDTH * len(values), WIDTH)] = values
     return Lists(rows, start)
