@@ -85,10 +85,11 @@ def _count_runs(
     count = np.zeros(cells, np.int64)
     last_above = np.full(cells, -np.inf)
     for step in range(steps):
-        for cell in range(cells):
-            if speed[step, cell] > level[cell]:
-                count[cell] += seconds[step] - last_above[cell] > separation
-                last_above[cell] = seconds[step]
+        now = float(seconds[step])
+        for cell in range(cells):  # without branches, so that it compiles to vector instructions
+            is_above = speed[step, cell] > level[cell]
+            count[cell] += is_above & (now - last_above[cell] > separation)
+            last_above[cell] = now if is_above else last_above[cell]
     return count
 
 

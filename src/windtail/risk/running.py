@@ -66,6 +66,15 @@ def _add_output(
 
 
 @inline
+def _any_reaches(speed: np.ndarray, factor: np.ndarray, step: int, level: float) -> bool:
+    """Far quicker than a loop that acts on each cell, and at most steps false."""
+    reached = False
+    for cell in range(len(factor)):
+        reached |= speed[step, cell] * factor[cell] >= level
+    return reached
+
+
+@inline
 def _previous_value(speed: np.ndarray, step: int, cell: int, earliest: int) -> int:
     """The cell's last step before `step` that is no gap, if there is one from `earliest` on."""
     for previous in range(step - 1, earliest - 1, -1):
@@ -91,6 +100,8 @@ def _add_stops(
     last_stopped = np.full(cells, _NEVER)
     least_to_stand_still = min(rule.cut_out, rule.cut_back_in)
     for step in range(steps):
+        if not _any_reaches(speed, factor, step, least_to_stand_still):
+            continue
         for cell in range(cells):
             wind = speed[step, cell] * factor[cell]
             if not wind >= least_to_stand_still:  # as nearly all steps are, gaps included
