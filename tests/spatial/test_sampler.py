@@ -77,15 +77,19 @@ def test_random_numbers_follow_their_laws_and_are_uncorrelated():
     assert np.abs(correlation - np.eye(8)).max() < 0.01
 
 
+@pytest.mark.parametrize("with_series", [False, True])
 @pytest.mark.parametrize("peaks", [10, 100, 5000])
 @pytest.mark.parametrize(
     "shape", [-0.499, -0.38, -0.1, -0.012, -1e-10, 0, 1e-10, 0.004, 0.012, 0.15, 0.24, 0.499]
 )
-def test_the_likelihood_matches_scipy(shape, peaks):
+def test_the_likelihood_matches_scipy(shape, peaks, with_series, monkeypatch):
+    if with_series:
+        monkeypatch.setattr("windtail.spatial.sampler.layout._PEAKS_IN_CACHE", 0)
     simulated = simulate((2, 2), tail=shape, seasons=peaks // 10, rate=10)
     model = model_of(simulated)
     model = replace(model, prior=replace(model.prior, intercept_mean=np.array([15.0, 0, 0])))
     layout, slot = arrange(model)
+    assert layout.peaks.small_series.any() == with_series
     theta = simulated.truth.copy()
     theta[:, 1] = np.log(theta[:, 1])
     whitened = (theta - layout.centre) / layout.unit

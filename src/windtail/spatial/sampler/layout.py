@@ -31,7 +31,10 @@ from windtail.spatial.sampler.slots import (
 )
 
 PEAK_ROWS = 4  # a block's rows of excesses are padded with zeros to a multiple of this
-SERIES_TERMS = 12
+# More peaks than this outgrow a processor's cache, and the likelihood sums the small ones by a
+# series. That rounds otherwise, so only with fewer does a seed give the draws of version 0.1.0.
+_PEAKS_IN_CACHE = 2**17
+_SERIES_TERMS = 12
 _SMALL_UP_TO = 1.4  # times a cell's mean excess, which takes in about three quarters of them
 
 
@@ -43,10 +46,10 @@ class PeakData(NamedTuple):
     years: np.ndarray
     largest_excess: np.ndarray
     power_sums: np.ndarray  # (4, slots): the sums of y, y², y³ and y⁴
-    large: Lists  # the excesses above `small_limit`
+    large: Lists  # the excesses from `small_limit` up
     small: Lists  # the others
     small_limit: np.ndarray
-    small_series: np.ndarray  # (SERIES_TERMS, slots): Σ (y / limit)^k / k over the small ones
+    small_series: np.ndarray  # (terms, slots): Σ (y / limit)^k / k over the small ones
 
 
 class GramPair(NamedTuple):
@@ -126,12 +129,15 @@ def _peak_data(model: Neighbourhood, slot: np.ndarray) -> PeakData:
     np.maximum.at(largest, cell_of_peak, excess)
     power_sums = _sums_of_powers(excess.astype(float), run_starts(model.count), 4)
 
+    with_series = len(excess) > _PEAKS_IN_CACHE
     mean_excess = power_sums[:, 0] / np.maximum(model.count, 1)
-    small_limit = np.maximum(_SMALL_UP_TO * mean_excess, np.finfo(np.float32).eps)
-    share_of_limit = excess / small_limit[cell_of_peak]
-    is_small = share_of_limit <= 1
-    small_count = np.bincount(cell_of_peak[is_small], minlength=model.size)
-    small_sums = _sums_of_powers(share_of_limit[is_small], run_starts(small_count), SERIES_TERMS)
+    small_limit = _SMALL_UP_TO * mean_excess if with_series else np.zeros(model.size)
+    is_small = excess < np.repeat(small_limit, model.count)
+    cell_of_small = cell_of_peak[is_small]
+    small_count = np.bincount(cell_of_small, minlength=model.size)
+    share_of_limit = excess[is_small] / small_limit[cell_of_small]
+    terms = _SERIES_TERMS if with_series else 0
+    small_sums = _sums_of_powers(share_of_limit, run_starts(small_count), terms)
 
     lists = partial(to_lists, slot=slot, padding=0, multiple=PEAK_ROWS)
     return PeakData(
@@ -143,7 +149,7 @@ def _peak_data(model: Neighbourhood, slot: np.ndarray) -> PeakData:
         large=lists(excess[~is_small], model.count - small_count),
         small=lists(excess[is_small], small_count),
         small_limit=to_slots(small_limit, slot),
-        small_series=to_field(small_sums / np.arange(1, SERIES_TERMS + 1), slot),
+        small_series=to_field(small_sums / np.arange(1, terms + 1), slot),
     )
 
 

@@ -6,7 +6,7 @@ scale of the excesses σ_u = σ t, and η = ξ / σ_u,
     ℓ = n (log λ − log σ_u) − years λ − (1 + ξ) / σ_u · Σ log(1 + η y) / η.
 
 Every factor of this form is smooth through ξ = 0. The last sum is most of the work. Over the
-small excesses, which are the most, it comes from a series wherever that is good to rounding.
+excesses that the layout counts as small, it comes from a series wherever that is good to rounding.
 """
 
 import numpy as np
@@ -24,7 +24,7 @@ from windtail.spatial.sampler.lanes import (
     total,
     where,
 )
-from windtail.spatial.sampler.layout import PEAK_ROWS, SERIES_TERMS, Layout, PeakData
+from windtail.spatial.sampler.layout import PEAK_ROWS, Layout, PeakData
 from windtail.spatial.sampler.slots import Lists
 from windtail.spatial.sampler.triples import Vector, add, load3, times
 
@@ -81,7 +81,7 @@ def _over_small_excesses(peaks: PeakData, block: int, eta: Lanes) -> Lanes:
     limit = load(peaks.small_limit, first_slot)
     ratio = 0.0 - eta * limit
     series = splat(0.0)
-    for term in range(SERIES_TERMS - 1, -1, -1):
+    for term in range(len(peaks.small_series) - 1, -1, -1):
         series = series * ratio + load_row(peaks.small_series, term, first_slot)
     converges_slowly = absolute(ratio) > _SMALL_SERIES_UP_TO
     if total(where(converges_slowly, 1.0, 0.0)) == 0:
