@@ -1,7 +1,7 @@
 """The peer: the same model in NumPyro's NUTS.
 
 It is written for NUTS's sake: θ stays inside its support by construction, the spatial effect
-is summed over edges, and warm-up and compilation are not counted.
+is summed over edges, and warm-up and compilation are timed apart from the sampling.
 """
 
 import time
