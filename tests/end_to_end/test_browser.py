@@ -18,29 +18,36 @@ PHONE = {"viewport": {"width": 390, "height": 760}, "has_touch": True, "is_mobil
 both_widths = pytest.mark.parametrize("device", [DESKTOP, PHONE], ids=["desktop", "phone"])
 
 
-@pytest.fixture
-def open_page():
+@pytest.fixture(scope="module")
+def browser():
     program = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
     if not program and not os.environ.get("CI"):
         pytest.skip("no chromium on PATH")
-    faults = []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program)
-
-        def note_request(request):
-            if not request.url.startswith(("file:", "data:")):
-                faults.append(request.url)
-
-        def open_page(path, device=DESKTOP):
-            page = browser.new_context(offline=True, **device).new_page()
-            page.on("pageerror", lambda error: faults.append(error))
-            page.on("request", note_request)
-            page.goto(path.as_uri())
-            expect(page.locator("#explorer")).to_be_visible()
-            return page
-
-        yield open_page
+        yield browser
         browser.close()
+
+
+@pytest.fixture
+def open_page(browser):
+    faults = []
+
+    def note_request(request):
+        if not request.url.startswith(("file:", "data:")):
+            faults.append(request.url)
+
+    def open_page(path, device=DESKTOP):
+        page = browser.new_context(offline=True, **device).new_page()
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", note_request)
+        page.goto(path.as_uri())
+        expect(page.locator("#explorer")).to_be_visible()
+        return page
+
+    yield open_page
+    for context in browser.contexts:
+        context.close()
     assert not faults
 
 
