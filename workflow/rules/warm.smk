@@ -3,6 +3,9 @@ import os
 
 from windtail.common.resources import ROOT
 from windtail.workflow import warm
+from windtail.workflow.jobs import collect_garbage_seldom
+
+collect_garbage_seldom()
 
 # It starts before the plan is made, so that both import the readers at the same time.
 is_real_run = workflow.is_main_process and not workflow.output_settings.dryrun

@@ -1,5 +1,6 @@
 """What every job does around its work: log, cap threads, write whole files."""
 
+import atexit
 import ctypes
 import gc
 import glob
@@ -68,9 +69,16 @@ def _start_log(path: str, mode: str = "w") -> None:
     logging.getLogger("py.warnings").handlers = [to_file]
 
 
+def collect_garbage_seldom() -> None:
+    """Collections during imports and at exit are much of a short process's time."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
 def prepare_for_imports() -> None:
     """Set what the numerical libraries read when they are imported."""
-    gc.set_threshold(50_000)  # collections during imports and at exit are much of a short job
+    collect_garbage_seldom()
     os.environ.update({f"{name}_NUM_THREADS": "1" for name in _THREAD_VARIABLES})
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
@@ -142,4 +150,3 @@ def job(rule: Any) -> Iterator[dict[str, Path]]:
         _processor_seconds(),
         _peak_memory(),
     )
-    gc.freeze()

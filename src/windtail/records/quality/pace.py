@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import percentile_filter
 
 from windtail.records import steps
 from windtail.records.quality.trace import YEAR, Trace, true_runs
@@ -45,6 +44,8 @@ def local_steps(seconds: np.ndarray) -> np.ndarray:
     intervals = _intervals(seconds)
     local = intervals
     if np.ptp(intervals):
+        from scipy.ndimage import percentile_filter  # slow to import, and grids seldom need it
+
         local = percentile_filter(intervals, _PERCENTILE, _WINDOW, mode="reflect")
     if (intervals % local != 0).mean() > _IRREGULAR_SHARE:
         position = np.searchsorted(_REPORTING_STEPS, local)
