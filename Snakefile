@@ -4,6 +4,7 @@ min_version("9.20")
 
 from windtail.common.resources import default_config
 from windtail.workflow.command_line import check_or_exit
+from windtail.workflow.scheduling import keep_one_timer
 
 # A user's file is laid over the schema's defaults, never over the example.
 if not workflow.overwrite_configfiles:
@@ -37,6 +38,7 @@ include: "workflow/rules/allocation.smk"
 
 
 onstart:
+    keep_one_timer(workflow.scheduler)
     use_warm_process()
 
 
