@@ -29,6 +29,9 @@ def _arguments() -> argparse.Namespace:
         "--scale", type=float, default=1, help="the simulated studies' cells, over the paper's"
     )
     parser.add_argument(
+        "--rounds", type=int, default=2, help="how often each paper-size study runs"
+    )
+    parser.add_argument(
         "--directory",
         type=Path,
         default=Path("results/bench"),
@@ -48,7 +51,9 @@ def main() -> None:
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     from study import Studies
 
-    studies = Studies(arguments.directory.resolve(), arguments.scale, arguments.real)
+    studies = Studies(
+        arguments.directory.resolve(), arguments.scale, arguments.real, arguments.rounds
+    )
     summary = []
     for row in sorted(set(arguments.only), key=ROWS.index):
         print(f"\n## {row}\n")

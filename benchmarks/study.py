@@ -1,9 +1,15 @@
-"""Whole studies on two cores, beside the release. Each public method of `Studies` is a row."""
+"""Whole studies on two cores, beside the release. Each public method of `Studies` is a row.
+
+A shared machine's speed can halve from one minute to the next. So the runs that are compared take
+turns for several rounds, and a ratio is that of their mean times.
+"""
 
 import glob
 import time
 from functools import cached_property
 from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
 
 import netCDF4
 import pandas as pd
@@ -12,8 +18,16 @@ from timed_runs import NAME, TODAY, Configuration, Run, release_tree, run
 
 READING_RULES = ["catalogue", "season", "hub_height", "screen", "peaks"]
 _FIRST_STUDY = {"simulate": {"rows": 10, "columns": 12}, "clusters": {"k": 1}}
-_SMALL_REPEATS = 3
+_SMALL_ROUNDS = 5
 _STEPS_READ_AT_ONCE = 24
+
+
+class PaperRuns(NamedTuple):
+    """A run of each for every round."""
+
+    today: list[Run]
+    release: list[Run]
+    target_ess: list[Run]
 
 
 def bare_read(paths: list[str]) -> float:
@@ -41,18 +55,28 @@ def _with_target(configuration: Configuration) -> Configuration:
     return configuration | {"mcmc": configuration["mcmc"] | {"target_ess": 400}}
 
 
-def _speed_up(release: Run, today: Run) -> str:
-    ratio = release.seconds / today.seconds
-    return f"{ratio:.2f} x ({release.seconds:.1f} s to {today.seconds:.1f} s)"
+def _speed_up(release: list[Run], today: list[Run]) -> str:
+    before = [timed.seconds for timed in release]
+    after = [timed.seconds for timed in today]
+    rounds = ", ".join(f"{old / new:.2f}" for old, new in zip(before, after, strict=True))
+    return (
+        f"{fmean(before) / fmean(after):.2f} x ({fmean(before):.1f} s to {fmean(after):.1f} s; "
+        f"by round, {rounds})"
+    )
+
+
+def _reading_seconds(timed: Run) -> float:
+    return timed.by_rule().core_s[READING_RULES].sum()
 
 
 class Studies:
     """A row prints its runs rule by rule, and returns its line of the summary."""
 
-    def __init__(self, directory: Path, scale: float, real_files: str) -> None:
+    def __init__(self, directory: Path, scale: float, real_files: str, rounds: int) -> None:
         self._directory = directory
         self._scale = scale
         self._real_files = real_files
+        self._rounds = rounds
 
     @cached_property
     def _release_tree(self) -> Path:
@@ -77,51 +101,57 @@ class Studies:
         return paper_study(self._directory, self._scale)
 
     @cached_property
-    def _released_paper(self) -> Run:
-        return self._release("paper", self._paper)
+    def _paper_runs(self) -> PaperRuns:
+        runs = PaperRuns(today=[], release=[], target_ess=[])
+        for turn in range(self._rounds):
+            runs.today.append(self._today(f"paper{turn}", self._paper))
+            runs.release.append(self._release(f"paper{turn}", self._paper))
+            runs.target_ess.append(self._today(f"target{turn}", _with_target(self._paper)))
+            _print_runs({label: timed[turn] for label, timed in runs._asdict().items()})
+        return runs
 
     def paper(self) -> str:
-        today = self._today("paper", self._paper)
-        _print_runs({"release": self._released_paper, "today": today})
-        core_seconds = today.by_rule().core_s
+        runs = self._paper_runs
+        latest = runs.today[-1]
+        core_seconds = latest.by_rule().core_s
         others = core_seconds.sum() - core_seconds["spectral_factor"]
         print(f"The spectral factor adds {core_seconds['spectral_factor'] / others:.1%}")
-        print(f"Report: {(today.results / 'report.html').stat().st_size / 1e6:.1f} MB\n")
-        return f"The same settings: {_speed_up(self._released_paper, today)}; must 1.5, aim 2"
+        print(f"Report: {(latest.results / 'report.html').stat().st_size / 1e6:.1f} MB\n")
+        return f"The same settings: {_speed_up(runs.release, runs.today)}; must 1.5, aim 2"
 
     def target(self) -> str:
-        today = self._today("target", _with_target(self._paper))
-        _print_runs({"release": self._released_paper, "target_ess": today})
-        return f"With target_ess 400: {_speed_up(self._released_paper, today)}; must 2.5, aim 3"
+        runs = self._paper_runs
+        return f"With target_ess 400: {_speed_up(runs.release, runs.target_ess)}; must 2.5, aim 3"
 
     def small(self) -> str:
-        """The fastest of a few runs of each, taken in turns."""
         files = sorted(str(Path(path).resolve()) for path in glob.glob(self._real_files))
         if not files:
             return f"A small real study: not measured, since nothing matches {self._real_files}"
         study = {"input": {"files": files}, "clusters": {"k": 1}}
-        turns = [
-            (self._release(f"small{turn}", study), self._today(f"small{turn}", study))
-            for turn in range(_SMALL_REPEATS)
-        ]
-        release, today = (
-            min(runs, key=lambda timed: timed.seconds) for runs in zip(*turns, strict=True)
-        )
-        _print_runs({"release": release, "today": today})
+        release = []
+        today = []
+        for turn in range(_SMALL_ROUNDS):
+            release.append(self._release(f"small{turn}", study))
+            today.append(self._today(f"small{turn}", study))
+        _print_runs({"release": release[-1], "today": today[-1]})
         return f"A small real study: {_speed_up(release, today)}; must 2.5, aim 5"
 
     def peaks(self) -> str:
         peaks = f"results/{NAME}/work/q0.95/peaks.nc"
-        runs = {
-            "release": self._release("peaks", self._paper, peaks),
-            "today": self._today("peaks", self._paper, peaks),
-        }
-        _print_runs(runs, whole=False)
-        bare = bare_read(self._paper["input"]["files"])
-        release, today = (timed.by_rule().core_s[READING_RULES].sum() for timed in runs.values())
+        release = []
+        bare_reads = []
+        today = []
+        for turn in range(self._rounds):
+            release.append(self._release(f"peaks{turn}", self._paper, peaks))
+            bare_reads.append(bare_read(self._paper["input"]["files"]))
+            today.append(self._today(f"peaks{turn}", self._paper, peaks))
+            _print_runs({"release": release[-1], "today": today[-1]}, whole=False)
+        bare = fmean(bare_reads)
+        todays_ratio = fmean(map(_reading_seconds, today)) / bare
+        released_ratio = fmean(map(_reading_seconds, release)) / bare
         return (
-            f"Files to peaks: {today / bare:.2f} x the bare read of {bare:.1f} s "
-            f"(the release, {release / bare:.2f} x); must 1.8, aim 1.3"
+            f"Files to peaks: {todays_ratio:.2f} x the bare read of {bare:.1f} s "
+            f"(the release, {released_ratio:.2f} x); must 1.8, aim 1.3"
         )
 
     def tenfold(self) -> str:

@@ -70,6 +70,7 @@ class Run:
         cells = pd.read_csv(self.results / "cells.csv", usecols=["ess", "rhat"]).dropna()
         return (
             f"{len(cells)} cells; ESS median {cells.ess.median():.0f}, "
+            f"first percentile {cells.ess.quantile(0.01):.0f}, "
             f"least {cells.ess.min():.0f}; R-hat at most {cells.rhat.max():.4f}"
         )
 
