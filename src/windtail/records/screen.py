@@ -13,7 +13,7 @@ from windtail.records import spikes
 from windtail.records.catalogue import Catalogue
 from windtail.records.flags import NO_FLAGS, Flags
 from windtail.records.hub import HubHeight
-from windtail.records.quality import closing
+from windtail.records.quality import accounting
 from windtail.records.quality.account import Account
 from windtail.records.quality.remarks import warnings_of
 from windtail.records.quality.survey import Findings, Survey
@@ -98,9 +98,9 @@ def _account(
 ) -> Account:
     so_far = catalogue.account
     return Account(
-        entries=closing.entries_of(catalogue, record, hub.level, findings.tally),
+        entries=accounting.entries_of(catalogue, record, hub.level, findings.tally),
         remarks=so_far.remarks + findings.remarks,
-        left_out=closing.unused_heights(catalogue, hub, findings.tally) | so_far.left_out,
+        left_out=accounting.unused_heights(catalogue, hub, findings.tally) | so_far.left_out,
         notes=so_far.notes,
     )
 
@@ -135,7 +135,7 @@ def screen(
     flagged["dropped"] = (flagged["verdict"] != "unchecked") & drop
     dropped_cells = flagged["cell"][flagged["dropped"]].to_numpy()
     dropped_steps = flagged["step"][flagged["dropped"]].to_numpy()
-    findings.tally.add(closing.SPIKE, dropped_steps, dropped_cells)
+    findings.tally.add(accounting.SPIKE, dropped_steps, dropped_cells)
 
     warnings = warnings_of(findings.remarks) + _warnings(flagged, record, drop)
     account = _account(catalogue, record, hub, findings)

@@ -5,7 +5,7 @@ import pytest
 from scipy import signal, stats
 
 from windtail import WindtailError
-from windtail.records.quality import limits, pace, stuck
+from windtail.records.quality import limits, resampling, stuck
 from windtail.records.quality.examination import Examination
 from windtail.records.quality.remarks import Trouble
 from windtail.records.quality.trace import Trace
@@ -59,8 +59,8 @@ def test_sound_wind_raises_no_alarm(scale_name, hours):
         speed[rng.random(len(speed)) < rng.uniform(0, 0.3)] = np.nan
         examination = examined(speed, hours)
         assert examination.remarks == [], seed
-        assert pace.own_step(examination.trace) == hours * HOUR
-        assert pace.coarser_spans(examination.trace, hours * HOUR) == []
+        assert resampling.own_step(examination.trace) == hours * HOUR
+        assert resampling.coarser_spans(examination.trace, hours * HOUR) == []
 
 
 @pytest.mark.parametrize("peak", [27.5, 44.3, 50.9, 51.4, 70, 99])

@@ -7,7 +7,7 @@ import numpy as np
 from windtail.errors import WindtailError
 from windtail.records import steps
 from windtail.records.grids.sources import times_of
-from windtail.records.quality import pace
+from windtail.records.quality import resampling
 from windtail.records.quality.remarks import first_few
 from windtail.records.quality.trace import Trace
 from windtail.records.record import SKIPPED, Notes, Source
@@ -24,8 +24,8 @@ def without(sources: list[Source], calendar: str, notes: Notes) -> list[Source] 
     stamps = Trace("The record", seconds, np.zeros(len(seconds)), calendar)
     is_coarse = np.zeros(len(seconds), bool)
     try:
-        step = pace.own_step(stamps)
-        spans = pace.coarser_spans(stamps, step)
+        step = resampling.own_step(stamps)
+        spans = resampling.coarser_spans(stamps, step)
         for span in spans:
             is_coarse[span.values] = True
         if not spans or steps.common_step({stamps.subject: seconds[~is_coarse]}) != step:

@@ -12,7 +12,7 @@ import xarray as xr
 from windtail.errors import WindtailError
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.grids import header
-from windtail.records.grids.inflation import InflatingStore
+from windtail.records.grids.fast_deflate import InflatingStore
 from windtail.records.grids.producers import era5
 
 _CDF5 = b"CDF\x05"

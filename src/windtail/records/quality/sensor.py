@@ -8,7 +8,7 @@ import numpy as np
 
 from windtail.errors import WindtailError
 from windtail.records import steps
-from windtail.records.quality import limits, pace
+from windtail.records.quality import limits, resampling
 from windtail.records.quality.account import BLANK, Entry
 from windtail.records.quality.examination import Examination
 from windtail.records.quality.remarks import Remark, Trouble
@@ -119,11 +119,11 @@ class Sensor:
         """The step that suits this sensor alone."""
         if "gaps" not in self._examination.genuine:
             limits.refuse_gaps_below_limit(replace(self.trace, subject=self.name))
-        return pace.own_step(replace(self.trace, subject=self.name))
+        return resampling.own_step(replace(self.trace, subject=self.name))
 
     def _leave_out_coarse_spans(self, step: int) -> None:
         is_coarse = np.zeros(len(self.trace), bool)
-        for span in pace.coarser_spans(self.trace, max(step, steps.HOUR)):
+        for span in resampling.coarser_spans(self.trace, max(step, steps.HOUR)):
             is_coarse[span.values] = True
             part = self.trace.only(span.values)
             detail = (
@@ -136,13 +136,13 @@ class Sensor:
     def select_spans(self, step: int) -> None:
         """Keep the spans that are fine enough for the record's step."""
         self._leave_out_coarse_spans(step)
-        for span in pace.finer_spans(self.trace, step):
+        for span in resampling.finer_spans(self.trace, step):
             detail = f"every {steps.describe(span.step)} from {self.trace.only(span.values).span}"
             self._examination.remark(Trouble.FINER, detail)
 
     def settle(self, step: int, phase: int) -> None:
         """Put the values on the record's steps, and check the sensor."""
-        slotted = pace.slotted(self.trace, step, phase)
+        slotted = resampling.slotted(self.trace, step, phase)
         self._unused[MERGED] += len(self.trace) - len(slotted)
         self._examination.trace = slotted
         self._examination.remove_stuck(step)

@@ -16,7 +16,7 @@ from windtail.records import steps
 from windtail.records.catalogue import Catalogue
 from windtail.records.flags import FILL, GAP
 from windtail.records.hub import HubHeight
-from windtail.records.quality import codes, limits, pace, stuck
+from windtail.records.quality import codes, limits, resampling, stuck
 from windtail.records.quality.account import BLANK
 from windtail.records.quality.examination import Examination
 from windtail.records.quality.remarks import Remark, Trouble
@@ -112,7 +112,7 @@ class Survey:
             trace = examination.trace
             if "gaps" not in examination.genuine:
                 limits.refuse_gaps_below_limit(trace)
-            for span in pace.coarser_spans(trace, timeline.step):
+            for span in resampling.coarser_spans(trace, timeline.step):
                 detail = f"every {steps.describe(span.step)} from {trace.only(span.values).span}"
                 examination.remark(Trouble.SPARSE, detail)
         examination.remove_stuck(timeline.step)

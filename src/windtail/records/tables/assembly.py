@@ -11,7 +11,7 @@ from windtail.errors import AnnualError, WindtailError
 from windtail.records import limits, region, steps
 from windtail.records.averaging import Averaging
 from windtail.records.frame import Coordinate
-from windtail.records.quality import pace, positions
+from windtail.records.quality import positions, resampling
 from windtail.records.quality.positions import Station
 from windtail.records.quality.remarks import Remark, Trouble, warnings_of
 from windtail.records.quality.sensor import MERGED, Sensor
@@ -82,7 +82,7 @@ def _record_step(sensors: Sequence[Sensor]) -> int:
     step_by_station: dict[str, int] = defaultdict(int)
     for sensor in long:
         step_by_station[sensor.name] = max(step_by_station[sensor.name], sensor.own_step())
-    return pace.shared_step(step_by_station)
+    return resampling.shared_step(step_by_station)
 
 
 def _settle(sensors: Sequence[Sensor], notes: Notes) -> int:
@@ -91,8 +91,8 @@ def _settle(sensors: Sequence[Sensor], notes: Notes) -> int:
     for sensor in sensors:
         sensor.select_spans(step)
     sensors = [sensor for sensor in sensors if len(sensor.trace)]
-    phases = [pace.phase_of(sensor.trace.seconds, step) for sensor in sensors]
-    phase = pace.shared_phase(phases)
+    phases = [resampling.phase_of(sensor.trace.seconds, step) for sensor in sensors]
+    phase = resampling.shared_phase(phases)
     if any((sensor.trace.seconds % step != phase).any() for sensor in sensors):
         notes.assume(
             f"Reports come at odd times, so each counts for the nearest step of "

@@ -7,7 +7,7 @@ import pandas as pd
 
 from windtail.records.record import Notes, UnknownError
 from windtail.records.steps import DAY
-from windtail.records.tables import spellings
+from windtail.records.tables import date_parsing
 from windtail.records.tables.sheet import Sheet
 from windtail.records.tables.time_columns import TimeColumns
 
@@ -42,7 +42,7 @@ def _with_century(year: np.ndarray) -> np.ndarray:
     return np.where((year >= 0) & (year < 100), year + century, year)
 
 
-def _is_day_first(sheet: Sheet, column: int, days: spellings.Days, order: str | None) -> bool:
+def _is_day_first(sheet: Sheet, column: int, days: date_parsing.Days, order: str | None) -> bool:
     """For the dates that end in their year, and have no month's name."""
     if order:
         return order == "day_first"
@@ -56,7 +56,7 @@ def _is_day_first(sheet: Sheet, column: int, days: spellings.Days, order: str | 
 
 
 def _written_days(
-    sheet: Sheet, column: int, days: spellings.Days, order: str | None, notes: Notes
+    sheet: Sheet, column: int, days: date_parsing.Days, order: str | None, notes: Notes
 ) -> np.ndarray:
     day_first = days.month_named | _is_day_first(sheet, column, days, order)
     year = np.where(days.year_first, days.first, days.third)
@@ -105,7 +105,7 @@ def _stamps(sheet: Sheet, column: int, order: str | None, notes: Notes) -> np.nd
         seconds = _counted(text, notes)
     if seconds is not None:
         return seconds
-    days, clocks = spellings.take_apart(text)
+    days, clocks = date_parsing.take_apart(text)
     if np.isnan(days.first).any():
         raise sheet.error(np.isnan(days.first), column, f"is not a date. {_REMEDY}")
     return _written_days(sheet, column, days, order, notes) + clocks
@@ -134,7 +134,9 @@ def _clock(sheet: Sheet, column: int) -> np.ndarray:
     is_digits = all(re.fullmatch(r"\d{1,4}", text, re.ASCII) for text in texts)
     if is_digits and max(map(int, texts)) > 24:
         texts = [text.zfill(4) for text in texts]
-    seconds = np.array([spellings.clock_seconds(text) if text else np.nan for text in texts])[codes]
+    seconds = np.array([date_parsing.clock_seconds(text) if text else np.nan for text in texts])[
+        codes
+    ]
     if np.isnan(seconds).any():
         raise sheet.error(np.isnan(seconds), column, "is not a time of day. Write it as 13:00.")
     return seconds
@@ -168,10 +170,10 @@ def _time_of_day(sheet: Sheet, where: TimeColumns) -> np.ndarray | float:
 def _offset_in_headings(sheet: Sheet, where: TimeColumns) -> float:
     """From a heading such as `Time (UTC+1)`, unless the cells state their own."""
     for column in (where.date, where.clock, where.hour):
-        if column is None or spellings.has_zone(sheet.body[column].iloc[0]):
+        if column is None or date_parsing.has_zone(sheet.body[column].iloc[0]):
             continue
         if stated := _OFFSET_IN_HEADING.search(sheet.header[column]):
-            return spellings.offset_seconds(stated[1])
+            return date_parsing.offset_seconds(stated[1])
     return 0
 
 

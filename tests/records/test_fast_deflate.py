@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from windtail.records.grids import inflation
+from windtail.records.grids import fast_deflate
 from windtail.records.grids.opening import open_dataset
 
 SHAPE = (11, 2, 9, 8)
@@ -28,16 +28,16 @@ ODD = {
 def inflated(monkeypatch):
     """Even small variables are inflated. This lists the chunks that were."""
     corners = []
-    inflate = inflation._inflated_chunk
+    inflate = fast_deflate._inflated_chunk
 
     def listing(dataset, corner, is_shuffled):
         chunk = inflate(dataset, corner, is_shuffled)
         corners.append(corner)
         return chunk
 
-    monkeypatch.setattr(inflation, "_LEAST_CHUNK_BYTES", 0)
-    monkeypatch.setattr(inflation, "_LEAST_VALUES", 0)
-    monkeypatch.setattr(inflation, "_inflated_chunk", listing)
+    monkeypatch.setattr(fast_deflate, "_LEAST_CHUNK_BYTES", 0)
+    monkeypatch.setattr(fast_deflate, "_LEAST_VALUES", 0)
+    monkeypatch.setattr(fast_deflate, "_inflated_chunk", listing)
     return corners
 
 
