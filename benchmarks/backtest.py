@@ -23,8 +23,8 @@ from windtail.api.display import progress_display
 from windtail.api.inputs import reader_of
 from windtail.api.pipeline import Pipeline
 from windtail.settings.loading import load
-from windtail.spatial.adjust import paired_draws
 from windtail.spatial.stitch import stitch
+from windtail.spatial.storm_adjustment.stage import paired_draws
 from windtail.validation.backtest import BASELINES, backtest_table, score_window
 from windtail.validation.maxima import SeasonMaxima, find_maxima
 from windtail.validation.schedule import windows_of

@@ -10,11 +10,11 @@ from intervals.scenarios import PERIOD, Case
 from windtail.extremes import point_process as formulas
 from windtail.extremes.scores import PeakTimes
 from windtail.sensitivity.deviance import Exceedances, deviance
-from windtail.spatial import adjustment
 from windtail.spatial.draws import Parameters
 from windtail.spatial.model import Neighbourhood, PrecisionRange
 from windtail.spatial.sampler.chain import Chain
 from windtail.spatial.sampler.layout import arrange
+from windtail.spatial.storm_adjustment import sandwich
 
 BURN_IN = 500
 DRAWS = 1000
@@ -29,7 +29,7 @@ def parameters_of(theta: np.ndarray) -> Parameters:
 
 class Fit(NamedTuple):
     model: Neighbourhood  # with the precisions that were found
-    means: adjustment.PosteriorMeans
+    means: sandwich.PosteriorMeans
     draws: Parameters  # (scored cells, draws)
 
 
@@ -39,7 +39,7 @@ def sample(model: Neighbourhood, scored: np.ndarray, rng: np.random.Generator) -
     batches = list(chain.sample(DRAWS, np.arange(model.size)))
     thinned = np.concatenate([batch.theta for batch in batches])[::THINNING]
     precisions = np.median(np.concatenate([batch.precisions for batch in batches]), axis=0)
-    means = adjustment.PosteriorMeans(
+    means = sandwich.PosteriorMeans(
         parameters=parameters_of(thinned.mean(axis=0, dtype=float)),
         sigma=np.concatenate([batch.sigma for batch in batches]).mean(axis=0),
         rho=1.0,
@@ -55,8 +55,8 @@ def adjusted(case: Case, fit: Fit, scored: np.ndarray, rng: np.random.Generator)
     model = fit.model
     exposure = np.ones((len(case.season_start), model.size))
     times = PeakTimes(case.seconds, case.season_start, exposure)
-    at_scored = adjustment.estimate(model, fit.means, times, rng).at(scored)
-    return adjustment.apply(fit.draws, model.threshold[scored], at_scored, model.prior.shape)
+    at_scored = sandwich.estimate(model, fit.means, times, rng).at(scored)
+    return sandwich.apply(fit.draws, model.threshold[scored], at_scored, model.prior.shape)
 
 
 def spatial_draws(

@@ -8,7 +8,7 @@ from support import draws_of
 from windtail.risk import levels
 from windtail.risk.stored import Operation
 from windtail.settings.loading import load
-from windtail.spatial.adjust import PairedDraws
+from windtail.spatial.storm_adjustment.stage import PairedDraws
 from windtail.ten_minute.stored import Calibration
 
 LOCATION, SCALE, SHAPE = 22.0, 1.0, -0.1

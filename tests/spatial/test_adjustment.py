@@ -16,7 +16,7 @@ from windtail.extremes.point_process import (
 )
 from windtail.extremes.scores import PeakTimes, weekly_scores
 from windtail.simulate.copula import simulate_peaks
-from windtail.spatial.influence import Influence
+from windtail.spatial.storm_adjustment.influence import Influence
 
 
 @pytest.mark.parametrize(

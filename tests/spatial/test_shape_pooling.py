@@ -6,10 +6,10 @@ from intervals import methods, scenarios
 from scipy import integrate, stats
 
 from windtail.extremes.scores import PeakTimes
-from windtail.spatial import adjustment, shape_pooling
-from windtail.spatial.adjust import AdjustedCells
-from windtail.spatial.shape_pooling import ShapePooling
-from windtail.spatial.shared_storms import Noise
+from windtail.spatial.storm_adjustment import sandwich, shape_pooling
+from windtail.spatial.storm_adjustment.shape_pooling import ShapePooling
+from windtail.spatial.storm_adjustment.shared_storms import Noise
+from windtail.spatial.storm_adjustment.stage import AdjustedCells
 
 CELLS = 400
 WEEKS = 80
@@ -71,7 +71,7 @@ def estimated(seed):
     rng = np.random.default_rng(seed)
     fit = methods.sample(case.model, np.arange(case.model.size), rng)
     times = PeakTimes(case.seconds, case.season_start, np.ones((6, case.model.size)))
-    return case, fit, adjustment.estimate(fit.model, fit.means, times, rng)
+    return case, fit, sandwich.estimate(fit.model, fit.means, times, rng)
 
 
 def test_pooling_brings_a_constant_shape_nearer_the_truth():
@@ -80,7 +80,7 @@ def test_pooling_brings_a_constant_shape_nearer_the_truth():
         case, fit, with_pooling = estimated(seed)
         without = with_pooling._replace(pooling=np.zeros_like(with_pooling.pooling))
         shapes = [
-            adjustment.apply(fit.draws, case.model.threshold, variant, (6, 4)).shape
+            sandwich.apply(fit.draws, case.model.threshold, variant, (6, 4)).shape
             for variant in (with_pooling, without)
         ]
         errors.append([np.mean((draws + 0.08) ** 2) for draws in shapes])

@@ -10,10 +10,10 @@ from scipy import integrate, sparse, stats
 from windtail.common import storage
 from windtail.extremes.point_process import from_orthogonal, to_orthogonal
 from windtail.extremes.scores import PeakTimes
-from windtail.spatial import adjustment, smoothing
-from windtail.spatial.adjust import AdjustedCells
-from windtail.spatial.adjustment import StormAdjustment
 from windtail.spatial.draws import Parameters
+from windtail.spatial.storm_adjustment import sandwich, smoothing
+from windtail.spatial.storm_adjustment.sandwich import StormAdjustment
+from windtail.spatial.storm_adjustment.stage import AdjustedCells
 
 THRESHOLD = np.array([16.0])
 FLAT = (1, 1)  # a Beta factor that pulls nowhere
@@ -26,7 +26,7 @@ def estimate(case):
     fit = methods.sample(case.model, np.arange(1), rng)
     exposure = np.ones((len(case.season_start), case.model.size))
     times = PeakTimes(case.seconds, case.season_start, exposure)
-    return adjustment.estimate(fit.model, fit.means, times, rng)
+    return sandwich.estimate(fit.model, fit.means, times, rng)
 
 
 def adjusted_eta(storm_adjustment, draws=40_000):
@@ -34,7 +34,7 @@ def adjusted_eta(storm_adjustment, draws=40_000):
     noise = SPREAD @ np.random.default_rng(0).standard_normal((3, draws))
     eta = np.array([[2.8], [0.6], [-0.1]]) + noise
     plain = Parameters(*from_orthogonal(*eta[:, None], THRESHOLD))
-    location, scale, shape = adjustment.apply(plain, THRESHOLD, storm_adjustment, FLAT)
+    location, scale, shape = sandwich.apply(plain, THRESHOLD, storm_adjustment, FLAT)
     return to_orthogonal(np.stack([location, np.log(scale), shape], axis=-1), THRESHOLD)[0].T
 
 

@@ -16,8 +16,8 @@ from windtail.extremes.marginal import find_peaks
 from windtail.extremes.region_peaks import RegionPeaks
 from windtail.report import html
 from windtail.settings.loading import load
-from windtail.spatial.adjust import PairedDraws
 from windtail.spatial.draws import Parameters
+from windtail.spatial.storm_adjustment.stage import PairedDraws
 from windtail.validation import gumbel, schedule
 from windtail.validation.backtest import WindowScores, backtest_table, ratio_and_error, score_window
 from windtail.validation.maxima import SeasonMaxima, find_maxima

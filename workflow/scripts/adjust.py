@@ -3,10 +3,10 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.spatial.adjust import AdjustedCells, adjust_cluster
     from windtail.spatial.draws import each_stored
     from windtail.spatial.neighbourhood import ClusteredRegion
     from windtail.spatial.stitch import Posterior
+    from windtail.spatial.storm_adjustment.stage import AdjustedCells, adjust_cluster
 
     inputs = snakemake.input
     params = snakemake.params

@@ -6,8 +6,8 @@ with job(snakemake) as outputs:
     from windtail.extremes.cell_fits import CellFits
     from windtail.risk.levels import assess
     from windtail.risk.stored import Operation
-    from windtail.spatial.adjust import AdjustedCells, paired_draws
     from windtail.spatial.draws import each_stored
+    from windtail.spatial.storm_adjustment.stage import AdjustedCells, paired_draws
     from windtail.ten_minute.stored import Calibration
 
     inputs = snakemake.input

@@ -4,8 +4,8 @@ from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.extremes.cell_fits import CellFits
-    from windtail.spatial.adjust import AdjustedCells, paired_draws
     from windtail.spatial.draws import each_stored
+    from windtail.spatial.storm_adjustment.stage import AdjustedCells, paired_draws
     from windtail.validation.backtest import score_window
     from windtail.validation.maxima import SeasonMaxima
     from windtail.validation.window_levels import window_levels

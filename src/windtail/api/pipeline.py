@@ -21,12 +21,13 @@ from windtail.risk.stored import Operation
 from windtail.risk.turbines import PowerCurve
 from windtail.settings.paths import with_files_found
 from windtail.settings.sections import Settings
-from windtail.spatial import adjust, mcmc, neighbourhood
-from windtail.spatial.adjust import AdjustedCells
+from windtail.spatial import mcmc, neighbourhood
 from windtail.spatial.clustering import cluster_cells
 from windtail.spatial.draws import ClusterDraws
 from windtail.spatial.neighbourhood import ClusteredRegion
 from windtail.spatial.stitch import Posterior, stitch
+from windtail.spatial.storm_adjustment import stage
+from windtail.spatial.storm_adjustment.stage import AdjustedCells
 from windtail.ten_minute.calibration import calibrate
 from windtail.ten_minute.spectral import spectral_factors
 from windtail.ten_minute.stored import Calibration
@@ -115,7 +116,7 @@ class Pipeline:
 
         def estimate(draws: ClusterDraws) -> AdjustedCells:
             seed = settings.mcmc.seed
-            return adjust.adjust_cluster(region, posterior, draws, settings.model, seed)
+            return stage.adjust_cluster(region, posterior, draws, settings.model, seed)
 
         self._display.stage("adjusting for storms")
         return AdjustedCells.joined(map_in_threads(estimate, all_draws, self._cores, "clusters"))
@@ -135,7 +136,7 @@ class Pipeline:
 
         self._display.stage("levels and risk")
         threshold = region.fits.threshold
-        blocks = adjust.paired_draws(all_draws, adjusted_cells, threshold)
+        blocks = stage.paired_draws(all_draws, adjusted_cells, threshold)
         iec_factor = settings.turbine.iec_factor if settings.season.is_whole_year else None
         risk = levels.assess(
             blocks,

@@ -21,8 +21,8 @@ from windtail.risk.limits import (
 )
 from windtail.risk.stored import Operation, Risk
 from windtail.settings.sections import RiskSettings
-from windtail.spatial.adjust import PairedDraws
 from windtail.spatial.draws import Parameters
+from windtail.spatial.storm_adjustment.stage import PairedDraws
 from windtail.ten_minute.stored import Calibration
 
 _SURE_RATE = 1e6  # storms a season, above which exceedance is certain

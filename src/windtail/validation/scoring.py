@@ -10,8 +10,8 @@ from windtail.common import storage
 from windtail.common.storage import PathLike
 from windtail.extremes.cell_fits import CellFits
 from windtail.extremes.point_process import level_at_rate
-from windtail.spatial.adjust import PairedDraws
 from windtail.spatial.draws import Parameters
+from windtail.spatial.storm_adjustment.stage import PairedDraws
 from windtail.validation import gumbel
 from windtail.validation.folds import Fold
 from windtail.validation.maxima import SeasonMaxima

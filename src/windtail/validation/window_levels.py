@@ -7,8 +7,8 @@ from scipy.optimize.elementwise import find_root
 
 from windtail.extremes.cell_fits import CellFits
 from windtail.extremes.point_process import return_level, storm_rate
-from windtail.spatial.adjust import PairedDraws
 from windtail.spatial.draws import Parameters
+from windtail.spatial.storm_adjustment.stage import PairedDraws
 from windtail.validation import gumbel
 from windtail.validation.maxima import SeasonMaxima
 from windtail.validation.windows import Window

@@ -22,11 +22,12 @@ from windtail.extremes.point_process import (
     to_orthogonal,
 )
 from windtail.extremes.scores import PeakTimes, scores_at_fit, weekly_scores
-from windtail.spatial import graph, shape_pooling, shared_storms, smoothing
+from windtail.spatial import graph
 from windtail.spatial.draws import Parameters
-from windtail.spatial.influence import Influence
 from windtail.spatial.model import Neighbourhood
-from windtail.spatial.shape_pooling import ShapePooling
+from windtail.spatial.storm_adjustment import shape_pooling, shared_storms, smoothing
+from windtail.spatial.storm_adjustment.influence import Influence
+from windtail.spatial.storm_adjustment.shape_pooling import ShapePooling
 
 _LARGEST_MEAN_SHAPE = 0.45  # in size, where the Beta factor is expanded; it has poles at ±½
 _LARGEST_SHAPE = 0.6  # in size, of an adjusted draw

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.special import expit, logit, logsumexp, softmax
 
 from windtail.extremes.point_process import SHAPE
-from windtail.spatial.shared_storms import Noise
-from windtail.spatial.smoothing import FEWEST_GROUPS, FEWEST_LINKED_CELLS
+from windtail.spatial.storm_adjustment.shared_storms import Noise
+from windtail.spatial.storm_adjustment.smoothing import FEWEST_GROUPS, FEWEST_LINKED_CELLS
 
 _PRIOR_CHANCE_OF_ONE_SHAPE = 0.125
 _NOISE_SHARES = (np.arange(200) + 0.5) / 200  # of the pattern; equally likely if ξ varies

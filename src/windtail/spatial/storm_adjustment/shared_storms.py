@@ -7,7 +7,7 @@ from scipy import sparse
 
 from windtail.common.arrays import blocks, even_length
 from windtail.extremes.point_process import LOG_RATE, LOG_SCALE, SHAPE
-from windtail.spatial.influence import Influence, random_signs
+from windtail.spatial.storm_adjustment.influence import Influence, random_signs
 
 _WEEKS_AT_ONCE = 48
 _AVERAGING_ROUNDS = 10  # over each cell's neighbours, which reaches about three cells

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from windtail.spatial.model import Neighbourhood
-from windtail.spatial.symmetric_system import SymmetricSystem
+from windtail.spatial.storm_adjustment.symmetric_system import SymmetricSystem
 
 
 def random_signs(rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:

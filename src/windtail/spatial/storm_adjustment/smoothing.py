@@ -11,7 +11,7 @@ two different weeks does not, however many cells share each storm.
 import numpy as np
 from scipy.special import erfcx
 
-from windtail.spatial.influence import Influence, random_signs
+from windtail.spatial.storm_adjustment.influence import Influence, random_signs
 
 GROUPS = 24  # of weeks; and the number of random probes
 FEWEST_LINKED_CELLS = 50  # fewer have too little detail to say what smoothing loses

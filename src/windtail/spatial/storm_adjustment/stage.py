@@ -12,13 +12,14 @@ from windtail.common.storage import PathLike
 from windtail.extremes.region_peaks import RegionPeaks
 from windtail.extremes.scores import PeakTimes
 from windtail.settings.sections import ModelSettings
-from windtail.spatial import adjustment, neighbourhood
-from windtail.spatial.adjustment import PosteriorMeans, StormAdjustment
+from windtail.spatial import neighbourhood
 from windtail.spatial.draws import PARAMETERS, PRECISIONS, ClusterDraws, Parameters
 from windtail.spatial.model import Neighbourhood
 from windtail.spatial.neighbourhood import ClusteredRegion, Cut
-from windtail.spatial.shape_pooling import ShapePooling
 from windtail.spatial.stitch import Posterior
+from windtail.spatial.storm_adjustment import sandwich
+from windtail.spatial.storm_adjustment.sandwich import PosteriorMeans, StormAdjustment
+from windtail.spatial.storm_adjustment.shape_pooling import ShapePooling
 
 
 def _stored_adjustment(file: storage.Group) -> StormAdjustment:
@@ -101,7 +102,7 @@ def adjust_cluster(
     )
     times = _peak_times(region.peaks, cut)
     rng = np.random.default_rng([seed, draws.cluster])
-    estimate = adjustment.estimate(_as_fitted(cut.model, draws), means, times, rng)
+    estimate = sandwich.estimate(_as_fitted(cut.model, draws), means, times, rng)
     return AdjustedCells(cut.labels["cell"], estimate.at(cut.central), settings.shape_prior)
 
 
@@ -120,7 +121,5 @@ def paired_draws(
     for draws in all_draws:
         for cells, plain in draws.blocks():
             at_cells = adjusted_cells.adjustment.at(row_of_cell[cells])
-            adjusted = adjustment.apply(
-                plain, threshold[cells], at_cells, adjusted_cells.shape_prior
-            )
+            adjusted = sandwich.apply(plain, threshold[cells], at_cells, adjusted_cells.shape_prior)
             yield PairedDraws(cells, plain, adjusted)

@@ -1,0 +1,1 @@
+"""The storm adjustment: a sandwich-type correction for storms that cells share."""
