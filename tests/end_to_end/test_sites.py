@@ -9,7 +9,7 @@ import pytest
 from windtail import WindtailError
 from windtail.records import lookup
 from windtail.settings.loading import load, resolve
-from windtail.settings.sections import Whereabouts
+from windtail.settings.sections import Location
 from windtail.workflow.plan import Plan
 
 
@@ -78,7 +78,7 @@ def test_a_site_that_is_not_in_the_record_is_refused(entry, reason):
     cells = {"lon": np.array([4.8, 5.2]), "lat": np.array([52.3, 52.1])}
     cells["station"] = np.array(["Schiphol", "B"])
     with pytest.raises(WindtailError, match=reason):
-        lookup.find(cells, Whereabouts(**entry), load({}).input, "A")
+        lookup.find(cells, Location(**entry), load({}).input, "A")
 
 
 def test_sites_are_checked_and_get_distinct_folders():

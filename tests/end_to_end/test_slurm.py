@@ -14,8 +14,8 @@ import yaml
 from support import BIN, ENVIRONMENT, QUICK_MCMC, Study
 
 from windtail.cli.commands import main
-from windtail.workflow.demands import Demands
 from windtail.workflow.plan import Plan
+from windtail.workflow.resources import Demands
 
 pytestmark = [
     pytest.mark.slurm,

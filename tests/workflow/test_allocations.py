@@ -10,8 +10,8 @@ import yaml
 from support import BIN, ENVIRONMENT, ROOT
 
 from windtail.workflow import scaffold
-from windtail.workflow.demands import Demands
 from windtail.workflow.plan import OPTIONAL_TARGETS, PAGE_TARGETS, Plan
+from windtail.workflow.resources import Demands
 
 PAPER = yaml.safe_load((ROOT / "config/paper.yaml").read_text())
 # Each submission is written down and refused, so that Snakemake has nothing to wait for.

@@ -3,7 +3,7 @@ import sys
 from windtail.settings.conversion import main_study
 from windtail import WindtailError
 from windtail.settings.yaml_traps import check_files
-from windtail.workflow.demands import Demands
+from windtail.workflow.resources import Demands
 from windtail.common.files import declarable, stamp
 from windtail.workflow.plan import OPTIONAL_TARGETS, PAGE_TARGETS, Plan
 from windtail.workflow.plan import adjust_parts, adjusted_clusters

@@ -142,7 +142,7 @@ def _fields(valuer: Valuer, places: _PricedPlaces) -> xr.Dataset:
 
 def _site_table(valuer: Valuer, places: _PricedPlaces, settings: ValueSettings) -> pd.DataFrame:
     matches = [
-        lookup.find(places.columns, site.whereabouts, settings.reading, f"`sites`: {site.name!r}")
+        lookup.find(places.columns, site.location, settings.reading, f"`sites`: {site.name!r}")
         for site in settings.sites
     ]
     numbers = np.array([match.cell for match in matches], int)

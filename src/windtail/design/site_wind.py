@@ -21,7 +21,7 @@ def cells_of(sites: Sequence[Site], cells: Columns, reading: InputSettings) -> n
             "`sites: [{name: A, lon: 8.0, lat: 55.5}]` or `sites: [{name: B, station: Schiphol}]`."
         )
     matches = [
-        lookup.find(cells, site.whereabouts, reading, f"`sites`: {site.name!r}") for site in sites
+        lookup.find(cells, site.location, reading, f"`sites`: {site.name!r}") for site in sites
     ]
     return np.array([match.cell for match in matches])
 

@@ -10,7 +10,7 @@ from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
 from windtail.records.record import Notes
 from windtail.records.tables import locations
-from windtail.settings.sections import InputSettings, Whereabouts
+from windtail.settings.sections import InputSettings, Location
 
 _STATION_REACH_KM = 50  # from a site to the station that stands for it
 _NEIGHBOURS = 3  # that even a corner of a grid has
@@ -63,7 +63,7 @@ def _reach_km(cells: Columns, cell: int) -> float:
     return float(spacing) or _STATION_REACH_KM
 
 
-def find(cells: Columns, where: Whereabouts, reading: InputSettings, what: str) -> Match:
+def find(cells: Columns, where: Location, reading: InputSettings, what: str) -> Match:
     """The named station, or else the nearest cell. A refusal calls the place `what`."""
     if where.station is not None:
         return Match(_by_name(cells, str(where.station), reading, what), distance_km=0.0)

@@ -14,7 +14,7 @@ from windtail.records.tables.locations import Place
 from windtail.records.tables.scan import read_series
 from windtail.records.timeline import Timeline
 from windtail.settings.loading import mast_reading
-from windtail.settings.sections import EVERYWHERE, InputSettings, Mast, Whereabouts
+from windtail.settings.sections import EVERYWHERE, InputSettings, Location, Mast
 
 _LONGEST_STEP = 600  # seconds
 _POSSIBLE = (-0.5, 90.0)  # m/s, for a ten-minute mean
@@ -95,7 +95,7 @@ def _ten_minute_means(
 
 def cell_of(mast: Mast, wind: MastWind, cells: Columns, timeline: Timeline) -> int:
     """The record's cell at a mast. One that is apart from it in place or in time is refused."""
-    place = Whereabouts(lon=mast.lon, lat=mast.lat)
+    place = Location(lon=mast.lon, lat=mast.lat)
     match = lookup.find(cells, place, mast_reading(mast), _what(mast))
     if timeline.calendar != "standard":
         raise WindtailError(

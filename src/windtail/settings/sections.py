@@ -159,7 +159,7 @@ class SensitivitySettings:
 
 
 @dataclass(frozen=True)
-class Whereabouts:
+class Location:
     """A station's name, or else a longitude and a latitude."""
 
     station: str | None = None
@@ -174,11 +174,11 @@ class Site:
     turbines: int | None = None
     lon: float | None = None
     lat: float | None = None
-    donors: int | tuple[str | int | Whereabouts, ...] | None = None
+    donors: int | tuple[str | int | Location, ...] | None = None
 
     @property
-    def whereabouts(self) -> Whereabouts:
-        return Whereabouts(self.station, self.lon, self.lat)
+    def location(self) -> Location:
+        return Location(self.station, self.lon, self.lat)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from windtail.errors import WindtailError
 from windtail.records import lookup
-from windtail.settings.sections import Site, Whereabouts
+from windtail.settings.sections import Location, Site
 from windtail.sites.extremes import Extremes, extremes_at
 from windtail.sites.options import SiteOptions
 from windtail.sites.selection import SiteRecord
@@ -27,8 +27,8 @@ class Donor(NamedTuple):
         return site.by_model.keys() <= self.extremes.by_model.keys()
 
 
-def _whereabouts(entry: str | int | Whereabouts) -> Whereabouts:
-    return entry if isinstance(entry, Whereabouts) else Whereabouts(station=str(entry))
+def _location(entry: str | int | Location) -> Location:
+    return entry if isinstance(entry, Location) else Location(station=str(entry))
 
 
 def choose(
@@ -50,7 +50,7 @@ def choose(
 
     what = f"`sites`: a donor of {site.name!r}"
     named = [
-        lookup.find(record.cells, _whereabouts(entry), options.reading, what).cell
+        lookup.find(record.cells, _location(entry), options.reading, what).cell
         for entry in site.donors
     ]
     if cell in named or len(set(named)) < len(named):

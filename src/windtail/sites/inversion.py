@@ -2,7 +2,7 @@
 
 The plain bootstrap simulates from the estimate. A short record that happens to lack a great storm
 then gets a light tail and a narrow interval too, and the truth lies above it. Here each replicate
-fixes the luck of a record, and solves for the parameters under which that luck gives the L-moments
+fixes the standard variates of a record, and solves for the parameters that give them the L-moments
 that were observed. Those parameters are a fiducial sample, whose quantiles are the interval.
 """
 
@@ -36,23 +36,23 @@ def _solve_shape(miss: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
     return low + crossing * (high - low)
 
 
-def _unit_moments(luck: np.ndarray, shape: np.ndarray) -> list[np.ndarray]:
-    """The L-moments of each row of `luck`, bent to its shape at location 0 and scale 1."""
+def _unit_moments(variates: np.ndarray, shape: np.ndarray) -> list[np.ndarray]:
+    """The L-moments of each row of `variates`, bent to its shape at location 0 and scale 1."""
     shape = np.where(shape == 0, _NEARLY_ZERO, shape)
-    unscaled = l_moments(np.expm1(shape[:, None] * luck), ordered=True)
+    unscaled = l_moments(np.expm1(shape[:, None] * variates), ordered=True)
     return [moment / shape for moment in unscaled]
 
 
 def _maxima_draws(sample: Sample, rng: np.random.Generator) -> np.ndarray:
     mean, spread, third = l_moments(sample.values)
-    luck = np.sort(rng.gumbel(size=(REPLICATES, len(sample.values))))
+    variates = np.sort(rng.gumbel(size=(REPLICATES, len(sample.values))))
 
     def skewness_miss(shape: np.ndarray) -> np.ndarray:
-        _, unit_spread, unit_third = _unit_moments(luck, shape)
+        _, unit_spread, unit_third = _unit_moments(variates, shape)
         return unit_third / unit_spread - third / spread
 
     shape = _solve_shape(skewness_miss)
-    unit_mean, unit_spread, _ = _unit_moments(luck, shape)
+    unit_mean, unit_spread, _ = _unit_moments(variates, shape)
     scale = spread / unit_spread
     return np.array([mean - scale * unit_mean, scale, shape])
 
@@ -60,14 +60,14 @@ def _maxima_draws(sample: Sample, rng: np.random.Generator) -> np.ndarray:
 def _peak_draws(sample: Sample, years: float, rng: np.random.Generator) -> np.ndarray:
     count = len(sample.values)
     mean, spread, _ = l_moments(sample.values - sample.anchor)
-    luck = np.sort(rng.exponential(size=(REPLICATES, count)))
+    variates = np.sort(rng.exponential(size=(REPLICATES, count)))
 
     def variation_miss(shape: np.ndarray) -> np.ndarray:
-        unit_mean, unit_spread, _ = _unit_moments(luck, shape)
+        unit_mean, unit_spread, _ = _unit_moments(variates, shape)
         return unit_spread / unit_mean - spread / mean
 
     shape = _solve_shape(variation_miss)
-    unit_mean, _, _ = _unit_moments(luck, shape)
+    unit_mean, _, _ = _unit_moments(variates, shape)
     rate = rng.gamma(count + 0.5, size=REPLICATES) / years  # the inverse of a Poisson count
     location, scale = from_excess_form(np.asarray(sample.anchor), rate, mean / unit_mean, shape)
     return np.array([location, scale, shape])

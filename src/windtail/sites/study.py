@@ -143,7 +143,7 @@ def spatial_levels(risk: PathLike, cell: int) -> pd.DataFrame:
 
 def examine(record: SiteRecord, site: Site, options: SiteOptions) -> SiteStudy:
     what = f"`sites`: {site.name!r}"
-    cell, distance_km = lookup.find(record.cells, site.whereabouts, options.reading, what)
+    cell, distance_km = lookup.find(record.cells, site.location, options.reading, what)
     place = lookup.label(record.cells, cell)
     if distance_km > _SAME_PLACE_KM:
         place += f", {distance_km:.1f} km from the site"

@@ -20,7 +20,7 @@ from windtail.settings.loading import load
 from windtail.settings.paths import side_files, with_paths_found
 from windtail.settings.sections import InputSettings, Site
 from windtail.workflow import design, masts
-from windtail.workflow.runs import Runs
+from windtail.workflow.climate_inputs import Runs
 
 _BYTES_PER_READ_JOB = 400e6
 _MOST_READ_JOBS = 25

@@ -68,7 +68,7 @@ def members_of(sites: Sequence[Site], cells: Columns, reading: InputSettings) ->
     """A site outside the region is refused."""
     members = []
     for site in sites:
-        match = lookup.find(cells, site.whereabouts, reading, f"`sites`: {site.name!r}")
+        match = lookup.find(cells, site.location, reading, f"`sites`: {site.name!r}")
         place = lookup.label(cells, match.cell)
         members.append(Member(site.name, site.turbines or 1, match.cell, place, match.distance_km))
     return members

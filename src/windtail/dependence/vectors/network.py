@@ -47,7 +47,7 @@ class Network:
     def _point_of(self, site: Site, reading: InputSettings) -> np.ndarray:
         what = f"`sites`: {site.name!r}"
         if site.station is not None:
-            cell = lookup.find(self.cells, site.whereabouts, reading, what).cell
+            cell = lookup.find(self.cells, site.location, reading, what).cell
             return self.points[self.place_of[cell]]
         assert site.lon is not None and site.lat is not None
         distances = lookup.distances(self.cells, site.lon, site.lat)

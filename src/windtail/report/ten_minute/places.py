@@ -79,7 +79,7 @@ def site_answers(study: Study, sites: Sequence[Site], reading: InputSettings) ->
     answers = []
     for site in sites:
         try:
-            match = lookup.find(cells, site.whereabouts, reading, "The site")
+            match = lookup.find(cells, site.location, reading, "The site")
         except WindtailError as error:
             answers.append(SiteAnswer(site.name, problem=str(error)))
             continue

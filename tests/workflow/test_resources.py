@@ -2,8 +2,8 @@ import re
 
 from support import ROOT
 
-from windtail.workflow.demands import COSTS, Demands
 from windtail.workflow.plan import Plan
+from windtail.workflow.resources import COSTS, Demands
 
 
 def demands(side=290, **config):
