@@ -12,8 +12,7 @@ from windtail import WindtailError
 from windtail.dependence.common.clock import Clock
 from windtail.dependence.common.wind import PlaceSeries
 from windtail.dependence.together import baselines
-from windtail.dependence.together.assessment import Request, assess
-from windtail.dependence.together.cautions import cautions
+from windtail.dependence.together.assessment import Request, assess, cautions
 from windtail.dependence.together.outages import curves_of, outage
 from windtail.dependence.together.portfolio import Member, portfolio_of
 from windtail.dependence.together.tails import Pairs, tail_tables

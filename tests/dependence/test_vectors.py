@@ -20,7 +20,7 @@ from windtail.dependence.vectors.network import Network, is_outside, nearest
 from windtail.dependence.vectors.sources import RawRecord, variables_of
 from windtail.dependence.vectors.tables import write_tables
 from windtail.geostatistics.cokriging import Cokriging, Observations
-from windtail.geostatistics.variogram import bridging
+from windtail.geostatistics.correlation import bridging
 from windtail.records.flags import Flags
 from windtail.records.timeline import Timeline
 from windtail.report.dependence.page import Origin

@@ -9,8 +9,7 @@ import pandas as pd
 import pytest
 
 from windtail.design.assessment import MainStudy, Rules, assess
-from windtail.design.files import write_files
-from windtail.design.tables import design_table, sector_table
+from windtail.design.tables import design_table, sector_table, write_files
 from windtail.extremes import status
 from windtail.records.averaging import UNSTATED
 from windtail.records.directions import Directions

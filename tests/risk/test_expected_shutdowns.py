@@ -8,8 +8,8 @@ from scipy.signal import lfilter
 
 import windtail
 from windtail.risk.levels import expected_stoppages
+from windtail.risk.operation import stand_in_factor
 from windtail.risk.stored import Operation
-from windtail.risk.storm_cost import stand_in_factor
 
 HOURS_A_YEAR = 8766
 CUT_OUT = 25

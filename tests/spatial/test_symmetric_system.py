@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from windtail.spatial.storm_adjustment.symmetric_system import SymmetricSystem
+from windtail.spatial.storm_adjustment.influence import SymmetricSystem
 
 
 @pytest.mark.parametrize(("size", "columns"), [(1, 1), (7, 3), (150, 41)])

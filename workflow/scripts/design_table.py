@@ -5,7 +5,7 @@ from windtail.workflow.jobs import job
 with job(snakemake) as outputs:
     from windtail.common.progress import log
     from windtail.design.assessment import MainStudy, Rules, assess
-    from windtail.design.files import write_files
+    from windtail.design.tables import write_files
     from windtail.extremes.cell_fits import CellFits
     from windtail.records.catalogue import Catalogue
     from windtail.records.directions import Directions

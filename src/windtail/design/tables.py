@@ -1,13 +1,29 @@
-"""The design as tables: a row per site, and a row per site and sector."""
+"""The design as tables: a row per site, and a row per site and sector.
+
+The files of the design target.
+"""
 
 from dataclasses import asdict
+from pathlib import Path
 
 import pandas as pd
 
-from windtail.design.assessment import Assessment
+from windtail.design.assessment import Assessment, MainStudy
 from windtail.design.classes import class_of
+from windtail.design.exchange_form import exchange_form, write_form
 from windtail.design.sectors import centres
 from windtail.design.site_design import SiteDesign
+from windtail.results.writing import write_csv
+
+
+def write_files(assessment: Assessment, study: MainStudy, name: str, directory: Path) -> None:
+    """Into a new `directory`, so that no form of an earlier run is left beside them."""
+    directory.mkdir()
+    write_csv(design_table(assessment), directory / "table.csv")
+    write_csv(sector_table(assessment), directory / "sectors.csv")
+    if assessment.is_whole_year:
+        write_form(exchange_form(assessment, study, name), directory / "iec_61400_15_1.json")
+
 
 _SECTOR_COLUMNS = ["site", "direction", "frequency", "factor", "v50"]
 

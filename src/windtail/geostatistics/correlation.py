@@ -1,4 +1,7 @@
-"""Correlation matrices of places, and the fit of a model for one by maximum likelihood."""
+"""Correlation matrices of places, and the fit of a model for one by maximum likelihood.
+
+A variogram that is bounded or not as its parameters say (Schlather and Moreva, 2017).
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -6,6 +9,21 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize
 from scipy.spatial.distance import pdist
+from scipy.special import exprel
+
+_LOG_2 = np.log(2)
+
+
+def bridging(x: np.ndarray, alpha: float, beta: float) -> np.ndarray:
+    """((1 + x^α)^(β/α) − 1) / (2^(β/α) − 1), which is 0 at x = 0 and 1 at x = 1.
+
+    It grows as x^α near zero, and as x^β far off: β < 0 bounds it. `exprel` carries it through
+    β = 0, where it is log(1 + x^α) / log 2.
+    """
+    logarithm = np.log1p(x**alpha)
+    power = beta / alpha
+    return logarithm * exprel(power * logarithm) / (_LOG_2 * exprel(power * _LOG_2))
+
 
 MOST_FITTED = 700  # places in one likelihood
 _LEAST_SD = 1e-6

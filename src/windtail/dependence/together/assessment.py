@@ -1,22 +1,98 @@
-"""The target `together`, from the season's record to its tables."""
+"""The target `together`, from the season's record to its tables.
 
+What limits the counts, in words.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
+from windtail.dependence.common.clock import DAY, HOUR
+from windtail.dependence.common.usable import LEAST_DAYS, listing
 from windtail.dependence.together.baselines import normal_correlation
-from windtail.dependence.together.cautions import cautions
 from windtail.dependence.together.outages import Curves, Outage, curves_of, outage
 from windtail.dependence.together.portfolio import Portfolio, members_of, read_portfolio
 from windtail.dependence.together.tails import Pairs, TailTables, tail_tables
+from windtail.records import steps
 from windtail.records.catalogue import Catalogue
 from windtail.records.hub import HubHeight
+from windtail.records.months.coverage import coverage_of, label
 from windtail.records.season import SeasonRecord
 from windtail.results.writing import as_text, write_csv
 from windtail.risk.running import StopRule
 from windtail.settings.sections import InputSettings, Site, TogetherSettings
+
+_LEAST_SHARE_KEPT = 0.9
+
+
+def _of_sites(portfolio: Portfolio, sites: Sequence[Site]) -> Iterator[str]:
+    if portfolio.left_out:
+        yield (
+            f"Left out, with their turbines, for under {LEAST_DAYS} days of values or a wind that "
+            f"never changes: {listing(portfolio.left_out)}."
+        )
+    uncounted = [site.name for site in sites if site.turbines is None]
+    if uncounted:
+        yield f"These `sites` have no `turbines`, and count as one each: {listing(uncounted)}."
+    names_by_place = defaultdict(list)
+    for member in portfolio.members:
+        names_by_place[member.place].append(member.name)
+    sharing = [" and ".join(names) for names in names_by_place.values() if len(names) > 1]
+    if sharing:
+        yield (
+            "Some sites take their wind from the same place, so here they are always down together "
+            f"and their χ is 1: {listing(sharing)}."
+        )
+
+
+def _of_time(portfolio: Portfolio) -> Iterator[str]:
+    clock = portfolio.clock
+    if portfolio.share_kept < _LEAST_SHARE_KEPT:
+        yield (
+            f"Only the steps at which every site has a value count, which is "
+            f"{portfolio.share_kept:.0%} of them. If instruments fail in storms, the hours stopped "
+            "are too low."
+        )
+    coverage = coverage_of(clock.timeline)
+    covered = coverage.studied(clock.months)
+    absent = [month for month in clock.months if month not in covered]
+    if absent:
+        yield (
+            f"`season.months` lists {label(absent)}, which the sites' common record lacks. "
+            f"The hours take that time to be like {label(covered)}."
+        )
+    if len(clock.months) < 12:
+        yield (
+            f"The hours are those of {label(clock.months)} only, and other months may be stormier. "
+            "For a year's, give a record of whole years and list all twelve `season.months`."
+        )
+    yield from portfolio.blocks.warnings
+
+
+def _of_step(step: int, on_grid: bool) -> Iterator[str]:
+    if step >= DAY:
+        yield (
+            "Daily means hide most stops and most calms, which last only hours, so these counts "
+            "are far too low. Daily maxima would overstate the stops. Use hourly wind."
+        )
+    elif step >= HOUR or on_grid:
+        yield (
+            f"The hours are counted in the record's own wind, at steps of {steps.describe(step)}. "
+            "A turbine stops by its ten-minute wind, which peaks higher than longer means and "
+            "gridded wind do, so it stops more often. No interval allows for that."
+        )
+
+
+def cautions(portfolio: Portfolio, sites: Sequence[Site], on_grid: bool) -> list[str]:
+    return [
+        *_of_step(portfolio.clock.step, on_grid),
+        *_of_sites(portfolio, sites),
+        *_of_time(portfolio),
+    ]
 
 
 class Request(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windtail.geostatistics.variogram import bridging
+from windtail.geostatistics.correlation import bridging
 
 Parameters = Mapping[str, float]
 

@@ -1,4 +1,7 @@
-"""Finding a gridded file's longitudes, latitudes and names of stations."""
+"""Finding a gridded file's longitudes, latitudes and names of stations.
+
+The names of the places in a list.
+"""
 
 import math
 from typing import NamedTuple
@@ -9,10 +12,46 @@ import xarray as xr
 from windtail.common import geography
 from windtail.errors import WindtailError
 from windtail.records import limits
-from windtail.records.grids import rotated_pole, stations
-from windtail.records.grids.attributes import attribute
+from windtail.records.grids import rotated_pole
+from windtail.records.grids.attributes import as_text, attribute
 from windtail.records.grids.places import SAME_DEGREES, Places, degrees_apart
 from windtail.records.grids.producers import PRODUCERS, era5, wrf
+
+_NAMES = ("station", "station_id", "station_name")
+
+
+def _is_text(variable: xr.Variable) -> bool:
+    if variable.dtype.kind == "O":
+        return all(isinstance(value, str | bytes) for value in variable.values)
+    return variable.dtype.kind in "SUT"
+
+
+def names_along(dim: str, data: xr.Dataset) -> np.ndarray | None:
+    """Those that CF marks as ids, or else a usual name, or else any text that tells them apart."""
+    along = {str(name): v for name, v in data.variables.items() if v.dims == (dim,)}
+    marked = [name for name in along if attribute(along[name], "cf_role") == "timeseries_id"]
+    usual = [name for name in along if name.lower() in _NAMES]
+    texts = [name for name in along if _is_text(along[name])]
+    texts.sort(key=lambda name: name != dim)
+    for name in (*marked, *usual, *texts):
+        labels = np.char.strip(as_text(along[name].values))
+        if len(set(labels)) == len(labels):
+            return labels
+    stated = marked + usual
+    return _numbered(np.char.strip(as_text(along[stated[0]].values))) if stated else None
+
+
+def _numbered(labels: np.ndarray) -> np.ndarray:
+    """Names that repeat get their position in the file."""
+    _, group, counts = np.unique(labels, return_inverse=True, return_counts=True)
+    repeats = counts[group] > 1
+    return np.array(
+        [
+            f"{label} ({index + 1})" if repeats[index] else label
+            for index, label in enumerate(labels)
+        ]
+    )
+
 
 _TIME_DIMENSIONS = ("time", wrf.TIME_DIMENSION, era5.TIME)
 _COMPARED_WHOLE = 1_000_000  # values of a coordinate; of more, only some steps are compared
@@ -161,7 +200,7 @@ def places_of(path: str, data: xr.Dataset, time: str | None) -> Places | None:
     lon = geography.wrap(lon)
     if len(dims) == 1:
         lon, lat = np.broadcast_arrays(lon[:, None], lat[:, None])
-        return Places(dims, lon, lat, stations.names_along(dims[0], data))
+        return Places(dims, lon, lat, names_along(dims[0], data))
     if _is_transposed(lat):
         return Places(dims[::-1], lon.T, lat.T)
     return Places(dims, lon, lat)

@@ -1,19 +1,44 @@
-"""Opening a gridded file lazily. Each is unpacked with its own scale and fill value."""
+"""Opening a gridded file lazily. Each is unpacked with its own scale and fill value.
+
+Refusing a file for its size before any of its values are read.
+"""
 
 import hashlib
 import importlib.util
 import os
 import tempfile
 import warnings
+from collections.abc import Iterable
 from functools import cache
+from typing import NamedTuple
 
 import xarray as xr
 
 from windtail.errors import WindtailError
+from windtail.records import limits
 from windtail.records.formats import GRIDDED, kind_of
-from windtail.records.grids import header
 from windtail.records.grids.fast_deflate import InflatingStore
-from windtail.records.grids.producers import era5
+from windtail.records.grids.producers import era5, wrf
+
+
+class Entry(NamedTuple):
+    """What a header says of one variable."""
+
+    name: str
+    shape: tuple[int, ...]
+    units: str
+
+
+def check(path: str, entries: Iterable[Entry]) -> None:
+    """xarray reads every axis as it opens a file, so this comes first."""
+    entries = [entry for entry in entries if entry.shape]
+    for entry in entries:
+        if entry.name == wrf.STAMPS or (" since " in entry.units and len(entry.shape) == 1):
+            limits.check_steps(path, entry.shape[0])
+    for entry in entries:
+        if len(entry.shape) == 1:
+            limits.check_places(path, entry.shape[0])
+
 
 _CDF5 = b"CDF\x05"
 
@@ -66,10 +91,10 @@ def _open_zarr(path: str) -> xr.Dataset:
     import zarr  # slow to import
 
     entries = [
-        header.Entry(name, array.shape, str(array.attrs.get("units", "")))
+        Entry(name, array.shape, str(array.attrs.get("units", "")))
         for name, array in zarr.open_group(path, mode="r").arrays()
     ]
-    header.check(path, entries)
+    check(path, entries)
     return xr.open_dataset(path, engine="zarr", decode_times=False, cache=False)
 
 
@@ -77,10 +102,10 @@ def _open_netcdf(path: str) -> xr.Dataset:
     store = InflatingStore.open(os.path.abspath(path))
     try:
         entries = [
-            header.Entry(name, variable.shape, str(getattr(variable, "units", "")))
+            Entry(name, variable.shape, str(getattr(variable, "units", "")))
             for name, variable in store.ds.variables.items()
         ]
-        header.check(path, entries)
+        check(path, entries)
         return xr.open_dataset(store, engine="store", decode_times=False, cache=False)
     except Exception:
         store.close()
