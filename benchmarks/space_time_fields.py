@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from windtail.dependence.common.clock import DAY, Clock
+from windtail.common.durations import DAY
+from windtail.dependence.common.clock import Clock
 from windtail.records.timeline import Timeline
 
 ALL_YEAR = tuple(range(1, 13))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sampler import model_of
 
+from windtail.common.durations import DAY, HOUR
 from windtail.extremes import peaks
 from windtail.extremes.point_process import return_level
 from windtail.settings.loading import load
@@ -17,8 +18,6 @@ from windtail.spatial.model import Neighbourhood, rescale_covariates
 
 PERIOD = 30
 SEASONS = 6
-HOUR = 3600
-DAY = 24 * HOUR
 YEAR = 365 * DAY
 QUANTILE = 0.95
 SEPARATION_HOURS = 24

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import space_time_fields as fields
 
-from windtail.dependence.common.clock import DAY
+from windtail.common.durations import DAY
 from windtail.dependence.fill.study import fill_gaps
 from windtail.dependence.space_time.study import dependence_of
 from windtail.records.hub import HubHeight

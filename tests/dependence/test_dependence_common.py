@@ -5,8 +5,9 @@ from scipy import stats
 from scipy.spatial.distance import pdist
 
 from windtail import WindtailError
+from windtail.common.durations import DAY, HOUR
 from windtail.dependence.common.bootstrap import MonthBlocks
-from windtail.dependence.common.clock import DAY, HOUR, Clock
+from windtail.dependence.common.clock import Clock
 from windtail.dependence.common.lagged import LaggedSums
 from windtail.dependence.common.normality import normality
 from windtail.dependence.common.plane import TangentPlane

@@ -6,10 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from windtail.common.durations import HOUR
 from windtail.extremes import peaks
 from windtail.records.timeline import Timeline
-
-HOUR = 3600
 
 
 def plain_peaks(values, seconds, quantile, hours):

@@ -10,6 +10,7 @@ from windtail.climate import regrid
 from windtail.climate.days import Days
 from windtail.climate.sources import REFERENCE, RecordSource
 from windtail.common import geography, storage
+from windtail.common.durations import DAY
 from windtail.common.progress import Progress, log
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
@@ -20,7 +21,6 @@ from windtail.records.levels import Levels
 from windtail.records.reader import Reader
 from windtail.records.season import SeasonRecord
 from windtail.records.shear import NEUTRAL_SHEAR
-from windtail.records.steps import DAY
 from windtail.records.timeline import Timeline
 from windtail.settings.sections import EVERYWHERE, RegionSettings
 

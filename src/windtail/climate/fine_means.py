@@ -11,11 +11,11 @@ from windtail.climate.daily import FASTEST
 from windtail.climate.days import Days
 from windtail.common import geography
 from windtail.common.arrays import Columns
+from windtail.common.durations import DAY
 from windtail.common.progress import Progress
 from windtail.records.catalogue import Catalogue
 from windtail.records.levels import Levels
 from windtail.records.reader import Reader
-from windtail.records.steps import DAY
 from windtail.records.timeline import UNITS
 
 FEWEST_DAYS = 60  # less is weather, and no climate

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import toeplitz
 
 from windtail.climate.days import Days
-from windtail.records.steps import DAY
+from windtail.common.durations import DAY
 
 HARMONICS = 3
 ORDER = 2  # of the autoregression

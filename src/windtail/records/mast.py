@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from windtail.common.arrays import Columns
+from windtail.common.durations import HOUR
 from windtail.errors import WindtailError
 from windtail.records import lookup, steps
 from windtail.records.record import Record
@@ -18,7 +19,6 @@ from windtail.settings.sections import EVERYWHERE, InputSettings, Location, Mast
 
 _LONGEST_STEP = 600  # seconds
 _POSSIBLE = (-0.5, 90.0)  # m/s, for a ten-minute mean
-_HOUR = 3600
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def cell_of(mast: Mast, wind: MastWind, cells: Columns, timeline: Timeline) -> i
             f"{_what(mast)} cannot be matched with a record in the {timeline.calendar} calendar, "
             "whose weather is not that of real days. Remove the mast."
         )
-    seconds = wind.seconds + round(mast.shift_hours * _HOUR)
+    seconds = wind.seconds + round(mast.shift_hours * HOUR)
     if not ((seconds >= timeline.seconds[0]) & (seconds <= timeline.seconds[-1])).any():
         raise WindtailError(
             f"{_what(mast)} ({wind.span}) has no time in common with the record "

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windtail.common.durations import DAY
 from windtail.records import archives, limits, steps
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.grids import scan as grids
@@ -33,7 +34,7 @@ def _check_size(record: Record) -> None:
 def checked(record: Record) -> Record:
     """The record, with the notes that apply whatever it was read from."""
     _check_size(record)
-    if record.timeline.step == steps.DAY:
+    if record.timeline.step == DAY:
         record.notes.warn(
             "The record has one value a day. Daily means lie well below the ten-minute means to "
             "which cut-out speeds refer, so they understate the risk. Daily maxima overstate the "

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from windtail.common import geography, quantiles
 from windtail.common.arrays import Columns
+from windtail.common.durations import HOUR
 from windtail.common.transpose import by_cell
 from windtail.records.quality.codes import FASTEST_POSSIBLE, SLOWEST_POSSIBLE
 from windtail.records.quality.tile import Tile
@@ -23,7 +24,6 @@ _NEIGHBOUR_KM = 300
 _NEIGHBOUR_STEPS = 3  # a value further off in time than this is beyond a gap
 _SAMPLED_STEPS = 2000  # enough for the quantile
 _STRIDES = (1, 5, 7, 11, 13)  # none is in step with the day
-_HOUR = 3600
 
 
 def _support_needed(relative_speed: np.ndarray) -> np.ndarray:
@@ -111,7 +111,7 @@ def judge(record: SeasonRecord, level: int, places: Columns, suspects: Columns) 
     nearby = _strongest_nearby(record, level, places, high, suspects)
     high_at_suspect = high[suspects["cell"]]
     supported = nearby >= _support_needed(suspects["speed"] / high_at_suspect)
-    blind_in_time = np.isnan(suspects["in_time"]) | (record.timeline.step > _HOUR)
+    blind_in_time = np.isnan(suspects["in_time"]) | (record.timeline.step > HOUR)
     verdicts = {
         "impossible": suspects.pop("impossible"),
         "unchecked": np.isnan(nearby) & blind_in_time,

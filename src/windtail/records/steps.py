@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from windtail.common.durations import DAY, HOUR
 from windtail.errors import WindtailError
 from windtail.records.timeline import Seasons, Timeline
 
-HOUR = 3600
-DAY = 86400
 _SHORTEST_RECORD = 0.8  # seasons
 _RUN = 60  # so many equal intervals in a row are a step, and no chance gaps
 _STRAY_SHARE = 0.05  # of the intervals may be shorter than the step

@@ -6,6 +6,7 @@ What one storm above cut-out costs, also at cells whose record holds few such st
 import numpy as np
 
 from windtail.common.arrays import Columns, count_true
+from windtail.common.durations import DAY, HOUR
 from windtail.common.progress import warn_of
 from windtail.extremes.peaks import count_storms
 from windtail.records.hub import HubHeight
@@ -15,13 +16,12 @@ from windtail.risk.stored import PER_STORM, Operation
 from windtail.risk.turbines import PowerCurve
 
 _STRONGEST_DAYS = 12
-_DAY = 86400
 _JUST_BELOW = 1 - 1e-4  # so that days which tie with the level pass it
 
 
 def strong_day_level(speed: np.ndarray, seconds: np.ndarray) -> np.ndarray:
     """The speed that each cell passes on its few strongest days, for (steps, cells) speeds."""
-    _, day_starts = np.unique(seconds // _DAY, return_index=True)
+    _, day_starts = np.unique(seconds // DAY, return_index=True)
     days = np.split(speed, day_starts[1:])
     daily_maxima = np.array([np.fmax.reduce(day, axis=0) for day in days])  # `reduceat` is slower
     descending = -np.sort(-daily_maxima, axis=0)  # NaN still comes last
@@ -40,7 +40,6 @@ def stand_in_factor(
     return np.maximum(factor, needed)
 
 
-_HOUR = 3600
 _KILO = 1000
 
 
@@ -68,10 +67,10 @@ def operate(
         return turbine.stops(speed, factor, record.seconds, step)
 
     def stoppages(sums: Stops, divisor: np.ndarray) -> Columns:
-        megawatt_hours_lost = sums.lost * step / _HOUR / _KILO / divisor
+        megawatt_hours_lost = sums.lost * step / HOUR / _KILO / divisor
         return {
             "shutdowns": sums.shutdowns / divisor,
-            "hours_stopped": sums.stopped * step / _HOUR / divisor,
+            "hours_stopped": sums.stopped * step / HOUR / divisor,
             "energy_lost": megawatt_hours_lost,
             "revenue_lost": _KILO * megawatt_hours_lost * tariff,
         }

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from windtail.common import storage
+from windtail.common.durations import DAY
 from windtail.common.storage import PathLike
 from windtail.simulate import landscape
 
@@ -19,12 +20,11 @@ _SLOWEST_FLUCTUATION = 2  # cycles a day
 _DIRECTION_NOISE = 8  # degrees
 _STEP = 600
 _STEPS_AN_HOUR = 6
-_DAY = 86400
 
 
 def _fluctuations(length: int, rng: np.random.Generator) -> np.ndarray:
     """Gaussian, with unit variance."""
-    frequency = np.fft.rfftfreq(length, _STEP / _DAY)
+    frequency = np.fft.rfftfreq(length, _STEP / DAY)
     fast = frequency >= _SLOWEST_FLUCTUATION
     amplitude = np.zeros(len(frequency))
     amplitude[fast] = frequency[fast] ** (-5 / 6)

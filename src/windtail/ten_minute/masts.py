@@ -5,13 +5,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from windtail.common.durations import HOUR
 from windtail.extremes import peaks
 from windtail.records.mast import MastWind
 from windtail.records.season import SeasonRecord
 from windtail.settings.sections import Mast, PeakSettings
 from windtail.ten_minute.stored import MastCheck
 
-_HOUR = 3600
 _LEAST_OF_A_STEP = 0.8  # the share of the mast's values that a step needs
 _SHORTEST_OVERLAP = 0.8  # seasons
 _LEAST_CORRELATION = 0.7
@@ -60,7 +60,7 @@ def _pair(wind: MastWind, there: RecordAtMast, shift_hours: float) -> _Paired:
     """Give each of the mast's values to the record's nearest stamp, and ties to the later."""
     stamps = there.record.seconds
     record_step = there.record.timeline.step
-    seconds = wind.seconds + round(shift_hours * _HOUR)
+    seconds = wind.seconds + round(shift_hours * HOUR)
     step = np.searchsorted(stamps, seconds + record_step / 2, side="right") - 1
     is_near = (step >= 0) & (seconds < stamps[step] + record_step / 2)
     step = step[is_near]

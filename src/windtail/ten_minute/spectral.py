@@ -3,6 +3,7 @@
 import numpy as np
 
 from windtail.common.arrays import Columns
+from windtail.common.durations import DAY, HOUR
 from windtail.common.jit import kernel
 from windtail.records import steps
 from windtail.records.averaging import UNSTATED, Averaging
@@ -10,8 +11,7 @@ from windtail.records.season import SeasonRecord
 from windtail.ten_minute import spectrum
 from windtail.ten_minute.stored import SpectralFactors
 
-_HOUR = 3600
-_LONGEST_STEP = 6 * _HOUR
+_LONGEST_STEP = 6 * HOUR
 _FEWEST_SEGMENTS = 4
 _NO_TEN_MINUTE_WIND = (
     "So the ten-minute wind (`v50`) is left empty, and the other levels may be well below it. "
@@ -72,7 +72,7 @@ def spectral_factors(
         return _none(record, f"{cause} {_NO_TEN_MINUTE_WIND}; daily means needed about 1.5.")
 
     segments = spectrum.segment_steps(record.timeline, record.months)
-    season_days = float(record.seasons.whole.mean()) * step / spectrum.DAY
+    season_days = float(record.seasons.whole.mean()) * step / DAY
     cells = record.map_columns(
         lambda tile: _factors_of(record.read(level, tile), segments, season_days), threads
     )

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
+from windtail.common.durations import DAY
 from windtail.common.jit import kernel
 from windtail.records.timeline import Timeline
 
-DAY = 86400
 SEGMENT_DAYS = 16
 FREQUENCIES = np.arange(1, 72 * SEGMENT_DAYS + 1) / SEGMENT_DAYS  # up to ten minutes' Nyquist
 CROSSOVER = 0.8  # from here on, the tail fills in what the record lacks

@@ -5,12 +5,12 @@ import pytest
 from scipy import signal, stats
 
 from windtail import WindtailError
+from windtail.common.durations import HOUR
 from windtail.records.quality import limits, resampling, stuck
 from windtail.records.quality.examination import Examination
 from windtail.records.quality.remarks import Trouble
 from windtail.records.quality.trace import Trace
 
-HOUR = 3600
 KNOT = 1852 / 3600
 BEAUFORT = np.array([0, 1, 2.6, 4.6, 6.7, 9.3, 12.3, 15.4, 19, 22.6, 26.8, 30.9, 35])
 SCALES = {

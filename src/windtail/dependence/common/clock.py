@@ -5,10 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from windtail.common.durations import DAY
 from windtail.records.timeline import Timeline
-
-HOUR = 3600  # seconds
-DAY = 24 * HOUR
 
 
 def _ticks(seconds: np.ndarray, step: int) -> tuple[np.ndarray, int]:

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from windtail.dependence.common.clock import DAY, HOUR, Clock
+from windtail.common.durations import DAY, HOUR
+from windtail.dependence.common.clock import Clock
 from windtail.dependence.common.lagged import LaggedSums
 from windtail.dependence.common.sample import sample_places
 from windtail.geostatistics.correlation import matrix_power

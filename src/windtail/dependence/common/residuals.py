@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from windtail.dependence.common.clock import DAY, Clock
+from windtail.common.durations import DAY
+from windtail.dependence.common.clock import Clock
 
 _MONTHS_PER_HARMONIC = 4
 _DAILY_HARMONICS = 2

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windtail.dependence.common.clock import DAY, HOUR, Clock
+from windtail.common.durations import DAY, HOUR
+from windtail.dependence.common.clock import Clock
 from windtail.dependence.common.wind import PlaceSeries
 from windtail.errors import WindtailError
 

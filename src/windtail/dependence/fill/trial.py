@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windtail.dependence.common.clock import DAY
+from windtail.common.durations import DAY
 from windtail.dependence.common.lagged import LaggedSums
 from windtail.dependence.common.usable import LEAST_SHARED_DAYS, is_constant
 from windtail.dependence.common.wind import PlaceSeries

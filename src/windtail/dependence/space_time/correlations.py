@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windtail.dependence.common.clock import HOUR, Clock
+from windtail.common.durations import HOUR
+from windtail.dependence.common.clock import Clock
 from windtail.dependence.common.lagged import LaggedSums
 from windtail.dependence.common.usable import LEAST_SHARED_DAYS
 from windtail.errors import WindtailError

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windtail.dependence.common.clock import HOUR
+from windtail.common.durations import HOUR
 from windtail.dependence.space_time.correlations import Correlations
 from windtail.dependence.space_time.study import Dependence
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from windtail.dependence.common.clock import HOUR
+from windtail.common.durations import HOUR
 from windtail.dependence.space_time.fitting import PARAMETERS, RANGES, Fit
 from windtail.dependence.space_time.study import COLUMN_NAMES, Dependence
 from windtail.geostatistics.space_time import SpaceTime

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from windtail.dependence.common.clock import DAY, HOUR
+from windtail.common.durations import DAY, HOUR
 from windtail.dependence.common.usable import LEAST_DAYS, listing
 from windtail.dependence.together.baselines import normal_correlation
 from windtail.dependence.together.outages import Curves, Outage, curves_of, outage

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windtail.common.durations import HOUR
 from windtail.dependence.common.bootstrap import percentile_interval
-from windtail.dependence.common.clock import HOUR
 from windtail.dependence.together import baselines
 from windtail.dependence.together.portfolio import Portfolio
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windtail.dependence.common.clock import DAY, Clock
+from windtail.common.durations import DAY
+from windtail.dependence.common.clock import Clock
 from windtail.dependence.common.sample import sample_places
 from windtail.dependence.common.usable import LEAST_DAYS, is_constant, is_short
 from windtail.dependence.common.wind import MOST_FITTED_STEPS, PlaceSeries

@@ -2,6 +2,7 @@
 
 import re
 
+from windtail.common.durations import DAY, HOUR
 from windtail.errors import WindtailError
 from windtail.records import steps
 from windtail.records.averaging import Averaging, Statistic
@@ -10,7 +11,6 @@ from windtail.records.grids.attributes import attribute, description
 from windtail.records.grids.file import GriddedFile
 from windtail.records.record import Field, Notes
 
-HOUR = 3600
 _METHOD = re.compile(r"(?P<axes>(?:\w+: *)+)(?P<method>\w+)")  # as in "area: time: mean"
 _STATISTICS: dict[str, Statistic] = {  # by CF's words and GRIB's; a maximum of means is a maximum
     "maximum": "maximum",
@@ -92,7 +92,7 @@ def tell(fields: list[Field], step: int, notes: Notes) -> None:
                 "turns, that lies below even the mean speed, so it understates the risk. Give the "
                 "speed itself, such as sfcWind, if there is one."
             )
-        elif is_long_mean and step < steps.DAY:  # a daily record has a warning of its own
+        elif is_long_mean and step < DAY:  # a daily record has a warning of its own
             notes.warn(
                 f"{field.name} holds means over {span}. They lie below the ten-minute means to "
                 "which cut-out speeds refer, so they understate the risk."

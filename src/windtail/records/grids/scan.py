@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from windtail.common.arrays import Columns
+from windtail.common.durations import DAY
 from windtail.errors import WindtailError
 from windtail.records import chosen_stations, limits, region, steps
 from windtail.records.grids import (
@@ -99,7 +100,7 @@ def _typical_interval(chosen: list[Source]) -> int:
 def _with_span(source: Source, step: int) -> Source:
     """A mean or a maximum that has no bounds is taken to last for the step."""
     averaging = source.field.averaging
-    if averaging.statistic == "point" and step >= steps.DAY:
+    if averaging.statistic == "point" and step >= DAY:
         averaging = replace(averaging, statistic=None)  # daily means often keep their hours' label
     if averaging.statistic in ("mean", "maximum") and averaging.seconds is None:
         averaging = replace(averaging, seconds=step)

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from windtail.common.durations import DAY
 from windtail.errors import WindtailError
-from windtail.records import steps, units
+from windtail.records import units
 from windtail.records.grids.contents import Contents
 from windtail.records.grids.producers import era5
 from windtail.records.grids.variables import Wind
@@ -150,7 +151,7 @@ def _at_one_height(level: list[Source], step: int, notes: Notes) -> list[Source]
         height = level[0].field.height
         notes.warn(f"{unpaired} steps at {height:g} m have one component only, and are gaps.")
     are_means = any(source.field.averaging.statistic == "mean" for source in components)
-    if speeds and (are_means or step >= steps.DAY):
+    if speeds and (are_means or step >= DAY):
         return _speeds_first(speeds, components, notes)
     return components + _outside(speeds, paired, "the components give the same wind", notes)
 

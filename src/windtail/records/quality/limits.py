@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from windtail.common.durations import DAY, HOUR
 from windtail.errors import WindtailError
 from windtail.records.quality.codes import Histogram
 from windtail.records.quality.remarks import Remark, Trouble
 from windtail.records.quality.trace import CALM, Trace, span_text
-from windtail.records.steps import DAY, HOUR
 
 _FEWEST_VALUES = 60
 _LOWEST_LIMIT = 2.5  # m/s

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windtail.common.durations import DAY, HOUR
 from windtail.records import steps
 from windtail.records.quality.trace import YEAR, Trace, true_runs
-from windtail.records.steps import DAY, HOUR
 
 _MINUTE = 60
 _WINDOW = 61  # intervals that show the step around a value

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from windtail.common.durations import HOUR
 from windtail.errors import WindtailError
 from windtail.records import steps
 from windtail.records.quality import limits, resampling
@@ -92,7 +93,7 @@ class Sensor:
 
         seconds = np.unique(self.trace.seconds)
         cause = None
-        if len(seconds) > 1 and np.median(np.diff(seconds)) <= steps.HOUR:
+        if len(seconds) > 1 and np.median(np.diff(seconds)) <= HOUR:
             if len(times) <= _CLOCK_CHANGES_A_YEAR * (np.ptp(seconds) / YEAR + 1):
                 cause = "a change of clocks does"
             elif _has_special_reports(seconds):
@@ -123,7 +124,7 @@ class Sensor:
 
     def _leave_out_coarse_spans(self, step: int) -> None:
         is_coarse = np.zeros(len(self.trace), bool)
-        for span in resampling.coarser_spans(self.trace, max(step, steps.HOUR)):
+        for span in resampling.coarser_spans(self.trace, max(step, HOUR)):
             is_coarse[span.values] = True
             part = self.trace.only(span.values)
             detail = (

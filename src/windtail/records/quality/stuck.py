@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windtail.common.durations import DAY
 from windtail.records.quality.trace import CALM, run_edges, true_runs
-from windtail.records.steps import DAY
 
 _SHORTEST = DAY
 _SHORTEST_CALM = 4 * DAY

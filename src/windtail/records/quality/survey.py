@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from windtail.common import geography
+from windtail.common.durations import DAY
 from windtail.errors import WindtailError
 from windtail.records import steps
 from windtail.records.catalogue import Catalogue
@@ -28,7 +29,7 @@ from windtail.records.shear import NEUTRAL_SHEAR
 
 _MOST_STATIONS = 5000  # a longer list is a model's cells
 _SMALL_GRID = 16
-_SHORTEST_FILL = 7 * steps.DAY
+_SHORTEST_FILL = 7 * DAY
 
 
 def _is_from_tables(catalogue: Catalogue) -> bool:

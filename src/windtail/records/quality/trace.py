@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import cftime
 import numpy as np
 
-from windtail.records.steps import DAY
+from windtail.common.durations import DAY
 from windtail.records.timeline import UNITS
 
 YEAR = 365.25 * DAY

@@ -7,6 +7,7 @@ import numpy as np
 
 from windtail.common import geography
 from windtail.common.arrays import Columns
+from windtail.common.durations import DAY
 from windtail.errors import AnnualError, WindtailError
 from windtail.records import limits, region, steps
 from windtail.records.averaging import Averaging
@@ -22,7 +23,7 @@ from windtail.records.timeline import Timeline
 from windtail.settings.sections import Genuine, RegionSettings
 
 _FEWEST_FOR_A_STEP = 31  # values
-_ANNUAL_STEP = 365 * steps.DAY
+_ANNUAL_STEP = 365 * DAY
 
 
 def _cells(stations: Sequence[Station]) -> Columns:

@@ -5,13 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
+from windtail.common.durations import DAY, HOUR
 from windtail.records.record import Notes, UnknownError
-from windtail.records.steps import DAY
 from windtail.records.tables import date_parsing
 from windtail.records.tables.sheet import Sheet
 from windtail.records.tables.time_columns import TimeColumns
 
-HOUR = 3600
 _EARLIEST = np.datetime64("1000", "s").astype(float)
 _LATEST = np.datetime64("9000", "s").astype(float)
 _SPREADSHEET_DAY_OF_1970 = 25569

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from windtail.common.durations import DAY, HOUR
 from windtail.errors import WindtailError
-from windtail.records import limits, steps
+from windtail.records import limits
 from windtail.records.tables import directions, locations, stations, winds
 from windtail.records.tables.context import Context
 from windtail.records.tables.headings import FOOT, Column
@@ -110,7 +111,7 @@ def _check_size(ids: pd.Series, seconds: np.ndarray) -> None:
         return
     intervals = np.diff(seconds[np.lexsort((seconds, station))])
     usual_interval = np.median(np.abs(intervals))
-    step = int(np.clip(usual_interval, steps.HOUR, steps.DAY))
+    step = int(np.clip(usual_interval, HOUR, DAY))
     limits.check_table_values(len(distinct), len(np.unique(seconds // step)))
 
 

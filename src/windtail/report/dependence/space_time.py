@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from windtail.dependence.common.clock import HOUR
+from windtail.common.durations import HOUR
 from windtail.dependence.space_time import profiles, tables
 from windtail.dependence.space_time.profiles import Halving
 from windtail.dependence.space_time.study import Dependence

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from windtail.dependence.common.clock import HOUR
+from windtail.common.durations import HOUR
 from windtail.dependence.space_time.profiles import HALF, Profile
 from windtail.dependence.space_time.structure import StructureTest
 from windtail.dependence.space_time.study import Dependence
