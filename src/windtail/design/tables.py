@@ -1,7 +1,4 @@
-"""The design as tables: a row per site, and a row per site and sector.
-
-The files of the design target.
-"""
+"""The design target's files: a row per site, a row per site and sector, and the form."""
 
 from dataclasses import asdict
 from pathlib import Path

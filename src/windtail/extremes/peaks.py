@@ -64,7 +64,7 @@ def find(
     """The peaks of (steps, cells) speeds times each cell's `factor`; NaN marks a gap."""
     series = by_cell(speed)
     threshold = quantiles.of_rows(series, quantile)
-    count, step = decluster(series, seconds, threshold, HOUR * separation_hours)
+    count, step = decluster(series, seconds, threshold, float(HOUR * separation_hours))
     cell = np.repeat(np.arange(len(series)), count)
     return Storms(
         threshold=threshold * factor,
@@ -96,4 +96,4 @@ def count_storms(
     speed: np.ndarray, seconds: np.ndarray, level: np.ndarray, separation_hours: float
 ) -> np.ndarray:
     """The storms above each cell's `level`, in (steps, cells) speeds."""
-    return _count_runs(speed, seconds, level, HOUR * separation_hours)
+    return _count_runs(speed, seconds, level, float(HOUR * separation_hours))

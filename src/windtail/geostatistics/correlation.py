@@ -1,6 +1,6 @@
 """Correlation matrices of places, and the fit of a model for one by maximum likelihood.
 
-A variogram that is bounded or not as its parameters say (Schlather and Moreva, 2017).
+The variogram here is bounded or not as its parameters say (Schlather and Moreva, 2017).
 """
 
 from collections.abc import Callable, Sequence

@@ -26,9 +26,9 @@ def _read_between(table: np.ndarray, position: np.ndarray) -> np.ndarray:
 
 
 class Matern(NamedTuple):
-    """2^(1−ν) / Γ(ν) · r^ν K_ν(r) at r = √(2ν) h / reach, with a share `nugget` of local noise."""
+    """2^(1−ν) / Γ(ν) · r^ν K_ν(r) at r = √(2ν) h / range, with a share `nugget` of local noise."""
 
-    reach: float
+    correlation_range: float
     smoothness: float  # ν
     nugget: float
 
@@ -37,7 +37,7 @@ class Matern(NamedTuple):
         nu = self.smoothness
         longest = max(distance.max(), 1e-9)
         shares_of_longest = (np.arange(1, _TABLE_STEPS + 2) / _TABLE_STEPS) ** 2
-        r = np.sqrt(2 * nu) * longest / self.reach * shares_of_longest
+        r = np.sqrt(2 * nu) * longest / self.correlation_range * shares_of_longest
         beyond_zero = 2 ** (1 - nu) / special.gamma(nu) * r**nu * special.kv(nu, r)
         table = np.append(1, beyond_zero)
         return _read_between(table, _TABLE_STEPS * np.sqrt(distance / longest))

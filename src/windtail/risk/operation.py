@@ -1,6 +1,6 @@
 """What the record itself says about running a turbine, with no model of the tail.
 
-What one storm above cut-out costs, also at cells whose record holds few such storms or none.
+That includes what one storm above cut-out costs, also at cells with few such storms or none.
 """
 
 import numpy as np

@@ -1,9 +1,8 @@
 """Whether a threshold's peaks fit the GPD, are independent and have a trend.
 
-Whether a cell's storms grow stronger or more frequent with time.
-
-Both are tested, since winds that all rise alike pass a fixed threshold more often, but hardly by
-more. The cells' peaks lie end to end, with `count` of them for each.
+Storms may grow stronger or more frequent. Both are tested, since winds that all rise alike pass a
+fixed threshold more often, but hardly by more.
+The cells' peaks lie end to end, with `count` of them for each.
 """
 
 from collections.abc import Mapping

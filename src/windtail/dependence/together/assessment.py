@@ -1,7 +1,4 @@
-"""The target `together`, from the season's record to its tables.
-
-What limits the counts, in words.
-"""
+"""The target `together`, from the season's record to its tables and what limits them."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

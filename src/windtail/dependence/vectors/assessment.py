@@ -1,7 +1,4 @@
-"""The target `vectors`, from the raw files to the sites' series.
-
-What limits the interpolated series, in words.
-"""
+"""The target `vectors`, from the raw files to the sites' series and what limits them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,4 @@
-"""Finding a gridded file's longitudes, latitudes and names of stations.
-
-The names of the places in a list.
-"""
+"""Finding a gridded file's longitudes, latitudes and names of stations."""
 
 import math
 from typing import NamedTuple

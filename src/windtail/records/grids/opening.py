@@ -1,6 +1,6 @@
 """Opening a gridded file lazily. Each is unpacked with its own scale and fill value.
 
-Refusing a file for its size before any of its values are read.
+A file that is too large is refused before any of its values are read.
 """
 
 import hashlib

@@ -13,14 +13,13 @@ from windtail.errors import WindtailError
 from windtail.records import chosen_stations, limits, region, steps
 from windtail.records.grids import (
     cell_methods,
-    coarse_spans,
     displacement,
-    drift,
     probing,
     projection,
     sources,
     spans,
     terrain,
+    uneven_steps,
 )
 from windtail.records.grids.contents import Contents
 from windtail.records.grids.file import GriddedFile, lent_places
@@ -50,7 +49,7 @@ def _cells(
 
 
 def _without_drift(files: list[Contents], seconds: np.ndarray, notes: Notes) -> list[Contents]:
-    beat = drift.beat_of(seconds)
+    beat = uneven_steps.beat_of(seconds)
     if beat is None:
         return files
     largest = np.abs(beat.nearest(seconds) - seconds).max()
@@ -86,7 +85,7 @@ def _at_one_step(
     except WindtailError:
         if not whole:  # only all the files can show which step to take
             return chosen, min(_step([file], chosen, whole) for file in files)
-        fine = coarse_spans.without(chosen, files[0].calendar, notes)
+        fine = uneven_steps.without(chosen, files[0].calendar, notes)
         if fine is None:
             raise
         return fine, steps.common_step({files[0].path: sources.times_of(fine)})

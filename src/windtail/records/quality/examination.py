@@ -1,8 +1,7 @@
 """All checks of one sensor's values, whatever they were read from.
 
-A change in how finely speeds are written, such as from Beaufort classes to tenths.
-
-Years whose wind differs by more than weather does, as after a change of units.
+Two of them are here: for a change in how finely speeds are written, such as from Beaufort classes
+to tenths, and for years whose wind differs by more than weather does, as after a change of units.
 """
 
 from dataclasses import dataclass, field

@@ -1,7 +1,4 @@
-"""The page of the target `fill`.
-
-The figures of the target `fill`.
-"""
+"""The page of the target `fill`, and its figures."""
 
 from collections.abc import Sequence
 from functools import partial

@@ -1,6 +1,6 @@
 """The data behind the report's interactive map, packed small enough to embed.
 
-Arrays made small enough to embed in a page. templates/explorer/data.js undoes each step.
+templates/explorer/data.js undoes each step of the packing.
 """
 
 import base64

@@ -1,6 +1,6 @@
 """The folder `maps/`: the main columns of `risk.nc`, each as a GeoTIFF.
 
-A grid that fits no projection, laid on even longitudes and latitudes by nearest cell.
+A grid that fits no projection is laid on even longitudes and latitudes by nearest cell.
 """
 
 import math

@@ -1,7 +1,6 @@
 """How a neighbourhood's posterior mean moves when its cells' likelihood equations do.
 
-A sparse, positive definite system of equations, solved for many right-hand sides at once.
-
+That is a sparse, positive definite system of equations, with many right-hand sides.
 SuperLU factorises it. Its own solve takes the columns one at a time, and in double precision only.
 The one here runs along rows, with vector instructions, and is several times faster.
 """
