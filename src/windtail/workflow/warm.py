@@ -30,7 +30,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NoReturn
 
-from windtail.workflow import jobs
+from windtail.workflow import jobs, snakemake_api
 from windtail.workflow.handover import (
     ACCEPTED,
     ADDRESS_VARIABLE,
@@ -178,8 +178,7 @@ def _reap_ended_forks() -> None:
 def _serve(listener: socket.socket) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Snakemake decides what an interruption ends
     jobs.prepare_for_imports()
-    importlib.import_module("snakemake.iocontainers")  # as the preamble of every script does
-    importlib.import_module("snakemake.logging")
+    snakemake_api.import_what_scripts_do()
     expected_scripts = io.FileIO(sys.stdin.fileno())  # unbuffered, so that `select` sees each line
     while True:
         ready, _, _ = select.select([listener.fileno(), expected_scripts.fileno()], [], [])
