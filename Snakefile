@@ -4,10 +4,12 @@ min_version("9.20")
 
 from windtail.common.resources import default_config
 from windtail.workflow.command_line import check_or_exit
-from windtail.workflow.scheduling import keep_one_timer
+from windtail.workflow.snakemake_api import Run
+
+this_run = Run(workflow)
 
 # A user's file is laid over the schema's defaults, never over the example.
-if not workflow.overwrite_configfiles:
+if not this_run.has_users_config():
     check_or_exit([default_config()])
 
     configfile: default_config()
@@ -38,7 +40,7 @@ include: "workflow/rules/allocation.smk"
 
 
 onstart:
-    keep_one_timer(workflow.scheduler)
+    this_run.keep_one_timer()
     use_warm_process()
 
 

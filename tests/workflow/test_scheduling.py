@@ -7,10 +7,10 @@ from pathlib import Path
 SNAKEFILE = """
 import threading
 from pathlib import Path
-from windtail.workflow.scheduling import keep_one_timer
+from windtail.workflow.snakemake_api import Run
 
 onstart:
-    keep_one_timer(workflow.scheduler)
+    Run(workflow).keep_one_timer()
 
 onsuccess:
     timers = [thread for thread in threading.enumerate() if isinstance(thread, threading.Timer)]

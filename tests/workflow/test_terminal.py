@@ -4,16 +4,14 @@ import io
 import logging
 import subprocess
 import sys
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from report_support import grid, write_results
-from snakemake.settings.types import OutputSettings
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from windtail.workflow.terminal.ending import Ending, ending
-from windtail.workflow.terminal.handler import Terminal, snakemakes_handler
+from windtail.workflow.terminal.handler import Terminal
 from windtail.workflow.terminal.progress import Job, Progress
 
 STAMP = "2020-01-01 10:00:00,123"
@@ -135,14 +133,6 @@ def test_the_time_left_follows_the_work_and_not_the_count_of_jobs():
         "[ 25%] Fitting the spatial model: 0 of 1 jobs (20 min, about 20 min left)"
     )
     assert "slower than expected" in progress.line(2500)
-
-
-@pytest.mark.parametrize("wish", ["dryrun", "verbose", "quiet", "printshellcmds", None])
-def test_a_users_wish_keeps_snakemakes_own_output(wish):
-    usual = logging.StreamHandler()
-    usual.name = "DefaultStreamHandler"
-    output = OutputSettings(**({wish: True} if wish else {}))
-    assert (snakemakes_handler(SimpleNamespace(handlers=[usual]), output) is None) == bool(wish)
 
 
 def answer(folder, **results):

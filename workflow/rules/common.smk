@@ -20,8 +20,8 @@ def early(function, *arguments):
         sys.exit(1)
 
 
-early(check_files, workflow.configfiles)
-plan = early(Plan, config, not workflow.is_main_process)
+early(check_files, this_run.config_files())
+plan = early(Plan, config, not this_run.is_main_process())
 demands = early(Demands, plan)
 
 ENVIRONMENT = str(ROOT / "envs" / "windtail.yaml")
@@ -72,13 +72,12 @@ def batch_of_chain(wildcards):
 
     Snakemake's own choice of members changes at a checkpoint, and it then submits chains twice.
     """
-    size = workflow.group_settings.group_components.get("chains")
+    size = this_run.group_size("chains")
     if not size:
         return None
     fit = "_".join(value for name, value in wildcards.items() if name != "cluster")
     batch = f"chains_{fit}_{int(wildcards.cluster) // size}"
-    workflow.parent_groupids[batch] = "chains"
-    return batch
+    return this_run.subgroup(batch, of="chains")
 
 
 def wind_files(wildcards):
@@ -119,9 +118,9 @@ def fitting_k(wildcards):
 
 def wanted():
     """`Plan.wanted` for the user's targets, whatever a module has renamed them to."""
-    named = workflow.dag_settings.targets
+    named = this_run.requested_targets()
     names = ("all", *OPTIONAL_TARGETS, *PAGE_TARGETS)
-    targets = {name for name in names if getattr(rules, name).rule.name in named}
+    targets = {name for name in names if this_run.name_of(getattr(rules, name)) in named}
     return plan.wanted(targets | ({"all"} if "study" in named else set()))
 
 

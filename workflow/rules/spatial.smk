@@ -33,7 +33,7 @@ rule mcmc:
     benchmark:
         f"{TIMINGS}/{SCENARIO}/mcmc/{{cluster}}.tsv"
     group:
-        batch_of_chain if workflow.is_main_process else None
+        batch_of_chain if this_run.is_main_process() else None
     conda:
         ENVIRONMENT
     resources:

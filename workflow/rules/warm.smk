@@ -1,5 +1,4 @@
 import atexit
-import os
 
 from windtail.common.resources import ROOT
 from windtail.workflow import warm
@@ -8,7 +7,7 @@ from windtail.workflow.jobs import collect_garbage_seldom
 collect_garbage_seldom()
 
 # It starts before the plan is made, so that both import the readers at the same time.
-is_real_run = workflow.is_main_process and not workflow.output_settings.dryrun
+is_real_run = this_run.is_main_process() and not this_run.is_dry_run()
 warm_process = warm.start() if is_real_run else None
 if warm_process:
     atexit.register(warm_process.stop)
@@ -19,10 +18,8 @@ def use_warm_process():
     """Only for jobs that run on this machine and in this Python."""
     if not warm_process:
         return
-    if workflow.non_local_exec or workflow.deployment_settings.deployment_method:
+    if not (this_run.jobs_run_here() and this_run.jobs_use_this_python()):
         warm_process.stop()
         return
-    needed = {job.rule.name for job in workflow.dag.needrun_jobs()}
-    scripted = [rule for rule in workflow.rules if rule.name in needed and rule.script]
-    warm_process.expect(os.path.join(str(rule.basedir), rule.script) for rule in scripted)
+    warm_process.expect(this_run.scripts_to_run())
     warm_process.take_jobs()

@@ -4,15 +4,10 @@ import os
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from windtail.workflow.snakemake_api import NO_CAUSE, SCRIPT_FAILED
 from windtail.workflow.terminal import job_logs
 
 _MOST_CAUSES = 5
-# What Snakemake says of any failed job.
-_NO_CAUSE = (
-    "Exiting because a job execution failed",
-    "At least one job did not complete successfully",
-)
-_SCRIPT_FAILED = "CalledProcessError"
 
 
 class Failure(NamedTuple):
@@ -34,7 +29,7 @@ def explanation(failures: Iterable[Failure], errors: list[str]) -> list[str]:
     for failure in failures:
         by_cause.setdefault((failure.rule, job_logs.cause_in(failure.logs)), []).append(failure)
 
-    errors = [text for text in dict.fromkeys(errors) if not any(s in text for s in _NO_CAUSE)]
+    errors = [text for text in dict.fromkeys(errors) if not any(s in text for s in NO_CAUSE)]
     unexplained = []
     explained = []
     for (_, cause), alike in list(by_cause.items())[:_MOST_CAUSES]:
@@ -43,7 +38,7 @@ def explanation(failures: Iterable[Failure], errors: list[str]) -> list[str]:
         else:
             unexplained += [_heading(alike), *filter(None, [alike[0].message])]
     if by_cause and not unexplained:
-        errors = [text for text in errors if _SCRIPT_FAILED not in text]
+        errors = [text for text in errors if SCRIPT_FAILED not in text]
     more = len(by_cause) - _MOST_CAUSES
     omitted = [f"{more} more failures are in the complete log."] if more > 0 else []
     return [*omitted, *unexplained, *errors, *explained]

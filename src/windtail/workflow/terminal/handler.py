@@ -8,10 +8,12 @@ import logging
 import os
 import threading
 import time
-from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
 
 from windtail.workflow.jobs import LOGS_ARE_READ_VARIABLE
+from windtail.workflow.snakemake_api import Event, Message, read_message
 from windtail.workflow.terminal import job_logs
 from windtail.workflow.terminal.failures import Failure, explanation
 from windtail.workflow.terminal.progress import Job, Progress
@@ -20,31 +22,17 @@ from windtail.workflow.terminal.screen import Screen
 if TYPE_CHECKING:
     from windtail.workflow.terminal.ending import Ending
 
-_SNAKEMAKES_HANDLER = "DefaultStreamHandler"
-_NOTHING_TO_DO = "Nothing to be done"
-_RETRY = "Trying to restart job"
-_PREAMBLE_EVENTS = ("workflow_started", "resources_info")
-_PREAMBLE = ("Assuming unrestricted", "host:", "Using shell", "Conda environments: ignored")
-_NEWS = (_RETRY, "Terminating", "Will exit", "Waiting at most", "Complete log")
 _MOST_WARNINGS = 15  # from the jobs, and as many again of those that stand at the end
 _SHARE_BETWEEN_LINES = 0.1  # within a stage, where no line can be rewritten
 _SECONDS_BETWEEN_LINES = 30
-
-
-def snakemakes_handler(logger: logging.Logger, output: Any) -> logging.StreamHandler | None:
-    """None if the user's `output` settings, or a logger plugin, say what is to be shown."""
-    wishes = ("dryrun", "verbose", "quiet", "printshellcmds", "debug_dag", "show_failed_logs")
-    if any(getattr(output, wish) for wish in wishes):
-        return None
-    streams = (handler for handler in logger.handlers if isinstance(handler, logging.StreamHandler))
-    return next((handler for handler in streams if handler.name == _SNAKEMAKES_HANDLER), None)
 
 
 class Terminal(logging.Handler):
     """Until jobs are about to run, nearly everything goes on to Snakemake's handler, `usual`.
 
     `list_jobs` is called then, and gives None if they will not truly run, as under `--touch`.
-    `ending` is called once all that was asked for is there.
+    `ending` is called once all that was asked for is there. After any error in here, `usual`
+    gets everything again, and the run goes on.
     """
 
     def __init__(
@@ -69,6 +57,7 @@ class Terminal(logging.Handler):
         self._errors: list[str] = []
         self._is_complete = False
         self._has_ended = threading.Event()
+        self.has_given_way = False
 
     def replace_usual(self, logger: logging.Logger) -> None:
         logger.removeHandler(self._usual)
@@ -78,14 +67,37 @@ class Terminal(logging.Handler):
     def _now(self) -> float:
         return time.monotonic() - self._began
 
+    @contextmanager
+    def _giving_way_on_error(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self.has_given_way = True
+            self._has_ended.set()
+            os.environ.pop(LOGS_ARE_READ_VARIABLE, None)  # so that jobs speak for themselves
+            with suppress(Exception):
+                self._screen.say(
+                    f"windtail cannot show this run in its own way ({error!r}), and leaves that "
+                    "to Snakemake. The results are not affected, and the report has all warnings."
+                )
+                for line in explanation(self._failures.values(), self._errors):
+                    self._screen.say(line)
+
     def emit(self, record: logging.LogRecord) -> None:
-        event = str(getattr(record, "event", ""))
+        if not self.has_given_way:
+            with self._giving_way_on_error():
+                self._show(record)
+        if self.has_given_way:
+            self._usual.handle(record)
+
+    def _show(self, record: logging.LogRecord) -> None:
+        message = read_message(record)
         if self._progress:
-            self._follow(self._progress, event, record)
-        elif event == "run_info" and (jobs := self._list_jobs()):
+            self._follow(self._progress, message)
+        elif message.event is Event.JOBS_PLANNED and (jobs := self._list_jobs()):
             self._begin(jobs)
-        elif event not in _PREAMBLE_EVENTS and not str(record.msg).startswith(_PREAMBLE):
-            if str(record.msg).startswith(_NOTHING_TO_DO):
+        elif message.event is not Event.PREAMBLE:
+            if message.event is Event.NOTHING_TO_DO:
                 self._is_complete = self._list_jobs() is not None
             self._usual.handle(record)
 
@@ -102,30 +114,30 @@ class Terminal(logging.Handler):
         while not self._has_ended.wait(1):
             with self.lock:
                 if not self._has_ended.is_set():
-                    self._screen.status(progress.line(self._now))
+                    with self._giving_way_on_error():
+                        self._screen.status(progress.line(self._now))
 
-    def _follow(self, progress: Progress, event: str, record: logging.LogRecord) -> None:
-        details = vars(record)
-        text = str(record.msg)
-        if event == "job_info" and details["jobid"] in progress.jobs:
-            progress.start(details["jobid"])
-        elif event == "job_finished":
-            self._finish(progress, details["job_id"])
-        elif event == "progress":
-            self._is_complete = details["done"] == details["total"]
-        elif event == "job_error":
-            failure = Failure(details["rule_name"], details["log"], details["rule_msg"])
-            self._failures[details["jobid"]] = failure
-            self._warn(job_logs.warnings_in(failure.logs))
-            self._say_once(f"A job of rule {failure.rule} has stopped.")
-        elif event == "group_error":
-            self._errors += [f"See {path}" for path in details["aux_logs"]]
-        elif record.levelno >= logging.ERROR:
-            self._errors.append(text.strip())
-        elif text.startswith(_RETRY):
-            self._say_once("Trying again.")
-        elif record.levelno >= logging.WARNING or text.startswith(_NEWS):
-            self._say_once(text)
+    def _follow(self, progress: Progress, message: Message) -> None:
+        match message.event:
+            case Event.JOB_STARTED if message.job_id in progress.jobs:
+                progress.start(message.job_id)
+            case Event.JOB_FINISHED:
+                self._finish(progress, message.job_id)
+            case Event.JOBS_REMAIN | Event.ALL_DONE:
+                self._is_complete = message.event is Event.ALL_DONE
+            case Event.JOB_FAILED:
+                failure = Failure(message.rule_name, list(message.logs), message.text)
+                self._failures[message.job_id] = failure
+                self._warn(job_logs.warnings_in(failure.logs))
+                self._say_once(f"A job of rule {failure.rule} has stopped.")
+            case Event.GROUP_FAILED:
+                self._errors += [f"See {path}" for path in message.logs]
+            case Event.ERROR:
+                self._errors.append(message.text.strip())
+            case Event.RETRY:
+                self._say_once("Trying again.")
+            case Event.NEWS:
+                self._say_once(message.text)
 
     def _finish(self, progress: Progress, job_id: int) -> None:
         self._failures.pop(job_id, None)
@@ -184,5 +196,6 @@ class Terminal(logging.Handler):
         with self.lock:
             if not self._has_ended.is_set():
                 self._has_ended.set()
-                self._end()
+                with self._giving_way_on_error():
+                    self._end()
         super().close()
