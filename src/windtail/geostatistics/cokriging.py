@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from windtail.common.arrays import blocks
-from windtail.geostatistics.kriging import with_constraints
+from windtail.geostatistics.kriging import rows_by_pattern, with_constraints
 
 # From distances of any shape to (variables, variables, *that shape).
 VariogramMatrix = Callable[[np.ndarray], np.ndarray]
@@ -29,13 +29,9 @@ class Observations(NamedTuple):
         present = np.isfinite(columns)
         if present.all():
             return cls(columns, present[:1], [np.arange(len(columns))])
-        packed = np.ascontiguousarray(np.packbits(present, axis=1))
-        keys = packed.view(f"V{packed.shape[1]}").ravel()
-        _, first, pattern, counts = np.unique(
-            keys, return_index=True, return_inverse=True, return_counts=True
-        )
-        steps = np.split(np.argsort(pattern, kind="stable"), np.cumsum(counts)[:-1])
-        return cls(np.where(present, columns, 0), present[first], steps)
+        steps = rows_by_pattern(present)
+        patterns = present[[rows[0] for rows in steps]]
+        return cls(np.where(present, columns, 0), patterns, steps)
 
 
 class Estimates(NamedTuple):

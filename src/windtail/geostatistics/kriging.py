@@ -30,3 +30,11 @@ class Kriging:
         right_side = np.vstack([correlation, np.ones(len(targets))])
         weights_and_multiplier = linalg.lu_solve(self._factor, right_side)
         return weights_and_multiplier[:-1]
+
+
+def rows_by_pattern(marks: np.ndarray) -> list[np.ndarray]:
+    """The rows, in groups that mark the same columns. Rows with the same gaps share weights."""
+    packed = np.ascontiguousarray(np.packbits(marks, axis=1))
+    keys = packed.view(f"V{packed.shape[1]}").ravel()
+    _, pattern, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    return np.split(np.argsort(pattern, kind="stable"), np.cumsum(counts)[:-1])

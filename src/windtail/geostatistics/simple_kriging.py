@@ -4,18 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windtail.geostatistics.kriging import rows_by_pattern
+
 
 class Prediction(NamedTuple):
     mean: np.ndarray
     variance: np.ndarray
-
-
-def _rows_by_pattern(is_missing: np.ndarray) -> list[np.ndarray]:
-    """The rows, in groups that lack the same columns."""
-    packed = np.ascontiguousarray(np.packbits(is_missing, axis=1))
-    keys = packed.view(f"V{packed.shape[1]}").ravel()
-    _, pattern, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    return np.split(np.argsort(pattern, kind="stable"), np.cumsum(counts)[:-1])
 
 
 class SimpleKriging:
@@ -36,7 +30,7 @@ class SimpleKriging:
         is_missing[:, self._target] = True
         present_or_zero = np.where(is_missing, 0, values)
         prediction = Prediction(np.empty(len(values)), np.empty(len(values)))
-        for rows in _rows_by_pattern(is_missing):
+        for rows in rows_by_pattern(is_missing):
             missing = np.flatnonzero(is_missing[rows[0]])
             is_target = (missing == self._target).astype(float)
             precision = self._precision[missing]
