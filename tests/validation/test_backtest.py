@@ -12,13 +12,14 @@ from sklearn.metrics import mean_pinball_loss
 from support import era5, ordinary_wind, season_at_hub
 
 from windtail.extremes.cell_fits import CellFits
+from windtail.extremes.gumbel import fit_by_moments
 from windtail.extremes.marginal import find_peaks
 from windtail.extremes.region_peaks import RegionPeaks
 from windtail.report import html
 from windtail.settings.loading import load
 from windtail.spatial.draws import Parameters
 from windtail.spatial.storm_adjustment.stage import PairedDraws
-from windtail.validation import gumbel, schedule
+from windtail.validation import schedule
 from windtail.validation.backtest import WindowScores, backtest_table, ratio_and_error, score_window
 from windtail.validation.maxima import SeasonMaxima, find_maxima
 from windtail.validation.window_levels import PERIODS, predictive_level, window_levels
@@ -94,7 +95,7 @@ def test_the_predictive_level_is_the_quantile_of_the_mixture(period):
 
 def test_the_fit_by_moments_has_the_mean_and_spread_of_the_maxima():
     maxima = np.array([[20, 25, np.nan, 23, 31], [20, *[np.nan] * 4]])
-    location, scale = gumbel.fit_by_moments(maxima)
+    location, scale = fit_by_moments(maxima, fewest=2)
     fitted = stats.gumbel_r(location[0], scale[0])
     series = pd.Series(maxima[0])
     assert [fitted.mean(), fitted.std()] == pytest.approx([series.mean(), series.std()])

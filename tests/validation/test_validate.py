@@ -8,6 +8,7 @@ from lmoments3 import distr
 from scipy import integrate, stats
 
 from windtail.common import storage
+from windtail.extremes.gumbel import fit_by_l_moments
 from windtail.report import html
 from windtail.spatial.draws import Parameters
 from windtail.validation import gumbel, scoring
@@ -17,7 +18,7 @@ from windtail.validation.comparison import compare_methods
 def test_the_gumbel_fit_matches_lmoments3():
     maxima = stats.gumbel_r(20, 3).rvs((3, 9), random_state=0)
     maxima[1, ::2], maxima[2, 1:] = np.nan, np.nan
-    fits = np.transpose(gumbel.fit_gumbel(maxima))
+    fits = np.transpose(fit_by_l_moments(maxima, fewest=2))
     for fit, row in zip(fits[:2], maxima, strict=False):
         assert fit == pytest.approx(list(distr.gum.lmom_fit(row[~np.isnan(row)]).values()))
     assert np.isnan(fits[2]).all()

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
+from windtail.extremes.gumbel import fit_by_l_moments
+
 FEWEST_MAXIMA = 5
 _YEARLY_RATE = -np.log(0.98)  # of storms above the 50-year level
 
@@ -31,12 +33,10 @@ NO_FIT = Gumbel(np.nan, np.nan)
 
 def fit(maxima: np.ndarray) -> Gumbel:
     """By L-moments. Too few maxima, or equal ones, have `NO_FIT`."""
-    count = len(maxima)
-    if count < FEWEST_MAXIMA or np.ptp(maxima) == 0:
+    if len(np.unique(maxima)) < 2:
         return NO_FIT
-    l_scale = np.sort(maxima) @ np.linspace(-1, 1, count) / count
-    scale = float(l_scale / np.log(2))
-    return Gumbel(float(maxima.mean()) - np.euler_gamma * scale, scale)
+    location, scale = fit_by_l_moments(maxima[None], FEWEST_MAXIMA)
+    return Gumbel(location.item(), scale.item())
 
 
 def mixed_level(storm_types: Sequence[Gumbel]) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 
 from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
+from windtail.extremes import block_maxima
 from windtail.records import lookup
 from windtail.records.season import SeasonRecord
 from windtail.settings.sections import InputSettings, Site
@@ -40,17 +41,17 @@ class SiteWind:
     def valid(self) -> np.ndarray:
         return ~np.isnan(self.in_storms)
 
-    def _by_season(self, combine: np.ufunc, values: np.ndarray) -> np.ndarray:
-        return combine.reduceat(values, self.record.seasons.start[:-1], dtype=float)
+    def _totals(self, values: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(values, self.record.seasons.start[:-1], dtype=float)
 
     def seasons_covered_by(self, steps: np.ndarray, whole: np.ndarray | float) -> np.ndarray:
         """Which seasons have enough of the marked steps, of the `whole` that each could have."""
-        count = self._by_season(np.add, steps)
-        return (count > 0) & (count >= self.least_coverage * whole)
+        return block_maxima.is_covered(self._totals(steps) / whole, self.least_coverage)
 
     def highest_of(self, steps: np.ndarray) -> np.ndarray:
         """Every season's maximum over the marked steps, or 0 if it has none."""
-        return self._by_season(np.maximum, np.where(steps & self.valid, self.in_storms, 0))
+        marked = np.where(steps & self.valid, self.in_storms, 0)
+        return block_maxima.highest(marked, self.record.seasons.start).astype(float)
 
     @cached_property
     def covered(self) -> np.ndarray:
@@ -67,8 +68,8 @@ class SiteWind:
 
     @property
     def means(self) -> np.ndarray:
-        totals = self._by_season(np.add, np.nan_to_num(self.in_storms))
-        return totals[self.covered] / self._by_season(np.add, self.valid)[self.covered]
+        totals = self._totals(np.nan_to_num(self.in_storms))
+        return totals[self.covered] / self._totals(self.valid)[self.covered]
 
     def _steps_in(self, months: Sequence[int]) -> np.ndarray:
         return np.isin(self.record.seasons.steps, self.record.timeline.seasons(months).steps)

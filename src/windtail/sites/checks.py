@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from windtail.errors import WindtailError
+from windtail.extremes.trend_tests import mann_kendall, sens_slope
 from windtail.sites.fits import sample_of
 from windtail.sites.series import decimal_years
 
@@ -43,7 +44,7 @@ def _tests(values: np.ndarray, years: np.ndarray) -> pd.DataFrame:
         ("Wald–Wolfowitz", "independence", serial, 2 * stats.norm.sf(abs(serial))),
         ("Mann–Whitney", "homogeneity", *stats.mannwhitneyu(*np.array_split(values, 2))),
         ("Spearman", "trend", *stats.spearmanr(years, values)),
-        ("Kendall", "trend", *stats.kendalltau(years, values)),
+        ("Kendall", "trend", *mann_kendall(years, values)),
     ]
     return pd.DataFrame(rows, columns=["test", "checks", "statistic", "p_value"]).set_index("test")
 
@@ -79,9 +80,9 @@ def _check_one(extremes: pd.Series) -> pd.DataFrame:
     if len(values) > _MOST_VALUES:
         raise WindtailError(f"{len(values)} values are too many to check. Give maxima or peaks.")
     table = _tests(values, years)
-    slope = stats.theilslopes(values, years)
-    table.loc["Sen's slope"] = "trend", slope.slope, np.nan
-    table.loc["Sen's slope", ["lower", "upper"]] = slope.low_slope, slope.high_slope
+    slope = sens_slope(years, values)
+    table.loc["Sen's slope"] = "trend", slope.per_year, np.nan
+    table.loc["Sen's slope", ["lower", "upper"]] = slope.lower, slope.upper
     table["p_adjusted"] = table["p_value"]
     within_months = _p_values_within_months(extremes)
     if within_months is not None:

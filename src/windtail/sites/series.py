@@ -8,7 +8,10 @@ import cftime
 import numpy as np
 import pandas as pd
 
+from windtail.common.durations import HOUR
 from windtail.errors import WindtailError
+from windtail.extremes.block_maxima import of_covered_seasons
+from windtail.extremes.peaks import decluster
 from windtail.records import steps
 from windtail.records.timeline import UNITS, Seasons, Timeline
 
@@ -70,9 +73,9 @@ def block_maxima(
 ) -> pd.Series:
     """Each season's maximum, by the year of its start; NaN if too little of it is observed."""
     series, _, seasons = _in_season(series, months)
-    maxima = pd.Series(np.maximum.reduceat(series.to_numpy(), seasons.start[:-1]), seasons.year)
-    coverage = np.diff(seasons.start) / seasons.whole
-    return maxima.where(coverage >= least_coverage)
+    exposure = np.diff(seasons.start) / seasons.whole
+    maxima = of_covered_seasons(series.to_numpy(), seasons.start, exposure, least_coverage)
+    return pd.Series(maxima, seasons.year)
 
 
 def storm_peaks(
@@ -84,15 +87,15 @@ def storm_peaks(
 ) -> Peaks:
     """Each storm's maximum above `threshold`, or else above the season's `quantile`.
 
-    Values above it are one storm until two lie more than `separation_hours` apart.
+    These are the peaks over threshold, by runs declustering: values above the threshold are one
+    storm until two lie more than `separation_hours` apart.
     """
     series, seconds, seasons = _in_season(series, months)
     threshold = float(series.quantile(quantile)) if threshold is None else threshold
-    above = np.flatnonzero(series > threshold)
-    starts_storm = np.diff(seconds[above], prepend=-np.inf) > 3600 * separation_hours
-    storm = np.cumsum(starts_storm)
-    strongest_first = above[np.lexsort((-series.to_numpy()[above], storm))]  # within each storm
-    return Peaks(series.iloc[strongest_first[starts_storm]], threshold, seasons.observed)
+    one_row = np.array([series.to_numpy()])
+    separation = float(HOUR * separation_hours)
+    _, peak_steps = decluster(one_row, seconds, np.array([threshold], float), separation)
+    return Peaks(series.iloc[peak_steps], threshold, seasons.observed)
 
 
 def extremal_index(series: pd.Series, threshold: float) -> float:

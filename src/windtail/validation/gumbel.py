@@ -5,40 +5,20 @@ from functools import cache
 
 import numpy as np
 
+from windtail.extremes.gumbel import fit_by_l_moments
 from windtail.validation.maxima import FEWEST_MAXIMA
 
 _SIMULATED_FITS = 40_000
 _FORECASTS_PER_FIT = 5
 
 
-def fit_gumbel(maxima: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's location and scale, by probability-weighted moments. NaN marks no value."""
-    ordered = np.nan_to_num(np.sort(maxima, axis=1))
-    count = np.isfinite(maxima).sum(axis=1)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        mean = ordered.sum(axis=1) / count
-        weighted = ordered @ np.arange(maxima.shape[1]) / (count * (count - 1))
-    scale = np.where(count >= FEWEST_MAXIMA, (2 * weighted - mean) / np.log(2), np.nan)
-    return mean - np.euler_gamma * scale, scale
-
-
-def fit_by_moments(maxima: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """As `fit_gumbel`, from each row's mean and standard deviation."""
-    enough = np.isfinite(maxima).sum(axis=1) >= FEWEST_MAXIMA
-    mean = np.full(len(maxima), np.nan)
-    scale = np.full(len(maxima), np.nan)
-    mean[enough] = np.nanmean(maxima[enough], axis=1)
-    scale[enough] = np.nanstd(maxima[enough], axis=1, ddof=1) * np.sqrt(6) / np.pi
-    return mean - np.euler_gamma * scale, scale
-
-
 def fit_whole_seasons(
     maxima: np.ndarray,
     exposure: np.ndarray,
-    fit: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]] = fit_gumbel,
+    fit: Callable[[np.ndarray, int], tuple[np.ndarray, np.ndarray]] = fit_by_l_moments,
 ) -> tuple[np.ndarray, np.ndarray]:
     """As `fit`, for whole seasons, where only the share `exposure` of each was observed."""
-    location, scale = fit(maxima)
+    location, scale = fit(maxima, FEWEST_MAXIMA)
     observed = np.isfinite(maxima)
     log_exposure = np.log(np.where(observed, exposure, 1))
     with np.errstate(invalid="ignore"):
@@ -53,7 +33,8 @@ def _pivots(fitted_seasons: int) -> np.ndarray:
     standard Gumbel serves every cell that has as many seasons.
     """
     rng = np.random.default_rng(fitted_seasons)
-    location, scale = fit_gumbel(rng.gumbel(size=(_SIMULATED_FITS, fitted_seasons)))
+    maxima = rng.gumbel(size=(_SIMULATED_FITS, fitted_seasons))
+    location, scale = fit_by_l_moments(maxima, FEWEST_MAXIMA)
     new_maxima = rng.gumbel(size=(_FORECASTS_PER_FIT, _SIMULATED_FITS))
     return (new_maxima - location) / scale
 
@@ -66,7 +47,7 @@ def _pivot_quantiles(fitted_seasons: int, members: int) -> np.ndarray:
 def predictive_levels(
     location: np.ndarray, scale: np.ndarray, fitted_seasons: np.ndarray, periods: Sequence[int]
 ) -> np.ndarray:
-    """(periods, cells): passed once a period, the error of `fit_gumbel` allowed for."""
+    """(periods, cells): passed once a period, the L-moment fit's error allowed for."""
     pivots = np.full((len(periods), len(location)), np.nan)
     for count in np.unique(fitted_seasons[np.isfinite(scale)]):
         quantiles = np.quantile(_pivots(int(count)), 1 - 1 / np.array(periods))

@@ -8,6 +8,7 @@ from windtail.common import storage
 from windtail.common.arrays import Columns
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
+from windtail.extremes import block_maxima
 from windtail.records.hub import HubHeight
 from windtail.records.season import SeasonRecord
 from windtail.validation.folds import Fold
@@ -42,9 +43,9 @@ def find_maxima(record: SeasonRecord, hub: HubHeight) -> SeasonMaxima:
     def at_cells(cells: slice) -> Columns:
         speed = record.read(hub.level, cells)
         exposure = record.exposure(~np.isnan(speed))
-        seasons = np.split(speed, record.seasons.start[1:-1])
-        maxima = hub.factor[cells] * [np.fmax.reduce(season) for season in seasons]
-        maxima[exposure < LEAST_EXPOSURE] = np.nan
+        start = record.seasons.start
+        measured = block_maxima.of_covered_seasons(speed, start, exposure, LEAST_EXPOSURE)
+        maxima = hub.factor[cells] * measured
         return {"speed": maxima.T, "exposure": exposure.T}
 
     return SeasonMaxima(year=record.seasons.year, **record.map_columns(at_cells))

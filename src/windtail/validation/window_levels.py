@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from windtail.extremes.cell_fits import CellFits
+from windtail.extremes.gumbel import fit_by_moments
 from windtail.extremes.point_process import return_level, storm_rate
 from windtail.spatial.draws import Parameters
 from windtail.spatial.storm_adjustment.stage import PairedDraws
@@ -63,7 +64,7 @@ def _gumbel_levels(maxima: SeasonMaxima, window: Window) -> Levels:
     speed[~has_most] = np.nan
 
     location, scale = gumbel.fit_whole_seasons(speed, exposure)
-    by_moments = gumbel.fit_whole_seasons(speed, exposure, gumbel.fit_by_moments)
+    by_moments = gumbel.fit_whole_seasons(speed, exposure, fit_by_moments)
     no_shape = np.zeros_like(scale)
     return {
         "gumbel_predictive": gumbel.predictive_levels(location, scale, count, PERIODS),
