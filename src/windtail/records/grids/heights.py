@@ -10,13 +10,11 @@ import numpy as np
 import xarray as xr
 
 from windtail.errors import WindtailError
-from windtail.records import units
-from windtail.records.grids import producers, roles
+from windtail.records import names, units
+from windtail.records.grids import producers
 from windtail.records.grids.attributes import attribute, description
 from windtail.records.record import Notes
 
-# A bare number in a name is a height only here: `ws1` counts sensors, and `u200` may be hPa.
-_PLAIN_HEIGHTS = range(10, 200)
 _SAME_METRES = 0.5  # names are rounded
 _PRESSURE_UNITS = r"(?:[hk]?pa|(?:hecto)?pascals?|mb|mbars?|millibars?)"
 _PRESSURE_IN_TEXT = rf"\d[ -]?{_PRESSURE_UNITS}\b|\bhpa\b|pressure (?:level|surface)|isobaric"
@@ -95,13 +93,7 @@ def is_on_pressure_level(name: str, data: xr.Dataset) -> bool:
 
 
 def _in_name(name: str) -> float | None:
-    role = roles.by_name(name)
-    parts = roles.NAMES[role].fullmatch(name.lower()) if role else None
-    if parts is None or parts["number"] is None:
-        return None
-    number = float(parts["number"].replace("p", "."))
-    is_plain = number in _PLAIN_HEIGHTS and not parts["number"].startswith("0")
-    return number if parts["metres"] or is_plain else None
+    return names.read(name).height
 
 
 def _in_description(name: str, data: xr.Dataset) -> float | None:
