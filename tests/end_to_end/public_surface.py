@@ -1,6 +1,7 @@
 """Prints, as JSON, what a program can rely on in whichever windtail is on the path.
 
-It runs under a release's code and under today's, so it uses nothing but public names.
+It runs under a release's code and under today's, so it uses nothing but public names. Its
+arguments name the parts to print.
 """
 
 import contextlib
@@ -8,9 +9,12 @@ import inspect
 import io
 import json
 import re
+import sys
+import tempfile
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 import windtail
 from windtail import sites
@@ -103,6 +107,52 @@ def calls():
     return {name: labelled(result) for name, result in results.items()}
 
 
+def flattened(settings, prefix=""):
+    for key, value in settings.items():
+        if isinstance(value, dict):
+            yield from flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, json.dumps(value)
+
+
+def described(name, result):
+    """A study's values, their dimensions and units, its attributes' names and its settings."""
+    layout = {key: f"{array.dims} {array.attrs.get('units')}" for key, array in result.items()}
+    placed = result[[key for key, array in result.items() if array.dims == result.risk.dims]]
+    return {
+        f"{name}: values": placed.to_dataframe(),
+        f"{name}: layout": pd.Series(layout),
+        f"{name}: attributes": pd.Series("present", list(result.attrs)),
+        f"{name}: settings": pd.Series(dict(flattened(json.loads(result.configuration)))),
+    }
+
+
+def studies():
+    """The results of `fit` and `open_results` on simulated wind, where they exist."""
+    if "fit" not in windtail.__all__:
+        return {}
+    times = pd.date_range("2001-01-01", "2004-12-31 21:00", freq="3h")
+    speed = 7 * np.random.default_rng(2).weibull(2, (len(times), 3, 4))
+    axes = {"time": times, "lat": [55.0, 55.25, 55.5], "lon": [7.0, 7.25, 7.5, 7.75]}
+    grid = xr.DataArray(speed, axes, name="wind_speed", attrs={"units": "m s-1"})
+    table = pd.DataFrame(speed[:, 0], times, list("ABCD"))
+    locations = pd.DataFrame({"id": list("ABCD"), "lon": [5, 6, 4, 5], "lat": [52, 53, 51, 50]})
+    mcmc = {"iterations": 400, "burn_in": 200, "keep_draws": 100}
+
+    on_grid = windtail.fit(grid, cores=2, progress=False, input={"height": 10}, mcmc=mcmc)
+    reading = {"height": 10, "units": "m/s"}
+    at_stations = windtail.fit(table, locations=locations, input=reading, mcmc=mcmc)
+    with tempfile.TemporaryDirectory() as folder:
+        on_grid.to_netcdf(f"{folder}/risk.nc")
+        results = {
+            **described("fit on a grid", on_grid),
+            **described("fit at stations", at_stations),
+            **described("open_results of a folder", windtail.open_results(folder)),
+            **described("open_results of a file", windtail.open_results(path=f"{folder}/risk.nc")),
+        }
+    return {name: labelled(result) for name, result in results.items()}
+
+
 if __name__ == "__main__":
-    where = windtail.__file__
-    print(json.dumps({"where": where, "names": names(), "options": options(), "calls": calls()}))
+    parts = {part.__name__: part for part in (names, options, calls, studies)}
+    print(json.dumps({"where": windtail.__file__} | {name: parts[name]() for name in sys.argv[1:]}))

@@ -1,6 +1,6 @@
 """The two promises: a release's programs keep working, and its stored results keep opening.
 
-What was released is taken from the release's own code, in git, and from no list kept by hand.
+What was released is taken from each release's own code, in git, and from no list kept by hand.
 """
 
 import json
@@ -9,6 +9,7 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import jsonschema
@@ -23,8 +24,7 @@ from support import QUICK_MCMC, ROOT, Study
 import windtail
 from windtail.settings import loading as config
 
-RELEASE = "72ae7f8"  # 0.1.0, format version 1
-TARGETS = ("all", "marginal", "sites", "validate", "sensitivity", "climate")
+FIRST_TARGETS = ("all", "marginal", "sites", "validate", "sensitivity", "climate")
 SMALL_STUDY = {
     "simulate": {"rows": 6, "columns": 7, "months": list(range(1, 13)), "years": 5},
     "season": {"months": list(range(1, 13))},
@@ -35,29 +35,71 @@ SMALL_STUDY = {
     "sites": [{"name": "Coast", "lon": 38.3, "lat": 30.8, "donors": 1}],
     "climate": {"simulated_years": 4},
 }
-# Wrong results of the release, which docs/upgrading.md lists. Their labels are still promised.
-CORRECTED = re.compile(r"lmoments: (return_levels|standard_errors)")
-STORM_ADJUSTED = re.compile(r".*_adjusted|iec_class_.*")
+SMALL_PORTFOLIO = SMALL_STUDY | {
+    "sites": [
+        {"name": "Coast", "lon": 38.3, "lat": 30.8, "donors": 1, "turbines": 10},
+        {"name": "Inland", "lon": 38.15, "lat": 30.65, "turbines": 20},
+    ],
+    "masts": [{"name": "Mast", "lon": 38.3, "lat": 30.8, "radius_km": 15}],
+    "dependence": {"max_places": 12, "max_lag_hours": 6, "resamples": 99},
+}
+
+
+@dataclass(frozen=True)
+class Release:
+    version: str
+    commit: str
+    targets: tuple[str, ...]
+    study: dict
+    # Its wrong results, which docs/upgrading.md lists. Their labels are still promised.
+    corrected_calls: tuple[str, ...] = ()
+    corrected_cell_columns: tuple[str, ...] = ()
+
+
+FIRST = Release(
+    version="0.1.0",
+    commit="72ae7f8",
+    targets=FIRST_TARGETS,
+    study=SMALL_STUDY,
+    corrected_calls=(r".* lmoments: (return_levels|standard_errors)",),
+    corrected_cell_columns=(r".*_adjusted", r"iec_class_.*"),
+)
+SECOND = Release(
+    version="0.2.0",
+    commit="d09619d",
+    targets=(*FIRST_TARGETS, "design", "together", "dependence", "fill", "vectors"),
+    study=SMALL_PORTFOLIO,
+)
 
 pytestmark = pytest.mark.xdist_group("promises")
 
 
+def matches(patterns, name):
+    return any(re.fullmatch(pattern, name) for pattern in patterns)
+
+
+@pytest.fixture(scope="module", params=[FIRST, SECOND], ids=lambda release: release.version)
+def release(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def release(tmp_path_factory):
-    """The release's tree."""
-    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True)
+def tree(release, tmp_path_factory):
+    """The release's files."""
+    commit = release.commit
+    archive = subprocess.run(["git", "-C", ROOT, "archive", commit], capture_output=True)
     if archive.returncode:
-        assert not os.environ.get("CI"), f"CI needs the commit {RELEASE}: fetch the whole history"
-        pytest.skip(f"this is no clone that has the commit {RELEASE}")
+        assert not os.environ.get("CI"), f"CI needs the commit {commit}: fetch the whole history"
+        pytest.skip(f"this is no clone that has the commit {commit}")
     folder = tmp_path_factory.mktemp("release")
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
     return folder
 
 
-def surface_of(root):
-    script = Path(__file__).with_name("public_surface.py")
+def surface_of(root, *parts):
+    command = [sys.executable, Path(__file__).with_name("public_surface.py"), *parts]
     environment = os.environ | {"PYTHONPATH": str(root / "src")}
-    done = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True)
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     surface = json.loads(done.stdout)
     assert Path(surface["where"]).is_relative_to(root)
@@ -65,13 +107,17 @@ def surface_of(root):
 
 
 @pytest.fixture(scope="module")
-def released_surface(release):
-    return surface_of(release)
+def released_surface(tree):
+    return surface_of(tree, "names", "options", "calls")
 
 
 @pytest.fixture(scope="module")
 def todays_surface():
-    return surface_of(ROOT)
+    return surface_of(ROOT, "names", "options", "calls")
+
+
+def by_position(parameters):
+    return [parameter for parameter in parameters if "POSITIONAL" in parameter["kind"]]
 
 
 def test_every_public_name_keeps_its_parameters(released_surface, todays_surface):
@@ -81,8 +127,10 @@ def test_every_public_name_keeps_its_parameters(released_surface, todays_surface
         if released is None:
             continue
         today = todays_surface["names"][name]
-        assert today[: len(released)] == released, name
-        assert all(added["default"] is not None for added in today[len(released) :]), name
+        assert by_position(today)[: len(by_position(released))] == by_position(released), name
+        assert all(parameter in today for parameter in released), name
+        added = [parameter for parameter in today if parameter not in released]
+        assert all(parameter["default"] is not None for parameter in added), name
 
 
 def test_every_command_keeps_its_options(released_surface, todays_surface):
@@ -91,17 +139,29 @@ def test_every_command_keeps_its_options(released_surface, todays_surface):
         assert set(options) <= set(todays_surface["options"][command])
 
 
-def test_every_public_call_gives_what_it_gave(released_surface, todays_surface):
-    for call, released in released_surface["calls"].items():
-        today = todays_surface["calls"][call]
+def assert_same_results(release, released_calls, todays_calls):
+    for call, released in released_calls.items():
+        today = todays_calls[call]
         assert released.keys() <= today.keys(), call
-        if CORRECTED.search(call):
+        if matches(release.corrected_calls, call):
             continue
         for column, values in released.items():
             for row, value in values.items():
                 if isinstance(value, float):
                     value = pytest.approx(value, rel=1e-4, abs=1e-6)
                 assert today[column][row] == value, (call, column, row)
+
+
+def test_every_public_call_gives_what_it_gave(release, released_surface, todays_surface):
+    assert_same_results(release, released_surface["calls"], todays_surface["calls"])
+
+
+@pytest.mark.slow
+def test_fit_and_open_results_give_what_they_gave(release, tree):
+    released = surface_of(tree, "studies")["studies"]
+    assert bool(released) == (release is not FIRST)  # which had neither
+    if released:
+        assert_same_results(release, released, surface_of(ROOT, "studies")["studies"])
 
 
 def schema_nodes(node, path=""):
@@ -124,8 +184,8 @@ def edge_values(node):
         yield None
 
 
-def test_every_key_keeps_its_default_and_its_range(release):
-    released = yaml.safe_load((release / "workflow/schemas/config.schema.yaml").read_bytes())
+def test_every_key_keeps_its_default_and_its_range(tree):
+    released = yaml.safe_load((tree / "workflow/schemas/config.schema.yaml").read_bytes())
     today = dict(schema_nodes(config.schema()))
     for path, node in schema_nodes(released):
         assert path in today
@@ -136,15 +196,15 @@ def test_every_key_keeps_its_default_and_its_range(release):
             assert validator.is_valid(value), (path, value)
 
 
-def test_every_configuration_in_the_releases_manual_is_accepted(release):
-    pages = "".join(page.read_text(encoding="utf-8") for page in release.rglob("*.md"))
+def test_every_configuration_in_the_releases_manual_is_accepted(tree):
+    pages = "".join(page.read_text(encoding="utf-8") for page in tree.rglob("*.md"))
     texts = re.findall(r"```yaml\n(.*?)```", pages, re.DOTALL)
-    texts += [path.read_text(encoding="utf-8") for path in (release / "config").glob("*.yaml")]
+    texts += [path.read_text(encoding="utf-8") for path in (tree / "config").glob("*.yaml")]
     assert len(texts) > 14
     assert all(config.resolve(yaml.safe_load(text)) for text in texts)
 
 
-def test_every_rule_and_make_target_keeps_its_name(release):
+def test_every_rule_and_make_target_keeps_its_name(release, tree):
     def names(root):
         files = [root / "Snakefile", *(root / "workflow").rglob("*.smk")]
         text = "".join(path.read_text(encoding="utf-8") for path in files)
@@ -153,25 +213,27 @@ def test_every_rule_and_make_target_keeps_its_name(release):
         return {*rules, *(f"make {target}" for target in make_targets)}
 
     # `compile` had a wildcard and wrote only into work/, so no program could ask for it by name.
-    assert {*TARGETS, "mcmc", "make run"} <= names(release) - {"compile"} <= names(ROOT)
+    assert {*release.targets, "mcmc", "make run"} <= names(tree) - {"compile"} <= names(ROOT)
 
 
 @pytest.fixture(scope="module")
-def stored(release, tmp_path_factory):
+def stored(release, tree, tmp_path_factory):
     """A small study with every target, as the release's own code stores it."""
-    study = Study(tmp_path_factory.mktemp("stored"), root=release).configure(**SMALL_STUDY)
-    study.run(*TARGETS)
-    assert xr.load_dataset(study.results / "risk.nc").windtail_version == "0.1.0"
+    if release is FIRST:
+        pytest.importorskip("xsdba")
+    study = Study(tmp_path_factory.mktemp("stored"), root=tree).configure(**release.study)
+    study.run(*release.targets)
+    assert xr.load_dataset(study.results / "risk.nc").windtail_version == release.version
     return study
 
 
 @pytest.fixture(scope="module")
-def carried_on(stored, tmp_path_factory):
+def carried_on(release, stored, tmp_path_factory):
     """A copy of that study's folder, after today's code has run in it."""
     folder = tmp_path_factory.mktemp("carried_on")
     shutil.copytree(stored.directory, folder, dirs_exist_ok=True)
-    study = Study(folder).configure(**SMALL_STUDY)
-    study.run(*TARGETS)
+    study = Study(folder).configure(**release.study)
+    study.run(*release.targets)
     return study
 
 
@@ -187,8 +249,17 @@ def variables_of(path):
         return variables | set(tree.attrs)
 
 
+def keys_of(value, path=""):
+    """The path of every key in a JSON value."""
+    if isinstance(value, list):
+        return {key for item in value for key in keys_of(item, path)}
+    if not isinstance(value, dict):
+        return {path}
+    return {path}.union(*(keys_of(item, f"{path}/{key}") for key, item in value.items()))
+
+
 @pytest.mark.slow
-def test_a_stored_study_is_carried_on_with_every_file_and_column(stored, carried_on):
+def test_a_stored_study_is_carried_on_with_every_file_and_column(release, stored, carried_on):
     files = promised_files(stored.results)
     assert len(files) > 50
     for path in files:
@@ -198,7 +269,10 @@ def test_a_stored_study_is_carried_on_with_every_file_and_column(stored, carried
             assert set(pd.read_csv(before)) <= set(pd.read_csv(after)), path
         if path.suffix == ".nc":
             assert variables_of(before) <= variables_of(after), path
-    assert "Nothing to be done" in carried_on.run(*TARGETS)
+        if path.suffix == ".geojson" or path.match("design/*.json"):
+            released, today = (keys_of(json.loads(file.read_bytes())) for file in (before, after))
+            assert released <= today, path
+    assert "Nothing to be done" in carried_on.run(*release.targets)
 
 
 @pytest.mark.slow
@@ -208,12 +282,16 @@ def test_the_releases_results_open_whole(stored):
     assert np.allclose(opened.risk.values.ravel(), stored.table("cells.csv").risk)
 
 
+def assert_close(today, released, name):
+    np.testing.assert_allclose(today, released, rtol=1e-4, atol=1e-6, err_msg=name)
+
+
 @pytest.mark.slow
-def test_a_carried_on_study_keeps_its_numbers(stored, carried_on):
+def test_a_carried_on_study_keeps_its_numbers(release, stored, carried_on):
     before, after = stored.table("cells.csv"), carried_on.table("cells.csv")
     for name in before.select_dtypes("number"):
-        if not STORM_ADJUSTED.fullmatch(name):
-            assert np.allclose(after[name], before[name], rtol=1e-4, atol=1e-6), name
+        if not matches(release.corrected_cell_columns, name):
+            assert_close(after[name], before[name], name)
     assert np.allclose(after.level_30_q50_adjusted, before.level_30_q50_adjusted, rtol=0.03)
     keys = ["site", "model", "method", "period"]
     before = stored.table("sites/return_levels.csv").set_index(keys)
@@ -222,9 +300,23 @@ def test_a_carried_on_study_keeps_its_numbers(stored, carried_on):
 
 
 @pytest.mark.slow
-def test_the_releases_draws_serve_a_new_cut_out_as_they_stand(stored, tmp_path):
+def test_the_design_and_the_portfolio_keep_their_numbers(release, stored, carried_on):
+    tables = [
+        path.relative_to(stored.results)
+        for target in set(release.targets) - set(FIRST_TARGETS)
+        for path in (stored.results / target).rglob("*.csv")
+    ]
+    assert {path.parts[0] for path in tables} == set(release.targets) - set(FIRST_TARGETS)
+    for path in tables:
+        before, after = stored.table(path), carried_on.table(path)
+        for name in before.select_dtypes("number").dropna(axis="columns", how="all"):
+            assert_close(after[name], before[name], f"{path}: {name}")
+
+
+@pytest.mark.slow
+def test_the_releases_draws_serve_a_new_cut_out_as_they_stand(release, stored, tmp_path):
     shutil.copytree(stored.directory, tmp_path, dirs_exist_ok=True)
-    study = Study(tmp_path).configure(**SMALL_STUDY, risk={"cut_out": 30})
+    study = Study(tmp_path).configure(**release.study, risk={"cut_out": 30})
     draws_path = study.results / "draws/q0.95/k2/0.nc"
     draws_before = draws_path.read_bytes()
     target = "results/study/work/q0.95/k2/risk.nc"
