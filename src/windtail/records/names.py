@@ -28,7 +28,7 @@ def bare_height(digits: str, highest: int) -> float | None:
     return float(digits) if is_height else None
 
 
-def read(name: str, highest: int = HIGHEST_IN_GRIDS) -> Reading:
+def read_name(name: str, highest: int = HIGHEST_IN_GRIDS) -> Reading:
     for role, form in _FORMS.items():
         if parts := form.fullmatch(name.lower()):
             number = (parts["number"] or "").replace("p", ".")

@@ -93,7 +93,7 @@ def is_on_pressure_level(name: str, data: xr.Dataset) -> bool:
 
 
 def _in_name(name: str) -> float | None:
-    return names.read(name).height
+    return names.read_name(name).height
 
 
 def _in_description(name: str, data: xr.Dataset) -> float | None:
