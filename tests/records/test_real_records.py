@@ -76,8 +76,7 @@ def test_a_grid_matches_a_direct_read(shared, tmp_path, pattern):
 
 @pytest.mark.slow
 def test_grib_matches_eccodes(shared, tmp_path):
-    import eccodes
-
+    eccodes = pytest.importorskip("eccodes")
     path, values = shared / "data/formats/era5/download.grib", {}
     with open(path, "rb") as file:
         while message := eccodes.codes_grib_new_from_file(file):

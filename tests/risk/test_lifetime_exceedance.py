@@ -22,7 +22,7 @@ def test_below_the_threshold_counted_storms_replace_the_fitted_tail(column):
     operation = Operation({"good_wind_fraction": np.ones(2)}, np.full(2, OBSERVED_RATE), "", [])
     settings = load({"risk": {"cut_out": CUT_OUT, "lifetime_years": LIFETIME}}).risk
     ((cells, draws),) = draws_of((LOCATION, SCALE, SHAPE), (1, 1000, 2)).blocks()
-    calibration = Calibration(*np.ones((6, 2)), masts=[], warnings=[])
+    calibration = Calibration(*np.ones((6, 2)), masts=[], notices=[])
     risk = levels.assess(
         [PairedDraws(cells, draws, draws)], threshold, operation, settings, None, calibration, 1
     )

@@ -68,7 +68,7 @@ def test_the_kernel_matches_a_plain_loop_over_gaps(seed):
     factor = np.array([1.1])
     found = (*turbine.output(speed, factor), *turbine.stops(speed, factor, seconds, 3600))
     np.testing.assert_allclose(np.ravel(found), expected)
-    assert bool(curve.warnings(cut_out)) == (cut_out == 30)
+    assert bool(curve.notices(cut_out)) == (cut_out == 30)
 
 
 def test_the_papers_three_curves(shared):

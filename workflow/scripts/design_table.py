@@ -3,7 +3,8 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.common.progress import log
+    from windtail.common.notices import announce, stored_in
+    from windtail.common.storage import open_stored
     from windtail.design.assessment import MainStudy, Rules, assess
     from windtail.design.tables import write_files
     from windtail.extremes.cell_fits import CellFits
@@ -18,6 +19,8 @@ with job(snakemake) as outputs:
 
     inputs = snakemake.input
     params = snakemake.params
+    with open_stored(inputs.results) as results:
+        notices = stored_in(results)
     study = MainStudy(
         catalogue=Catalogue.read(inputs.catalogue),
         record=SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags),
@@ -26,11 +29,11 @@ with job(snakemake) as outputs:
         status=CellFits.read(inputs.fits).status,
         calibration=Calibration.read(inputs.calibration),
         risk=Risk.read(inputs.risk),
+        notices=notices,
     )
     rules = Rules(params.design, params.height, params.air_density, params.least_coverage)
     assessment = assess(params.sites, Directions.read(inputs.directions), study, rules)
-    for warning in assessment.warnings:
-        log.info("%s", warning)  # the Snakefile shows them when the run ends
+    announce(assessment.notices)
     write_files(assessment, study, params.name, outputs["folder"])
     origin = Origin(params.name, study.catalogue.simulated, params.digest)
     write_section(assessment, origin, outputs["folder"])

@@ -4,7 +4,7 @@ from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.extremes.cell_fits import CellFits
-    from windtail.risk.levels import assess
+    from windtail.risk.levels import assess, iec_factor_for
     from windtail.risk.stored import Operation
     from windtail.spatial.draws import each_stored
     from windtail.spatial.storm_adjustment.stage import AdjustedCells, paired_draws
@@ -16,7 +16,7 @@ with job(snakemake) as outputs:
     adjusted_cells = AdjustedCells.read(inputs.corrections)
     blocks = paired_draws(each_stored(inputs.draws), adjusted_cells, threshold)
     operation = Operation.read(inputs.operation)
-    iec_factor = params.iec_factor if params.season.is_whole_year else None
+    iec_factor = iec_factor_for(params.season, params.iec_factor)
     calibration = Calibration.read(inputs.calibration)
     risk = assess(
         blocks,

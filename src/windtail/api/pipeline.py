@@ -137,7 +137,7 @@ class Pipeline:
         self._display.stage("levels and risk")
         threshold = region.fits.threshold
         blocks = stage.paired_draws(all_draws, adjusted_cells, threshold)
-        iec_factor = settings.turbine.iec_factor if settings.season.is_whole_year else None
+        iec_factor = levels.iec_factor_for(settings.season, settings.turbine.iec_factor)
         risk = levels.assess(
             blocks,
             threshold,

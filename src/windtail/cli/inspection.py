@@ -7,13 +7,14 @@ from typing import NamedTuple
 import yaml
 
 from windtail.common.files import find_files
+from windtail.common.notices import sentences
 from windtail.errors import WindtailError
 from windtail.records import scanning, steps
 from windtail.records.facts import facts_of
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.months.coverage import coverage_of
-from windtail.records.quality.remarks import warnings_of
-from windtail.records.record import Notes, Record, UnknownError, shortened
+from windtail.records.quality.remarks import is_of_checks
+from windtail.records.record import Notes, Record, UnknownError
 from windtail.records.tables import locations, time_columns
 from windtail.settings.loading import load
 from windtail.spatial.cluster_count import suitable_k
@@ -108,9 +109,8 @@ def _scan(files: list[str], keys: Keys) -> tuple[Record, list[str]]:
 
 def _without_checks(record: Record) -> Record:
     """The checks of quality mean little while units, height or dates are stand-ins."""
-    of_checks = warnings_of(record.remarks)
-    warnings = [warning for warning in record.notes.warnings if warning not in of_checks]
-    return replace(record, notes=replace(record.notes, warnings=warnings), entries=[], remarks=[])
+    others = [notice for notice in record.notes.raised if not is_of_checks(notice)]
+    return replace(record, notes=replace(record.notes, raised=others), entries=[], remarks=[])
 
 
 def _findings(record: Record, files: list[str], unknown: list[str], months: list[int]) -> list[str]:
@@ -119,7 +119,7 @@ def _findings(record: Record, files: list[str], unknown: list[str], months: list
     facts = facts_of(record, files) | record.account.details("kept")
     facts |= {_QUESTIONS[key].fact: "unknown" for key in unknown}
     facts.setdefault("Values", "not checked here; a study checks and counts them")
-    warnings = coverage_of(record.timeline).warnings(months) + shortened(record.notes.warnings)
+    warnings = sentences(coverage_of(record.timeline).notices(months) + record.notes.raised)
     lines = [_comment(label, text) for label, text in facts.items()]
     return lines + [_comment("Warning", warning) for warning in warnings]
 

@@ -72,6 +72,9 @@ class Kind:
 
 
 SIMULATED = Kind("simulated_wind", Severity.NOTE, "The wind is simulated, and of no real place.")
+SIMULATED_WIND = SIMULATED(
+    "This record is simulated: the results say nothing about the wind at any real place."
+)
 
 
 def unique(notices: Iterable[Notice]) -> list[Notice]:

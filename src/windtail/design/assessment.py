@@ -5,6 +5,8 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from windtail.common import geography
+from windtail.common.notices import SIMULATED, HasNotices, Kind, Notice, Severity
 from windtail.design import cautions, changes, classes, distribution, gumbel
 from windtail.design.sectors import sectors_of
 from windtail.design.site_design import SiteDesign, TenMinuteWind
@@ -19,6 +21,20 @@ from windtail.risk.stored import Risk
 from windtail.settings.sections import DesignSettings, Site
 from windtail.ten_minute.stored import Calibration
 
+_DESIGN_NO_ESTIMATE = Kind(
+    "design_no_estimate", Severity.WARNING, "The site's cell has no estimate."
+)
+_DESIGN_PART_OF_YEAR = Kind(
+    "design_part_of_year",
+    Severity.DOUBT,
+    "The design wind is that of some months only, so there is no class.",
+)
+_DESIGN_MEAN_OVERSTATED = Kind(
+    "design_mean_overstated",
+    Severity.WARNING,
+    "The record holds gusts or maxima, so the mean wind is overstated.",
+)
+
 
 @dataclass(frozen=True)
 class MainStudy:
@@ -31,6 +47,7 @@ class MainStudy:
     status: np.ndarray  # of each cell
     calibration: Calibration
     risk: Risk
+    notices: Sequence[Notice] = ()
 
 
 @dataclass(frozen=True)
@@ -49,25 +66,33 @@ class Rules:
 
 
 @dataclass(frozen=True)
-class Assessment:
+class Assessment(HasNotices):
     sites: list[SiteDesign]
     rules: Rules
     months: str
-    general_warnings: list[str]  # of what holds at every site
+    general_notices: list[Notice]  # of what holds at every site
+    study_notices: Sequence[Notice]
 
     @property
     def is_whole_year(self) -> bool:
         return self.months == WHOLE_YEAR
 
     @property
-    def warnings(self) -> list[str]:
-        """All of them. One that several sites share is given once."""
-        names_by_warning: dict[str, list[str]] = {}
-        for site in self.sites:
-            for warning in site.warnings:
-                names_by_warning.setdefault(warning, []).append(site.name)
-        of_sites = [f"{', '.join(names)}: {text}" for text, names in names_by_warning.items()]
-        return [*self.general_warnings, *of_sites]
+    def notices(self) -> list[Notice]:
+        """The design's own."""
+        of_sites = [notice.at(site.name) for site in self.sites for notice in site.notices]
+        return [*self.general_notices, *of_sites]
+
+    def warnings_at(self, site: SiteDesign) -> list[Notice]:
+        """All that bears on a site, from the main study too. Doubts come first.
+
+        A table of simulated wind must say so, though elsewhere that is only a note.
+        """
+        of_study = [notice for notice in self.study_notices if notice.bears_on(site.cell)]
+        notices = [*self.general_notices, *site.notices, *of_study]
+        warnings = [notice for notice in notices if notice.is_warning]
+        warnings.sort(key=lambda notice: notice.severity != Severity.DOUBT)
+        return SIMULATED.among(of_study) + warnings
 
 
 def _located(site: Site, cell: int, study: MainStudy) -> SiteDesign:
@@ -77,11 +102,11 @@ def _located(site: Site, cell: int, study: MainStudy) -> SiteDesign:
     lat = float(cells["lat"][cell] if site.lat is None else site.lat)
     return SiteDesign(
         name=site.name,
-        lon=lon,
+        lon=float(geography.wrap(np.array(lon))),
         lat=lat,
         cell=cell,
         calibrated=bool(study.calibration.calibrated[cell]),
-        warnings=cautions.of_place(lon, lat, cells, cell),
+        notices=cautions.of_place(lon, lat, cells, cell),
     )
 
 
@@ -118,11 +143,11 @@ def _assess_site(
 ) -> SiteDesign:
     cell_status = study.status[site.cell]
     if cell_status != status.OK:
-        warning = (
+        notice = _DESIGN_NO_ESTIMATE(
             f"Its cell has no estimate, and the status `{status.NAMES[cell_status]}`, so its "
             "values are empty. Check the record there, or move the site."
         )
-        return replace(site, warnings=[warning, *site.warnings])
+        return replace(site, notices=[notice, *site.notices])
 
     wind = _wind_at(site.cell, direction, study, rules)
     baseline = gumbel.fit(wind.maxima)
@@ -140,24 +165,28 @@ def _assess_site(
         weibull=distribution.fit_weibull(wind.all_hours),
     )
     site = _with_sectors(site, wind, rules.design.sectors)
-    return replace(site, warnings=cautions.warnings_of(site, wind) + site.warnings)
+    return replace(site, notices=cautions.notices_of(site, wind) + site.notices)
 
 
-def _general_warnings(study: MainStudy) -> list[str]:
-    warnings = []
+def _general_notices(study: MainStudy) -> list[Notice]:
+    notices = []
     if study.months != WHOLE_YEAR:
-        warnings.append(
-            f"The design wind is that of {study.months} only, and the whole year's may be much "
-            "higher. So there is no class and no IEC 61400-15-1 form. For those, study a record "
-            "of whole years with all twelve `season.months`."
+        notices.append(
+            _DESIGN_PART_OF_YEAR(
+                f"The design wind is that of {study.months} only, and the whole year's may be much "
+                "higher. So there is no class and no IEC 61400-15-1 form. For those, study a "
+                "record of whole years with all twelve `season.months`."
+            )
         )
     averaging = study.catalogue.averaging(study.hub.level)
     if averaging.is_gust or averaging.statistic == "maximum":
-        warnings.append(
-            "The record holds gusts or maxima, so `mean_speed` and the distribution of speeds are "
-            "theirs, and overstate the mean wind."
+        notices.append(
+            _DESIGN_MEAN_OVERSTATED(
+                "The record holds gusts or maxima, so `mean_speed` and the distribution of speeds "
+                "are theirs, and overstate the mean wind."
+            )
         )
-    return warnings
+    return notices
 
 
 def assess(
@@ -168,4 +197,5 @@ def assess(
         _assess_site(_located(site, int(cell), study), direction, study, rules)
         for site, cell, direction in zip(sites, directions.cells, directions.degrees.T, strict=True)
     ]
-    return Assessment(designs, rules, study.months, _general_warnings(study) + directions.warnings)
+    general = _general_notices(study) + directions.notices
+    return Assessment(designs, rules, study.months, general, study.notices)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from windtail.common.arrays import Columns
+from windtail.common.notices import Kind, Notice, Severity
 from windtail.design.gumbel import FEWEST_MAXIMA
 from windtail.design.sectors import NO_SECTOR
 from windtail.design.site_design import SiteDesign
@@ -20,114 +21,202 @@ _SIGNIFICANT = 0.01
 _NORTHERN_SUMMER = (5, 6, 7, 8, 9)
 _SOUTHERN_SUMMER = (11, 12, 1, 2, 3)
 
+_DESIGN_CYCLONES = Kind(
+    "design_cyclones",
+    Severity.DOUBT,
+    "Tropical cyclones can reach the site, so `v50` may be far too low.",
+)
+_DESIGN_OUTLYING_MAXIMUM = Kind(
+    "design_outlying_maximum", Severity.DOUBT, "One season's maximum stands far above the others."
+)
+_DESIGN_THUNDERSTORMS = Kind(
+    "design_thunderstorms",
+    Severity.WARNING,
+    "Thunderstorms, which most records miss, may bring the strongest wind.",
+)
+_DESIGN_FEW_SEASONS = Kind(
+    "design_few_seasons", Severity.WARNING, "There are too few complete seasons for a Gumbel level."
+)
+_DESIGN_VARIABLE_MAXIMA = Kind(
+    "design_variable_maxima",
+    Severity.WARNING,
+    "The seasons' maxima vary more than the class allows for.",
+)
+_DESIGN_SPARSE_STORM_TYPE = Kind(
+    "design_sparse_storm_type",
+    Severity.WARNING,
+    "A storm type has too few maxima, so `v50_mixed` is empty.",
+)
+_DESIGN_RARE_STORM_TYPE = Kind(
+    "design_rare_storm_type",
+    Severity.DOUBT,
+    "A rarer type of storm rules the long run, so `v50` may be too low.",
+)
+_DESIGN_TREND = Kind(
+    "design_trend", Severity.WARNING, "The seasons' maxima rise or fall over the years."
+)
+_DESIGN_BREAK = Kind("design_break", Severity.WARNING, "The mean wind changes after some year.")
+_DESIGN_NO_DIRECTIONS = Kind(
+    "design_no_directions",
+    Severity.WARNING,
+    "The record has no true directions at the site, so there are no sectors.",
+)
+_DESIGN_FEW_DIRECTIONS = Kind(
+    "design_few_directions",
+    Severity.WARNING,
+    "Too few seasons have directions for a level by sector.",
+)
+_DESIGN_UNDIRECTED_MAXIMA = Kind(
+    "design_undirected_maxima",
+    Severity.WARNING,
+    "Some maxima came with no direction, so a sector's level may be too low.",
+)
+_DESIGN_DISTANT_STATION = Kind(
+    "design_distant_station", Severity.WARNING, "The site takes its wind from a distant station."
+)
+_DESIGN_NO_FACTOR = Kind(
+    "design_no_factor",
+    Severity.WARNING,
+    "The site has no factor to the ten-minute wind, and so no `v50` or class.",
+)
 
-def _unseen_storms(site: SiteDesign, wind: SiteWind) -> Iterator[str]:
+
+def _of_the_maxima(count: int, wind: SiteWind, verb: str) -> str:
+    if len(wind.maxima) == 1:
+        return f"The one season's maximum {verb}"
+    return f"Of {len(wind.maxima)} seasons' maxima, {count} {verb}"
+
+
+def _maxima_in_summer(site: SiteDesign, wind: SiteWind) -> int:
+    """Their number, or 0 if it is no sign of thunderstorms.
+
+    Half of them are a sign. But where most of the wind is that of summer, most maxima must fall
+    there too, and only more than that share count.
+    """
+    summer = wind.record.timeline.seasons(_NORTHERN_SUMMER if site.lat >= 0 else _SOUTHERN_SUMMER)
+    is_summer = np.isin(wind.record.seasons.steps, summer.steps)
+    count = wind.count_maxima_at(is_summer)
+    share = is_summer[wind.valid].mean()
+    is_by_chance = share > 0.5 and count <= round(share * len(wind.maxima))
+    return 0 if is_by_chance or 2 * count < len(wind.maxima) else count
+
+
+def _unseen_storms(site: SiteDesign, wind: SiteWind) -> Iterator[Notice]:
     maxima = wind.maxima
     if blind_spots.in_cyclone_basin(np.array(site.lon), np.array(site.lat)):
-        yield (
+        yield _DESIGN_CYCLONES(
             "Tropical cyclones can come here. A record misses their cores, so `v50` may be far too "
             "low. Get a study of cyclone tracks, and consider class T."
         )
     if len(maxima) and maxima.max() > _OUTLYING * np.median(maxima):
-        yield (
+        yield _DESIGN_OUTLYING_MAXIMUM(
             f"The highest wind, in the season of {wind.years[maxima.argmax()]}, is "
             f"{maxima.max() / np.median(maxima):.2f} times the median of the seasons' maxima. "
             "Unless it is a false value, a rarer kind of storm such as a tropical cyclone may rule "
             "here, and `v50` may be too low. If so, get a study of tracks, and consider class T."
         )
 
-    in_summer = wind.count_maxima_in(_NORTHERN_SUMMER if site.lat >= 0 else _SOUTHERN_SUMMER)
+    in_summer = _maxima_in_summer(site, wind)
     if blind_spots.in_tropics(np.array(site.lat)):
         sign = "The site lies in the tropics"
-    elif len(maxima) and 2 * in_summer >= len(maxima):
-        sign = f"Of {len(maxima)} seasons' maxima, {in_summer} fall in summer"
+    elif in_summer:
+        sign = _of_the_maxima(in_summer, wind, "falls" if in_summer == 1 else "fall") + " in summer"
     else:
         return
-    yield (
+    yield _DESIGN_THUNDERSTORMS(
         f"{sign}, so thunderstorms may bring the strongest wind. Most records miss them, and "
         "`v50` may be too low. Check it against long measurements."
     )
 
 
-def _doubtful_fits(site: SiteDesign, wind: SiteWind) -> Iterator[str]:
+def _doubtful_fits(site: SiteDesign, wind: SiteWind) -> Iterator[Notice]:
     if len(wind.maxima) < FEWEST_MAXIMA:
-        yield (
-            f"Only {len(wind.maxima)} seasons are as complete as `site_study.least_coverage` asks, "
+        seasons = "1 season is" if len(wind.maxima) == 1 else f"{len(wind.maxima)} seasons are"
+        yield _DESIGN_FEW_SEASONS(
+            f"Only {seasons} as complete as `site_study.least_coverage` asks, "
             f"and {FEWEST_MAXIMA} are needed. So there is no Gumbel level, no allowance for "
             "variable maxima and no level by sector. Get a longer record."
         )
         return
     if site.baseline.cov > _LARGEST_COV:
-        yield (
+        yield _DESIGN_VARIABLE_MAXIMA(
             f"The seasons' maxima vary by {site.baseline.cov:.0%} of their mean, and the class "
             f"allows for {_LARGEST_COV:.0%} at most. Look for false values, or two kinds of storm."
         )
     for name, fit in site.storm_types.items():
         if np.isnan(fit.level):
-            yield (
+            yield _DESIGN_SPARSE_STORM_TYPE(
                 f"The storm type {name!r} has under {FEWEST_MAXIMA} maxima, or only equal ones, so "
                 "`v50_mixed` is empty. Join its months to another of `design.storm_types`."
             )
     mixed_ratio = site.mixed_level / site.baseline.level
     if mixed_ratio > _MIXED_EXCESS:
-        yield (
+        yield _DESIGN_RARE_STORM_TYPE(
             f"With the storm types fitted apart, the Gumbel level is {mixed_ratio - 1:.0%} higher. "
             "A rarer kind of storm rules the long run, so `v50` may be too low."
         )
 
 
-def _changes(site: SiteDesign) -> Iterator[str]:
+def _changes(site: SiteDesign) -> Iterator[Notice]:
     remedy = "The levels assume no change. Look for a new instrument or model"
     if site.trend.p < _SIGNIFICANT:
         way = "rise" if site.trend.slope > 0 else "fall"
-        yield (
+        yield _DESIGN_TREND(
             f"The seasons' maxima {way} by {abs(site.trend.slope):.2f} m/s a year "
             f"(p = {site.trend.p:.1g}). {remedy}."
         )
     if site.step_change.p < _SIGNIFICANT:
-        yield (
+        yield _DESIGN_BREAK(
             f"The mean wind changes after {site.step_change.year} (p = {site.step_change.p:.1g}). "
             f"{remedy}, and if there was one, study the years since."
         )
 
 
-def _directions(site: SiteDesign, wind: SiteWind) -> Iterator[str]:
+def _directions(site: SiteDesign, wind: SiteWind) -> Iterator[Notice]:
     if site.sectors is None:
-        yield "The record has no true directions here, so there are no sectors."
+        yield _DESIGN_NO_DIRECTIONS(
+            "The record has no true directions here, so there are no sectors."
+        )
         return
     if len(wind.maxima) < FEWEST_MAXIMA:
         return
     undirected = len(wind.maxima) - wind.count_maxima_at(site.sectors.of_step != NO_SECTOR)
     if np.isnan(site.sectors.factor).all():
-        yield f"Under {FEWEST_MAXIMA} seasons have enough directions, so the sectors have no level."
+        yield _DESIGN_FEW_DIRECTIONS(
+            f"Under {FEWEST_MAXIMA} seasons have enough directions, so the sectors have no level."
+        )
     elif undirected:
-        yield (
+        yield _DESIGN_UNDIRECTED_MAXIMA(
             f"Of {len(wind.maxima)} seasons' maxima, {undirected} came with no direction, so a "
             "sector's level may be too low."
         )
 
 
-def of_place(lon: float, lat: float, cells: Columns, cell: int) -> list[str]:
+def of_place(lon: float, lat: float, cells: Columns, cell: int) -> list[Notice]:
     """A grid's cell covers its site, but the nearest station may be somewhere else."""
     distance_km = lookup.distances(cells, lon, lat)[cell]
     if "station" not in cells or distance_km <= _NEAR_KM:
         return []
     return [
-        f"Its wind is that of {lookup.label(cells, cell)}, {distance_km:.0f} km away. The wind at "
-        "the site may differ by more than the interval allows."
+        _DESIGN_DISTANT_STATION(
+            f"Its wind is that of {lookup.label(cells, cell)}, {distance_km:.0f} km away. The wind "
+            "at the site may differ by more than the interval allows."
+        )
     ]
 
 
-def warnings_of(site: SiteDesign, wind: SiteWind) -> list[str]:
+def notices_of(site: SiteDesign, wind: SiteWind) -> list[Notice]:
     """The gravest come first."""
-    warnings = []
+    notices = []
     if np.isnan(site.levels.ten_minute_factor):
-        warnings.append(
-            "The record gives no factor to the ten-minute wind, so there is no `v50` and no class. "
-            "Set `design.factor`."
+        notices.append(
+            _DESIGN_NO_FACTOR(
+                "The record gives no factor to the ten-minute wind, so there is no `v50` and no "
+                "class. Set `design.factor`."
+            )
         )
     return [
-        *warnings,
+        *notices,
         *_unseen_storms(site, wind),
         *_doubtful_fits(site, wind),
         *_changes(site),

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from windtail.common.notices import Notice
 from windtail.design import classes, gumbel
 from windtail.design.changes import Break, Trend
 from windtail.design.distribution import Weibull
@@ -45,7 +46,7 @@ class SiteDesign:
     weibull: Weibull = field(default_factory=Weibull)
     sector_weibulls: list[Weibull] = field(default_factory=list)
     frequencies: np.ndarray | None = None  # percent, by sector and speed
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)  # of its own
 
     @property
     def ve50(self) -> float:

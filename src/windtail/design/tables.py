@@ -28,6 +28,7 @@ _SECTOR_COLUMNS = ["site", "direction", "frequency", "factor", "v50"]
 def _row(site: SiteDesign, assessment: Assessment) -> dict[str, object]:
     v50_class = site.for_class(site.levels.v50)
     v50_class_q95 = site.for_class(site.levels.v50_q95)
+    warnings = assessment.warnings_at(site)
     return {
         "site": site.name,
         "lon": site.lon,
@@ -49,8 +50,9 @@ def _row(site: SiteDesign, assessment: Assessment) -> dict[str, object]:
         "trend_p": site.trend.p,
         "break_year": site.step_change.year,
         "break_p": site.step_change.p,
-        "warnings": " ".join([*assessment.general_warnings, *site.warnings]),
+        "warnings": " ".join(notice.text for notice in warnings),
         "months": assessment.months,
+        "warning_codes": " ".join(dict.fromkeys(notice.code for notice in warnings)),
     }
 
 

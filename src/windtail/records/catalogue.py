@@ -8,18 +8,19 @@ import numpy as np
 
 from windtail.common import storage
 from windtail.common.arrays import Columns
+from windtail.common.notices import HasNotices, Notice, stored_in, to_json
 from windtail.common.storage import PathLike
 from windtail.records.averaging import Averaging, shared_by
 from windtail.records.facts import facts_of
 from windtail.records.frame import Frame
 from windtail.records.quality.account import Account
-from windtail.records.record import Field, Record, Source, shortened
+from windtail.records.record import Field, Record, Source
 from windtail.records.timeline import UNITS, Timeline
 from windtail.settings.sections import Genuine, InputSettings
 
 
 @dataclass(frozen=True)
-class Catalogue:
+class Catalogue(HasNotices):
     frame: Frame
     timeline: Timeline
     heights: np.ndarray  # of the record's levels, ascending
@@ -29,7 +30,7 @@ class Catalogue:
     missing: tuple[float, ...]  # values that mark a gap
     genuine: Genuine
     facts: dict[str, str]
-    warnings: list[str]
+    notices: list[Notice]
     simulated: bool
     account: Account = field(default_factory=Account)
 
@@ -61,7 +62,7 @@ class Catalogue:
             missing=reading.missing,
             genuine=reading.genuine,
             facts=facts_of(record, files),
-            warnings=shortened(record.notes.warnings),
+            notices=record.notes.notices,
             simulated=record.simulated,
             account=record.account,
         )
@@ -80,7 +81,7 @@ class Catalogue:
                 {"static": self.static, "missing": self.missing, "genuine": self.genuine}
             ),
             record=json.dumps(self.facts),
-            warnings=json.dumps(self.warnings),
+            notices=to_json(self.notices),
             simulated=int(self.simulated),
             account=self.account.to_json(),
         ) as file:
@@ -115,15 +116,10 @@ class Catalogue:
                 missing=tuple(reading["missing"]),
                 genuine=tuple(reading.get("genuine", ())),
                 facts=json.loads(file.record),
-                warnings=storage.warnings_in(file),
+                notices=stored_in(file),
                 simulated=bool(file.simulated),
-                account=_stored_account(file),
+                account=Account.from_json(file.account),
             )
-
-
-def _stored_account(file: storage.Group) -> Account:
-    """Release 0.1.0 kept none."""
-    return Account.from_json(file.account) if "account" in file.ncattrs() else Account()
 
 
 def _stored_sources(file: storage.Group) -> list[Source]:

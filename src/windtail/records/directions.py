@@ -1,6 +1,5 @@
 """The wind's direction at a few cells, from the raw files. The stored season has only speeds."""
 
-import json
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windtail.common import geography, storage
+from windtail.common.notices import HasNotices, Kind, Notice, Severity, stored_in, to_json
 from windtail.common.storage import PathLike
 from windtail.records.catalogue import Catalogue
 from windtail.records.formats import GRIDDED, kind_of
@@ -24,22 +24,28 @@ from windtail.settings.sections import InputSettings
 
 _FULL_TURN = 360
 
+_NORTH_UNKNOWN = Kind(
+    "north_unknown",
+    Severity.WARNING,
+    "The files do not tell where true north lies, so there are no directions.",
+)
+
 
 @dataclass(frozen=True)
-class Directions:
+class Directions(HasNotices):
     cells: np.ndarray
     degrees: np.ndarray  # (the season's steps, cells), whence the wind blows; NaN if unknown
-    warnings: list[str]
+    notices: list[Notice]
 
     def write(self, path: PathLike) -> None:
-        with storage.create(path, warnings=json.dumps(self.warnings)) as file:
+        with storage.create(path, notices=to_json(self.notices)) as file:
             storage.put(file, "site", {"cell": self.cells})
             storage.put(file, "time site", {"direction": self.degrees})
 
     @classmethod
     def read(cls, path: PathLike) -> "Directions":
         with storage.open_stored(path) as file:
-            return cls(file["cell"][:], file["direction"][:], storage.warnings_in(file))
+            return cls(file["cell"][:], file["direction"][:], stored_in(file))
 
 
 class Components(NamedTuple):
@@ -141,13 +147,16 @@ def _from_grids(
         return Directions(cells, components.direction, [])
     degrees = _from_variables(reader, files, height, seconds, cells)
     has_components = any(source.field.role == "u" for source in _sources_at(catalogue, height))
-    warnings = []
+    notices = []
     if has_components and np.isnan(degrees).all():
-        warnings.append(
-            "The files do not tell how the wind's components lie against true north. If they "
-            "point east and north, give them the standard names eastward_wind and northward_wind."
+        notices.append(
+            _NORTH_UNKNOWN(
+                "The files do not tell how the wind's components lie against true north. If they "
+                "point east and north, give them the standard names eastward_wind and "
+                "northward_wind."
+            )
         )
-    return Directions(cells, degrees, warnings)
+    return Directions(cells, degrees, notices)
 
 
 def _is_of(series: Series, catalogue: Catalogue, cell: int, context: Context) -> bool:
@@ -189,8 +198,9 @@ def _from_tables(
         _at_times([one for one in at_height if _is_of(one, catalogue, cell, context)], seconds)
         for cell in cells
     ]
-    warnings = [text for text in context.notes.warnings if text.startswith(in_tables.DOUBTED)]
-    return Directions(cells, np.column_stack(columns), warnings)
+    kinds = (in_tables.FOREIGN_COMPASS_POINTS, in_tables.DIRECTIONS_NOT_IN_DEGREES)
+    notices = [notice for kind in kinds for notice in kind.among(context.notes.raised)]
+    return Directions(cells, np.column_stack(columns), notices)
 
 
 def read_directions(

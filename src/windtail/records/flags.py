@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from windtail.common import storage
+from windtail.common.notices import HasNotices, Notice, stored_in, to_json
 from windtail.common.storage import PathLike
 
 # Each span is the steps `start` to before `stop` of one cell, at one of the record's levels.
@@ -27,10 +28,10 @@ def _within(spans: np.ndarray, level: int, steps: np.ndarray, cells: np.ndarray)
 
 
 @dataclass(frozen=True)
-class Flags:
+class Flags(HasNotices):
     cell: np.ndarray  # of each false spike that is dropped
     step: np.ndarray  # among the season's steps
-    warnings: list[str]
+    notices: list[Notice]
     gaps: np.ndarray = field(default_factory=lambda: np.empty(0, GAP))  # codes and stuck sensors
     fills: np.ndarray = field(default_factory=lambda: np.empty(0, FILL))
     facts: dict[str, str] = field(default_factory=dict)  # the account of the values, for people
@@ -83,7 +84,7 @@ class Flags:
         return replace(self, step=season_steps[self.step], gaps=gaps, fills=fills)
 
     def write(self, path: PathLike) -> None:
-        texts = {"warnings": json.dumps(self.warnings), "facts": json.dumps(self.facts)}
+        texts = {"notices": to_json(self.notices), "facts": json.dumps(self.facts)}
         with storage.create(path, **texts) as file:
             storage.put(file, "flag", {"cell": self.cell, "step": self.step})
             for name, spans in (("gaps", self.gaps), ("fills", self.fills)):
@@ -92,21 +93,18 @@ class Flags:
 
     @classmethod
     def read(cls, path: PathLike) -> "Flags":
-        """Release 0.1.0 stored only the spikes and the warnings."""
         with storage.open_stored(path) as file:
             return cls(
                 cell=file["cell"][:],
                 step=file["step"][:],
-                warnings=storage.warnings_in(file),
+                notices=stored_in(file),
                 gaps=_stored_spans(file, "gaps", GAP),
                 fills=_stored_spans(file, "fills", FILL),
-                facts=json.loads(getattr(file, "facts", "{}")),
+                facts=json.loads(file.facts),
             )
 
 
 def _stored_spans(file: storage.Group, name: str, kind: np.dtype) -> np.ndarray:
-    if name not in file.groups:
-        return np.empty(0, kind)
     columns = storage.columns(file[name], "span")
     spans = np.empty(len(columns["cell"]), kind)
     for column, values in columns.items():

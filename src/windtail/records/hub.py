@@ -5,13 +5,13 @@ light and strong winds, so a fitted factor serves storms alone: whatever sums ov
 its wind from `HubHeight.all_hours_wind`.
 """
 
-import json
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from windtail.common import storage
 from windtail.common.arrays import Columns
+from windtail.common.notices import HasNotices, Kind, Notice, Severity, stored_in, to_json
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.records.catalogue import Catalogue
@@ -21,6 +21,12 @@ from windtail.records.shear import NEUTRAL_SHEAR, fit_shear, step_exponents
 from windtail.settings.sections import HubSettings
 
 _HOURLY_LIMITS = (-0.5, 1.0)  # near a calm, the ratio of two speeds is mostly noise
+
+_SHEAR_NOT_FITTED = Kind(
+    "shear_not_fitted",
+    Severity.WARNING,
+    "Some cells lack wind at two heights, and take the shear 1/7.",
+)
 
 
 @dataclass(frozen=True)
@@ -33,11 +39,11 @@ class SecondLevel:
 
 
 @dataclass(frozen=True)
-class HubHeight:
+class HubHeight(HasNotices):
     level: int  # the record's level to start from
     factor: np.ndarray  # per cell, for storms
     note: str
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     fitted_shear: Columns = field(default_factory=dict)
     second_level: SecondLevel | None = None
 
@@ -76,7 +82,7 @@ class HubHeight:
             columns,
             level=self.level,
             note=self.note,
-            warnings=json.dumps(self.warnings),
+            notices=to_json(self.notices),
             **({"other_level": second.other_level} if second else {}),
         )
 
@@ -93,7 +99,7 @@ class HubHeight:
                 level=int(file.level),
                 factor=columns.pop("factor"),
                 note=file.note,
-                warnings=storage.warnings_in(file),
+                notices=stored_in(file),
                 fitted_shear=columns,
                 second_level=second_level,
             )
@@ -136,17 +142,19 @@ def with_fitted_shear(levels: Levels, record: SeasonRecord, hub_height: float) -
         f"fitted per cell, {_range_text(in_storms)} in storms; energy takes each hour's own, "
         f"on average {_range_text(overall)}"
     )
-    warnings = []
+    notices = []
     unfitted = np.isnan(fitted["shear"]).sum()
     if unfitted:
-        warnings.append(f"{unfitted} cells lack wind at two heights, and take the shear 1/7.")
+        notices.append(
+            _SHEAR_NOT_FITTED(f"{unfitted} cells lack wind at two heights, and take the shear 1/7.")
+        )
     hub_ratio = levels.hub_ratio(hub_height, level)
     level_ratio = levels.ratio(level, other_level)
     return HubHeight(
         level=level,
         factor=hub_ratio**in_storms,
         note=_note(hub_height, heights[level], exponent_text),
-        warnings=warnings,
+        notices=notices,
         fitted_shear=fitted,
         second_level=SecondLevel(other_level, level_ratio, hub_ratio),
     )

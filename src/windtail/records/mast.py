@@ -6,6 +6,7 @@ import numpy as np
 
 from windtail.common.arrays import Columns
 from windtail.common.durations import HOUR
+from windtail.common.notices import HasNotices, Notice
 from windtail.errors import WindtailError
 from windtail.records import lookup, steps
 from windtail.records.record import Record
@@ -22,14 +23,14 @@ _POSSIBLE = (-0.5, 90.0)  # m/s, for a ten-minute mean
 
 
 @dataclass(frozen=True)
-class MastWind:
+class MastWind(HasNotices):
     """At the mast's level nearest the hub, without its gaps."""
 
     height: float
     step: int  # seconds
     seconds: np.ndarray  # on the mast's own clock
     speed: np.ndarray
-    warnings: list[str]
+    notices: list[Notice]
 
     @property
     def span(self) -> str:
@@ -77,8 +78,11 @@ def read_mast(mast: Mast, hub_height: float) -> MastWind:
             f"{_what(mast)} has no wind, or impossible speeds. Check its `units`, and list a code "
             "for missing values in its `missing`."
         )
-    warnings = [f"The mast {mast.name!r}: {warning}" for warning in record.notes.warnings]
-    return MastWind(source.field.height, _LONGEST_STEP, seconds, speed, warnings)
+    notices = [
+        replace(notice, text=f"The mast {mast.name!r}: {notice.text}").about(mast.name)
+        for notice in record.notes.notices
+    ]
+    return MastWind(source.field.height, _LONGEST_STEP, seconds, speed, notices)
 
 
 def _ten_minute_means(

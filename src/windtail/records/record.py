@@ -1,11 +1,13 @@
 """What every reader hands on: a record's places, times and variables, and what it assumed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from windtail.common.arrays import Columns
+from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.errors import WindtailError
 from windtail.records.averaging import UNSTATED, Averaging
 from windtail.records.frame import Coordinate, Projection
@@ -15,6 +17,14 @@ from windtail.records.timeline import Timeline
 
 SKIPPED = np.iinfo(np.int64).min  # the time of a step that a source leaves to another
 _MOST_NOTES = 20  # of each kind, in a report
+
+_RECORD_OF_GUSTS = Kind(
+    "record_of_gusts", Severity.WARNING, "The record holds gusts, so the levels are those of gusts."
+)
+_ASSUMED = Kind("assumed", Severity.NOTE, "The files do not say something, and this was assumed.")
+_LEFT_OUT = Kind(
+    "left_out", Severity.NOTE, "A column, variable, height, station or span is not used."
+)
 
 
 class UnknownError(WindtailError):
@@ -62,24 +72,34 @@ def shortened(notes: list[str]) -> list[str]:
     return [*notes[:_MOST_NOTES], f"account.csv has {len(notes) - _MOST_NOTES:,} more notes."]
 
 
+def left_out_notices(reasons: Mapping[str, str]) -> list[Notice]:
+    return [_LEFT_OUT(f"Left out. {what}: {why.rstrip('.')}.") for what, why in reasons.items()]
+
+
 @dataclass
-class Notes:
+class Notes(HasNotices):
     """What the user should be told, each thing once."""
 
     assumed: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    raised: list[Notice] = field(default_factory=list)
     units: set[str] = field(default_factory=set)  # as the files spell them
     variables: set[str] = field(default_factory=set)
     left_out: dict[str, str] = field(default_factory=dict)  # why, by what
     has_gusts: bool = False
 
+    @property
+    def notices(self) -> list[Notice]:
+        return [*self.raised, *map(_ASSUMED, self.assumed), *left_out_notices(self.left_out)]
+
     def assume(self, text: str) -> None:
         if text not in self.assumed:
             self.assumed.append(text)
 
-    def warn(self, text: str) -> None:
-        if text not in self.warnings:
-            self.warnings.append(text)
+    def warn(self, notice: Notice) -> None:
+        if isinstance(notice, str):  # MOVED
+            notice = Notice("uncoded", Severity.WARNING, notice)
+        if notice not in self.raised:
+            self.raised.append(notice)
 
     def leave_out(self, what: str, why: str) -> None:
         """Name a column, variable, height, station or span that is not used.
@@ -91,8 +111,10 @@ class Notes:
     def gusts(self, name: str) -> None:
         self.has_gusts = True
         self.warn(
-            f"{name} holds gusts. Cut-out speeds refer to ten-minute means, which are lower, so "
-            "the levels are those of gusts and the risk is overstated."
+            _RECORD_OF_GUSTS(
+                f"{name} holds gusts. Cut-out speeds refer to ten-minute means, which are lower, "
+                "so the levels are those of gusts and the risk is overstated."
+            )
         )
 
 
@@ -119,7 +141,8 @@ class Record:
     @property
     def account(self) -> Account:
         notes = self.notes
-        not_shown = notes.warnings[_MOST_NOTES:] + notes.assumed[_MOST_NOTES:]
+        not_shown = [notice.text for notice in notes.raised[_MOST_NOTES:]]
+        not_shown += notes.assumed[_MOST_NOTES:]
         return Account(self.entries, self.remarks, notes.left_out, not_shown)
 
     @property

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windtail.common.durations import DAY
+from windtail.common.notices import Kind, Severity
 from windtail.records import archives, limits, steps
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.grids import scan as grids
@@ -19,6 +20,17 @@ _PREVIEW_FILES = 40
 _PREVIEW_TABLE_BYTES = 20e6
 _ASSUMED_STATIONS = 10_000  # in tables too large for that
 _ASSUMED_BYTES_PER_STEP = 100_000
+
+_DAILY_RECORD = Kind(
+    "daily_record",
+    Severity.DOUBT,
+    "The record has one value a day, which is far from a ten-minute mean.",
+)
+_PARTIAL_ELEVATION = Kind(
+    "partial_elevation",
+    Severity.WARNING,
+    "Some places have no elevation, so the model does without it.",
+)
 
 
 class Size(NamedTuple):
@@ -36,12 +48,16 @@ def checked(record: Record) -> Record:
     _check_size(record)
     if record.timeline.step == DAY:
         record.notes.warn(
-            "The record has one value a day. Daily means lie well below the ten-minute means to "
-            "which cut-out speeds refer, so they understate the risk. Daily maxima overstate the "
-            "share of good wind."
+            _DAILY_RECORD(
+                "The record has one value a day. Daily means lie well below the ten-minute means "
+                "to which cut-out speeds refer, so they understate the risk. Daily maxima "
+                "overstate the share of good wind."
+            )
         )
     if not np.isfinite(record.cells.get("elevation", 0)).all():
-        record.notes.warn("Some places have no elevation, so the model does without it.")
+        record.notes.warn(
+            _PARTIAL_ELEVATION("Some places have no elevation, so the model does without it.")
+        )
     if record.on_grid and "elevation" not in record.cells:
         record.notes.assume("The model does without elevation; `input.static` can give it.")
     return record

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windtail.common.arrays import Columns, end_to_end
-from windtail.common.progress import warn_of
+from windtail.common.notices import Kind, Notice, Severity, announce
 from windtail.errors import WindtailError
 from windtail.records import spikes
 from windtail.records.catalogue import Catalogue
@@ -15,11 +15,23 @@ from windtail.records.flags import NO_FLAGS, Flags
 from windtail.records.hub import HubHeight
 from windtail.records.quality import accounting
 from windtail.records.quality.account import Account
-from windtail.records.quality.remarks import warnings_of
+from windtail.records.quality.remarks import notices_of
 from windtail.records.quality.survey import Findings, Survey
+from windtail.records.record import left_out_notices
 from windtail.records.season import SeasonRecord
 
 _SHORT_SEASONS = 10
+
+_SPIKES = Kind(
+    "spikes",
+    Severity.WARNING,
+    "Some high values have no support from their neighbours, and may be false.",
+)
+_SHORT_RECORD = Kind(
+    "short_record",
+    Severity.WARNING,
+    "The record has under ten seasons, so levels for decades are extrapolations.",
+)
 
 
 class Screening(NamedTuple):
@@ -52,23 +64,27 @@ def _refuse_impossible(
     )
 
 
-def _warnings(flagged: pd.DataFrame, record: SeasonRecord, drop: bool) -> list[str]:
-    warnings = []
+def _notices(flagged: pd.DataFrame, record: SeasonRecord, drop: bool) -> list[Notice]:
+    notices = []
     if len(flagged):
         fate = "They are kept, and one false spike ruins a tail: `input.spikes: drop` drops them."
         if drop:
             fate = f"{flagged['dropped'].sum()} are dropped."
-        warnings.append(
-            f"{len(flagged)} values of up to {flagged['speed'].max():.3g} m/s have no support "
-            f"from their neighbours; flagged.csv lists them. {fate}"
+        notices.append(
+            _SPIKES(
+                f"{len(flagged)} values of up to {flagged['speed'].max():.3g} m/s have no support "
+                f"from their neighbours; flagged.csv lists them. {fate}"
+            )
         )
     seasons = record.seasons.observed
     if seasons < _SHORT_SEASONS:
-        warnings.append(
-            f"The record covers {seasons:.1f} seasons, so levels for decades are extrapolations, "
-            "and may miss slow swings of the climate."
+        notices.append(
+            _SHORT_RECORD(
+                f"The record covers {seasons:.1f} seasons, so levels for decades are "
+                "extrapolations, and may miss slow swings of the climate."
+            )
         )
-    return warnings
+    return notices
 
 
 def _survey(
@@ -137,10 +153,11 @@ def screen(
     dropped_steps = flagged["step"][flagged["dropped"]].to_numpy()
     findings.tally.add(accounting.SPIKE, dropped_steps, dropped_cells)
 
-    warnings = warnings_of(findings.remarks) + _warnings(flagged, record, drop)
+    notices = notices_of(findings.remarks) + _notices(flagged, record, drop)
     account = _account(catalogue, record, hub, findings)
-    warn_of(catalogue.warnings + warnings)
+    notices += left_out_notices(accounting.unused_heights(catalogue, hub, findings.tally))
+    announce(catalogue.notices + hub.notices + notices)
     _refuse_empty(account)
     facts = account.summary("used") | account.details("used")
-    flags = replace(mends, cell=dropped_cells, step=dropped_steps, warnings=warnings, facts=facts)
+    flags = replace(mends, cell=dropped_cells, step=dropped_steps, notices=notices, facts=facts)
     return Screening(flags, _listing(flagged, record, catalogue.cells), account)

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records.record import Notes, UnknownError
 from windtail.settings.sections import InputSettings
@@ -36,6 +37,15 @@ _SCALE_AND_UNIT = re.compile(
     r"\s*(?:in )?(?P<scale>\d*[.,]?\d+(?:e[+-]?\d{1,2})?)?(?P<unit>.*)", re.DOTALL
 )
 _CHOICES = "m/s, 0.1 m/s, knots, km/h, mph or ft/s"
+
+_UNITS_OVERRIDDEN = Kind(
+    "units_overridden", Severity.WARNING, "`input.units` overrides the units that the files state."
+)
+_HEIGHT_OVERRIDDEN = Kind(
+    "height_overridden",
+    Severity.WARNING,
+    "`input.height` overrides the height that the files state.",
+)
 
 
 def speed_factor(units: str) -> float | None:
@@ -80,8 +90,10 @@ def choose_factor(stated: str | None, settings: InputSettings, what: str, notes:
         raise WindtailError(f"`input.units` is {settings.units!r}. Choose from {_CHOICES}.")
     if stated_factor and not math.isclose(stated_factor, factor):
         notes.warn(
-            f"The files give the wind in {stated}, but `input.units` ({settings.units}) "
-            "overrides it."
+            _UNITS_OVERRIDDEN(
+                f"The files give the wind in {stated}, but `input.units` ({settings.units}) "
+                "overrides it."
+            )
         )
     notes.units.add(settings.units)
     return factor
@@ -104,5 +116,9 @@ def choose_heights(
     if len(levels) > 1:
         raise WindtailError(f"`input.height` is {wanted:g}, but {what} has wind at {listed} m.")
     if levels:
-        notes.warn(f"The files give the wind at {listed} m, but `input.height` is {wanted:g} m.")
+        notes.warn(
+            _HEIGHT_OVERRIDDEN(
+                f"The files give the wind at {listed} m, but `input.height` is {wanted:g} m."
+            )
+        )
     return [float(wanted)] * len(stated)

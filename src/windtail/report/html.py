@@ -11,10 +11,11 @@ import jinja2
 from markupsafe import Markup, escape
 from PIL import Image
 
+from windtail.common.notices import SIMULATED_WIND
 from windtail.common.parallel import map_stream
 from windtail.version import __version__
 
-SIMULATED = "This record is simulated: the results say nothing about the wind at any real place."
+SIMULATED = SIMULATED_WIND.text
 
 
 def render(

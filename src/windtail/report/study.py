@@ -10,8 +10,10 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from windtail.common.geography import place_text
+from windtail.common.notices import Notice
 from windtail.extremes import status
 from windtail.records.months import coverage
+from windtail.results.notices import study_notices
 from windtail.settings.loading import from_stored
 from windtail.settings.sections import Settings
 
@@ -57,6 +59,10 @@ class Study:
     @property
     def simulated(self) -> bool:
         return bool(int(self.dataset.attrs["simulated"]))
+
+    @cached_property
+    def notices(self) -> list[Notice]:
+        return study_notices(self.dataset.attrs)
 
     @property
     def months(self) -> str:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from windtail.common import storage
 from windtail.common.arrays import Columns
+from windtail.common.notices import sentences, to_json
 from windtail.extremes import status
 from windtail.records.frame import Frame
 from windtail.records.months.coverage import qualifier
@@ -76,7 +77,8 @@ def _global_attributes(stages: Stages, settings: Settings) -> dict[str, object]:
         "configuration": json.dumps(main_study(settings)),
         "months": months,
         "record": json.dumps(stages.facts),
-        "warnings": json.dumps(stages.warnings),
+        "warnings": json.dumps(sentences(stages.notices)),
+        "notices": to_json(stages.notices),
         "simulated": int(simulated),
         **storage.STAMP,
     }

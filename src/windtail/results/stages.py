@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from windtail.common.notices import SIMULATED_WIND, Notice, unique
 from windtail.extremes.cell_fits import CellFits
 from windtail.records.catalogue import Catalogue
 from windtail.records.flags import Flags
@@ -37,14 +38,18 @@ class Stages:
         }
 
     @property
-    def warnings(self) -> list[str]:
+    def notices(self) -> list[Notice]:
         """The gravest come first."""
-        return [
-            *self.months.warnings,
-            *self.calibration.warnings,
-            *self.catalogue.warnings,
-            *self.hub.warnings,
-            *self.flags.warnings,
-            *self.posterior.warnings,
-            *self.operation.warnings,
-        ]
+        simulated = [SIMULATED_WIND] if self.catalogue.simulated else []
+        return unique(
+            [
+                *simulated,
+                *self.months.notices,
+                *self.calibration.notices,
+                *self.catalogue.notices,
+                *self.hub.notices,
+                *self.flags.notices,
+                *self.posterior.notices,
+                *self.operation.notices,
+            ]
+        )

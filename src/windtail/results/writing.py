@@ -12,7 +12,10 @@ from windtail.common.arrays import blocks
 from windtail.common.storage import PathLike
 from windtail.results.fields import WHOLE_NUMBERS
 
-_USERS_NAMES = ("station", "site", "run", "region", "mast", "subject", "detail")
+_USERS_NAMES = (
+    *("station", "site", "run", "region", "mast", "place"),
+    *("subject", "detail", "text", "warnings"),  # these may begin with a name
+)
 _STARTS_A_FORMULA = r"[=+\-@\t\r]"
 _ROWS_AT_ONCE = 8192
 

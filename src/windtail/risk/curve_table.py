@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windtail.common.notices import Kind, Notice, Severity
 from windtail.errors import WindtailError
 from windtail.records.record import Notes
 from windtail.records.tables import cells, finding
@@ -22,12 +23,18 @@ _SUFFIXED = re.compile(r"(?i)(?P<name>.*?)(?: in)?[\s_,]+(?P<units>[km]?w|m[/_p]
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _CAPACITY = re.compile(r"(?im)^capacity[, ]\s*(\d+(?:\.\d+)?)")
 
+_SEVERAL_POWER_COLUMNS = Kind(
+    "several_power_columns",
+    Severity.WARNING,
+    "A power curve has several columns of power, and the first is used.",
+)
+
 
 class CurveTable(NamedTuple):
     speed: np.ndarray  # m/s
     power: np.ndarray  # kW
     capacity: float | None  # kW, if the lines above the table state it
-    remarks: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 class _Heading(NamedTuple):
@@ -112,14 +119,18 @@ def read(path: str) -> CurveTable:
         power = sheet.numbers(power_column)
     else:
         power = _powers(sheet, power_column, speed_column)
-    remarks: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     if other_powers:
         unused = listing([sheet.header[column] for column in other_powers])
-        remarks = (f"{path} has several columns of power. The first is used, and not {unused}.",)
+        notices = (
+            _SEVERAL_POWER_COLUMNS(
+                f"{path} has several columns of power. The first is used, and not {unused}."
+            ),
+        )
     capacity = _CAPACITY.search(sheet.preamble)
     return CurveTable(
         speed=to_metres * sheet.numbers(speed_column),
         power=to_kw * power,
         capacity=to_kw * float(capacity[1]) if capacity else None,
-        remarks=remarks,
+        notices=notices,
     )

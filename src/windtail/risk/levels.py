@@ -20,7 +20,7 @@ from windtail.risk.limits import (
     row_quantiles,
 )
 from windtail.risk.stored import Operation, Risk
-from windtail.settings.sections import RiskSettings
+from windtail.settings.sections import RiskSettings, SeasonSettings
 from windtail.spatial.draws import Parameters
 from windtail.spatial.storm_adjustment.stage import PairedDraws
 from windtail.ten_minute.stored import Calibration
@@ -80,6 +80,11 @@ def _curves(draws: Parameters) -> np.ndarray:
     return np.array([list(row_quantiles(level).values()) for level in levels])
 
 
+def iec_factor_for(season: SeasonSettings, iec_factor: float) -> float | None:
+    """None if there are to be no IEC classes, which need the whole year's wind."""
+    return iec_factor if season.is_whole_year else None
+
+
 def assess(
     blocks: Iterable[PairedDraws],
     threshold: np.ndarray,
@@ -92,7 +97,7 @@ def assess(
 ) -> Risk:
     """Each cell's levels, risk and standing as a best site: plain, adjusted and ten-minute.
 
-    IEC classes need the whole year's wind. With no `iec_factor`, none are given.
+    With no `iec_factor`, none are given.
     """
     size = len(threshold)
     columns: Columns = {}

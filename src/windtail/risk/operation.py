@@ -7,7 +7,7 @@ import numpy as np
 
 from windtail.common.arrays import Columns, count_true
 from windtail.common.durations import DAY, HOUR
-from windtail.common.progress import warn_of
+from windtail.common.notices import announce
 from windtail.extremes.peaks import count_storms
 from windtail.records.hub import HubHeight
 from windtail.records.season import SeasonRecord
@@ -110,7 +110,7 @@ def operate(
                 **cost_of_a_storm(speed, factor),
             }
 
-    warnings = curve.warnings(rule.cut_out)
-    warn_of(warnings)
+    notices = curve.notices(rule.cut_out)
+    announce(notices)
     columns = record.map_columns(operate_tile, threads)
-    return Operation.of(columns, f"{curve.name}, rated {curve.rated:,g} kW", warnings)
+    return Operation.of(columns, f"{curve.name}, rated {curve.rated:,g} kW", notices)

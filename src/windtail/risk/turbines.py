@@ -8,8 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from windtail.common.notices import Kind, Notice, Severity
 from windtail.errors import WindtailError
 from windtail.risk import curve_table
+
+_SHORT_POWER_CURVE = Kind(
+    "short_power_curve", Severity.WARNING, "The power curve ends below the cut-out speed."
+)
 
 
 @dataclass(frozen=True)
@@ -18,18 +23,21 @@ class PowerCurve:
     speed: np.ndarray  # m/s, ascending
     power: np.ndarray  # kW; linear in between, and zero outside
     rated: float
-    remarks: tuple[str, ...] = ()  # on the reading of its file
+    file_notices: tuple[Notice, ...] = ()  # on the reading of its file
 
     def __call__(self, speed: np.ndarray, cut_out: float) -> np.ndarray:
         return np.interp(speed, self.speed, self.power, 0, 0) * (speed <= cut_out)
 
-    def warnings(self, cut_out: float) -> list[str]:
+    def notices(self, cut_out: float) -> list[Notice]:
         if self.speed[-1] >= cut_out:
-            return list(self.remarks)
+            return list(self.file_notices)
         return [
-            *self.remarks,
-            f"The power curve of {self.name} ends at {self.speed[-1]:g} m/s, and gives no power "
-            f"from there to `risk.cut_out` ({cut_out:g} m/s). Set that to the turbine's own.",
+            *self.file_notices,
+            _SHORT_POWER_CURVE(
+                f"The power curve of {self.name} ends at {self.speed[-1]:g} m/s, and gives no "
+                f"power from there to `risk.cut_out` ({cut_out:g} m/s). Set that to the turbine's "
+                "own."
+            ),
         ]
 
 
@@ -79,7 +87,7 @@ def _from_file(path: str) -> PowerCurve:
             f"{path} gives a capacity of {rated:g} kW, but its curve reaches {power.max():g} kW. "
             "Write both in the same units, with no mark between thousands."
         )
-    return PowerCurve(path, speed, power, rated, table.remarks)
+    return PowerCurve(path, speed, power, rated, table.notices)
 
 
 def load(name: str, path: str | None = None) -> PowerCurve:

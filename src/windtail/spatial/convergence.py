@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from windtail.common.notices import Kind, Notice, Severity
 from windtail.settings.sections import McmcSettings
 from windtail.spatial.stopping import HIGHEST_RHAT, meets
 
@@ -14,6 +15,21 @@ FEWEST_DRAWS = 1000  # so that ten of them make up a risk of 1%, the limit for a
 _MARGIN = 2.5  # on the worst cell's ESS, which is only estimated
 _LEAST_LENGTHENING = 2
 _MOST_LENGTHENING = 50
+
+_TARGET_ESS_MISSED = Kind(
+    "target_ess_missed",
+    Severity.DOUBT,
+    "Chains stopped at `mcmc.iterations` before they had converged.",
+)
+_LOW_TARGET_ESS = Kind(
+    "low_target_ess", Severity.WARNING, "`mcmc.target_ess` is so low that the intervals are rough."
+)
+_NOT_CONVERGED = Kind(
+    "not_converged",
+    Severity.DOUBT,
+    "Some chains have not converged, so their levels cannot be trusted.",
+)
+_FEW_DRAWS = Kind("few_draws", Severity.WARNING, "Too few draws are stored to tell a risk of 1%.")
 
 
 def _listed(clusters: np.ndarray) -> str:
@@ -31,11 +47,11 @@ def _lengthening(ess: np.ndarray, wanted_ess: float) -> int:
 
 def _missed_target(
     cluster: np.ndarray, ess: np.ndarray, rhat: np.ndarray, mcmc: McmcSettings, target: float
-) -> str | None:
+) -> Notice | None:
     """A warning if chains were stopped by their ceiling, or by a target that is too low."""
     poor = ~meets(ess, rhat, target)
     if poor.any():
-        return (
+        return _TARGET_ESS_MISSED(
             f"The neighbourhood of cluster {_listed(np.unique(cluster[poor]))} has not converged "
             f"within {mcmc.iterations} iterations: {poor.sum()} cells have R-hat above "
             f"{HIGHEST_RHAT} or an effective sample size below `mcmc.target_ess`, {target:g}. "
@@ -43,7 +59,7 @@ def _missed_target(
         )
     rough = ess < LOWEST_ESS
     if rough.any():
-        return (
+        return _LOW_TARGET_ESS(
             f"{rough.sum()} cells have an effective sample size below {LOWEST_ESS}, so the 5% and "
             f"95% limits of their levels are rough. Raise `mcmc.target_ess` to {LOWEST_ESS}."
         )
@@ -52,7 +68,7 @@ def _missed_target(
 
 def advice(
     cluster: np.ndarray, ess: np.ndarray, rhat: np.ndarray, mcmc: McmcSettings
-) -> str | None:
+) -> Notice | None:
     """A warning that names the clusters whose cells miss the limits, if any do."""
     if mcmc.target_ess is not None:
         return _missed_target(cluster, ess, rhat, mcmc, mcmc.target_ess)
@@ -62,7 +78,7 @@ def advice(
     if len(failed) == 0:
         return None
     factor = _lengthening(ess, LOWEST_ESS)
-    return (
+    return _NOT_CONVERGED(
         f"The neighbourhood of cluster {_listed(failed)} has not converged: {poor.sum()} cells "
         f"have R-hat above {HIGHEST_RHAT} or an effective sample size below {LOWEST_ESS}. Raise "
         f"`mcmc.iterations` to {factor * mcmc.iterations} and `mcmc.burn_in` to "
@@ -70,7 +86,7 @@ def advice(
     )
 
 
-def too_few_draws(stored: int, mcmc: McmcSettings) -> str | None:
+def too_few_draws(stored: int, mcmc: McmcSettings) -> Notice | None:
     """A warning if `stored` draws per cell, over all chains, cannot resolve what is reported."""
     if stored >= FEWEST_DRAWS:
         return None
@@ -80,7 +96,7 @@ def too_few_draws(stored: int, mcmc: McmcSettings) -> str | None:
         remedies.append(f"`mcmc.keep_draws` to {FEWEST_DRAWS}")
     if mcmc.iterations - mcmc.tuning_iterations < per_chain:
         remedies.append(f"`mcmc.iterations` to at least {mcmc.tuning_iterations + per_chain}")
-    return (
+    return _FEW_DRAWS(
         f"Only {stored} draws are stored for each place, so risk moves in steps of "
         f"{100 / stored:.2g}%. That is too coarse to tell whether a risk is below 1%: an unsafe "
         "place can pass as a best site, and the 5% and 95% limits of the levels are rough. "

@@ -1,31 +1,36 @@
 """One posterior for the region, from each neighbourhood's central cluster."""
 
-import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from windtail.common import storage
 from windtail.common.arrays import Columns, fill_in
-from windtail.common.progress import warn_of
+from windtail.common.notices import HasNotices, Kind, Notice, Severity, announce, stored_in, to_json
 from windtail.common.storage import PathLike
 from windtail.settings.sections import McmcSettings
 from windtail.spatial import convergence
 from windtail.spatial.clusters import Clusters
 from windtail.spatial.draws import ClusterDraws
 
+_NO_NEIGHBOUR = Kind(
+    "no_neighbour",
+    Severity.WARNING,
+    "Some places have no neighbour, and their estimates are less certain.",
+)
+
 
 @dataclass(frozen=True)
-class Posterior:
+class Posterior(HasNotices):
     columns: Columns  # `cluster`, posterior means and diagnostics; NaN where there is no estimate
     core_seconds: float
     isolated: int  # places that have no neighbour
-    warnings: list[str]
+    notices: list[Notice]
 
     def write(self, path: PathLike) -> None:
         storage.write_columns(
             path,
             self.columns,
-            warnings=json.dumps(self.warnings),
+            notices=to_json(self.notices),
             core_seconds=self.core_seconds,
             isolated=self.isolated,
         )
@@ -36,15 +41,16 @@ class Posterior:
             return cls(
                 columns=storage.columns(file),
                 core_seconds=float(file.core_seconds),
-                isolated=int(getattr(file, "isolated", 0)),  # release 0.1.0 did not count them
-                warnings=storage.warnings_in(file),
+                isolated=int(file.isolated),
+                notices=stored_in(file),
             )
 
 
-def _isolation_warning(clusters: Clusters) -> str | None:
-    if clusters.isolated == 0:
+def _isolation(size: int, clusters: Clusters) -> Notice | None:
+    """A region of one place can have no neighbour, so that is no news."""
+    if clusters.isolated == 0 or size == 1:
         return None
-    return (
+    return _NO_NEIGHBOUR(
         f"Places with no neighbour: {clusters.isolated} of {len(clusters.cell)}. The estimate at "
         "such a place rests mostly on its own record, and is less certain. Unless it is an island "
         "or a remote station, check its coordinates and `region`."
@@ -69,8 +75,8 @@ def stitch(
     findings = [
         convergence.advice(clusters.cluster, ess, rhat, settings),
         convergence.too_few_draws(min(draws_stored), settings),
-        _isolation_warning(clusters),
+        _isolation(size, clusters),
     ]
-    warnings = [finding for finding in findings if finding]
-    warn_of(warnings)
-    return Posterior(columns, core_seconds, clusters.isolated, warnings)
+    notices = [finding for finding in findings if finding]
+    announce(notices)
+    return Posterior(columns, core_seconds, clusters.isolated, notices)

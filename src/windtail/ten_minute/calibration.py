@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from windtail.common.arrays import Columns
-from windtail.common.progress import warn_of
+from windtail.common.notices import Notice, announce
 from windtail.records import lookup
 from windtail.records import mast as mast_records
 from windtail.records.catalogue import Catalogue
@@ -20,6 +20,7 @@ from windtail.ten_minute.masts import RecordAtMast
 from windtail.ten_minute.stored import Calibration, MastCheck, SpectralFactors
 
 _LIKE_ELEVATION = 50  # m
+_NO_MAST = -1
 
 
 def _exponent(hub: HubHeight, settings: HubSettings, cell: int, fitted: str) -> float:
@@ -40,19 +41,47 @@ def _like_its_cell(cells: Columns, cell: int) -> np.ndarray:
     return alike
 
 
+def _reach_km(cells: Columns, check: MastCheck) -> np.ndarray:
+    """Each cell's distance from a mast, or infinity if the mast does not reach it."""
+    distance_km = lookup.distances(cells, check.lon, check.lat)
+    reached = (distance_km <= check.radius_km) & _like_its_cell(cells, check.cell)
+    return np.where(reached, distance_km, np.inf)
+
+
+def _served(cells: Columns, used: Sequence[MastCheck]) -> list[np.ndarray]:
+    """The cells of each mast: its own, and those without a mast to which it is the nearest."""
+    nearest = np.full(len(cells["lon"]), _NO_MAST)
+    nearest_km = np.full(len(nearest), np.inf)
+    for number, check in enumerate(used):
+        distance_km = _reach_km(cells, check)
+        nearest[distance_km < nearest_km] = number
+        nearest_km = np.minimum(nearest_km, distance_km)
+    nearest[[check.cell for check in used]] = _NO_MAST
+    return [
+        np.union1d(np.flatnonzero(nearest == number), [check.cell])
+        for number, check in enumerate(used)
+    ]
+
+
+def _cells_concerned(cells: Columns, checks: Sequence[MastCheck]) -> list[np.ndarray]:
+    """The cells that each mast serves, or would reach if it were used."""
+    served = iter(_served(cells, [check for check in checks if check.status == "ok"]))
+    return [
+        next(served)
+        if check.status == "ok"
+        else np.union1d(np.flatnonzero(np.isfinite(_reach_km(cells, check))), [check.cell])
+        for check in checks
+    ]
+
+
 def _per_cell(cells: Columns, used: Sequence[MastCheck], ratios: Sequence[float]) -> np.ndarray:
     """The masts' `ratios` at every cell: that of its own masts, or of the nearest that reaches it.
 
     Elsewhere it is 1, since interpolating between masts did worse than nothing.
     """
     spread = np.ones(len(cells["lon"]))
-    nearest_km = np.full(len(spread), np.inf)
-    for check, ratio in zip(used, ratios, strict=True):
-        distance_km = lookup.distances(cells, check.lon, check.lat)
-        reached = (distance_km <= check.radius_km) & _like_its_cell(cells, check.cell)
-        takes_it = reached & (distance_km < nearest_km)
-        spread[takes_it] = ratio
-        nearest_km[takes_it] = distance_km[takes_it]
+    for served, ratio in zip(_served(cells, used), ratios, strict=True):
+        spread[served] = ratio
     mast_cells = np.array([check.cell for check in used], int)
     for cell in np.unique(mast_cells):
         spread[cell] = np.exp(np.log(ratios)[mast_cells == cell].mean())
@@ -66,7 +95,7 @@ def combine(
     record_height: float,
     hub_height: float,
     design: DesignSettings,
-    warnings: list[str],
+    notices: list[Notice],
 ) -> Calibration:
     """Spread what the masts found over the cells."""
     size = len(spectral_factor)
@@ -88,7 +117,7 @@ def combine(
         source_error=source_error,
         height_error=design.shear_error * log_height_step,
         masts=list(checks),
-        warnings=warnings,
+        notices=notices,
     )
 
 
@@ -106,10 +135,10 @@ def calibrate(
     """`measured` has each mast with its wind."""
     cells = catalogue.cells
     record_height = float(catalogue.heights[hub.level])
-    warnings = blind_spots.region_warnings(cells["lon"], cells["lat"])
+    notices = blind_spots.region_notices(cells["lon"], cells["lat"])
     if design.factor == "spectral":
         spectral_factor = spectral.factor
-        warnings += spectral.warnings
+        notices += spectral.notices
     else:
         spectral_factor = np.full(catalogue.size, float(design.factor))
 
@@ -123,10 +152,12 @@ def calibrate(
         there = RecordAtMast(
             record, cell, in_storms * speed, in_all_hours * speed, float(spectral_factor[cell])
         )
-        check = masts.check_mast(mast, wind, there, peak_settings)
-        checks.append(check)
-        warnings += wind.warnings + masts.warnings_of(mast, check)
-    warn_of(warnings)
+        checks.append(masts.check_mast(mast, wind, there, peak_settings))
+    concerned = _cells_concerned(cells, checks)
+    for (mast, wind), check, its_cells in zip(measured, checks, concerned, strict=True):
+        of_mast = wind.notices + masts.notices_of(mast, check)
+        notices += [notice.about(mast.name, its_cells) for notice in of_mast]
+    announce(notices)
     return combine(
-        cells, spectral_factor, checks, record_height, hub_settings.height, design, warnings
+        cells, spectral_factor, checks, record_height, hub_settings.height, design, notices
     )

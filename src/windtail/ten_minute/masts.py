@@ -5,7 +5,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from windtail.common import geography
 from windtail.common.durations import HOUR
+from windtail.common.notices import Kind, Notice, Severity
 from windtail.extremes import peaks
 from windtail.records.mast import MastWind
 from windtail.records.season import SeasonRecord
@@ -22,6 +24,28 @@ _LARGEST_PEAK_ERROR = 0.1
 _STORMS_A_SEASON = 5
 _FEWEST_STORMS = 5
 _FEWEST_TO_CORRELATE = 10
+
+_MAST_TOO_SHORT = Kind(
+    "mast_too_short",
+    Severity.WARNING,
+    "A mast shares too little time with the record, and is not used.",
+)
+_MAST_UNCORRELATED = Kind(
+    "mast_uncorrelated", Severity.WARNING, "A mast does not follow the record, and is not used."
+)
+_MAST_CLOCK = Kind(
+    "mast_clock", Severity.WARNING, "A mast's clock seems to be in another time zone."
+)
+_MAST_RATIO = Kind(
+    "mast_ratio",
+    Severity.DOUBT,
+    "A mast's mean wind is far from the record's, as from wrong units or height.",
+)
+_MAST_PEAKS = Kind(
+    "mast_peaks",
+    Severity.WARNING,
+    "A mast's storms differ from the calibrated record's, so the interval is widened.",
+)
 
 
 @dataclass(frozen=True)
@@ -110,7 +134,7 @@ def check_mast(
         peak_error = np.log(peak_ratio / factor)
     return MastCheck(
         mast=mast.name,
-        lon=mast.lon,
+        lon=float(geography.wrap(np.array(mast.lon))),
         lat=mast.lat,
         height=wind.height,
         status=_status(years, paired.correlation),
@@ -131,35 +155,46 @@ def check_mast(
     )
 
 
-def warnings_of(mast: Mast, check: MastCheck) -> list[str]:
+def notices_of(mast: Mast, check: MastCheck) -> list[Notice]:
     name = f"The mast {check.mast!r}"
-    warnings = []
+    notices = []
     if check.status == "short":
         return [
-            f"{name} shares {check.years:.2f} of a season with the record, and is not used. It "
-            f"needs {_SHORTEST_OVERLAP}, since the ratio of the two changes from month to month."
+            _MAST_TOO_SHORT(
+                f"{name} shares {check.years:.2f} of a season with the record, and is not used. It "
+                f"needs {_SHORTEST_OVERLAP}, since the ratio of the two changes from month to "
+                "month."
+            )
         ]
     if check.status == "uncorrelated":
-        warnings.append(
-            f"{name} has a correlation of {check.correlation:.2f} with the record, and is not "
-            f"used. It needs {_LEAST_CORRELATION}. Check its place, its clock and its column."
+        notices.append(
+            _MAST_UNCORRELATED(
+                f"{name} has a correlation of {check.correlation:.2f} with the record, and is not "
+                f"used. It needs {_LEAST_CORRELATION}. Check its place, its clock and its column."
+            )
         )
     if abs(check.best_shift_hours) >= _DOUBTFUL_SHIFT:
-        warnings.append(
-            f"{name} matches the record best with {check.best_shift_hours:+d} h on its clock. If "
-            f"that is its time zone, set its `shift_hours` to "
-            f"{mast.shift_hours + check.best_shift_hours:g}."
+        notices.append(
+            _MAST_CLOCK(
+                f"{name} matches the record best with {check.best_shift_hours:+d} h on its clock. "
+                "If that is its time zone, set its `shift_hours` to "
+                f"{mast.shift_hours + check.best_shift_hours:g}."
+            )
         )
     lowest, highest = _PLAUSIBLE_RATIOS
     if not lowest <= check.mean_ratio <= highest:
-        warnings.append(
-            f"{name} has {check.mean_ratio:.2f} times the record's mean wind. Check the `units` "
-            "and `height` of both."
+        notices.append(
+            _MAST_RATIO(
+                f"{name} has {check.mean_ratio:.2f} times the record's mean wind. Check the "
+                "`units` and `height` of both."
+            )
         )
     if check.status == "ok" and abs(check.peak_error) > _LARGEST_PEAK_ERROR:
         side = "above" if check.peak_error > 0 else "below"
-        warnings.append(
-            f"{name} has storm peaks {abs(np.expm1(check.peak_error)):.0%} {side} those of the "
-            "calibrated record. The interval of the ten-minute wind there is widened to match."
+        notices.append(
+            _MAST_PEAKS(
+                f"{name} has storm peaks {abs(np.expm1(check.peak_error)):.0%} {side} those of the "
+                "calibrated record. The interval of the ten-minute wind there is widened to match."
+            )
         )
-    return warnings
+    return notices

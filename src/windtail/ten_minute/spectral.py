@@ -5,6 +5,7 @@ import numpy as np
 from windtail.common.arrays import Columns
 from windtail.common.durations import DAY, HOUR
 from windtail.common.jit import kernel
+from windtail.common.notices import Kind, Severity
 from windtail.records import steps
 from windtail.records.averaging import UNSTATED, Averaging
 from windtail.records.season import SeasonRecord
@@ -16,6 +17,22 @@ _FEWEST_SEGMENTS = 4
 _NO_TEN_MINUTE_WIND = (
     "So the ten-minute wind (`v50`) is left empty, and the other levels may be well below it. "
     "Set `design.factor` to the ratio of ten-minute peaks to the record's"
+)
+
+_NO_TEN_MINUTE_FACTOR = Kind(
+    "no_ten_minute_factor",
+    Severity.WARNING,
+    "The record gives no factor to the ten-minute wind, so there is no `v50`.",
+)
+_BORROWED_SPECTRAL_FACTOR = Kind(
+    "borrowed_spectral_factor",
+    Severity.WARNING,
+    "Places with many gaps take the others' factor to the ten-minute wind.",
+)
+_SIX_HOURLY_RECORD = Kind(
+    "six_hourly_record",
+    Severity.WARNING,
+    "With a step of six hours, the ten-minute wind comes out too low.",
 )
 
 
@@ -55,8 +72,10 @@ def _factors_of(speed: np.ndarray, segments: np.ndarray, season_days: float) -> 
     return {"factor": factor, "varies": variance > 0}
 
 
-def _none(record: SeasonRecord, warning: str) -> SpectralFactors:
-    return SpectralFactors(np.full(record.size, np.nan), 0, np.empty(0), [warning])
+def _none(record: SeasonRecord, text: str) -> SpectralFactors:
+    return SpectralFactors(
+        np.full(record.size, np.nan), 0, np.empty(0), [_NO_TEN_MINUTE_FACTOR(text)]
+    )
 
 
 def spectral_factors(
@@ -82,20 +101,24 @@ def spectral_factors(
         cause = f"No place has {_FEWEST_SEGMENTS} nearly gapless spans of 16 days for a spectrum."
         return _none(record, f"{cause} {_NO_TEN_MINUTE_WIND}.")
 
-    warnings = []
+    notices = []
     typical = int(measured[np.argsort(factor[measured], kind="stable")[len(measured) // 2]])
     lacking = ~np.isfinite(factor) & cells["varies"]
     factor[lacking] = np.median(factor[measured])
     if lacking.any():
-        warnings.append(
-            f"{lacking.sum():,} places have too many gaps for a spectrum, and take the others' "
-            f"median spectral factor, {factor[lacking][0]:.3f}."
+        notices.append(
+            _BORROWED_SPECTRAL_FACTOR(
+                f"{lacking.sum():,} places have too many gaps for a spectrum, and take the others' "
+                f"median spectral factor, {factor[lacking][0]:.3f}."
+            )
         )
     if step >= _LONGEST_STEP:
-        warnings.append(
-            "With a step of 6 h, the ten-minute wind came out about 5% too low in a test on ERA5. "
-            "Use hourly wind if you can, or allow for it in `design.factor`."
+        notices.append(
+            _SIX_HOURLY_RECORD(
+                "With a step of 6 h, the ten-minute wind came out about 5% too low in a test on "
+                "ERA5. Use hourly wind if you can, or allow for it in `design.factor`."
+            )
         )
     typical_speed = record.read(level, slice(typical, typical + 1))
     density = spectrum.spectra(typical_speed, segments).density[:, 0]
-    return SpectralFactors(factor, typical, density, warnings)
+    return SpectralFactors(factor, typical, density, notices)

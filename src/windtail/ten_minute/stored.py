@@ -8,19 +8,20 @@ import numpy as np
 
 from windtail.common import storage
 from windtail.common.arrays import Columns
+from windtail.common.notices import HasNotices, Notice, stored_in, to_json
 from windtail.common.storage import PathLike
 
 
 @dataclass(frozen=True)
-class SpectralFactors:
+class SpectralFactors(HasNotices):
     factor: np.ndarray  # R per cell; NaN where the record cannot give it
     typical_cell: int  # the one with the median R
     typical_density: np.ndarray  # its spectrum up to Nyquist; empty if no cell has an R
-    warnings: list[str]  # these apply unless the user gives a factor
+    notices: list[Notice]  # these apply unless the user gives a factor
 
     def write(self, path: PathLike) -> None:
-        warnings = json.dumps(self.warnings)
-        with storage.create(path, typical_cell=self.typical_cell, warnings=warnings) as file:
+        notices = to_json(self.notices)
+        with storage.create(path, typical_cell=self.typical_cell, notices=notices) as file:
             storage.put(file, "cell", {"factor": self.factor})
             storage.put(file, "frequency", {"density": self.typical_density})
 
@@ -31,7 +32,7 @@ class SpectralFactors:
                 factor=file["factor"][:],
                 typical_cell=int(file.typical_cell),
                 typical_density=file["density"][:],
-                warnings=storage.warnings_in(file),
+                notices=stored_in(file),
             )
 
 
@@ -61,7 +62,7 @@ class MastCheck:
 
 
 @dataclass(frozen=True)
-class Calibration:
+class Calibration(HasNotices):
     """Each cell's way from the record's levels at the hub to the ten-minute wind."""
 
     spectral_factor: np.ndarray  # R, or the user's number
@@ -71,7 +72,7 @@ class Calibration:
     height_error: np.ndarray  # that of the step to hub height
     all_hours_ratio: np.ndarray  # as c, for means: it differs only under a fitted shear
     masts: list[MastCheck]
-    warnings: list[str]
+    notices: list[Notice]
 
     @property
     def factor(self) -> np.ndarray:
@@ -103,7 +104,7 @@ class Calibration:
             "height_error": self.height_error,
         }
         masts = json.dumps([asdict(mast) for mast in self.masts])
-        storage.write_columns(path, arrays, masts=masts, warnings=json.dumps(self.warnings))
+        storage.write_columns(path, arrays, masts=masts, notices=to_json(self.notices))
 
     @classmethod
     def read(cls, path: PathLike) -> "Calibration":
@@ -111,4 +112,4 @@ class Calibration:
             arrays = storage.columns(file)
             arrays["calibrated"] = arrays["calibrated"] == 1
             masts = [MastCheck(**fields) for fields in json.loads(file.masts)]
-            return cls(**arrays, masts=masts, warnings=storage.warnings_in(file))
+            return cls(**arrays, masts=masts, notices=stored_in(file))

@@ -3,6 +3,7 @@
 import re
 
 from windtail.common.durations import DAY, HOUR
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import steps
 from windtail.records.averaging import Averaging, Statistic
@@ -20,6 +21,27 @@ _STATISTICS: dict[str, Statistic] = {  # by CF's words and GRIB's; a maximum of 
     "point": "point",
     "instant": "point",
 }
+
+_MIXED_AVERAGING = Kind(
+    "mixed_averaging",
+    Severity.WARNING,
+    "The record mixes means with instants, and means have the lower peaks.",
+)
+_RECORD_OF_MAXIMA = Kind(
+    "record_of_maxima",
+    Severity.WARNING,
+    "The record holds maxima, which overstate energy and the time spent stopped.",
+)
+_MEANS_OF_COMPONENTS = Kind(
+    "means_of_components",
+    Severity.DOUBT,
+    "The speed comes from long means of the wind's components, which understate the risk.",
+)
+_LONG_MEANS = Kind(
+    "long_means",
+    Severity.WARNING,
+    "The record holds means over several hours, which understate the risk.",
+)
 
 
 def _stated(name: str, file: GriddedFile) -> Statistic | None:
@@ -68,7 +90,7 @@ def _check_one_kind(fields: list[Field], notes: Notes) -> None:
     mixture = f"The record at {fields[0].height:g} m mixes {listed}"
     if any(is_peak(field.averaging) for field in stated):
         raise WindtailError(f"{mixture}. Choose one kind, in `input.files` or `input.variables`.")
-    notes.warn(f"{mixture}. Means have the lower peaks.")
+    notes.warn(_MIXED_AVERAGING(f"{mixture}. Means have the lower peaks."))
 
 
 def tell(fields: list[Field], step: int, notes: Notes) -> None:
@@ -83,17 +105,23 @@ def tell(fields: list[Field], step: int, notes: Notes) -> None:
             notes.gusts(field.name)
         elif averaging.statistic == "maximum":
             notes.warn(
-                f"{field.name} holds maxima over {span}. They suit the extremes, but overstate "
-                "energy, good wind and the time spent stopped."
+                _RECORD_OF_MAXIMA(
+                    f"{field.name} holds maxima over {span}. They suit the extremes, but overstate "
+                    "energy, good wind and the time spent stopped."
+                )
             )
         elif is_long_mean and field.role != "speed":
             notes.warn(
-                f"The speed comes from means of the wind's components over {span}. When the wind "
-                "turns, that lies below even the mean speed, so it understates the risk. Give the "
-                "speed itself, such as sfcWind, if there is one."
+                _MEANS_OF_COMPONENTS(
+                    f"The speed comes from means of the wind's components over {span}. When the "
+                    "wind turns, that lies below even the mean speed, so it understates the risk. "
+                    "Give the speed itself, such as sfcWind, if there is one."
+                )
             )
         elif is_long_mean and step < DAY:  # a daily record has a warning of its own
             notes.warn(
-                f"{field.name} holds means over {span}. They lie below the ten-minute means to "
-                "which cut-out speeds refer, so they understate the risk."
+                _LONG_MEANS(
+                    f"{field.name} holds means over {span}. They lie below the ten-minute means to "
+                    "which cut-out speeds refer, so they understate the risk."
+                )
             )

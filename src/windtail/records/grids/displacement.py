@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from windtail.common.arrays import Columns
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import units
 from windtail.records.grids import terrain
@@ -16,6 +17,12 @@ from windtail.records.record import Notes, Source
 
 _SAMPLED_STEPS = 12  # it follows the vegetation, and so changes little
 _HIGHEST = 45.0  # metres
+
+_NO_DISPLACEMENT_HEIGHT = Kind(
+    "no_displacement_height",
+    Severity.WARNING,
+    "The files lack the height at which the wind's profile starts, so wind over forest is too low.",
+)
 
 
 def _variable_wanted(files: list[Contents], sources: list[Source]) -> str | None:
@@ -70,7 +77,9 @@ def add(
         )
         return
     notes.warn(
-        f"The files have no {name}, the height at which their wind's profile starts. Over forest "
-        "the wind at the hub is then too low, by 13% if that height is 20 m and the shear is "
-        f"fitted. Add {name} to the files, or to `input.static`."
+        _NO_DISPLACEMENT_HEIGHT(
+            f"The files have no {name}, the height at which their wind's profile starts. Over "
+            "forest the wind at the hub is then too low, by 13% if that height is 20 m and the "
+            f"shear is fitted. Add {name} to the files, or to `input.static`."
+        )
     )

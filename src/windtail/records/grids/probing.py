@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windtail.common.arrays import Columns
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records.grids.file import GriddedFile
 from windtail.records.record import Notes, Source
@@ -14,6 +15,12 @@ _READ_WHOLE = 4_000_000  # values: a record up to this size is not sampled
 _SAMPLED_STEPS = 20
 _SAMPLED_CELLS = 2000
 _ENOUGH_VALUES = 20
+
+_COMPONENT_NEVER_NEGATIVE = Kind(
+    "component_never_negative",
+    Severity.DOUBT,
+    "A variable that is read as a component is never negative, and may be a speed.",
+)
 
 
 def _evenly(count: int, most: int) -> np.ndarray:
@@ -90,7 +97,9 @@ def check_components(sources: list[Source], probe: Probe, notes: Notes) -> None:
         )
     if never_negative:
         notes.warn(
-            f"{never_negative[0]} is read as a component of the wind, but is never negative. If it "
-            "is a speed, name it alone in `input.variables`."
+            _COMPONENT_NEVER_NEGATIVE(
+                f"{never_negative[0]} is read as a component of the wind, but is never negative. "
+                "If it is a speed, name it alone in `input.variables`."
+            )
         )
     notes.assume(f"{names[0]} and {names[1]} are the wind's two components.")

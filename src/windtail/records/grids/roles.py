@@ -7,6 +7,7 @@ import re
 
 import xarray as xr
 
+from windtail.common.notices import Kind, Severity
 from windtail.records.grids import producers
 from windtail.records.grids.attributes import attribute, description
 from windtail.records.record import Notes
@@ -34,6 +35,12 @@ _DIRECTION = r"wind (?:from |to )?direction"
 _OTHER_QUANTITIES = (
     r"standard (?:deviation|error)|\bstd\b|variance|anomal|uncertaint|minimum|\bshear\b|"
     r"\bstress\b|sea water|neutral"
+)
+
+_SPEED_DESCRIBED_AS_COMPONENT = Kind(
+    "speed_described_as_component",
+    Severity.DOUBT,
+    "A variable that is read as a speed is described as a component.",
 )
 
 
@@ -112,5 +119,9 @@ def role_of(name: str, data: xr.Dataset, is_named_alone: bool, notes: Notes) -> 
     if conventional is None and not is_named_alone:
         return described
     if described in ("u", "v"):  # a speed that xarray computed often keeps a component's words
-        notes.warn(f"{name} is read as a speed, but is described as {WORDS[described]}.")
+        notes.warn(
+            _SPEED_DESCRIBED_AS_COMPONENT(
+                f"{name} is read as a speed, but is described as {WORDS[described]}."
+            )
+        )
     return "speed"

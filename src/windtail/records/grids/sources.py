@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from windtail.common.durations import DAY
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import units
 from windtail.records.grids.contents import Contents
@@ -13,6 +14,12 @@ from windtail.records.grids.producers import era5
 from windtail.records.grids.variables import Wind
 from windtail.records.record import SKIPPED, Field, Notes, Source
 from windtail.settings.sections import InputSettings
+
+_UNPAIRED_COMPONENTS = Kind(
+    "unpaired_components",
+    Severity.WARNING,
+    "Some steps have only one component of the wind, and count as gaps.",
+)
 
 
 def distinct(all_seconds: Iterable[np.ndarray]) -> np.ndarray:
@@ -149,7 +156,11 @@ def _at_one_height(level: list[Source], step: int, notes: Notes) -> list[Source]
     paired = np.intersect1d(times_of(eastward), times_of(northward), assume_unique=True)
     if unpaired := len(times_of(components)) - len(paired):
         height = level[0].field.height
-        notes.warn(f"{unpaired} steps at {height:g} m have one component only, and are gaps.")
+        notes.warn(
+            _UNPAIRED_COMPONENTS(
+                f"{unpaired} steps at {height:g} m have one component only, and are gaps."
+            )
+        )
     are_means = any(source.field.averaging.statistic == "mean" for source in components)
     if speeds and (are_means or step >= DAY):
         return _speeds_first(speeds, components, notes)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records.grids.contents import Contents
 from windtail.records.grids.probing import Probe
@@ -13,6 +14,20 @@ from windtail.records.record import Notes, Source
 from windtail.records.timeline import Timeline
 
 _LEAST_SHARE = 0.9
+
+_PARTIAL_HEIGHT = Kind(
+    "partial_height", Severity.WARNING, "One of the heights covers only part of the record."
+)
+_HEIGHT_WITH_GAPS = Kind(
+    "height_with_gaps",
+    Severity.WARNING,
+    "At some places, one height lacks many times that other heights have.",
+)
+_STEPS_NOT_USED = Kind(
+    "steps_not_used",
+    Severity.WARNING,
+    "Some steps have wind only at another height, or only one component.",
+)
 
 
 class Cover(NamedTuple):
@@ -66,14 +81,18 @@ def marked(sources: list[Source], timeline: Timeline, probe: Probe, notes: Notes
         )
     if partial:
         notes.warn(
-            f"Not every height covers the record: {listed}. The hub's wind comes from a height "
-            "that does, unless `input.height` chooses."
+            _PARTIAL_HEIGHT(
+                f"Not every height covers the record: {listed}. The hub's wind comes from a height "
+                "that does, unless `input.height` chooses."
+            )
         )
     for height, cover in covers.items():
         if cover.short_places and height not in partial:
             notes.warn(
-                f"At {cover.short_places} places, {height:g} m lacks over a tenth of the times "
-                "that other heights have. They fill only its gaps of a week or more."
+                _HEIGHT_WITH_GAPS(
+                    f"At {cover.short_places} places, {height:g} m lacks over a tenth of the times "
+                    "that other heights have. They fill only its gaps of a week or more."
+                )
             )
     return [
         replace(source, field=replace(source.field, covers_record=False))
@@ -92,6 +111,8 @@ def tell_lost(files: list[Contents], timeline: Timeline, notes: Notes) -> None:
     what = f"{len(lost):,} steps from {_days(lost, timeline)}"
     notes.leave_out(what, "they have only wind that is left out")
     notes.warn(
-        f"{what} are not used, the first in {path}: they have wind only at another height, or "
-        "only one component."
+        _STEPS_NOT_USED(
+            f"{what} are not used, the first in {path}: they have wind only at another height, or "
+            "only one component."
+        )
     )

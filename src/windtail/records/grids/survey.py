@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import limits
 from windtail.records.grids import (
@@ -18,6 +19,10 @@ from windtail.records.record import Notes
 from windtail.settings.sections import InputSettings, RegionSettings
 
 _MOST_NAMES_LISTED = 30
+
+_FILES_WITHOUT_WIND = Kind(
+    "files_without_wind", Severity.WARNING, "Some of the files hold none of the wind."
+)
 
 
 @dataclass
@@ -104,6 +109,10 @@ def tell_windless(windless: list[GriddedFile], notes: Notes) -> None:
     if not windless:
         return
     first = windless[0].path
-    notes.warn(f"{len(windless)} files hold none of the wind, the first being {first}.")
+    notes.warn(
+        _FILES_WITHOUT_WIND(
+            f"{len(windless)} files hold none of the wind, the first being {first}."
+        )
+    )
     what = first if len(windless) == 1 else f"{first} and {len(windless) - 1} more files"
     notes.leave_out(what, "none of the wind is there")

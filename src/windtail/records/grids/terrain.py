@@ -8,6 +8,7 @@ import xarray as xr
 
 from windtail.common import geography
 from windtail.common.arrays import Columns
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import region
 from windtail.records.grids.attributes import attribute
@@ -36,6 +37,12 @@ _TO_METRES = {
     "km": 1000.0,
 }
 
+_TERRAIN_WITHOUT_UNITS = Kind(
+    "terrain_without_units",
+    Severity.WARNING,
+    "A variable of the terrain has no known units, and is not used.",
+)
+
 
 def as_map(variable: xr.Variable, places: Places) -> np.ndarray | None:
     """(y, x), or None for a variable that has more or less than one value at each place."""
@@ -63,7 +70,11 @@ def _map_of(column: str, file: GriddedFile, notes: Notes) -> np.ndarray | None:
         factor = _TO_METRES.get(re.sub(r"[ *^+]", "", units.lower()))
         if factor:
             return values * factor
-        notes.warn(f"{name} in {file.path} has no known units ({units!r}), so it is not used.")
+        notes.warn(
+            _TERRAIN_WITHOUT_UNITS(
+                f"{name} in {file.path} has no known units ({units!r}), so it is not used."
+            )
+        )
     return None
 
 

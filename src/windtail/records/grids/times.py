@@ -6,6 +6,7 @@ import cftime
 import numpy as np
 import xarray as xr
 
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import limits
 from windtail.records.grids.attributes import attribute
@@ -24,6 +25,12 @@ _CALENDARS = {
 }
 _MINUTE = 60
 _FURTHEST = 1e12  # seconds from 1970; an unwritten time lies beyond
+
+_TIME_BOUNDS_NOT_USED = Kind(
+    "time_bounds_not_used",
+    Severity.WARNING,
+    "The files' bounds in time are faulty, and are not used.",
+)
 
 
 class Times(NamedTuple):
@@ -115,7 +122,7 @@ def centred(stamps: Times, data: xr.Dataset, name: str, notes: Notes) -> Times:
         if ((stamps.seconds < start - _MINUTE) | (stamps.seconds > end + _MINUTE)).any():
             raise ValueError("the times lie outside them")
     except (ValueError, OverflowError, TypeError) as error:
-        notes.warn(f"The bounds of {name!r} are not used, since {error}.")
+        notes.warn(_TIME_BOUNDS_NOT_USED(f"The bounds of {name!r} are not used, since {error}."))
         return stamps
     middles = _to_minutes((start + end) / 2)
     if not np.array_equal(middles, stamps.seconds):

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import steps
 from windtail.records.grids.sources import times_of
@@ -23,6 +24,12 @@ _ROUND_STEPS = 60 * np.array([5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720, 14
 _LARGEST_DRIFT = 600  # seconds
 _LARGEST_SHARE = 0.4  # of the step
 _STEP_TOLERANCE = 0.02
+
+_COARSE_GRID_SPANS = Kind(
+    "coarse_grid_spans",
+    Severity.WARNING,
+    "Spans of a grid's record have too coarse a step, and are left out.",
+)
 
 
 class Beat(NamedTuple):
@@ -88,9 +95,11 @@ def without(sources: list[Source], calendar: str, notes: Notes) -> list[Source] 
     for case in cases:
         notes.leave_out(f"The span with {case}", "its step is too coarse")
     notes.warn(
-        f"The step changes. Spans that are coarser than {steps.describe(step)} are left out with "
-        f"their storms, and count as not observed: {first_few(cases)}. To use them, study them "
-        "apart."
+        _COARSE_GRID_SPANS(
+            f"The step changes. Spans that are coarser than {steps.describe(step)} are left out "
+            f"with their storms, and count as not observed: {first_few(cases)}. To use them, study "
+            "them apart."
+        )
     )
     coarse = seconds[is_coarse]
     trimmed = [

@@ -11,6 +11,7 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records.grids.attributes import attribute
 from windtail.records.record import Notes
@@ -23,6 +24,17 @@ _SEVERE_STORM = 40.0  # m/s
 _LARGEST_SHORT = 2**16
 _ROUNDING = 1e-6  # of single precision
 _OFF_LATTICE = 0.1  # of a step of the packing
+
+_LOW_VALID_RANGE = Kind(
+    "low_valid_range",
+    Severity.DOUBT,
+    "The file declares storm speeds invalid, so the levels may be too low.",
+)
+_PACKED_VALID_RANGE = Kind(
+    "packed_valid_range",
+    Severity.WARNING,
+    "A valid range seems meant for packed numbers, and cannot be applied.",
+)
 
 
 class Range(NamedTuple):
@@ -150,8 +162,11 @@ class Validity:
             return
         if highest < _SEVERE_STORM:
             notes.warn(
-                f"{self.name} declares values above {highest:.3g} m/s invalid, so they count as "
-                "missing. If storms were stronger, the levels are too low: correct its valid range."
+                _LOW_VALID_RANGE(
+                    f"{self.name} declares values above {highest:.3g} m/s invalid, so they count "
+                    "as missing. If storms were stronger, the levels are too low: correct its "
+                    "valid range."
+                )
             )
         else:
             notes.assume(f"{self.name} is missing above {highest:.4g} m/s, as its file declares.")
@@ -160,8 +175,10 @@ class Validity:
         """Arithmetic on a Dataset keeps a packed range, and forgets the packing."""
         if self.packing.scale == 1 and _WIDEST < self.valid.high * factor < _LARGEST_SHORT:
             notes.warn(
-                f"{self.name} has a valid range up to {self.valid.high:g}, which seems meant for "
-                "packed numbers, but its packing is lost. Mask its invalid values yourself."
+                _PACKED_VALID_RANGE(
+                    f"{self.name} has a valid range up to {self.valid.high:g}, which seems meant "
+                    "for packed numbers, but its packing is lost. Mask its invalid values yourself."
+                )
             )
 
     def _out_of_range(self, values: np.ndarray) -> np.ndarray:

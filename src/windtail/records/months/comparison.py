@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from windtail.common.notices import Kind, Notice, Severity
 from windtail.records.months.coverage import label
 
 PERIOD_YEARS = 50
@@ -16,6 +17,12 @@ _WEEKS_PER_MONTH = 365.25 / 7 / 12
 _STORMS_PER_YEAR = 3  # that the rough level is fitted to
 _FEWEST_STORMS = 6
 _NEGLIGIBLE = 0.1  # m/s: the precision to which figures are told
+
+_STRONGER_MONTHS_LEFT_OUT = Kind(
+    "stronger_months_left_out",
+    Severity.DOUBT,
+    "The months that the study leaves out hold stronger wind.",
+)
 
 
 class WeeklyMaxima:
@@ -110,11 +117,13 @@ class Comparison:
             )
         return text
 
-    def warnings(self, places: Sequence[str]) -> list[str]:
+    def notices(self, places: Sequence[str]) -> list[Notice]:
         if not self.stronger.any():
             return []
         return [
-            f"The levels are those of {label(self.season.months)} only, and understate the "
-            f"year's wind. {self.describe(places)} Before choosing a turbine, add "
-            f"{label(self.left_out.months)} to `season.months`."
+            _STRONGER_MONTHS_LEFT_OUT(
+                f"The levels are those of {label(self.season.months)} only, and understate the "
+                f"year's wind. {self.describe(places)} Before choosing a turbine, add "
+                f"{label(self.left_out.months)} to `season.months`."
+            )
         ]

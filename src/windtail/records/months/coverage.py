@@ -6,11 +6,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from windtail.common.notices import Kind, Notice, Severity
 from windtail.records.timeline import Timeline
 
 ALL_MONTHS = range(1, 13)
 WHOLE_YEAR = "whole year"
 _ENOUGH = 0.5  # of what the record has of its best month
+
+_MONTHS_NOT_COVERED = Kind(
+    "months_not_covered",
+    Severity.DOUBT,
+    "The record lacks some months, and the whole year's levels may be much higher.",
+)
+_LISTED_MONTHS_NOT_COVERED = Kind(
+    "listed_months_not_covered",
+    Severity.WARNING,
+    "`season.months` lists months that the record does not cover.",
+)
+_THIN_MONTHS = Kind(
+    "thin_months", Severity.WARNING, "The record has much less of some months than of others."
+)
 
 
 def _runs(months: Collection[int]) -> list[list[int]]:
@@ -69,31 +84,39 @@ class Coverage:
     def left_out(self, listed: Sequence[int]) -> list[int]:
         return [month for month in self.present if month not in listed]
 
-    def warnings(self, listed: Sequence[int]) -> list[str]:
+    def notices(self, listed: Sequence[int]) -> list[Notice]:
         """What the record's gaps mean for a study of the `listed` months."""
-        warnings = []
+        notices = []
         studied = self.studied(listed)
         absent = [month for month in ALL_MONTHS if month not in self.covered]
         if absent:
-            warnings.append(
-                f"The record does not cover {label(absent)}, so the levels are those of "
-                f"{label(studied)} only. The whole year's may be much higher: before choosing a "
-                "turbine, get a record of whole years and list all twelve `season.months`."
+            notices.append(
+                _MONTHS_NOT_COVERED(
+                    f"The record does not cover {label(absent)}, so the levels are those of "
+                    f"{label(studied)} only. The whole year's may be much higher: before choosing "
+                    "a turbine, get a record of whole years and list all twelve `season.months`."
+                )
             )
         listed_in_vain = [month for month in listed if month not in studied]
         if listed_in_vain:
-            warnings.append(
-                f"`season.months` lists {label(listed_in_vain)}, which the record does not cover. "
-                f"The study takes that time to be like {label(studied)}, and gives no IEC classes."
+            notices.append(
+                _LISTED_MONTHS_NOT_COVERED(
+                    f"`season.months` lists {label(listed_in_vain)}, which the record does not "
+                    f"cover. The study takes that time to be like {label(studied)}, and gives no "
+                    "IEC classes."
+                )
             )
         most_years = max(self.years[month] for month in studied)
         thin = [month for month in studied if self.years[month] < _ENOUGH * most_years]
         if thin:
-            warnings.append(
-                f"The record has under half as much of {label(thin)} as of its best-covered month. "
-                "If those are the stormy months, the levels are too low. Give whole seasons."
+            notices.append(
+                _THIN_MONTHS(
+                    f"The record has under half as much of {label(thin)} as of its best-covered "
+                    "month. If those are the stormy months, the levels are too low. Give whole "
+                    "seasons."
+                )
             )
-        return warnings
+        return notices
 
 
 def coverage_of(timeline: Timeline) -> Coverage:

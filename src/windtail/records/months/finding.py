@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from windtail.common import storage
+from windtail.common.notices import HasNotices, Notice, stored_in, to_json
 from windtail.common.storage import PathLike
 
 
 @dataclass(frozen=True)
-class Finding:
+class Finding(HasNotices):
     months: str  # those that the levels stand for, in words
     listed: list[int]  # `season.months`
     facts: dict[str, str]
-    warnings: list[str]
+    notices: list[Notice]
 
     def write(self, path: PathLike) -> None:
         storage.create(
@@ -22,7 +23,7 @@ class Finding:
             months=self.months,
             listed=json.dumps(self.listed),
             facts=json.dumps(self.facts),
-            warnings=json.dumps(self.warnings),
+            notices=to_json(self.notices),
         ).close()
 
     @classmethod
@@ -32,7 +33,7 @@ class Finding:
                 months=file.months,
                 listed=json.loads(file.listed),
                 facts=json.loads(file.facts),
-                warnings=json.loads(file.warnings),
+                notices=stored_in(file),
             )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from windtail.common import geography
 from windtail.common.arrays import Columns
-from windtail.common.progress import warn_of
+from windtail.common.notices import announce
 from windtail.records.flags import Flags
 from windtail.records.hub import HubHeight
 from windtail.records.months import sampling
@@ -128,11 +128,11 @@ def check_months(
     coverage = coverage_of(reader.catalogue.timeline)
     months = label(coverage.studied(listed))
     facts = {"Months studied": months}
-    warnings = coverage.warnings(listed)
+    notices = coverage.notices(listed)
     left_out = coverage.left_out(listed)
     if left_out:
         comparison, places = _measure(reader, coverage, listed, hub, flags, budget)
         facts["Months left out"] = f"{label(left_out)}. {comparison.describe(places)}"
-        warnings = comparison.warnings(places) + warnings
-    warn_of(warnings)
-    return Finding(months, list(listed), facts, warnings)
+        notices = comparison.notices(places) + notices
+    announce(notices)
+    return Finding(months, list(listed), facts, notices)

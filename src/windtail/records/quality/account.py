@@ -88,7 +88,7 @@ class Account:
     def from_json(cls, text: str) -> "Account":
         stored = json.loads(text)
         remarks = [
-            Remark(Trouble(remark["trouble"]), remark["subject"], remark["detail"])
+            Remark(**remark | {"trouble": Trouble(remark["trouble"])})
             for remark in stored["remarks"]
         ]
         entries = [Entry(**entry) for entry in stored["entries"]]

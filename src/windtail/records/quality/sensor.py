@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from windtail.common.durations import HOUR
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import steps
 from windtail.records.quality import limits, resampling
@@ -25,6 +26,12 @@ _CLOCK_CHANGES_A_YEAR = 6  # the stamps of one repeated hour, at ten-minute step
 _ABSURD = 1e9  # m/s: finite, so that sums work, and still refused by the screen
 _WAVER = 60  # seconds by which a routine report may come early
 _SPECIAL_SHARE = 0.01  # of the reports, between the routine ones
+
+_REPEATED_TIMES = Kind(
+    "repeated_times",
+    Severity.WARNING,
+    "Some times repeat with different speeds, and the higher is kept.",
+)
 
 
 def _rows_read(series: Series) -> int:
@@ -100,10 +107,11 @@ class Sensor:
                 cause = "an airport's several kinds of report do"
         if len(across_pieces) or cause is None:
             raise WindtailError(f"{paths}: two different speeds for {what}. Remove the wrong one.")
-        notes.warn(
+        repeats = _REPEATED_TIMES(
             f"{paths} repeats {len(times)} times with different speeds, as {cause}, first for "
             f"{what}. The higher speed is kept."
         )
+        notes.warn(repeats.about(self.station, [self.cell]))
 
     def join(self, notes: Notes) -> None:
         """Take out codes, and then count each time once."""

@@ -95,6 +95,12 @@ class Survey:
     def _subject(self, cell: int, level: int) -> str:
         return f"{place_name(self._catalogue, cell)} at {self._catalogue.heights[level]:g} m"
 
+    def _placed(self, remark: Remark, cell: int) -> Remark:
+        cells = self._catalogue.cells
+        if "station" in cells:
+            return remark.at(str(cells["station"][cell]), cell)
+        return remark.at(geography.place_text(cells["lon"][cell], cells["lat"][cell]), cell)
+
     def _columns_to_examine(self, tile: Tile) -> np.ndarray:
         # A cell that never varies gets no estimate, so only a code matters there.
         can_be_judged = (tile.highest > tile.lowest) | (tile.highest > codes.LOWEST_STRIKING)
@@ -143,7 +149,7 @@ class Survey:
             cell = cells.start + column
             examination = self._examine(tile.speed[:, column], cell, level)
             self._refuse_codes_in_shear(examination)
-            findings.remarks += examination.remarks
+            findings.remarks += [self._placed(remark, cell) for remark in examination.remarks]
             for trouble, times in examination.removed.items():
                 is_false = np.isin(self._record.seconds, times)
                 tile.speed[is_false, column] = np.nan
@@ -190,7 +196,7 @@ class Survey:
                 f"{span_text(first, last, record.timeline.calendar)}"
             )
             subject = self._subject(cell, self._hub.level)
-            findings.remarks.append(Remark(Trouble.HEIGHT, subject, detail))
+            findings.remarks.append(self._placed(Remark(Trouble.HEIGHT, subject, detail), cell))
 
     def of(self, cells: slice) -> tuple[Tile, Findings]:
         """The cells' wind as the study will see it, but for false spikes."""

@@ -14,7 +14,7 @@ from windtail.records.averaging import Averaging
 from windtail.records.frame import Coordinate
 from windtail.records.quality import positions, resampling
 from windtail.records.quality.positions import Station
-from windtail.records.quality.remarks import Remark, Trouble, warnings_of
+from windtail.records.quality.remarks import Remark, Trouble, notices_of
 from windtail.records.quality.sensor import MERGED, Sensor
 from windtail.records.record import Field, Notes, Record, Source
 from windtail.records.tables.locations import Place
@@ -143,7 +143,8 @@ def assemble(
     for sensor in sensors:
         sensor.join(notes)
         if len(sensor.trace) == 0:
-            remarks.append(Remark(Trouble.NO_VALUES, sensor.trace.subject, _no_values(sensor)))
+            empty = Remark(Trouble.NO_VALUES, sensor.trace.subject, _no_values(sensor))
+            remarks.append(empty.at(sensor.station, sensor.cell))
     with_wind = [sensor for sensor in sensors if len(sensor.trace)]
     if not with_wind:
         raise WindtailError(
@@ -155,8 +156,8 @@ def assemble(
         _refuse_annual(with_wind)
         step = _settle(with_wind, notes)
 
-    remarks += [remark for sensor in sensors for remark in sensor.remarks]
-    notes.warnings[:0] = warnings_of(remarks)  # first, so that many lesser notes cannot hide them
+    remarks += [remark.at(one.station, one.cell) for one in sensors for remark in one.remarks]
+    notes.raised[:0] = notices_of(remarks)  # first, so that many lesser notes cannot hide them
     notes.variables = {series.name for series in all_series}
     seconds = _times(with_wind)
     table, sources = _table(with_wind, cells["row"], len(stations), seconds, notes)

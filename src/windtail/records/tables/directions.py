@@ -5,6 +5,7 @@ from collections.abc import Set
 
 import numpy as np
 
+from windtail.common.notices import Kind, Severity
 from windtail.records.tables import cells, speeds
 from windtail.records.tables.context import Context
 from windtail.records.tables.headings import Column
@@ -24,7 +25,17 @@ _COMPASS = (
 )
 _FOREIGN_POINT = re.compile(r"(?i)[nsewozv]{0,2}[ozv][nsewozv]{0,2}")
 _MOST_CODES = 3
-DOUBTED = "The directions"  # how a warning about them begins
+
+FOREIGN_COMPASS_POINTS = Kind(
+    "foreign_compass_points",
+    Severity.WARNING,
+    "Directions are compass points in another language than English, and are not used.",
+)
+DIRECTIONS_NOT_IN_DEGREES = Kind(
+    "directions_not_in_degrees",
+    Severity.WARNING,
+    "Directions seem not to be in degrees, and are not used.",
+)
 
 
 def _is_direction(layout: Layout, column: Column) -> bool:
@@ -51,8 +62,10 @@ def _from_compass(layout: Layout, column: Column, context: Context) -> np.ndarra
     sheet = layout.sheet
     if any(_FOREIGN_POINT.fullmatch(text) for text in sheet.text(column.number).unique()):
         context.notes.warn(
-            f"{DOUBTED} {sheet.header[column.number]!r} of {sheet.path} are compass points in "
-            "another language than English. They are not used. Give them in degrees."
+            FOREIGN_COMPASS_POINTS(
+                f"The directions {sheet.header[column.number]!r} of {sheet.path} are compass "
+                "points in another language than English. They are not used. Give them in degrees."
+            )
         )
         return np.full(len(sheet.body), np.nan)
     return sheet.convert(column.number, _compass_degrees)
@@ -73,8 +86,11 @@ def _from_column(layout: Layout, column: Column, context: Context) -> np.ndarray
     degrees = np.where(is_angle & ~np.isin(written, context.settings.missing), degrees, np.nan)
     if 0 < np.nanmax(degrees, initial=0) <= _FULL_TURN / 10:
         context.notes.warn(
-            f"{DOUBTED} {heading!r} of {sheet.path} never pass 36, so they may be radians, tens "
-            "of degrees or compass points. They are not used. Give them in degrees."
+            DIRECTIONS_NOT_IN_DEGREES(
+                f"The directions {heading!r} of {sheet.path} never pass 36, so they may be "
+                "radians, tens of degrees or compass points. They are not used. Give them in "
+                "degrees."
+            )
         )
         return np.full(len(degrees), np.nan)
     return degrees % _FULL_TURN

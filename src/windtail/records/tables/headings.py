@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from windtail.common.notices import Notice
 from windtail.records.tables.cells import plain
 from windtail.records.units import speed_factor
 
@@ -50,7 +51,7 @@ class Column:
     codes: tuple[float, ...] = ()  # the producer's numbers for a missing value
     gap_words: tuple[str, ...] = ()  # and its words for one
     rejected: dict[str, np.ndarray] = field(default_factory=dict)  # masks of rows, by the reason
-    caution: str | None = None  # a warning for whoever uses it
+    notice: Notice | None = None  # for whoever uses it
 
 
 def is_units(text: str) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from windtail.common.notices import Kind, Severity
 from windtail.records.record import Notes
 from windtail.records.tables import headings
 from windtail.records.tables.headings import Column
@@ -19,6 +20,13 @@ NUMBER = r"(-?\d+(?:\.\d+)?)"
 _STATED_HEIGHT = re.compile(r"(?im)^\W*(?:sensor|anemometer|measurement|measuring)[ _]height(.*)")
 _STATED_UNITS = re.compile(r"(?im)^\W*(?:wind |speed |wind speed )?units?\s*[:=,][ ,]*(.*?)[, ]*$")
 _STATED_PLACE = re.compile(rf"(?im)latitude\s+{NUMBER}\s+longitude\s+{NUMBER}[ ,]*$")
+
+_TABLE_UNITS_DISAGREE = Kind(
+    "table_units_disagree", Severity.DOUBT, "A column's heading and the row of units disagree."
+)
+_TABLE_HEIGHTS_DISAGREE = Kind(
+    "table_heights_disagree", Severity.DOUBT, "A table states one height, and its heading another."
+)
 
 
 @dataclass(frozen=True)
@@ -52,8 +60,10 @@ def _with_stated_units(sheet: Sheet, column: Column, for_all: str, notes: Notes)
         return replace(column, units=column.units or for_all or None)
     if column.units and speed_factor(column.units) != speed_factor(units):
         notes.warn(
-            f"{sheet.path}: the column {sheet.header[column.number]!r} has {units} in the row of "
-            "units, which is used, against its heading. `input.units` overrides both."
+            _TABLE_UNITS_DISAGREE(
+                f"{sheet.path}: the column {sheet.header[column.number]!r} has {units} in the row "
+                "of units, which is used, against its heading. `input.units` overrides both."
+            )
         )
     return replace(column, units=units)
 
@@ -66,8 +76,10 @@ def _with_stated_height(sheet: Sheet, columns: list[Column], notes: Notes) -> li
         return columns
     if in_headings - {height}:
         notes.warn(
-            f"{sheet.path} states a height of {height:g} m, which is used, but its heading says "
-            f"{in_headings.pop():g} m. `input.height` overrides both."
+            _TABLE_HEIGHTS_DISAGREE(
+                f"{sheet.path} states a height of {height:g} m, which is used, but its heading "
+                f"says {in_headings.pop():g} m. `input.height` overrides both."
+            )
         )
     return [replace(column, height=height) for column in columns]
 

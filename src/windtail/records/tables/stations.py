@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from windtail.common import geography
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records.archives import stem_of
 from windtail.records.record import UnknownError
@@ -19,6 +20,12 @@ from windtail.records.tables.sheet import Sheet
 
 _SAME_PLACE_KM = 10
 _FEWEST_TO_NUMBER_ROWS = 10
+
+_POSITIONS_DISAGREE = Kind(
+    "positions_disagree",
+    Severity.WARNING,
+    "A file and the table of locations put a station in different places.",
+)
 
 
 class StationRows(NamedTuple):
@@ -62,8 +69,10 @@ def _compare(path: str, listed: Place, lon: np.ndarray, lat: np.ndarray, context
     apart = np.linalg.norm(points - points[0], axis=1).max()
     if apart > _SAME_PLACE_KM:
         context.notes.warn(
-            f"{path} puts station {listed.station!r} up to {apart:,.0f} km from its place in "
-            f"{context.settings.locations}, which is used. Check both."
+            _POSITIONS_DISAGREE(
+                f"{path} puts station {listed.station!r} up to {apart:,.0f} km from its place in "
+                f"{context.settings.locations}, which is used. Check both."
+            )
         )
 
 

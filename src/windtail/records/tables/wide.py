@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import units
 from windtail.records.archives import stem_of
@@ -17,6 +18,12 @@ from windtail.records.tables.series import WIDE_TABLE, Series
 from windtail.records.tables.sheet import Sheet, listing
 
 _GUSTS = re.compile(r"(?i)gust|(?<![a-z])(fx|vmax)(?![a-z])")
+
+_UNLISTED_COLUMNS = Kind(
+    "unlisted_columns",
+    Severity.WARNING,
+    "Columns that are not in the table of locations are left out.",
+)
 
 
 def _without_brackets(heading: str) -> str:
@@ -83,7 +90,10 @@ def _account_for_others(
             f"{sheet.path}: {listing(unlisted)} {verb} not in {settings.locations}. {remedy}"
         )
     notes.warn(
-        f"Columns that are not in {settings.locations} are left out: {listing(unlisted)}. {remedy}"
+        _UNLISTED_COLUMNS(
+            f"Columns that are not in {settings.locations} are left out: {listing(unlisted)}. "
+            f"{remedy}"
+        )
     )
 
 

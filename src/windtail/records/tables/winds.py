@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import units
 from windtail.records.record import UnknownError
@@ -19,6 +20,17 @@ from windtail.records.tables.sheet import Sheet, listing
 _MOST_CODES = 2
 _FULL_SHARE = 0.9  # of the values of the fullest speed at a height
 _BEAUFORT = re.compile(r"(?i)beaufort|(?<![a-z])bft(?![a-z])")
+
+_COLUMN_NEVER_NEGATIVE = Kind(
+    "column_never_negative",
+    Severity.DOUBT,
+    "A column that is read as a component is never negative, and may be a speed.",
+)
+_COLUMNS_NEVER_NEGATIVE = Kind(
+    "columns_never_negative",
+    Severity.DOUBT,
+    "Two columns that are joined as components are never negative, and may be speeds.",
+)
 
 
 class Wind(NamedTuple):
@@ -70,8 +82,10 @@ def _as_components(sheet: Sheet, pair: list[Column], context: Context) -> list[C
         )
     if unsigned:
         context.notes.warn(
-            f"{names} are joined as components, but {sheet.header[unsigned[0].number]!r} is never "
-            "negative. If it is a speed, name it alone in `input.variables`."
+            _COLUMN_NEVER_NEGATIVE(
+                f"{names} are joined as components, but {sheet.header[unsigned[0].number]!r} is "
+                "never negative. If it is a speed, name it alone in `input.variables`."
+            )
         )
     height = pair[0].height or pair[1].height
     return [replace(c, role=role, height=height) for c, role in zip(pair, "uv", strict=True)]
@@ -152,8 +166,10 @@ def _check_signs(sheet: Sheet, components: list[Column], context: Context) -> No
     if not any(_goes_negative(sheet, column, context) for column in components):
         names = " and ".join(repr(sheet.header[column.number]) for column in components)
         context.notes.warn(
-            f"{names} are joined as components, but neither is ever negative. If they are "
-            "speeds, name one alone in `input.variables`."
+            _COLUMNS_NEVER_NEGATIVE(
+                f"{names} are joined as components, but neither is ever negative. If they are "
+                "speeds, name one alone in `input.variables`."
+            )
         )
 
 
@@ -187,8 +203,8 @@ def _wind(sheet: Sheet, height: float, candidates: list[Column], context: Contex
         notes.assume("The wind is at the standard 10 m; `input.height` sets another.")
     if first.gust:
         notes.gusts(name)
-    if first.caution:
-        notes.warn(first.caution)
+    if first.notice:
+        notes.warn(first.notice)
     values = [speeds.in_metres_per_second(sheet, c, context.settings, notes) for c in used]
     speed = speed_from_components(*values) if len(values) == 2 else values[0]
     return Wind(name, height, speed, [column.number for column in used])

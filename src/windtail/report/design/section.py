@@ -45,6 +45,7 @@ def write_section(assessment: Assessment, origin: Origin, directory: Path) -> No
         ("design", origin.digest),
         sites=design_table(assessment),
         roses=roses,
+        notices=assessment.notices,
         warnings=assessment.warnings,
         whole_year=assessment.is_whole_year,
     )

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import yaml
 
+from windtail.common.notices import sentences
 from windtail.report.html import SIMULATED, render
 from windtail.report.maps.details import Details
 from windtail.report.maps.explorer import NamedCell, explorer_data
@@ -52,7 +53,7 @@ def _headings(optional_sections: Sequence[Section], pages: Sequence[Section]) ->
 
 
 def _warnings(study: Study) -> list[str]:
-    warnings = json.loads(study.dataset.attrs["warnings"])
+    warnings = sentences(study.notices)
     return [SIMULATED, *warnings] if study.simulated else warnings
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from windtail.common.notices import Kind, Severity
 from windtail.records.record import Notes
 from windtail.records.tables.layout import Layout, service_columns
 
@@ -13,7 +14,11 @@ _MEANS = ("ff10", "f", "ff", "fm")
 _GUSTS = ("fx", "fx10", "fx911", "fmx10")
 _UNITS = dict.fromkeys((*_MEANS, *_GUSTS, "fnx10"), "m/s")
 _TEN_MINUTE_WINDS = ("ff10", "fx10", "fmx10")
-_DAILY_MEAN = (
+
+_DWD_DAILY_MEAN = Kind(
+    "dwd_daily_mean", Severity.DOUBT, "DWD's daily mean lies far below a storm's peak."
+)
+_DAILY_MEAN = _DWD_DAILY_MEAN(
     "DWD's FM is the mean of a whole day, which lies far below a storm's peak, so the levels are "
     "too low. Use DWD's hourly or ten-minute files; or set `input.variables: [FX]` for the day's "
     "highest gust, which errs on the high side."
@@ -38,7 +43,7 @@ def adapt(layout: Layout, notes: Notes) -> Layout | None:
 
     columns = service_columns(layout, _UNITS, (*_MEANS, *_GUSTS), _GUSTS, codes=(-999,))
     if (daily_mean := layout.sheet.column("fm")) is not None:
-        columns[daily_mean] = replace(columns[daily_mean], caution=_DAILY_MEAN)
+        columns[daily_mean] = replace(columns[daily_mean], notice=_DAILY_MEAN)
     is_ten_minute = layout.sheet.column(*_TEN_MINUTE_WINDS) is not None
     return replace(
         layout, producer="DWD", columns=columns, to_utc=to_utc if is_ten_minute else None

@@ -3,13 +3,20 @@
 import re
 from dataclasses import replace
 
+from windtail.common.notices import Kind, Severity
 from windtail.records.record import Notes
 from windtail.records.tables.headings import Column
 from windtail.records.tables.layout import Layout, labelled_place, service_columns
 from windtail.records.tables.sheet import Sheet
 
 _UNITS = {"windspd": "km/h", "spdofmaxgust": "km/h"}
-_LOW_GUSTS = (
+
+_CANADA_LOW_GUSTS = Kind(
+    "canada_low_gusts",
+    Severity.WARNING,
+    "Environment Canada's daily files omit the gusts of quiet days.",
+)
+_LOW_GUSTS = _CANADA_LOW_GUSTS(
     "Environment Canada gives a day's highest gust only above about 30 km/h. Quieter days count "
     "as not observed, so the levels are too high. Its hourly files have every wind."
 )
@@ -25,7 +32,7 @@ def _with_flags(sheet: Sheet, column: Column) -> Column:
         return replace(column, rejected=rejected)
     is_low = sheet.text(column.number).str.fullmatch(r"<\d+").to_numpy(bool)
     rejected["below the limit for reporting a gust"] = is_low
-    return replace(column, rejected=rejected, caution=_LOW_GUSTS)
+    return replace(column, rejected=rejected, notice=_LOW_GUSTS)
 
 
 def adapt(layout: Layout, notes: Notes) -> Layout | None:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from windtail.common.notices import Kind, Severity
 from windtail.records.archives import stem_of
 from windtail.records.record import Notes
 from windtail.records.tables import pages
@@ -17,7 +18,13 @@ _DAILY = "date,tavg,tmin,tmax,prcp,snow,wdir,wspd,wpgt,pres,tsun"
 _STATION_ID = re.compile(r"[0-9A-Z]{5}")
 _SEA_LEVEL_PRESSURE = re.compile(r"((9|10)\d\d(\.\d+)?)?")
 _MODELS = r"model|forecast|mosmix"  # as in the sources `metno_forecast` and `dwd_mosmix`
-_UNMARKED_MODELS = (
+
+_METEOSTAT_MODEL_WIND = Kind(
+    "meteostat_model_wind",
+    Severity.WARNING,
+    "A Meteostat file does not mark the gaps that a model's wind has filled.",
+)
+_UNMARKED_MODELS = _METEOSTAT_MODEL_WIND(
     "Meteostat fills gaps with a model's wind, which misses storms, and this file does not mark "
     "those values. Its files with a column `wspd_source` do."
 )
@@ -44,7 +51,7 @@ def _without_models(sheet: Sheet, column: Column) -> Column:
         return column
     source = sheet.column(name + "source")
     if source is None:
-        return replace(column, caution=_UNMARKED_MODELS)
+        return replace(column, notice=_UNMARKED_MODELS)
     is_modelled = sheet.text(source).str.contains(_MODELS).to_numpy(bool)
     return replace(column, rejected={"filled in from a model": is_modelled})
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from windtail.common.notices import Kind, Severity
 from windtail.records.record import Notes
 from windtail.records.tables.headings import Column
 from windtail.records.tables.layout import Layout, labelled_place
@@ -11,7 +12,13 @@ from windtail.records.tables.sheet import Sheet
 _WIND = re.compile(r"(?P<kind>WS|U|V)(?P<height>[1-9]\d{0,2})M(?P<maximum>_MAX)?")
 _ROLES = {"WS": "speed", "U": "u", "V": "v"}
 _LOWEST_ABOVE_GROUND = 50
-_ABOVE_THE_CANOPY = (
+
+_NASA_POWER_CANOPY = Kind(
+    "nasa_power_canopy",
+    Severity.WARNING,
+    "NASA POWER counts its low heights from inside the tree tops.",
+)
+_ABOVE_THE_CANOPY = _NASA_POWER_CANOPY(
     "NASA POWER's winds at 2 m and 10 m are those of MERRA-2, which counts these heights from "
     "inside the tree tops. Over forest, a shear that is fitted from them is too low. The wind at "
     "50 m is above ground."
@@ -32,7 +39,7 @@ def _describe(sheet: Sheet, column: Column) -> Column:
         units=units[1] if units else None,
         usual=not wind["maximum"],  # a maximum is that of a day's hourly means, and no gust
         codes=(-999,),
-        caution=_ABOVE_THE_CANOPY if height < _LOWEST_ABOVE_GROUND else None,
+        notice=_ABOVE_THE_CANOPY if height < _LOWEST_ABOVE_GROUND else None,
     )
 
 

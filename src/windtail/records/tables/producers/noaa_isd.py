@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records.archives import stem_of
 from windtail.records.record import Notes
@@ -32,6 +33,10 @@ _UNITS = dict.fromkeys(("wnd", "litespeed", "oc1"), "0.1 m/s")
 _MISSING = 9999
 _SUSPECT = ("2", "6")
 _ERRONEOUS = ("3", "7")
+
+_NOAA_SUSPECT_SPEEDS = Kind(
+    "noaa_suspect_speeds", Severity.WARNING, "NOAA flags some speeds as suspect, and they are kept."
+)
 
 
 def _scaled(text: str, divisor: int) -> str:
@@ -76,15 +81,15 @@ def _unpacked(layout: Layout, number: int) -> Layout:
     is_calm = (parts["type"] == "C") & (parts["speed"] == str(_MISSING))
     speed = parts["speed"].fillna("").mask(is_calm, "0")
     suspect = speed[parts["quality"].isin(_SUSPECT) & (speed != str(_MISSING))].to_numpy(float)
-    caution = None
+    notice = None
     if len(suspect):
-        caution = (
+        notice = _NOAA_SUSPECT_SPEEDS(
             f"NOAA flags {len(suspect):,} speeds in {sheet.path} as suspect, the highest "
             f"{np.max(suspect) / 10:g} m/s. They are kept, since a real storm may be among them."
         )
     rejected = {"flagged as erroneous": parts["quality"].isin(_ERRONEOUS).to_numpy()}
     columns = list(layout.columns)
-    columns[number] = replace(columns[number], rejected=rejected, caution=caution)
+    columns[number] = replace(columns[number], rejected=rejected, notice=notice)
     return replace(layout, sheet=sheet.with_text(number, speed), columns=columns)
 
 
