@@ -8,18 +8,13 @@ import re
 import xarray as xr
 
 from windtail.common.notices import Kind, Severity
+from windtail.records import names
 from windtail.records.grids import producers
 from windtail.records.grids.attributes import attribute, description
 from windtail.records.record import Notes
 
 WORDS = {"u": "the eastward component", "v": "the northward component", "speed": "a speed"}
 
-_NUMBER = r"(?:_?(?P<number>\d+(?:[.p]\d+)?)_?(?P<metres>m)?)"
-NAMES = {
-    "u": re.compile(rf"u{_NUMBER}"),
-    "v": re.compile(rf"v{_NUMBER}"),
-    "speed": re.compile(rf"(?:si|ws|wspd|wind_?speed|speed){_NUMBER}?"),
-}
 _STANDARD_NAMES = {
     "u": r"(?:grid_)?eastward_wind(?:_at_\w+)?|x_wind",
     "v": r"(?:grid_)?northward_wind(?:_at_\w+)?|y_wind",
@@ -44,10 +39,6 @@ _SPEED_DESCRIBED_AS_COMPONENT = Kind(
 )
 
 
-def by_name(name: str) -> str | None:
-    return next((role for role, form in NAMES.items() if form.fullmatch(name.lower())), None)
-
-
 def _by_standard_name(variable: xr.DataArray) -> str | None:
     text = attribute(variable, "standard_name").strip()
     return next((role for role, form in _STANDARD_NAMES.items() if re.fullmatch(form, text)), None)
@@ -60,7 +51,7 @@ def _by_description(variable: xr.DataArray) -> str | None:
 
 def _by_convention(name: str, data: xr.Dataset) -> str | None:
     meaning = producers.meaning_of(name, data)
-    return meaning.role if meaning else by_name(name)
+    return meaning.role if meaning else names.read_name(name).role
 
 
 def _has_partner(name: str, data: xr.Dataset) -> bool:

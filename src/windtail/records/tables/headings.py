@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from windtail.common.notices import Notice
+from windtail.records import names
 from windtail.records.tables.cells import plain
 from windtail.records.units import speed_factor
 
@@ -34,7 +35,6 @@ _NO_SPEED = re.compile(
 )
 _GUST = re.compile(r"gust|max|peak|boe|rafale|stoot")
 _COMPONENT = re.compile(r"(?:wind)?([uv])(?:wind|component|comp)?(\d{0,4})")
-_COMPONENT_HEIGHTS = range(10, 201)  # `u1` is a sensor, and `u850` a pressure level
 
 
 @dataclass(frozen=True)
@@ -99,9 +99,7 @@ def describe(number: int, heading: str) -> Column:
         return Column(number, "other", height, units)
     name = plain(text)
     if component := _COMPONENT.fullmatch(name):
-        digits = component[2]
-        if digits and digits[0] != "0" and int(digits) in _COMPONENT_HEIGHTS:
-            height = height or float(digits)
+        height = height or names.bare_height(component[2], names.HIGHEST_IN_TABLES)
         return Column(number, component[1], height, units, usual=True)
     is_gust = bool(_GUST.search(plain(_BRACKETS.sub(r"\1", text))))
     is_wind = bool(_SPEED.fullmatch(re.sub(r"\d", "", name)))

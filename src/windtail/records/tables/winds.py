@@ -9,6 +9,7 @@ import numpy as np
 from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import units
+from windtail.records.names import HIGHEST_IN_TABLES, read_name
 from windtail.records.record import UnknownError
 from windtail.records.tables import cells, locations, speeds
 from windtail.records.tables.context import Context
@@ -30,6 +31,10 @@ _COLUMNS_NEVER_NEGATIVE = Kind(
     "columns_never_negative",
     Severity.DOUBT,
     "Two columns that are joined as components are never negative, and may be speeds.",
+)
+
+_HEIGHT_FROM_NAME = Kind(
+    "height_from_name", Severity.DOUBT, "A column's height is taken from a bare number in its name."
 )
 
 
@@ -210,8 +215,24 @@ def _wind(sheet: Sheet, height: float, candidates: list[Column], context: Contex
     return Wind(name, height, speed, [column.number for column in used])
 
 
+def _with_height_by_name(sheet: Sheet, column: Column, context: Context) -> Column:
+    """The last resort, since the number in `ws60` may count minutes."""
+    heading = sheet.header[column.number]
+    height = read_name(heading, HIGHEST_IN_TABLES).height
+    if height:
+        context.notes.warn(
+            _HEIGHT_FROM_NAME(
+                f"{heading!r} is read at {height:g} m, by the number in its name. If that is no "
+                "height, set `input.height`."
+            )
+        )
+    return replace(column, height=height)
+
+
 def at_each_height(sheet: Sheet, columns: list[Column], context: Context) -> list[Wind]:
     settings = context.settings
+    if len(columns) == 1 and not (columns[0].height or settings.height):
+        columns = [_with_height_by_name(sheet, columns[0], context)]
     stated = [None if settings.height and c.standard_height else c.height for c in columns]
     heights = units.choose_heights(stated, settings, sheet.path, context.notes)
     winds = []
