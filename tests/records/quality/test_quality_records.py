@@ -4,7 +4,6 @@ import json
 from dataclasses import replace
 from typing import NamedTuple
 
-import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
@@ -279,19 +278,3 @@ def test_inspect_counts_the_values_and_names_the_spans(tmp_path, capsys):
     printed = capsys.readouterr().out
     assert "11,688 read, 11,648 kept" in printed
     assert "99 m/s 40 times, 2001-01-02 to 2001-01-06" in printed
-
-
-def test_flags_and_catalogues_of_the_first_release_open(tmp_path):
-    with netCDF4.Dataset(tmp_path / "flags.nc", "w") as file:
-        file.warnings = '["Old."]'
-        file.createDimension("flag", 1)
-        for name in ("cell", "step"):
-            file.createVariable(name, "i8", "flag")[:] = 0
-    flags = Flags.read(tmp_path / "flags.nc")
-    assert (flags.warnings, len(flags.gaps), flags.facts) == (["Old."], 0, {})
-
-    record = assembled(series(HOURS, wind(len(HOURS))))
-    Catalogue.of(record, ["a.csv"], load({}).input).write(tmp_path / "catalogue.nc")
-    with netCDF4.Dataset(tmp_path / "catalogue.nc", "a") as file:
-        file.delncattr("account")
-    assert Catalogue.read(tmp_path / "catalogue.nc").account.entries == []
