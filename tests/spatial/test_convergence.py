@@ -35,6 +35,6 @@ def test_only_a_failed_neighbourhood_is_named():
     assert convergence.advice(cluster, ess, rhat, settings) is None
 
     ess[200:210] = 250
-    advice = convergence.advice(cluster, ess, rhat, settings)
+    advice = convergence.advice(cluster, ess, rhat, settings).text
     assert "cluster 1 has" in advice
     assert "`mcmc.iterations` to 4000" in advice

@@ -9,6 +9,7 @@ from scipy import signal
 from support import era5, season_at_hub
 
 from windtail import WindtailError
+from windtail.common.notices import sentences
 from windtail.records.mast import read_mast
 from windtail.settings.loading import load
 from windtail.ten_minute import blind_spots

@@ -19,7 +19,7 @@ with job(snakemake) as outputs:
 
     inputs = snakemake.input
     params = snakemake.params
-    with open_stored(inputs.results) as results:
+    with open_stored(inputs.get("results", inputs.risk)) as results:
         notices = stored_in(results)
     study = MainStudy(
         catalogue=Catalogue.read(inputs.catalogue),

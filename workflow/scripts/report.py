@@ -8,10 +8,12 @@ with job(snakemake) as outputs:
     from windtail.extremes.region_peaks import RegionPeaks
     from windtail.report.maps.details import Details
     from windtail.report.overview.page import read_top_sites, write_report
-    from windtail.report.sections import read_section
+    from windtail.report.sections import notices_in_folder, read_section
     from windtail.report.study import read_study
     from windtail.report.ten_minute.derivation import Evidence
     from windtail.report.ten_minute.places import site_answers
+    from windtail.results.notices import notice_table
+    from windtail.results.writing import write_csv
     from windtail.risk.stored import Risk
 
     inputs = snakemake.input
@@ -33,3 +35,7 @@ with job(snakemake) as outputs:
         pages=[read_section(Path(folder)) for folder in inputs.pages],
         threads=snakemake.threads,
     )
+    folders = [*inputs.sections, *inputs.pages, *inputs.get("noticed", [])]
+    of_targets = [notice for folder in folders for notice in notices_in_folder(Path(folder))]
+    if "notices" in outputs:  # MOVED
+        write_csv(notice_table(study.notices + of_targets), outputs["notices"])

@@ -7,19 +7,16 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from windtail.common.notices import Notice, as_rows, from_rows
+from windtail.common.notices import Notice, as_rows, from_json, from_rows
 
 _FILE_NAME = "section.json"
+NOTICES_FILE = "notices.json"
 
 
 class Section(NamedTuple):
     target: str
     folder: Path  # of its figures
     content: dict[str, Any]  # the variables of its template
-
-    @property
-    def notices(self) -> list[Notice]:
-        return from_rows(self.content.get("notices", []))
 
 
 def _as_json(value: Any) -> Any:
@@ -43,3 +40,12 @@ def write_section(
 def read_section(directory: Path) -> Section:
     content = json.loads((directory / _FILE_NAME).read_bytes())
     return Section(content["target"], directory, content)
+
+
+def notices_in_folder(directory: Path) -> list[Notice]:
+    """Those of a finished target. One that the report does not show has only a list of them."""
+    if (directory / NOTICES_FILE).exists():
+        return from_json((directory / NOTICES_FILE).read_bytes())
+    if (directory / _FILE_NAME).exists():
+        return from_rows(read_section(directory).content.get("notices", []))
+    return []

@@ -1,11 +1,14 @@
 """What a finished run says: the warnings that stand, the answer, and what to open."""
 
-import json
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from windtail.common import storage
+from windtail.common.notices import Notice, sentences, stored_in, unique
 from windtail.report.html import chance
+from windtail.report.sections import notices_in_folder
 from windtail.report.study import Study, read_study
 from windtail.report.ten_minute.places import PlaceAnswer, RegionAnswer, region_answer
 
@@ -13,8 +16,12 @@ _MOST_PATHS = 4
 
 
 class Ending(NamedTuple):
-    warnings: list[str]
+    notices: list[Notice]
     lines: list[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        return sentences(self.notices)
 
 
 def _wind_at(place: PlaceAnswer, where: str, study: Study) -> str:
@@ -72,10 +79,22 @@ def path_lines(targets: Sequence[str]) -> list[str]:
     return [f"The result is at {path}" for path in for_users[:_MOST_PATHS]]
 
 
-def ending(risk_file: str | None, targets: Sequence[str], warnings: Sequence[str]) -> Ending:
-    """`risk_file` is given only if this run made it, or found it up to date."""
+def _notices_of(source: str) -> list[Notice]:
+    if os.path.isdir(source):
+        return notices_in_folder(Path(source))
+    if not os.path.isfile(source):
+        return []
+    with storage.open_stored(source) as file:
+        return stored_in(file)
+
+
+def ending(risk_file: str | None, targets: Sequence[str], sources: Sequence[str]) -> Ending:
+    """`risk_file` is given only if this run made it, or found it up to date.
+
+    So are the `sources` of further notices: the files of stages, and the folders of targets.
+    """
+    notices = [notice for source in sources for notice in _notices_of(source)]
     if risk_file is None:
-        return Ending(list(warnings), path_lines(targets))
+        return Ending(unique(notices), path_lines(targets))
     study = read_study(risk_file)
-    standing = [*json.loads(study.dataset.attrs["warnings"]), *warnings]
-    return Ending(list(dict.fromkeys(standing)), answer_lines(study) + path_lines(targets))
+    return Ending(unique(study.notices + notices), answer_lines(study) + path_lines(targets))
