@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from sampler import model_of
 
+from intervals import roughness, weibull
 from windtail.common.durations import DAY, HOUR
 from windtail.extremes import peaks
 from windtail.extremes.point_process import return_level
 from windtail.settings.loading import load
-from windtail.simulate import copula, hourly, landscape, roughness, weibull
+from windtail.simulate import copula, hourly, landscape
 from windtail.spatial import graph
 from windtail.spatial.model import Neighbourhood, rescale_covariates
 

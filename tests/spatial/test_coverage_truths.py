@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from intervals import roughness
+from intervals.weibull import WeibullWind
 
 from windtail.extremes.point_process import return_level
-from windtail.simulate import roughness
 from windtail.simulate.copula import DAYS, simulate_peaks
-from windtail.simulate.weibull import WeibullWind
 
 
 def test_rough_stations_pass_their_ten_year_level_once_in_ten_seasons():
