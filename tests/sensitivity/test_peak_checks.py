@@ -6,7 +6,6 @@ from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.stattools import acf, adfuller
 
-from windtail.common import storage
 from windtail.sensitivity import peak_checks, serial
 
 
@@ -29,12 +28,3 @@ def test_the_divergence_finds_a_wrong_fit():
     shares = np.diff(law.cdf(np.linspace(0, 1, 11)))
     wrong = peak_checks.divergence(law.rvs(count.sum(), random_state=0), count)
     assert wrong.mean() == pytest.approx(stats.entropy(shares, np.full(10, 0.1)), abs=0.005)
-
-
-def test_released_checks_open_with_their_trends_untested(tmp_path):
-    names = ["threshold", "kl", "autocorrelation", "ljung_box_p", "adf", "adf_critical"]
-    storage.write_columns(tmp_path / "checks.nc", dict.fromkeys(names, np.array([0.01, 0.5])))
-    checks = peak_checks.PeakChecks.read(tmp_path / "checks.nc")
-    row = peak_checks.summarise_checks({0.95: checks}).iloc[0]
-    assert row.share_dependent == 0.5
-    assert np.isnan(row.share_trend)

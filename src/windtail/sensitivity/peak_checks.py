@@ -6,7 +6,7 @@ The cells' peaks lie end to end, with `count` of them for each.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -115,10 +115,7 @@ class PeakChecks:
 
     @classmethod
     def read(cls, path: PathLike) -> "PeakChecks":
-        """Release 0.1.0 stored no trends."""
-        columns = storage.read_columns(path)
-        untested = np.full(len(columns["threshold"]), np.nan)
-        return cls(**{field.name: columns.get(field.name, untested) for field in fields(cls)})
+        return cls(**storage.read_columns(path))
 
 
 def divergence(survival: np.ndarray, count: np.ndarray) -> np.ndarray:

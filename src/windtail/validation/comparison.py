@@ -20,9 +20,8 @@ def _mean_and_error(sums: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np
 
 
 def _pooled(folds: Sequence[FoldScores]) -> FoldScores:
-    """The seasons that were scored, by the methods that every fold has."""
-    methods = min(fold.sums.shape[1] for fold in folds)
-    sums = np.sum([fold.sums[:, :methods] for fold in folds], axis=0)
+    """The seasons that were scored."""
+    sums = np.sum([fold.sums for fold in folds], axis=0)
     count = np.sum([fold.count for fold in folds], axis=0)
     return FoldScores(sums[count > 0], count[count > 0])
 
@@ -35,13 +34,10 @@ def _gaps_to(baseline: str, scores: FoldScores) -> dict[str, np.ndarray]:
 
 
 def compare_methods(folds: Sequence[FoldScores]) -> pd.DataFrame:
-    """A row per method that every fold has scored. Release 0.1.0's folds hold the first four."""
+    """A row per method."""
     scores = _pooled(folds)
-    methods = METHODS[: scores.sums.shape[1]]
     maxima = scores.count.sum()
     table = pd.DataFrame(scores.sums.sum(axis=0) / maxima, columns=SCORES)
-    table.insert(0, "method", methods)
+    table.insert(0, "method", METHODS)
     table = table.assign(**_gaps_to("gumbel", scores), seasons=len(scores.count), maxima=maxima)
-    if "gumbel_predictive" in methods:
-        table = table.assign(**_gaps_to("gumbel_predictive", scores))
-    return table
+    return table.assign(**_gaps_to("gumbel_predictive", scores))
