@@ -1,4 +1,4 @@
-"""The customary estimate of the 50-year wind: a Gumbel fit to the seasons' maxima."""
+"""The customary estimate of the 50-year return level: a Gumbel fit to the seasons' maxima."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Thresholds and storm peaks, for a block of cells at once."""
+"""Peaks over threshold (POT) by runs declustering, for a block of cells at once."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The storm peaks of all a region's cells, at hub height."""
+"""The peaks over threshold of all a region's cells, at hub height: one for each storm."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace

@@ -1,1 +1,1 @@
-"""Fitting on some seasons and scoring on the others."""
+"""Cross-validation and the backtest: fitting on some seasons and scoring on the others."""

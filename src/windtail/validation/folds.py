@@ -1,4 +1,4 @@
-"""Which seasons a fold holds out, and the record without them."""
+"""Which seasons a fold of the cross-validation holds out, and the record without them."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""A trial of the methods: hide a tenth of the values, refit everything, and predict them."""
+"""Cross-validation of the methods: hide a tenth of the values, refit, and predict them."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""How well each model gives back the sampled places, each left out in turn."""
+"""Leave-one-out cross-validation: how well each model gives back the sampled places."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,6 +1,9 @@
 """Correcting the posterior for shared storms, for the pattern that they leave in the shape, for its
 prior's guess at the error of smoothing, and for a shape prior that counts once per cell.
 
+The first is a sandwich correction: the likelihood takes the cells as independent, and the observed
+covariance of their scores, between two inverse curvatures, gives the variance that this misses.
+
 Everything is in the orthogonal parameters η = (log λ, log(σ_u (1 + ξ)), ξ), in which errors are
 nearest to Gaussian.
 """
