@@ -9,15 +9,12 @@ of its inputs is being made anew, so recompiling after an upgrade would hide eve
 to rerun.
 """
 
-import contextlib
-import fcntl
 import hashlib
 import logging
 import os
 import pickle
 import re
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from functools import cache
@@ -28,6 +25,8 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import caching, compiler, serialize
+
+from windtail.common.cache_folder import cache_folder, open_privately
 
 log = logging.getLogger("windtail")
 
@@ -59,33 +58,13 @@ def _with_its_imports(module: str) -> set[str]:
     return modules
 
 
-def _private_folder() -> Path | None:
-    """A folder in the temporary directory that nobody else can write, since its files are run."""
-    folder = Path(tempfile.gettempdir(), f"windtail-{os.getuid()}")
-    try:
-        folder.mkdir(mode=0o700, exist_ok=True)
-        status = folder.lstat()
-    except OSError:
-        return None
-    is_private = status.st_uid == os.getuid() and not status.st_mode & 0o077
-    return folder if is_private else None
-
-
-def cache_folder() -> Path | None:
-    """`WINDTAIL_CACHE` or the user's cache; if that is read-only, this machine's temporary one."""
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    root = os.environ.get("WINDTAIL_CACHE") or Path(user_cache, "windtail")
-    folder = Path(root, "kernels")
-    with contextlib.suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    return folder if os.access(folder, os.W_OK) else _private_folder()
-
-
 def _wait_for_turn(path: Path) -> IO[str] | None:
     """A lock that spares jobs from all compiling at once. Without locks, they only do that."""
     try:
+        import fcntl  # which Windows lacks
+
         lock = path.with_suffix(".lock").open("a")
-    except OSError:
+    except (ImportError, OSError):
         return None
     deadline = time.monotonic() + _LONGEST_WAIT
     while time.monotonic() < deadline:
@@ -110,9 +89,10 @@ def _digest(text: str) -> str:
 
 
 def _read(path: Path) -> _Stored | None:
-    """What `_write` stored; None if it is absent or damaged."""
+    """What `_write` stored; None if it is absent, damaged or open to other users."""
     try:
-        checksum, _, content = path.read_bytes().partition(b"\n")
+        with open(path, "rb", opener=open_privately) as file:
+            checksum, _, content = file.read().partition(b"\n")
     except OSError:
         return None
     is_whole = hashlib.sha256(content).hexdigest().encode() == checksum
@@ -124,7 +104,8 @@ def _write(path: Path, stored: _Stored) -> None:
     checksum = hashlib.sha256(content).hexdigest().encode()
     partial = path.with_suffix(f".{os.urandom(8).hex()}.partial")
     try:
-        partial.write_bytes(checksum + b"\n" + content)
+        with open(partial, "xb", opener=open_privately) as file:
+            file.write(checksum + b"\n" + content)
         partial.replace(path)
     except OSError:  # a full disk costs only the time to compile again
         partial.unlink(missing_ok=True)
