@@ -10,15 +10,18 @@ import platform
 import re
 import shutil
 import sys
+import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from windtail.common import cache_folder, full_disk
 from windtail.common.progress import log
 from windtail.errors import WindtailError
 from windtail.workflow import handover
+from windtail.workflow.terminal import job_logs
 
 LOGS_ARE_READ_VARIABLE = "WINDTAIL_LOGS_ARE_READ"  # by the main process, which shows what matters
 _INTERRUPTED = "Interrupted. Run the same command again to go on."
@@ -56,13 +59,22 @@ def _peak_memory() -> str:
     return f" Peak memory: {int(match[1]) * 1024e-6:.0f} MB." if match else ""
 
 
+class _LogFile(logging.FileHandler):
+    def handleError(self, record: logging.LogRecord) -> None:
+        """A full disk is told once and plainly, when an output cannot be written."""
+        if not full_disk.is_lack_of_room(sys.exception()):
+            super().handleError(record)
+
+
 def _start_log(path: str, mode: str = "w") -> None:
-    to_file = logging.FileHandler(path, mode, encoding="utf-8")
+    to_file = _LogFile(path, mode, encoding="utf-8")
     to_file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
     to_terminal = logging.StreamHandler()
     to_terminal.setLevel(logging.WARNING)
     to_terminal.setFormatter(logging.Formatter("windtail: %(levelname)s: %(message)s"))
     log.handlers = [to_file] if LOGS_ARE_READ_VARIABLE in os.environ else [to_file, to_terminal]
+    if mode == "w":
+        log.addHandler(job_logs.NoticeRecorder(path))
     log.propagate = False
     log.setLevel(logging.INFO)
     logging.captureWarnings(True)
@@ -92,16 +104,20 @@ def _reuse_freed_memory() -> None:
         set_option(_M_ARENA_MAX, 1)  # a thread's own arena would ignore that threshold
 
 
+def killed_message(rule_name: str) -> str:
+    return (
+        f"A job of rule {rule_name} was killed, perhaps for lack of memory, or of room in the "
+        "temporary folder. Run the same command again, with fewer `--cores` if it recurs."
+    )
+
+
 def _hand_over(rule: Any) -> None:
     """Return only if no fork of a warm process does this job's work."""
     try:
         status = handover.run_in_fork()
     except handover.ForkLost:
         _start_log(rule.log[0], mode="a")
-        log.error(
-            f"A job of rule {rule.rule} was killed, perhaps for lack of memory. Its log "
-            f"is {rule.log[0]}. Run the same command again, with fewer `--cores` if it recurs."
-        )
+        log.error(f"{killed_message(rule.rule)} Its log is {rule.log[0]}.")
         sys.exit(1)
     except KeyboardInterrupt:
         _start_log(rule.log[0], mode="a")
@@ -109,6 +125,22 @@ def _hand_over(rule: Any) -> None:
         sys.exit(1)
     if status is not None:
         os._exit(status)  # at once: this process has written nothing
+
+
+def _log_failure(rule_name: str, error: Exception, partials: Iterable[Path]) -> None:
+    partials = list(partials)
+    lacks_room = full_disk.is_lack_of_room(error)
+    if isinstance(error, WindtailError) and not lacks_room:
+        log.error("%s", error)
+        return
+    full = full_disk.first_full([*(path.parent for path in partials), Path(tempfile.gettempdir())])
+    if not (full or lacks_room):
+        log.error("Rule %s failed.", rule_name, exc_info=error)
+        return
+    for path in partials:  # which may make room for the log
+        _remove(path)
+    log.error(full_disk.message(full))
+    log.info("The error was %r.", error)
 
 
 @contextmanager
@@ -124,6 +156,7 @@ def job(rule: Any) -> Iterator[dict[str, Path]]:
     _start_log(rule.log[0])
     if "SLURM_JOB_ID" in os.environ:
         log.info("In Slurm job %s, on %s.", os.environ["SLURM_JOB_ID"], platform.node())
+    cache_folder.named_folder()  # to warn here: the warm process, which loads kernels, has no log
     finals = {name: Path(path) for name, path in rule.output.items()}
     outputs = {name: _partial(path) for name, path in finals.items()}
     started = time.perf_counter()
@@ -131,14 +164,11 @@ def job(rule: Any) -> Iterator[dict[str, Path]]:
         yield outputs
         for name, path in outputs.items():
             path.replace(finals[name])
-    except WindtailError as error:
-        log.error("%s", error)
-        sys.exit(1)
     except KeyboardInterrupt:
         log.error(_INTERRUPTED)
         sys.exit(1)
-    except Exception:
-        log.exception("Rule %s failed.", rule.rule)
+    except Exception as error:
+        _log_failure(rule.rule, error, outputs.values())
         sys.exit(1)
     finally:
         for path in outputs.values():

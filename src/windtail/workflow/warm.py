@@ -18,7 +18,6 @@ import json
 import os
 import runpy
 import select
-import shutil
 import signal
 import socket
 import subprocess
@@ -43,27 +42,36 @@ SWITCH_VARIABLE = "WINDTAIL_FORK"
 _IMPORTED_BY_XARRAY_ON_FIRST_USE = ("dask.array", "pint")  # if they are installed
 
 
+def _bind_without_name(listener: socket.socket) -> int:
+    """A descriptor of the socket's file, which is in no folder and so cannot be left behind.
+
+    Jobs reach it through the warm process's entry in /proc, which other users cannot follow.
+    """
+    with tempfile.TemporaryDirectory(prefix="windtail-") as folder:
+        path = os.path.join(folder, "jobs")
+        listener.bind(path)
+        return os.open(path, os.O_PATH)
+
+
 class WarmProcess:
     """Lasts until `stop`, or until this process ends."""
 
     def __init__(self) -> None:
-        self._folder = tempfile.mkdtemp(prefix="windtail-")  # which only this user can enter
-        self.address = os.path.join(self._folder, "jobs")
-        try:
-            with socket.socket(socket.AF_UNIX) as listener:
-                listener.bind(self.address)
+        with socket.socket(socket.AF_UNIX) as listener:
+            socket_file = _bind_without_name(listener)
+            try:
                 listener.listen(socket.SOMAXCONN)
                 self.process = subprocess.Popen(
                     [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
-                    pass_fds=[listener.fileno()],
+                    pass_fds=[listener.fileno(), socket_file],
                     bufsize=0,
                     stdin=subprocess.PIPE,  # closed when this process ends, however it does
                     stdout=subprocess.DEVNULL,
                     stderr=subprocess.DEVNULL,
                 )
-        except OSError:
-            shutil.rmtree(self._folder)
-            raise
+            finally:
+                os.close(socket_file)
+        self.address = f"/proc/{self.process.pid}/fd/{socket_file}"
 
     def expect(self, scripts: Iterable[str | Path]) -> None:
         """Have it prepare for these in turn, whenever no job is waiting."""
@@ -80,7 +88,6 @@ class WarmProcess:
         os.environ.pop(ADDRESS_VARIABLE, None)
         with self.process:  # which waits for it
             self.process.kill()
-        shutil.rmtree(self._folder, ignore_errors=True)
 
 
 def start() -> WarmProcess | None:
@@ -188,7 +195,6 @@ def _serve(listener: socket.socket) -> None:
         elif line := expected_scripts.readline():
             _prepare_for(json.loads(line))
         else:
-            shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
             return
 
 
