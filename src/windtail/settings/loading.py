@@ -23,13 +23,13 @@ def _as_json(value: Any) -> Any:
     return list(value) if isinstance(value, range | set) else str(value)
 
 
-def _kinds(node: Node) -> set[str]:
+def kinds_of(node: Node) -> set[str]:
     """The JSON types that a key takes, in any of its alternatives."""
     stated = node.get("type", [])
     kinds = {stated} if isinstance(stated, str) else set(stated)
     if None in node.get("enum", []):
         kinds.add("null")
-    return kinds.union(*map(_kinds, node.get("anyOf", [])))
+    return kinds.union(*map(kinds_of, node.get("anyOf", [])))
 
 
 def _from_word(value: Any, kinds: set[str]) -> Any:
@@ -60,7 +60,7 @@ def _tidy_scalar(value: Any, kinds: set[str]) -> Any:
 
 def _tidy(value: Any, node: Node) -> Any:
     """Read an empty section as one with no keys, and a lone item as a list."""
-    kinds = _kinds(node)
+    kinds = kinds_of(node)
     value = _from_word(value, kinds)
     if isinstance(value, Mapping) and "anyOf" in node:
         sections = [option for option in node["anyOf"] if "properties" in option]
