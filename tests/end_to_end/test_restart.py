@@ -4,6 +4,7 @@ import contextlib
 import os
 import subprocess
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -16,6 +17,7 @@ SETTINGS = {
     "mcmc": {"iterations": 12000, "burn_in": 2000},
 }
 TARGET = "results/study/cells.csv"
+HOLDING = Path(__file__).with_name("holding")
 
 
 def draws_of(study):
@@ -26,23 +28,26 @@ def finished_chains(study):
     return {path.name: path.stat().st_mtime_ns for path in draws_of(study).glob("[0-9].nc")}
 
 
-def start_and_wait_for_a_half_written_file(study, after):
-    """Snakemake's process, and that of a chain which is writing once `after` others are done."""
+def start_and_hold_a_chain(study, after):
+    """Snakemake's process, and that of a chain which is held once `after` others are done."""
+    held = study.directory / f"held_after_{after}"
+    variables = {
+        "PYTHONPATH": os.pathsep.join(map(str, [HOLDING, study.root / "src"])),
+        "HOLD_IN": str(draws_of(study)),
+        "HOLD_AFTER": str(after),
+        "HOLD_NOTE": str(held),
+    }
     command = study.command("--cores=1", TARGET)
-    snakemake = psutil.Popen(command, env=os.environ | ENVIRONMENT, stderr=subprocess.DEVNULL)
-    deadline = time.monotonic() + 300
-    while time.monotonic() < deadline and snakemake.poll() is None:
-        if len(finished_chains(study)) >= after:
-            for partial in draws_of(study).glob(".partial-*"):
-                with contextlib.suppress(psutil.NoSuchProcess):
-                    chain = psutil.Process(int(partial.name.split("-")[1]))
-                    chain.suspend()  # or it may finish before it is killed
-                    if partial.exists():
-                        return snakemake, chain
-                    chain.resume()
-        time.sleep(0.02)
-    snakemake.kill()
-    raise AssertionError("no chain was seen writing")
+    environment = os.environ | ENVIRONMENT | variables
+    snakemake = psutil.Popen(command, env=environment, stderr=subprocess.DEVNULL)
+    deadline = time.monotonic() + 900
+    while not held.exists():  # which then stays
+        if snakemake.poll() is not None or time.monotonic() > deadline:
+            snakemake.kill()
+            raise AssertionError("no chain was held")
+        time.sleep(0.1)
+    assert any(draws_of(study).glob(".partial-*"))
+    return snakemake, psutil.Process(int(held.read_text()))
 
 
 @pytest.mark.slow
@@ -52,19 +57,19 @@ def test_a_restart_redoes_only_unfinished_work_and_gives_the_same_results(tmp_pa
     calm, rough = Study(calm).configure(**SETTINGS), Study(rough).configure(**SETTINGS)
     calm.run(TARGET)
 
-    snakemake, chain = start_and_wait_for_a_half_written_file(rough, after=1)
+    snakemake, chain = start_and_hold_a_chain(rough, after=1)
     chain.kill()
     assert snakemake.wait(120) != 0
     first = finished_chains(rough)
-    assert 1 <= len(first) < 4
+    assert len(first) == 1
 
-    snakemake, chain = start_and_wait_for_a_half_written_file(rough, after=len(first) + 1)
+    snakemake, chain = start_and_hold_a_chain(rough, after=2)
     for process in [snakemake, chain, *snakemake.children(recursive=True)]:
         with contextlib.suppress(psutil.NoSuchProcess):
             process.kill()
     snakemake.wait()
     second = finished_chains(rough)
-    assert first.items() < second.items() and len(second) < 4
+    assert first.items() < second.items() and len(second) == 2
     for name in second:  # what bears a finished name is whole
         ours, theirs = (
             xr.load_dataset(draws_of(s) / name, group="posterior") for s in (rough, calm)
