@@ -2,7 +2,10 @@
 
 import gzip
 import io
+import struct
+import tracemalloc
 import zipfile
+from contextlib import contextmanager
 
 import openpyxl
 import pytest
@@ -15,9 +18,9 @@ HEADER = "time,speed 10 m (m/s)\n"
 TABLE = (HEADER + rows(LINE)).encode()
 
 
-def zipped(members):
+def zipped(members, method=zipfile.ZIP_DEFLATED):
     packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(packed, "w", method) as archive:
         for name, content in members.items():
             archive.writestr(name, content)
     return packed.getvalue()
@@ -87,3 +90,46 @@ def test_a_stray_cell_far_out_in_a_workbook(tmp_path):
     book.save(packed := io.BytesIO())
     with pytest.raises(WindtailError, match="20,000 rows by 16,384 columns"):
         scan(tmp_path, packed.getvalue())
+
+
+@contextmanager
+def using_at_most(megabytes):
+    tracemalloc.start()
+    try:
+        yield
+        assert tracemalloc.get_traced_memory()[1] < megabytes * 1e6
+    finally:
+        tracemalloc.stop()
+
+
+METHODS = [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_zip_is_read_and_checked_whatever_its_method(tmp_path, method):
+    content = bytearray(zipped({"a.csv": TABLE}, method))
+    assert_holds(scan(tmp_path, bytes(content)))
+    content[content.rfind(b"PK\1\2") + 16] ^= 1  # its checksum
+    with pytest.raises(WindtailError, match="damaged"):
+        scan(tmp_path, bytes(content))
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+@pytest.mark.parametrize("member", ["a.csv", "[Content_Types].xml"])
+def test_a_zip_is_not_unpacked_past_the_limit(tmp_path, monkeypatch, method, member):
+    monkeypatch.setattr("windtail.records.archives.LARGEST_BYTES", 10**6)
+    content = bytearray(zipped({member: b"0" * 30_000_000}, method))
+    with using_at_most(20), pytest.raises(WindtailError, match="the limit for one file"):
+        scan(tmp_path, bytes(content))
+    struct.pack_into("<I", content, content.rfind(b"PK\1\2") + 24, 1000)  # its stated size
+    with using_at_most(20), pytest.raises(WindtailError, match="damaged"):
+        scan(tmp_path, bytes(content))
+
+
+def test_full_rows_are_refused_before_their_cells_are_read(tmp_path, monkeypatch):
+    monkeypatch.setattr("windtail.records.tables.pages.MOST_CELLS", 10**6)
+    header = "time" + "".join(f",s{number}" for number in range(2000))
+    content = gzip.compress((header + ("\n2020-01-01,1" + "," * 1999) * 2000).encode())
+    monkeypatch.setattr("windtail.records.archives.LARGEST_BYTES", 5 * 10**6)
+    with using_at_most(25), pytest.raises(WindtailError, match="rows by 2,001 columns"):
+        scan(tmp_path, content)

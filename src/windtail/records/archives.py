@@ -1,6 +1,9 @@
 """The content of a table's file, which may be packed with gzip or ZIP."""
 
+import bz2
+import copy
 import gzip
+import io
 import lzma
 import os
 import zipfile
@@ -16,6 +19,8 @@ GZIP = b"\x1f\x8b"
 ZIP = b"PK\x03\x04"
 LARGEST_BYTES = 300_000_000  # of one file, unpacked
 _HEAD_BYTES = 512
+_BLOCK_BYTES = 2**16
+_LZMA_MEMORY_BYTES = 2**30  # an archive states how much it wants
 # RuntimeError stands for a password, and for a compression that Python lacks.
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
@@ -66,6 +71,51 @@ def _members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
     ]
 
 
+def _as_stored(member: zipfile.ZipInfo) -> zipfile.ZipInfo:
+    """The entry by which `zipfile` gives a member's bytes still packed."""
+    stored = copy.copy(member)
+    stored.compress_type = zipfile.ZIP_STORED
+    stored.file_size = member.compress_size
+    del stored.CRC  # which is that of the unpacked bytes
+    return stored
+
+
+def _lzma_decompressor(packed: IO[bytes]) -> lzma.LZMADecompressor:
+    """A ZIP has four bytes of its own before LZMA's five of properties, and no length after."""
+    properties = packed.read(9)[4:]
+    decompressor = lzma.LZMADecompressor(lzma.FORMAT_ALONE, memlimit=_LZMA_MEMORY_BYTES)
+    decompressor.decompress(properties + b"\xff" * 8)
+    return decompressor
+
+
+def _start_of(archive: zipfile.ZipFile, member: zipfile.ZipInfo, most: int) -> bytes:
+    """Unpack no more than `most` bytes, which `zipfile` cannot do for bzip2 and LZMA."""
+    if member.compress_type not in (zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA):
+        with archive.open(member) as file:
+            return file.read(most)
+    content = bytearray()
+    with archive.open(_as_stored(member)) as packed:
+        is_bzip2 = member.compress_type == zipfile.ZIP_BZIP2
+        decompressor = bz2.BZ2Decompressor() if is_bzip2 else _lzma_decompressor(packed)
+        while len(content) < most and not decompressor.eof and (block := packed.read(_BLOCK_BYTES)):
+            content += decompressor.decompress(block, most - len(content))
+    return bytes(content)
+
+
+def _content_of(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    content = _start_of(archive, member, member.file_size + 1)
+    if len(content) > member.file_size or zlib.crc32(content) != member.CRC:
+        raise zipfile.BadZipFile(f"{member.filename} is not of its stated size and checksum")
+    return content
+
+
+def check_workbook(document: Document) -> None:
+    """Its reader would unpack a part in full, whatever size that states."""
+    with _unpacking(document.name), zipfile.ZipFile(io.BytesIO(document.content)) as archive:
+        for member in archive.infolist():
+            _content_of(archive, member)
+
+
 def is_excel(name: str, source: str | IO[bytes]) -> bool:
     """Whether a ZIP archive is a workbook. One that would unpack past the limit is refused."""
     with _unpacking(name), zipfile.ZipFile(source) as archive:
@@ -82,7 +132,7 @@ def signatures(path: str) -> dict[str, bytes]:
             with gzip.open(path) as file:
                 return {Path(path).name.removesuffix(".gz"): file.read(4)}
         with zipfile.ZipFile(path) as archive:
-            return {member.filename: archive.open(member).read(4) for member in _members(archive)}
+            return {member.filename: _start_of(archive, member, 4) for member in _members(archive)}
 
 
 def checked_size(path: str) -> int:
@@ -123,9 +173,7 @@ def documents(path: str) -> Iterator[Document]:
     elif head.startswith(ZIP) and not is_excel(path, path):
         with _unpacking(path), zipfile.ZipFile(path) as archive:
             for member in _members(archive):
-                with archive.open(member) as packed:
-                    content = packed.read(member.file_size)
-                yield Document(f"{path}/{member.filename}", content)
+                yield Document(f"{path}/{member.filename}", _content_of(archive, member))
     else:
         yield Document(path, Path(path).read_bytes())
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from windtail.errors import WindtailError
-from windtail.records.archives import Document
+from windtail.records.archives import Document, check_workbook
 from windtail.records.formats import kind_of_table
 from windtail.records.record import Notes
 from windtail.records.tables import cells
@@ -111,6 +111,7 @@ def split(name: str, lines: list[str]) -> Page:
         separator = _separator(name, lines)
         if separator is None:
             return Page([line.split() for line in lines], by_blanks=True)
+        _refuse_too_many_separators(name, lines, separator)
         ended = (line + "\n" for line in lines)
         rows = list(csv.reader(ended, delimiter=separator, skipinitialspace=True))
     except csv.Error as error:
@@ -139,6 +140,12 @@ def refuse_too_many_cells(name: str, rows: int, columns: int) -> None:
         )
 
 
+def _refuse_too_many_separators(name: str, lines: list[str], separator: str) -> None:
+    """Counted in the text, since the cells would take many times its memory."""
+    cells_in_all = len(lines) + sum(line.count(separator) for line in lines)
+    refuse_too_many_cells(name, len(lines), cells_in_all // len(lines))
+
+
 def _excel_text(value: object) -> str:
     if value is None:
         return ""
@@ -156,13 +163,14 @@ def _excel_page(name: str, values: Iterable[Sequence[object]]) -> Page:
             texts.pop()
         rows.append(texts)
         width = max(width, len(texts))
-    refuse_too_many_cells(name, len(rows), width)
+        refuse_too_many_cells(name, len(rows), width)
     return Page([row + [""] * (width - len(row)) for row in rows])
 
 
 def _excel_pages(document: Document) -> list[Page]:
     import openpyxl  # slow to import
 
+    check_workbook(document)
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it lacks
             book = openpyxl.load_workbook(
