@@ -1,5 +1,7 @@
 """Chunks that windtail inflates itself hold what the NetCDF library reads."""
 
+from types import SimpleNamespace
+
 import h5py
 import netCDF4
 import numpy as np
@@ -89,3 +91,21 @@ def test_a_damaged_chunk_is_an_error(tmp_path):
         file.write(b"damage")
     with open_dataset(path) as data, pytest.raises(RuntimeError, match="HDF error"):
         data.wind[:2].load()
+
+
+def changed(*arguments, **keywords):
+    raise TypeError("takes other arguments now")
+
+
+@pytest.mark.parametrize(
+    "part", ["InflatingStore.open_store_variable", "InflatingStore.open", "_filters_of"]
+)
+def test_a_sound_file_is_read_after_a_change_in_the_libraries(tmp_path, monkeypatch, part):
+    monkeypatch.setattr(f"{fast_deflate.__name__}.{part}", changed)
+    assert_read_alike(write(tmp_path / "wind.nc", datatype="f4"))
+
+
+def test_a_sound_file_is_read_after_a_change_in_xarrays_indexing(tmp_path, monkeypatch):
+    known = vars(fast_deflate.indexing) | {"explicit_indexing_adapter": changed}
+    monkeypatch.setattr(fast_deflate, "indexing", SimpleNamespace(**known))
+    assert_read_alike(write(tmp_path / "wind.nc", datatype="f4"))

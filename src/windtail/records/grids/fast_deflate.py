@@ -25,17 +25,6 @@ class _OutOfTheOrdinary(Exception):
     pass
 
 
-# h5py raises the built-in ones: for a chunk that was never written, say.
-_LEFT_TO_THE_LIBRARY = (
-    _OutOfTheOrdinary,
-    deflate.DeflateError,
-    OSError,
-    RuntimeError,
-    KeyError,
-    ValueError,
-)
-
-
 def _filters_of(dataset: Any) -> list[int]:
     properties = dataset.id.get_create_plist()
     return [properties.get_filter(number)[0] for number in range(properties.get_nfilters())]
@@ -100,8 +89,13 @@ class _DeflatedArray(xr.backends.BackendArray):
         self.dtype = ordinary.dtype
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> np.ndarray:
-        support = indexing.IndexingSupport.OUTER
-        return indexing.explicit_indexing_adapter(key, self.shape, support, self._values)
+        try:
+            support = indexing.IndexingSupport.OUTER
+            return indexing.explicit_indexing_adapter(key, self.shape, support, self._values)
+        except (AttributeError, TypeError):  # a change in xarray
+            if isinstance(key, indexing.VectorizedIndexer):  # which a variable reads otherwise
+                raise
+            return self._ordinary[key.tuple].values
 
     def _inflated(self, key: tuple[Any, ...]) -> np.ndarray:
         import h5py  # slow to import
@@ -122,7 +116,7 @@ class _DeflatedArray(xr.backends.BackendArray):
     def _values(self, key: tuple[Any, ...]) -> np.ndarray:
         try:
             return self._inflated(key)
-        except _LEFT_TO_THE_LIBRARY:
+        except Exception:  # a chunk that was never written, say, or a change in h5py
             return self._ordinary[key].values
 
 

@@ -12,12 +12,12 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
+import netCDF4
 import xarray as xr
 
 from windtail.errors import WindtailError
 from windtail.records import limits
 from windtail.records.formats import GRIDDED, kind_of
-from windtail.records.grids.fast_deflate import InflatingStore
 from windtail.records.grids.producers import era5, wrf
 
 
@@ -98,18 +98,36 @@ def _open_zarr(path: str) -> xr.Dataset:
     return xr.open_dataset(path, engine="zarr", decode_times=False, cache=False)
 
 
-def _open_netcdf(path: str) -> xr.Dataset:
+def _check_netcdf(path: str, file: netCDF4.Dataset) -> None:
+    entries = [
+        Entry(name, variable.shape, str(getattr(variable, "units", "")))
+        for name, variable in file.variables.items()
+    ]
+    check(path, entries)
+
+
+def _open_with_fast_deflate(path: str) -> xr.Dataset:
+    from windtail.records.grids.fast_deflate import InflatingStore  # rests on xarray's internals
+
     store = InflatingStore.open(os.path.abspath(path))
     try:
-        entries = [
-            Entry(name, variable.shape, str(getattr(variable, "units", "")))
-            for name, variable in store.ds.variables.items()
-        ]
-        check(path, entries)
+        _check_netcdf(path, store.ds)
         return xr.open_dataset(store, engine="store", decode_times=False, cache=False)
     except Exception:
         store.close()
         raise
+
+
+def _open_netcdf(path: str) -> xr.Dataset:
+    try:
+        return _open_with_fast_deflate(path)
+    except (WindtailError, MemoryError):
+        raise
+    except Exception:  # xarray may have changed, so only its plain way can show a damaged file
+        absolute = os.path.abspath(path)
+        with netCDF4.Dataset(absolute) as file:
+            _check_netcdf(path, file)
+        return xr.open_dataset(absolute, engine="netcdf4", decode_times=False, cache=False)
 
 
 def open_dataset(path: str) -> xr.Dataset:
