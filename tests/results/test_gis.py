@@ -5,20 +5,26 @@ The grids are made by GDAL from PROJ strings, and windtail sees only their CF or
 
 import numpy as np
 import pandas as pd
+import pyproj
 import pytest
-import rasterio
+import tifffile
 import xarray as xr
-from rasterio.transform import rowcol
-from rasterio.warp import transform
 from support import read_record
 
 from windtail.common import storage
 from windtail.records.frame import Frame, Projection
 from windtail.results import fields, netcdf
 from windtail.results.gis.grid_mapping import UNPLACED, with_grid_mapping
-from windtail.results.gis.maps import write_maps
+from windtail.results.gis.maps import map_notices, write_maps
 
-pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
+rasterio = pytest.importorskip("rasterio")
+rowcol = pytest.importorskip("rasterio.transform").rowcol
+transform = pytest.importorskip("rasterio.warp").transform
+
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning"),
+]
 
 TIMES = pd.date_range("2001-06-01", periods=48, freq="h")
 ABOUT = {"title": "Ærø & <Co>", "months": "June", "windtail_version": "0", "simulated": 0}
@@ -202,6 +208,8 @@ def test_a_grid_that_fits_no_projection_is_resampled_and_says_so(wind, cause, tm
     assert_found(tmp_path / "maps/v50.tif", cells, within=1)  # pixels are smaller than cells
     results = xr.load_dataset(tmp_path / "risk.nc")
     assert cause in results.attrs[UNPLACED] and "crs" not in results.coords
+    (notice,) = map_notices(results)
+    assert notice.code == "grid_unplaced" and "resampled" in notice.text
     with rasterio.open(tmp_path / "maps/v50.tif") as raster:
         assert "resampled" in raster.tags()["placing"]
 
@@ -227,3 +235,44 @@ def test_a_frame_stored_without_a_projection_opens(tmp_path):
         Frame({"lon": np.zeros(1)}, {}).put(file)
         file["grid"].delncattr("projection")
     assert Frame.read(tmp_path / "old.nc").projection == Projection()
+
+
+def geokeys(path):
+    with tifffile.TiffFile(path) as file:
+        return file.geotiff_metadata
+
+
+@pytest.mark.parametrize(
+    ("proj", "method"),
+    [
+        (LAMBERT_PROJ, 8),
+        ("+proj=lcc +lat_1=50 +lat_0=50 +k_0=0.99 +lon_0=5 +x_0=7e4 +R=6370000", 9),
+        (POLAR_PROJ, 15),
+        ("+proj=stere +lat_0=-90 +lat_ts=-71 +lon_0=20 +R=6370000", 15),
+        ("+proj=stere +lat_0=90 +k=0.93 +lon_0=10 +y_0=2e5 +R=6370000", 15),
+        ("+proj=stere +lat_0=50 +k=0.99 +lon_0=10 +R=6370000", 14),
+        ("+proj=sterea +lat_0=52 +lon_0=5 +k=0.9999 +x_0=155000 +ellps=bessel", 16),
+        ("+proj=merc +lat_ts=20 +lon_0=179 +R=6370000", 7),
+        ("+proj=merc +k=0.9 +lon_0=30 +datum=WGS84", 7),
+        ("+proj=tmerc +lat_0=49 +lon_0=-2 +k=0.9996 +x_0=4e5 +y_0=-1e5 +ellps=airy", 1),
+        ("+proj=laea +lat_0=52 +lon_0=10 +x_0=4e5 +y_0=3e5 +ellps=GRS80", 10),
+        ("+proj=aea +lat_1=29 +lat_2=45 +lat_0=23 +lon_0=-96 +x_0=1e5 +ellps=GRS80", 11),
+        ("+proj=sinu +lon_0=10 +R=6370000", None),
+        (f"{LAMBERT_PROJ} +units=km", None),
+        ("+proj=tmerc +lon_0=9 +ellps=intl +towgs84=-87,-98,-121", None),
+    ],
+)
+def test_a_projection_is_given_by_the_standards_keys_if_it_has_any(proj, method, tmp_path):
+    step = 3 if "km" in proj else 3e3
+    wind = projected(proj, {"crs_wkt": pyproj.CRS(proj).to_wkt()}, 90 * step, 70 * step, step)
+    cells = study(tmp_path, wind)
+    assert_found(tmp_path / "maps/v50.tif", cells, within=1e-3)
+    keys = geokeys(tmp_path / "maps/v50.tif")
+    assert keys.get("ProjCoordTransGeoKey") == method
+    assert ("ESRI" in keys["PCSCitationGeoKey"]) == ("GTCitationGeoKey" in keys) == (not method)
+
+
+@pytest.mark.parametrize("grid", ["Lambert in km", "round the pole", "WRF Lambert", "WRF Mercator"])
+def test_the_usual_models_maps_need_no_text(grid, tmp_path):
+    study(tmp_path, GRIDS[grid]())
+    assert "ProjCoordTransGeoKey" in geokeys(tmp_path / "maps/v50.tif")

@@ -9,55 +9,43 @@ import numpy as np
 import tifffile
 from pyproj import CRS
 
+from windtail.results.gis.geokeys import keys_of
 from windtail.results.gis.lattice import Lattice
 
 # TIFF tags
 _PIXEL_SCALE = 33550
 _TIE_POINT = 33922
 _KEY_DIRECTORY = 34735
+_KEY_NUMBERS = 34736
 _KEY_TEXTS = 34737
 _GDAL_METADATA = 42112
 _GDAL_NO_DATA = 42113
-# Keys of the directory
-_MODEL_TYPE = 1024
-_RASTER_TYPE = 1025
-_GEOGRAPHIC_CODE = 2048
-_PROJECTED_CODE = 3072
-_PROJECTED_CITATION = 3073
-# Their values
-_PROJECTED = 1
-_GEOGRAPHIC = 2
-_USER_DEFINED = 32767
-_PIXEL_IS_AREA = 1
 _DIRECTORY_VERSION = (1, 1, 0)
 
 Tag = tuple[int, str, int, object]  # its number, type, count and value
 
 
-def _as_text(crs: CRS) -> str:
-    """In ArcGIS's dialect, which GDAL reads too. That has no rotated pole and no datum shift."""
-    has_dialect = crs.is_projected and not crs.is_bound
-    text = crs.to_wkt("WKT1_ESRI") if has_dialect else crs.to_wkt()
-    return text.encode("ascii", "replace").decode()
-
-
 def _system_tags(crs: CRS) -> list[Tag]:
-    """By its EPSG code if it carries one, or else spelt out, so that no side file is needed."""
-    identifier = crs.to_json_dict().get("id", {})
-    tags: list[Tag] = []
-    if identifier.get("authority") == "EPSG":
-        model = _PROJECTED if crs.is_projected else _GEOGRAPHIC
-        code_key = _PROJECTED_CODE if crs.is_projected else _GEOGRAPHIC_CODE
-        system = (code_key, 0, 1, int(identifier["code"]))
-    else:
-        model = _USER_DEFINED
-        citation = f"ESRI PE String = {_as_text(crs)}|"
-        system = (_PROJECTED_CITATION, _KEY_TEXTS, len(citation), 0)
-        tags.append((_KEY_TEXTS, "s", 0, citation))
-    # Each key is its number, the tag that holds its value or 0, a count, and the value or offset.
-    keys = [(_MODEL_TYPE, 0, 1, model), (_RASTER_TYPE, 0, 1, _PIXEL_IS_AREA), system]
-    directory = [*_DIRECTORY_VERSION, len(keys), *np.ravel(keys).tolist()]
-    return [(_KEY_DIRECTORY, "H", len(directory), directory), *tags]
+    """An entry is its key, the tag that holds its value or 0, a count, and the value or offset."""
+    keys = keys_of(crs)
+    directory = [*_DIRECTORY_VERSION, len(keys)]
+    numbers: list[float] = []
+    texts = ""
+    for key, value in sorted(keys.items()):
+        if isinstance(value, str):
+            directory += [key, _KEY_TEXTS, len(value) + 1, len(texts)]
+            texts += f"{value}|"
+        elif isinstance(value, float):
+            directory += [key, _KEY_NUMBERS, 1, len(numbers)]
+            numbers.append(value)
+        else:
+            directory += [key, 0, 1, value]
+    tags: list[Tag] = [(_KEY_DIRECTORY, "H", len(directory), directory)]
+    if numbers:
+        tags.append((_KEY_NUMBERS, "d", len(numbers), numbers))
+    if texts:
+        tags.append((_KEY_TEXTS, "s", 0, texts))
+    return tags
 
 
 def _metadata(description: str, units: str, notes: Mapping[str, str]) -> bytes:

@@ -12,7 +12,7 @@ import xarray as xr
 from pyproj import CRS
 
 from windtail.common import geography
-from windtail.common.progress import warn_of
+from windtail.common.notices import Kind, Notice, Severity, announce
 from windtail.results.gis import geotiff
 from windtail.results.gis.grid_mapping import MAPPING, UNPLACED
 from windtail.results.gis.lattice import LON_LAT, Axis, Lattice, fitted
@@ -21,6 +21,13 @@ _PIXELS_PER_CELL = 8  # so that a cell's outline is true to a tenth of a cell
 _MOST_PIXELS = 4_000_000
 _KM_PER_DEGREE = 111.2
 _REACH = 0.55  # of a cell's diagonal: a little beyond its corners
+
+_MISPLACED = Kind(
+    "grid_unplaced", Severity.WARNING, "A GIS may misplace risk.nc; the maps are placed rightly."
+)
+_NEAREST_CELL = Kind(
+    "maps_resampled", Severity.WARNING, "The maps are laid on another grid than the record's."
+)
 
 
 class Resampling(NamedTuple):
@@ -158,17 +165,41 @@ def _notes(results: xr.Dataset, placing: str) -> dict[str, str]:
     return notes | {"placing": placing}
 
 
+def _has_grid(results: xr.Dataset) -> bool:
+    return results["cell"].ndim == 2 and results["cell"].size > 1
+
+
+def _lon_lat(region: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    sizes = dict(region["cell"].sizes)
+    lon, lat = (region[name].variable.set_dims(sizes).values for name in ("lon", "lat"))
+    return lon, lat
+
+
+def _placing_notices(results: xr.Dataset, is_resampled: bool) -> list[Notice]:
+    placing = _RESAMPLED if is_resampled else _AS_IT_IS
+    if UNPLACED in results.attrs:
+        return [_MISPLACED(f"{results.attrs[UNPLACED]} Open the files in maps/ instead. {placing}")]
+    return [_NEAREST_CELL(placing)] if is_resampled else []
+
+
+def map_notices(results: xr.Dataset) -> list[Notice]:
+    """What `write_maps` announces, from what `risk.nc` holds."""
+    if not _has_grid(results):
+        return []
+    region = _region(results)
+    return _placing_notices(results, is_resampled=_lattice(region, *_lon_lat(region)) is None)
+
+
 def write_maps(results: xr.Dataset, lifetime_years: float, folder: Path) -> None:
     """From what `risk.nc` holds. `README.txt` lists the maps, or says why there are none."""
     folder.mkdir()
     readme = folder / "README.txt"
-    if results["cell"].ndim != 2 or results["cell"].size == 1:
+    if not _has_grid(results):
         readme.write_text(_NO_GRID, encoding="utf-8")
         return
 
     region = _region(results)
-    sizes = dict(region["cell"].sizes)
-    lon, lat = (region[name].variable.set_dims(sizes).values for name in ("lon", "lat"))
+    lon, lat = _lon_lat(region)
     fields = {name: region[name].values for name in _columns(region, lifetime_years)}
     lattice = _lattice(region, lon, lat)
     placing = _AS_IT_IS if lattice else _RESAMPLED
@@ -176,10 +207,7 @@ def write_maps(results: xr.Dataset, lifetime_years: float, folder: Path) -> None
     if lattice is None:
         resampling = by_nearest_cell(lon, lat)
         lattice = resampling.lattice
-    if UNPLACED in results.attrs:
-        warn_of([f"{results.attrs[UNPLACED]} Open the files in maps/ instead. {placing}"])
-    elif resampling:
-        warn_of([placing])
+    announce(_placing_notices(results, is_resampled=resampling is not None))
 
     notes = _notes(results, placing)
     lines = [*(f"{name}: {text}" for name, text in notes.items()), ""]
