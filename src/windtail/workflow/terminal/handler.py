@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
+from windtail.common.notices import Notice, Severity, sentences, unique
 from windtail.workflow.jobs import LOGS_ARE_READ_VARIABLE
 from windtail.workflow.snakemake_api import Event, Message, read_message
 from windtail.workflow.terminal import job_logs
@@ -51,8 +52,8 @@ class Terminal(logging.Handler):
         self._share_at_last_line = 0.0
         self._time_of_last_line = 0.0
         self._said: set[str] = set()
-        self._warnings_shown = 0
-        self._warnings_held: set[str] = set()
+        self._warnings_shown: set[Notice] = set()
+        self._warnings_held: set[Notice] = set()
         self._failures: dict[int, Failure] = {}
         self._errors: list[str] = []
         self._is_complete = False
@@ -128,7 +129,7 @@ class Terminal(logging.Handler):
             case Event.JOB_FAILED:
                 failure = Failure(message.rule_name, list(message.logs), message.text)
                 self._failures[message.job_id] = failure
-                self._warn(job_logs.warnings_in(failure.logs))
+                self._warn(job_logs.notices_in(failure.logs))
                 self._say_once(f"A job of rule {failure.rule} has stopped.")
             case Event.GROUP_FAILED:
                 self._errors += [f"See {path}" for path in message.logs]
@@ -144,7 +145,7 @@ class Terminal(logging.Handler):
         if job_id not in progress.jobs:
             return
         progress.finish(job_id, self._now)
-        self._warn(job_logs.warnings_in(progress.jobs[job_id].logs))
+        self._warn(job_logs.notices_in(progress.jobs[job_id].logs))
         if progress.stage_is_done or self._is_time_for_a_line(progress):
             self._screen.say(progress.line(self._now))
             self._share_at_last_line = progress.share
@@ -160,20 +161,20 @@ class Terminal(logging.Handler):
             self._said.add(text)
             self._screen.say(text)
 
-    def _warn(self, warnings: Iterable[str], most: int = _MOST_WARNINGS) -> None:
-        for warning in warnings:
-            line = f"windtail: WARNING: {warning}"
-            if line in self._said:
-                continue
-            if self._warnings_shown < most:
-                self._warnings_shown += 1
-                self._say_once(line)
-            else:
-                self._warnings_held.add(line)
+    def _warn(self, notices: Iterable[Notice], most: int = _MOST_WARNINGS) -> None:
+        """Where not all can be shown, the doubts are."""
+        warnings = (notice for notice in unique(notices) if notice.is_warning)
+        new = [notice for notice in warnings if notice not in self._warnings_shown]
+        new.sort(key=lambda notice: notice.severity != Severity.DOUBT)
+        room = max(most - len(self._warnings_shown), 0)
+        for sentence in sentences(new[:room]):
+            self._say_once(f"windtail: WARNING: {sentence}")
+        self._warnings_shown.update(new[:room])
+        self._warnings_held.update(new[room:])
 
     def _tell_of_held_warnings(self) -> None:
-        if held := self._warnings_held - self._said:
-            self._screen.say(f"{len(held):,} more warnings are in the study's pages and logs.")
+        if held := self._warnings_held - self._warnings_shown:
+            self._screen.say(f"{len(held):,} more warnings are in notices.csv and the logs.")
 
     def _end(self) -> None:
         self._screen.clear_status()
@@ -184,7 +185,7 @@ class Terminal(logging.Handler):
             lines = explanation(self._failures.values(), self._errors)
         else:
             ending = self._ending()
-            self._warn(ending.warnings, most=self._warnings_shown + _MOST_WARNINGS)
+            self._warn(ending.notices, most=len(self._warnings_shown) + _MOST_WARNINGS)
             self._tell_of_held_warnings()
             lines = ending.lines
         if lines:
