@@ -7,6 +7,8 @@ import matplotlib.style
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from windtail.report.glyphs import make_legible
+
 INK = "#1f2933"
 MUTED = "#5f6b76"
 ACCENT = "#1b6ca8"
@@ -54,6 +56,7 @@ def footer(name: str, simulated: bool, only_months: str = "") -> str:
 
 def save(figure: Figure, path: Path, text: str) -> None:
     figure.text(0.12, 0.1, text, transform=figure.dpi_scale_trans, color=MUTED, size=8)
+    make_legible(figure)
     figure.savefig(path, metadata={"Software": None}, pil_kwargs={"compress_level": 2})
 
 

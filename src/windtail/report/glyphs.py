@@ -1,0 +1,41 @@
+"""Users' names in figures, in any script that a font on this machine can draw."""
+
+from functools import cache
+
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+_USUAL_FAMILY = "DejaVu Sans"
+_DRAWS_ONLY_BOXES = "Last Resort"  # matplotlib's own, which claims every character
+
+
+def _draws(family: str, character: str) -> bool:
+    try:
+        path = font_manager.findfont(
+            font_manager.FontProperties(family=[family]), fallback_to_default=False
+        )
+        return font_manager.get_font(path).get_char_index(ord(character)) != 0
+    except (OSError, RuntimeError, ValueError):  # the font is gone or damaged
+        return False
+
+
+@cache
+def _family_for(character: str) -> str | None:
+    others = sorted({font.name for font in font_manager.fontManager.ttflist})
+    families = [_USUAL_FAMILY, *(name for name in others if _DRAWS_ONLY_BOXES not in name)]
+    return next((family for family in families if _draws(family, character)), None)
+
+
+def make_legible(figure: Figure) -> None:
+    """Give each text the fonts it needs. A character that none has is spelt, as in [U+98A8]."""
+    for text in figure.findobj(Text):
+        words = text.get_text()
+        unusual = sorted({one for one in words if not one.isascii()})
+        families = {character: _family_for(character) for character in unusual}
+        fallbacks = {family for family in families.values() if family} - {_USUAL_FAMILY}
+        if fallbacks:
+            text.set_fontfamily([_USUAL_FAMILY, *sorted(fallbacks)])
+        spelt = {ord(one): f"[U+{ord(one):04X}]" for one in unusual if families[one] is None}
+        if spelt:
+            text.set_text(words.translate(spelt))
