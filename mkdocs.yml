@@ -30,6 +30,7 @@ nav:
   - Running:
       - configuration.md
       - outputs.md
+      - notices.md
       - python.md
       - cluster.md
       - upgrading.md

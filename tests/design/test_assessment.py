@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from windtail.common.notices import Notice, Severity
 from windtail.design.assessment import MainStudy, Rules, assess
 from windtail.design.tables import design_table, sector_table, write_files
 from windtail.extremes import status
@@ -212,3 +213,55 @@ def test_the_forms_frequencies_add_up_with_calms_and_gales(tmp_path):
     assert table.sum(axis=0) == pytest.approx(100 * expected / len(DAYS))
     assert table.sum(axis=1) == pytest.approx(form["WS Weibull"]["=<b>A"]["WS Weibull frequency"])
     assert "simulated" in form["Project Information"]["Project name"]
+
+
+def in_months(study, months, speed):
+    """The study of only those months of the wind."""
+    kept = DAYS.month.isin(months)
+    timeline = Timeline(DAYS[kept].as_unit("s").asi8, "standard", 86400)
+    record = SeasonRecord.holding(timeline, speed.to_numpy("f4")[kept, None])
+    directions = Directions(np.array([0]), np.full((kept.sum(), 1), 270.0), [])
+    return replace(study, record=record, months="some months"), directions
+
+
+@pytest.mark.parametrize(
+    ("months", "storm_month", "lat", "is_sign"),
+    [
+        ([12, 1, 2], 1, -40, False),
+        ([6, 7, 8], 7, 55, False),
+        ([3, 4, 5, 6, 7, 8], 7, 55, True),
+        ([3, 4, 5, 6, 7, 8], 3, 55, False),
+    ],
+)
+def test_summer_maxima_are_a_sign_only_if_they_could_fall_elsewhere(
+    months, storm_month, lat, is_sign
+):
+    speed = wind(month=storm_month)
+    study, directions = in_months(study_of(speed), months, speed)
+    rules = Rules(load({}).design, 100, 1.225, 0.1)
+    table = design_table(assess([Site("A", lon=8, lat=lat)], directions, study, rules))
+    assert ("thunderstorms" in table.warnings[0]) == is_sign
+
+
+def test_a_longitude_is_given_within_180_degrees():
+    assert row_of(study_of(wind()), lon=180.25).lon == -179.75
+
+
+def test_one_season_is_counted_in_the_singular():
+    speed = wind(month=7)
+    speed[DAYS.year > 2001] = np.nan
+    warnings = row_of(study_of(speed)).warnings
+    assert "Only 1 season is" in warnings
+    assert "1 seasons" not in warnings
+
+
+def test_a_site_has_the_studys_warnings_that_bear_on_its_cell():
+    whole = Notice("whole", Severity.WARNING, "Whole.")
+    notices = [
+        whole,
+        Notice("note", Severity.NOTE, "Note."),
+        Notice("here", Severity.DOUBT, "Here.").about("M", [0, 1]),
+        Notice("elsewhere", Severity.DOUBT, "Elsewhere.").about("N", [1]),
+    ]
+    row = row_of(replace(study_of(wind()), notices=notices))
+    assert (row.warnings, row.warning_codes) == ("Here. Whole.", "here whole")

@@ -54,3 +54,8 @@ def test_places_with_no_neighbour_are_counted(tmp_path, columns, lone):
     assert posterior.isolated == lone
     openings = [warning.split(".")[0] for warning in posterior.warnings]
     assert openings == (["Places with no neighbour: 2 of 5"] if lone else [])
+
+
+def test_a_single_place_is_not_warned_of_having_no_neighbour():
+    draws = draws_of((20, 1, 0), (1, 1000, 1))
+    assert stitch(1, one_cluster([0]), [draws], load({}).mcmc).warnings == []

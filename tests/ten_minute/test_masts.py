@@ -203,3 +203,19 @@ def test_the_five_real_pairs(shared, tmp_path):
     errors = [np.sqrt(np.mean(np.log(peak / f) ** 2)) for f in (1, spectral, mean, spectral * mean)]
     print(errors)
     assert errors == pytest.approx([0.099, 0.150, 0.119, 0.054], abs=0.005)
+
+
+def test_a_masts_notices_bear_on_the_cells_that_it_serves(with_masts, mast):
+    halved = mast("halved", 0.5, radius_km=25)
+    sound = mast("sound", 1.0) | {"lon": 10.4}
+    unused = mast("unused", rows=slice(2000), radius_km=8) | {"lon": 10.2}
+    notices = with_masts(halved, sound, unused).notices
+    found = {(notice.code, notice.place): notice.cells for notice in notices}
+    assert found["mast_ratio", "halved"] == (1, 2)
+    assert found["mast_too_short", "unused"] == (1, 2)
+    assert ("mast_ratio", "sound") not in found
+
+
+def test_a_masts_longitude_is_given_within_180_degrees(with_masts, mast, tmp_path):
+    era5(WIND[:, None, None], HOURS, lon=[200.0], lat=[50.0]).to_netcdf(tmp_path / "wind.nc")
+    assert with_masts(mast() | {"lon": 200.0}).masts[0].lon == -160
