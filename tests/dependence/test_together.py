@@ -9,10 +9,11 @@ from scipy import stats
 from support import era5, ordinary_wind, season_at_hub
 
 from windtail import WindtailError
+from windtail.common.notices import sentences
 from windtail.dependence.common.clock import Clock
 from windtail.dependence.common.wind import PlaceSeries
 from windtail.dependence.together import baselines
-from windtail.dependence.together.assessment import Request, assess, cautions
+from windtail.dependence.together.assessment import Request, assess, notices_of
 from windtail.dependence.together.outages import curves_of, outage
 from windtail.dependence.together.portfolio import Member, portfolio_of
 from windtail.dependence.together.tails import Pairs, tail_tables
@@ -91,7 +92,7 @@ def test_gaps_are_not_counted_as_running_and_do_not_end_another_sites_stop():
     sites = portfolio(speed, times, [1, 1])
     assert sites.years == pytest.approx(1)
     assert row(sites, "stopped", 0.5).hours == pytest.approx(10)
-    assert "50% of them" in " ".join(cautions(sites, [], on_grid=False))
+    assert "50% of them" in " ".join(sentences(notices_of(sites, [], on_grid=False)))
 
 
 def test_no_event_has_no_upper_limit_and_few_months_have_no_interval():
@@ -104,7 +105,7 @@ def test_no_event_has_no_upper_limit_and_few_months_have_no_interval():
     becalmed = row(short, "becalmed", 0.5)
     assert becalmed.hours > 0 and np.isnan([becalmed.lower, becalmed.upper]).all()
     assert tails(short, 0.9).pairs[["lower", "upper"]].isna().all(axis=None)
-    assert "The record has 6" in " ".join(cautions(short, [], on_grid=False))
+    assert "The record has 6" in " ".join(sentences(notices_of(short, [], on_grid=False)))
 
 
 def test_independence_agrees_with_listing_every_case():

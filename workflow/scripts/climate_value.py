@@ -8,7 +8,6 @@ with job(snakemake) as outputs:
     from windtail.climate.local_climate import FittedShear
     from windtail.climate.projection import Projection, read_wind
     from windtail.climate.value import ValueSettings, price
-    from windtail.records.catalogue import Catalogue
     from windtail.risk import turbines
 
     inputs = snakemake.input
@@ -25,12 +24,8 @@ with job(snakemake) as outputs:
     )
     records = AlignedRecords.read(inputs.days, params.roles, inputs.catalogue)
     wind = Projection(read_wind(inputs.present, records), read_wind(inputs.future, records))
-    fine = None
-    if params.fine_grid == "study":
-        fine = FineGrid.of_study(Catalogue.read(inputs.study, with_table=True))
-    elif params.fine_grid:
-        fine = FineGrid.read(params.fine_grid_files[0])
-    shear = FittedShear.read(inputs.study, inputs.hub) if params.hub.shear == "fit" else None
+    fine = FineGrid.chosen(params.fine_grid, params.fine_grid_files, inputs.study)
+    shear = FittedShear.read(params.hub, inputs.study, inputs.hub)
     curve = turbines.load(params.turbine.name, params.turbine.power_curve)
     valuation = price(records, wind, fine, shear, curve, settings)
     valuation.write(outputs["revenue"], outputs["table"])

@@ -3,13 +3,13 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.common.progress import warn_of
+    from windtail.common.notices import announce
     from windtail.dependence.space_time.study import dependence_of
     from windtail.dependence.space_time.tables import write_tables
     from windtail.records.catalogue import Catalogue
     from windtail.records.hub import HubHeight
     from windtail.records.season import SeasonRecord
-    from windtail.report.dependence.page import Origin, record_warnings
+    from windtail.report.dependence.page import Origin, record_notices
     from windtail.report.dependence.space_time import write_dependence
 
     inputs = snakemake.input
@@ -18,7 +18,7 @@ with job(snakemake) as outputs:
     record = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags)
     hub = HubHeight.read(inputs.hub)
     dependence = dependence_of(catalogue.cells, record, hub, params.dependence)
-    warn_of(dependence.warnings)
+    announce(dependence.notices)
     write_tables(dependence, outputs["folder"])
     origin = Origin(params.name, catalogue.simulated, record.months, params.height, params.digest)
-    write_dependence(dependence, record_warnings(catalogue, record, hub), origin, outputs["folder"])
+    write_dependence(dependence, record_notices(catalogue, record, hub), origin, outputs["folder"])

@@ -5,7 +5,7 @@ from pathlib import Path
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.common.progress import warn_of
+    from windtail.common.notices import announce
     from windtail.dependence.fill.study import fill_gaps
     from windtail.dependence.fill.tables import write_tables
     from windtail.dependence.space_time.tables import read_advected
@@ -13,7 +13,7 @@ with job(snakemake) as outputs:
     from windtail.records.hub import HubHeight
     from windtail.records.season import SeasonRecord
     from windtail.report.dependence.fill import write_fill
-    from windtail.report.dependence.page import Origin, record_warnings
+    from windtail.report.dependence.page import Origin, record_notices
 
     inputs = snakemake.input
     params = snakemake.params
@@ -22,8 +22,8 @@ with job(snakemake) as outputs:
     hub = HubHeight.read(inputs.hub)
     model = read_advected(Path(inputs.dependence))
     filling = fill_gaps(catalogue.cells, record, hub, model, params.dependence, params.fill)
-    warn_of(filling.warnings)
+    announce(filling.notices)
     write_tables(filling, outputs["folder"])
     origin = Origin(params.name, catalogue.simulated, record.months, params.height, params.digest)
-    warnings = record_warnings(catalogue, record, hub)
-    write_fill(filling, params.fill, warnings, origin, outputs["folder"])
+    notices = record_notices(catalogue, record, hub)
+    write_fill(filling, params.fill, notices, origin, outputs["folder"])

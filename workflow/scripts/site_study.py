@@ -3,13 +3,10 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    import pandas as pd
-
-    from windtail.common.progress import log
-    from windtail.records.months.finding import Finding
+    from windtail.common.notices import announce
     from windtail.report.sites.pages import write_site
-    from windtail.sites import selection
     from windtail.sites.options import SiteOptions
+    from windtail.sites.selection import read_record
     from windtail.sites.study import examine, spatial_levels
 
     inputs = snakemake.input
@@ -24,15 +21,8 @@ with job(snakemake) as outputs:
         hub_height=params.hub.height,
         seed=params.seed,
     )
-    if params.annual_tables:
-        files = params.annual_tables
-        record = selection.annual_maxima(files, params.reading, params.region, params.hub)
-    else:
-        finding = Finding.read(inputs.months)
-        record = selection.stored(inputs.catalogue, inputs.parts, inputs.hub, inputs.flags, finding)
+    record = read_record(params.annual_tables, inputs, params.reading, params.region, params.hub)
     study = examine(record, params.site, options)
-    for warning in study.warnings:
-        if warning not in record.warnings:
-            log.warning("%s: %s", study.name, warning)
-    spatial = spatial_levels(inputs.spatial, study.cell) if inputs.spatial else pd.DataFrame()
+    announce(study.placed_notices)
+    spatial = spatial_levels(inputs.spatial, study.cell)
     write_site(study, record, spatial, options, outputs["folder"])

@@ -3,12 +3,12 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.common.progress import warn_of
+    from windtail.common.notices import announce
     from windtail.dependence.together.assessment import Request, assess
     from windtail.records.catalogue import Catalogue
     from windtail.records.hub import HubHeight
     from windtail.records.season import SeasonRecord
-    from windtail.report.dependence.page import Origin, record_warnings
+    from windtail.report.dependence.page import Origin, record_notices
     from windtail.report.dependence.together import write_together
     from windtail.risk.running import StopRule
 
@@ -22,7 +22,7 @@ with job(snakemake) as outputs:
         params.sites, params.reading, rule, params.together, params.resamples, params.seed
     )
     together = assess(catalogue, record, hub, request)
-    warn_of(together.warnings)
+    announce(together.notices)
     together.write(outputs["folder"])
     origin = Origin(params.name, catalogue.simulated, record.months, params.height, params.digest)
-    write_together(together, record_warnings(catalogue, record, hub), origin, outputs["folder"])
+    write_together(together, record_notices(catalogue, record, hub), origin, outputs["folder"])

@@ -10,6 +10,7 @@ from windtail.climate.days import Days
 from windtail.climate.sources import REFERENCE, Role
 from windtail.common import geography
 from windtail.common.arrays import Columns
+from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.records.frame import Frame
@@ -19,9 +20,23 @@ _NOTABLE_MISSING = 0.01  # of a cell's days
 _FEWEST_YEARS = 4  # in the common period
 _FEWEST_DAYS = 20  # in a year that counts
 
+_CELLS_LEFT_OUT = Kind(
+    "climate_cells_left_out",
+    Severity.WARNING,
+    "Cells with many gaps in a climate record are left out.",
+)
+_GAPS_FILLED = Kind(
+    "climate_gaps_filled", Severity.WARNING, "Gaps in a climate record take the month's mean."
+)
+_HEIGHT_MOVED = Kind(
+    "climate_height_moved",
+    Severity.WARNING,
+    "A climate model's wind is moved to the reference's height by an assumed shear.",
+)
+
 
 @dataclass(frozen=True)
-class AlignedRecords:
+class AlignedRecords(HasNotices):
     reference: Days
     historical: dict[str, Days]  # by the model's name
     future: dict[str, Days]
@@ -31,7 +46,7 @@ class AlignedRecords:
     height: float
     simulated: bool
     facts: list[dict[str, str]]  # of each record
-    warnings: list[str]
+    notices: list[Notice]
 
     @classmethod
     def read(
@@ -79,7 +94,7 @@ def _common_period(winds: Mapping[Role, Days]) -> tuple[list[int], list[int]]:
     return sorted(years), sorted(months)
 
 
-def _common_cells(winds: Mapping[Role, Days]) -> tuple[np.ndarray, list[str]]:
+def _common_cells(winds: Mapping[Role, Days]) -> tuple[np.ndarray, list[Notice]]:
     """The cells with few gaps in every record, and what to say of the gaps."""
     missing = np.max([np.isnan(days.speed).mean(axis=0) for days in winds.values()], axis=0)
     cells = np.flatnonzero(missing <= _MOST_MISSING)
@@ -87,15 +102,19 @@ def _common_cells(winds: Mapping[Role, Days]) -> tuple[np.ndarray, list[str]]:
         raise WindtailError(
             "No cell has nine days in ten in every climate record. Check their gaps."
         )
-    warnings = []
+    notices = []
     left_out = len(missing) - len(cells)
     if left_out:
-        warnings.append(
-            f"{left_out} cells lack over a tenth of some record's days, and are left out."
+        notices.append(
+            _CELLS_LEFT_OUT(
+                f"{left_out} cells lack over a tenth of some record's days, and are left out."
+            )
         )
     if missing[cells].max() > _NOTABLE_MISSING:
-        warnings.append("Gaps take the cell's mean for the month, which narrows its spread.")
-    return cells, warnings
+        notices.append(
+            _GAPS_FILLED("Gaps take the cell's mean for the month, which narrows its spread.")
+        )
+    return cells, notices
 
 
 def _at_cells(days: Days, cells: np.ndarray) -> Days:
@@ -107,9 +126,11 @@ def _at_cells(days: Days, cells: np.ndarray) -> Days:
 def align(records: Mapping[Role, DailyRecord], frame: Frame) -> AlignedRecords:
     """`frame` is the reference's."""
     height = records[REFERENCE].height
-    warnings = [warning for record in records.values() for warning in record.warnings]
+    notices = [notice for record in records.values() for notice in record.notices]
     if any(record.height != height for record in records.values()):
-        warnings.append(f"Runs are moved to the reference's {height:g} m by the shear 1/7.")
+        notices.append(
+            _HEIGHT_MOVED(f"Runs are moved to the reference's {height:g} m by the shear 1/7.")
+        )
     winds = {role: record.days_at(height) for role, record in records.items()}
 
     years, months = _common_period(winds)
@@ -118,7 +139,7 @@ def align(records: Mapping[Role, DailyRecord], frame: Frame) -> AlignedRecords:
         if role.kind != "future":
             in_period &= np.isin(days.year, years)
         winds[role] = days[in_period]
-    cells, gap_warnings = _common_cells(winds)
+    cells, gap_notices = _common_cells(winds)
     winds = {role: _at_cells(days, cells) for role, days in winds.items()}
 
     def by_model(kind: str) -> dict[str, Days]:
@@ -134,5 +155,5 @@ def align(records: Mapping[Role, DailyRecord], frame: Frame) -> AlignedRecords:
         height=height,
         simulated=any(record.simulated for record in records.values()),
         facts=[record.facts for record in records.values()],
-        warnings=warnings + gap_warnings,
+        notices=notices + gap_notices,
     )

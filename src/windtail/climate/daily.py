@@ -11,7 +11,8 @@ from windtail.climate.days import Days
 from windtail.climate.sources import REFERENCE, RecordSource
 from windtail.common import geography, storage
 from windtail.common.durations import DAY
-from windtail.common.progress import Progress, log
+from windtail.common.notices import Kind, Notice, Severity, announce, stored_in, to_json
+from windtail.common.progress import Progress
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.records import scanning, spikes
@@ -31,6 +32,12 @@ _LEAST_OF_A_DAY = 0.75
 _MODEL_HEIGHT = 10  # m, at which climate models give their wind
 _MARGIN = 4  # degrees around the reference, within which a model is read
 
+_SPIKES = Kind(
+    "climate_spikes",
+    Severity.WARNING,
+    "Single days of the climate's reference stand far above their surroundings.",
+)
+
 
 @dataclass(frozen=True)
 class DailyRecord:
@@ -39,7 +46,7 @@ class DailyRecord:
     height: float
     simulated: bool
     facts: dict[str, str]
-    warnings: list[str]
+    notices: list[Notice]
 
     def days_at(self, height: float) -> Days:
         """The wind at `height`, less the days on which there is none."""
@@ -55,7 +62,7 @@ class DailyRecord:
             height=self.height,
             simulated=int(self.simulated),
             record=json.dumps(self.facts),
-            warnings=json.dumps(self.warnings),
+            notices=to_json(self.notices),
         ) as file:
             storage.put(file, "time", {"time": self.timeline.seconds})
             storage.put(file, "time cell", {"speed": self.speed})
@@ -69,7 +76,7 @@ class DailyRecord:
                 height=float(file.height),
                 simulated=bool(file.simulated),
                 facts=json.loads(file.record),
-                warnings=storage.warnings_in(file),
+                notices=stored_in(file),
             )
 
 
@@ -124,7 +131,7 @@ def _daily_means(catalogue: Catalogue, onto: sparse.csr_array) -> DailyRecord:
         height=height,
         simulated=catalogue.simulated,
         facts=catalogue.facts,
-        warnings=[],
+        notices=[],
     )
 
 
@@ -142,12 +149,12 @@ def _screened(record: DailyRecord, catalogue: Catalogue, drop: bool) -> DailyRec
     if drop:
         speed[flags["step"], flags["cell"]] = np.nan
     fate = "They are dropped." if drop else "They are kept; `spikes: drop` drops them."
-    warning = (
+    notice = _SPIKES(
         f"{len(flags)} days of the reference, of up to {flags['speed'].max():.3g} m/s, stand "
         f"alone. {fate}"
     )
-    log.warning("%s", warning)
-    return replace(record, speed=speed, warnings=[warning])
+    announce([notice])
+    return replace(record, speed=speed, notices=[notice])
 
 
 def _plausible(record: DailyRecord, source: RecordSource) -> DailyRecord:

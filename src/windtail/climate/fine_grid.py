@@ -1,9 +1,11 @@
 """The places at which `climate.fine_grid` has the wind priced."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from windtail.common import geography
 from windtail.common.progress import log
+from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.records import scanning
 from windtail.records.catalogue import Catalogue
@@ -21,6 +23,17 @@ from windtail.settings.sections import EVERYWHERE
 class FineGrid:
     frame: Frame
     record: Catalogue | None  # of the wind there, if any
+
+    @classmethod
+    def chosen(
+        cls, setting: str | None, files: Sequence[str], catalogue: PathLike
+    ) -> "FineGrid | None":
+        """By `climate.fine_grid`: none, the study's own `catalogue`, or the file that it names."""
+        if not setting:
+            return None
+        if setting == "study":
+            return cls.of_study(Catalogue.read(catalogue, with_table=True))
+        return cls.read(files[0])
 
     @classmethod
     def of_study(cls, catalogue: Catalogue) -> "FineGrid":

@@ -11,10 +11,20 @@ from windtail.climate.alignment import AlignedRecords
 from windtail.climate.downscaling import Downscaler
 from windtail.common import geography, storage
 from windtail.common.arrays import Columns
+from windtail.common.notices import Kind, Notice, Severity
 from windtail.common.storage import PathLike
 from windtail.records.catalogue import Catalogue
 from windtail.records.shear import NEUTRAL_SHEAR
 from windtail.settings.sections import HubSettings
+
+_INTERPOLATED = Kind(
+    "climate_mean_interpolated",
+    Severity.WARNING,
+    "On the fine grid the mean wind is interpolated, and knows nothing of hills or coasts.",
+)
+_FEW_MONTHS = Kind(
+    "climate_fine_months", Severity.WARNING, "The fine grid's record covers only some months."
+)
 
 
 @dataclass(frozen=True)
@@ -27,12 +37,16 @@ class FittedShear:
 
     @classmethod
     def of(cls, cells: Columns, fitted: Columns) -> "FittedShear":
-        """`fitted` is `HubHeight.fitted_shear`. Release 0.1.0 stored only the storms' exponent."""
-        name = "shear_all_hours" if "shear_all_hours" in fitted else "shear"
-        return cls(cells, fitted[name], fitted[f"{name}_sd"])
+        """`fitted` is `HubHeight.fitted_shear`."""
+        return cls(cells, fitted["shear_all_hours"], fitted["shear_all_hours_sd"])
 
     @classmethod
-    def read(cls, catalogue: PathLike, hub: PathLike) -> "FittedShear":
+    def read(
+        cls, settings: HubSettings, catalogue: PathLike, hub: PathLike
+    ) -> "FittedShear | None":
+        """None unless the study fits its shear."""
+        if settings.shear != "fit":
+            return None
         return cls.of(storage.read_columns(catalogue), storage.read_columns(hub))
 
 
@@ -60,7 +74,7 @@ def shear(
 class MeanWind:
     speed: np.ndarray  # from the fine record, at the reference's height; else NaN
     note: str  # where the places' means come from
-    warnings: list[str]
+    notices: list[Notice]
 
 
 def mean_wind(
@@ -69,7 +83,7 @@ def mean_wind(
     """The fine record's means at `places`, whose `shear` bridges any difference in height."""
     elsewhere = downscaler.cell_at(places) < 0
     speed = np.full(len(elsewhere), np.nan)
-    warnings = []
+    notices = []
     fine = None
     if fine_record and elsewhere.any():
         nearest = downscaler.nearest(places)
@@ -84,16 +98,20 @@ def mean_wind(
     }
     counts = [f"{source} ({count:,})" for source, count in sources.items() if count]
     if interpolated:
-        warnings.append(
-            f"At {interpolated:,} places of `climate.fine_grid` the mean wind is interpolated "
-            "between the reference's cells, and knows nothing of hills or coasts. A record of "
-            f"{fine_means.FEWEST_DAYS} days or more there would mend that: make it the study's "
-            "`input`, and set `climate.fine_grid: study`."
+        notices.append(
+            _INTERPOLATED(
+                f"At {interpolated:,} places of `climate.fine_grid` the mean wind is interpolated "
+                "between the reference's cells, and knows nothing of hills or coasts. A record of "
+                f"{fine_means.FEWEST_DAYS} days or more there would mend that: make it the study's "
+                "`input`, and set `climate.fine_grid: study`."
+            )
         )
     if fine and recorded and fine.months != records.months:
         names = ", ".join(calendar.month_abbr[month] for month in fine.months)
-        warnings.append(
-            f"The record of `climate.fine_grid` covers only {names}. Its wind is taken to stand "
-            "in the same ratio to the reference's in the other months."
+        notices.append(
+            _FEW_MONTHS(
+                f"The record of `climate.fine_grid` covers only {names}. Its wind is taken to "
+                "stand in the same ratio to the reference's in the other months."
+            )
         )
-    return MeanWind(speed, f"The places' mean wind is: {'; '.join(counts)}.", warnings)
+    return MeanWind(speed, f"The places' mean wind is: {'; '.join(counts)}.", notices)

@@ -18,7 +18,7 @@ from windtail.climate.projection import Projection
 from windtail.climate.revenue import Valuer
 from windtail.common import storage
 from windtail.common.arrays import Columns
-from windtail.common.progress import log
+from windtail.common.notices import Notice, announce, from_json, sentences, to_json
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.records import lookup
@@ -69,6 +69,10 @@ class Valuation:
     fields: xr.Dataset
     sites: pd.DataFrame  # with their total; empty if there are none
 
+    @property
+    def notices(self) -> list[Notice]:
+        return from_json(self.fields.attrs.get("notices", "[]"))
+
     def write(self, fields: Path, sites: Path) -> None:
         self.fields.to_netcdf(fields)
         write_csv(self.sites, sites)
@@ -114,9 +118,12 @@ def _fine_places(
     columns |= local_climate.shear(columns, fitted, settings.hub, settings.shear_sd)
     means = local_climate.mean_wind(columns, fine.record, records, downscaler)
     columns["mean_wind"] = means.speed
-    for warning in means.warnings:
-        log.warning("%s", warning)
-    attributes = {"mean_wind_source": means.note, "warnings": json.dumps(means.warnings)}
+    announce(means.notices)
+    attributes = {
+        "mean_wind_source": means.note,
+        "warnings": json.dumps(sentences(means.notices)),
+        "notices": to_json(means.notices),
+    }
     return _PricedPlaces(fine.frame, numbers, columns, downscaler, attributes)
 
 

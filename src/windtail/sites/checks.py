@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from windtail.common.notices import Kind, Notice, Severity
 from windtail.errors import WindtailError
 from windtail.extremes.trend_tests import mann_kendall, sens_slope
 from windtail.sites.fits import sample_of
@@ -13,7 +14,13 @@ from windtail.sites.series import decimal_years
 
 _MOST_VALUES = 5000  # Sen's slope compares every pair
 _SEASONAL_FROM = 2  # values a year, from which neighbours in time tend to share a season
-DOUBT = 0.05  # the chance of a false alarm, for a whole family of tests
+_FALSE_ALARMS = 0.05  # the chance of a false alarm, for a whole family of tests
+
+_UNSOUND = Kind(
+    "site_tests_reject",
+    Severity.DOUBT,
+    "A test rejects that a site's extremes are random, independent, alike and free of trend.",
+)
 
 
 def _turning_points(values: np.ndarray) -> float:
@@ -111,9 +118,9 @@ def check_site(extremes: Mapping[str, pd.Series]) -> pd.DataFrame:
     return table.assign(p_adjusted=_holm(season_adjusted))
 
 
-def doubts(checks: pd.DataFrame) -> list[str]:
+def notices_of(checks: pd.DataFrame) -> list[Notice]:
     """The warning that a table from `check_site` calls for, if any."""
-    failed = set(checks["checks"][checks["p_adjusted"] < DOUBT])
+    failed = set(checks["checks"][checks["p_adjusted"] < _FALSE_ALARMS])
     if not failed:
         return []
     advice = "Look for a moved mast or a changed instrument."
@@ -123,7 +130,9 @@ def doubts(checks: pd.DataFrame) -> list[str]:
             "`peaks.separation_hours` prevents. A moved mast or a changed instrument can do it too."
         )
     return [
-        f"The fits assume like and independent storms, but a test of "
-        f"{' and of '.join(sorted(failed))} rejects that at {DOUBT:.0%}, with all "
-        f"{checks['p_adjusted'].count()} tests taken together. {advice}"
+        _UNSOUND(
+            f"The fits assume like and independent storms, but a test of "
+            f"{' and of '.join(sorted(failed))} rejects that at {_FALSE_ALARMS:.0%}, with all "
+            f"{checks['p_adjusted'].count()} tests taken together. {advice}"
+        )
     ]

@@ -58,6 +58,6 @@ def choose(
     donors = list(read(named))
     for donor in donors:
         if not donor.serves(extremes):
-            reason = donor.extremes.refusals[0]
+            reason = donor.extremes.refusals[0].text
             raise WindtailError(f"{what}, {donor.label}, is of no use. {reason}")
     return donors

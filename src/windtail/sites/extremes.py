@@ -4,18 +4,22 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from windtail.common.notices import Kind, Notice, Severity
 from windtail.errors import WindtailError
 from windtail.sites.fits import sample_of
 from windtail.sites.options import SiteOptions
 from windtail.sites.selection import SiteRecord
 from windtail.sites.series import Peaks, block_maxima, storm_peaks
 
+_NO_GEV = Kind("site_no_gev", Severity.WARNING, "A site has too few block maxima to fit.")
+_NO_GPD = Kind("site_no_gpd", Severity.WARNING, "A site has too few storm peaks to fit.")
+
 
 @dataclass
 class Extremes:
     maxima: pd.Series | None = None
     peaks: Peaks | None = None
-    refusals: list[str] = field(default_factory=list)  # why either is missing
+    refusals: list[Notice] = field(default_factory=list)  # why either is missing
 
     @property
     def by_model(self) -> dict[str, pd.Series]:
@@ -47,7 +51,9 @@ def extremes_at(record: SiteRecord, cell: int, options: SiteOptions) -> Extremes
         extremes.maxima = maxima
     except WindtailError as error:
         hint = " Or lower `site_study.least_coverage`, if seasons have gaps."
-        extremes.refusals.append(f"No GEV is fitted. {error}{'' if record.annual else hint}")
+        extremes.refusals.append(
+            _NO_GEV(f"No GEV is fitted. {error}{'' if record.annual else hint}")
+        )
     if record.annual:
         return extremes
     try:
@@ -55,5 +61,5 @@ def extremes_at(record: SiteRecord, cell: int, options: SiteOptions) -> Extremes
         sample_of(peaks)  # may refuse
         extremes.peaks = peaks
     except WindtailError as error:
-        extremes.refusals.append(f"No GPD is fitted. {error}")
+        extremes.refusals.append(_NO_GPD(f"No GPD is fitted. {error}"))
     return extremes

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import cftime
 import numpy as np
@@ -10,6 +11,7 @@ import xarray as xr
 
 from windtail.common import storage
 from windtail.common.arrays import Columns
+from windtail.common.notices import Notice
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.records.catalogue import Catalogue
@@ -34,9 +36,19 @@ class SiteRecord:
     read_all_hours: Callable[[int], pd.Series]  # and with that of each hour
     annual: bool  # whether the values are annual maxima, indexed by year
     facts: dict[str, str]
-    warnings: list[str]
+    notices: list[Notice]
     simulated: bool = False
     months: str | None = None  # that the wind is from, in words; annual maxima do not say
+
+
+class SeasonFiles(Protocol):
+    """Where the workflow has stored the season."""
+
+    catalogue: PathLike
+    parts: Sequence[PathLike]
+    hub: PathLike
+    flags: PathLike
+    months: PathLike
 
 
 def _times(record: SeasonRecord) -> pd.Index:
@@ -46,17 +58,11 @@ def _times(record: SeasonRecord) -> pd.Index:
     return xr.CFTimeIndex(cftime.num2date(record.seconds, UNITS, calendar))
 
 
-def stored(
-    catalogue_path: PathLike,
-    parts: Sequence[PathLike],
-    hub_path: PathLike,
-    flags: PathLike,
-    finding: Finding,
-) -> SiteRecord:
-    """The season that the workflow has read."""
-    record = SeasonRecord.open(catalogue_path, parts, flags)
-    hub = HubHeight.read(hub_path)
-    catalogue = Catalogue.read(catalogue_path)
+def _stored_season(files: SeasonFiles) -> SiteRecord:
+    record = SeasonRecord.open(files.catalogue, files.parts, files.flags)
+    hub = HubHeight.read(files.hub)
+    catalogue = Catalogue.read(files.catalogue)
+    finding = Finding.read(files.months)
     times = _times(record)
 
     def read(cell: int) -> pd.Series:
@@ -67,22 +73,22 @@ def stored(
         return pd.Series(hub.all_hours_wind(record, slice(cell, cell + 1))[:, 0], times)
 
     return SiteRecord(
-        cells=storage.read_columns(catalogue_path),
+        cells=storage.read_columns(files.catalogue),
         read=read,
         read_all_hours=read_all_hours,
         annual=False,
         facts={
             **catalogue.facts,
-            "Hub height": storage.attribute(hub_path, "note"),
+            "Hub height": storage.attribute(files.hub, "note"),
             **finding.facts,
         },
-        warnings=finding.warnings + storage.warnings(catalogue_path, hub_path, flags),
+        notices=[*finding.notices, *catalogue.notices, *hub.notices, *record.flags.notices],
         simulated=catalogue.simulated,
         months=finding.months,
     )
 
 
-def annual_maxima(
+def _annual_maxima(
     files: list[str], reading: InputSettings, region: RegionSettings, hub: HubSettings
 ) -> SiteRecord:
     """Tables with a row per year."""
@@ -115,5 +121,18 @@ def annual_maxima(
         read_all_hours=read,
         annual=True,
         facts=facts,
-        warnings=record.notes.warnings,
+        notices=record.notes.notices,
     )
+
+
+def read_record(
+    annual_tables: list[str],
+    season: SeasonFiles,
+    reading: InputSettings,
+    region: RegionSettings,
+    hub: HubSettings,
+) -> SiteRecord:
+    """The tables of annual maxima, if the study has such, and else the stored season."""
+    if annual_tables:
+        return _annual_maxima(annual_tables, reading, region, hub)
+    return _stored_season(season)

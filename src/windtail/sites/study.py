@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from windtail.common import storage
+from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.records import lookup
 from windtail.settings.sections import Site, SiteStudySettings
-from windtail.sites.checks import check_site, doubts
+from windtail.sites.checks import check_site, notices_of
 from windtail.sites.cycles import fit_cycles
 from windtail.sites.donors import Donor, choose
 from windtail.sites.extremes import Extremes, extremes_at
@@ -26,16 +27,41 @@ _SAME_PLACE_KM = 0.05
 _FAR_KM = 20
 _SHAPE_AT_LIMIT = 0.99
 
+_FEW_BLOCKS = Kind("site_few_maxima", Severity.WARNING, "A site has under twenty block maxima.")
+_SAME_STORMS = Kind(
+    "site_donors_share_storms",
+    Severity.WARNING,
+    "The donors saw the site's own storms, so the informative prior's intervals are too narrow.",
+)
+_IRREGULAR = Kind(
+    "site_irregular_likelihood",
+    Severity.DOUBT,
+    "The fitted shape lies where maximum likelihood is unreliable.",
+)
+_NO_HOURS = Kind(
+    "site_no_hours",
+    Severity.WARNING,
+    "A site's record does not give the chances by hour and season.",
+)
+_FAR = Kind(
+    "site_far_from_record", Severity.WARNING, "A site takes its wind from a place over 20 km away."
+)
+
 
 @dataclass
-class SiteStudy:
+class SiteStudy(HasNotices):
     name: str
     cell: int
     facts: dict[str, str]
-    warnings: list[str]
+    notices: list[Notice]  # the site's own, without those of the whole record
     extremes: Extremes
     fits: list[Fit] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # by the stem of a file's name
+
+    @property
+    def placed_notices(self) -> list[Notice]:
+        """With the site's name, for wherever they stand beside those of other sites."""
+        return [notice.at(self.name) for notice in self.notices]
 
 
 def _describe_maxima(study: SiteStudy, maxima: pd.Series) -> None:
@@ -45,7 +71,7 @@ def _describe_maxima(study: SiteStudy, maxima: pd.Series) -> None:
         left_out = ", ".join(map(str, maxima.index[maxima.isna()]))
         study.facts["Block maxima"] += f"; left out for too little data: {left_out}"
     if count < _FEW_MAXIMA:
-        study.warnings.append(f"{count} block maxima say little about the GEV's tail.")
+        study.notices.append(_FEW_BLOCKS(f"{count} block maxima say little about the GEV's tail."))
 
 
 def _describe_donors(study: SiteStudy, donors: Sequence[Donor]) -> None:
@@ -54,10 +80,12 @@ def _describe_donors(study: SiteStudy, donors: Sequence[Donor]) -> None:
     site_years = study.extremes.years
     shared_years = site_years & {year for donor in donors for year in donor.extremes.years}
     if shared_years:
-        study.warnings.append(
-            f"The donors cover {len(shared_years)} of the site's {len(site_years)} years, and so "
-            "saw the same storms. The informative prior counts those again, and its intervals are "
-            "too narrow."
+        study.notices.append(
+            _SAME_STORMS(
+                f"The donors cover {len(shared_years)} of the site's {len(site_years)} years, and "
+                "so saw the same storms. The informative prior counts those again, and its "
+                "intervals are too narrow."
+            )
         )
 
 
@@ -99,11 +127,11 @@ def _tabulate_fits(study: SiteStudy, settings: SiteStudySettings) -> None:
     study.tables["fits"] = pd.DataFrame(summaries)
 
 
-def _irregular_likelihoods(fits: Sequence[Fit]) -> Iterator[str]:
+def _irregular_likelihoods(fits: Sequence[Fit]) -> Iterator[Notice]:
     for fit in fits:
         shape = fit.parameters["shape"]
         if fit.method == "mle" and not LEAST_REGULAR_SHAPE < shape < _SHAPE_AT_LIMIT:
-            yield (
+            yield _IRREGULAR(
                 f"The {fit.model.upper()}'s likelihood peaks at ξ = {shape:.2f}, where maximum "
                 "likelihood and its intervals are unreliable. Go by the other methods."
             )
@@ -111,14 +139,14 @@ def _irregular_likelihoods(fits: Sequence[Fit]) -> Iterator[str]:
 
 def _check_extremes(study: SiteStudy) -> None:
     study.tables["checks"] = check_site(study.extremes.by_model)
-    study.warnings += doubts(study.tables["checks"])
+    study.notices += notices_of(study.tables["checks"])
 
 
 def _fit_hours(study: SiteStudy, series: pd.Series, options: SiteOptions) -> None:
     try:
         cycles = fit_cycles(series, options.study.division, seed=options.seed)
     except WindtailError as error:
-        study.warnings.append(str(error))
+        study.notices.append(_NO_HOURS(str(error)))
         return
     confidence = options.study.confidence
     limits = {"cut_out": options.cut_out, "lift_limit": options.study.lift_limit}
@@ -131,8 +159,10 @@ def _fit_hours(study: SiteStudy, series: pd.Series, options: SiteOptions) -> Non
     study.facts["Three-stage shapes"] = "Weibull {weibull:.2f}, GP {gp:.2f}".format(**cycles.shapes)
 
 
-def spatial_levels(risk: PathLike, cell: int) -> pd.DataFrame:
-    """The spatial model's storm-adjusted levels at a cell, from a scenario's stored risk."""
+def spatial_levels(risk: PathLike | None, cell: int) -> pd.DataFrame:
+    """The spatial model's storm-adjusted levels at a cell, from a scenario's stored risk if any."""
+    if not risk:
+        return pd.DataFrame()
     columns = storage.read_columns(risk)
     periods = [int(name.split("_")[1]) for name in columns if name.endswith("_q50_adjusted")]
     table = pd.DataFrame({"period": periods})
@@ -149,19 +179,20 @@ def examine(record: SiteRecord, site: Site, options: SiteOptions) -> SiteStudy:
         place += f", {distance_km:.1f} km from the site"
     extremes = extremes_at(record, cell, options)
     if not extremes.by_model:
-        raise WindtailError(f"{what}, at {place}: {' '.join(extremes.refusals)}")
+        reasons = " ".join(refusal.text for refusal in extremes.refusals)
+        raise WindtailError(f"{what}, at {place}: {reasons}")
 
-    warnings = record.warnings + extremes.refusals
+    notices = list(extremes.refusals)
     if distance_km > _FAR_KM:
-        warnings.append(f"The wind is that of {place}.")
-    study = SiteStudy(site.name, cell, {"Wind from": place}, warnings, extremes)
+        notices.append(_FAR(f"The wind is that of {place}."))
+    study = SiteStudy(site.name, cell, {"Wind from": place}, notices, extremes)
     if extremes.maxima is not None:
         _describe_maxima(study, extremes.maxima)
     donors = choose(record, site, cell, extremes, options)
     _describe_donors(study, donors)
 
     study.fits = list(_every_fit(extremes, donors, options.seed))
-    study.warnings += _irregular_likelihoods(study.fits)
+    study.notices += _irregular_likelihoods(study.fits)
     _tabulate_fits(study, options.study)
     _check_extremes(study)
 

@@ -7,13 +7,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.dependence.common.clock import Clock
 
 FEWEST_BLOCKS = 12
 
+_FEW_MONTHS = Kind(
+    "dependence_few_months",
+    Severity.WARNING,
+    "The season has too few months in the record for intervals and p-values.",
+)
+
 
 @dataclass(frozen=True)
-class MonthBlocks:
+class MonthBlocks(HasNotices):
     starts: np.ndarray  # each block's first step, and last the number of steps
 
     @classmethod
@@ -30,12 +37,15 @@ class MonthBlocks:
         return len(self) >= FEWEST_BLOCKS
 
     @property
-    def warnings(self) -> list[str]:
+    def notices(self) -> list[Notice]:
         if self.are_enough:
             return []
         return [
-            f"Intervals and p-values come from resampling whole months, which takes "
-            f"{FEWEST_BLOCKS} or more. The record has {len(self)} in the season, so none is given."
+            _FEW_MONTHS(
+                "Intervals and p-values come from resampling whole months, which takes "
+                f"{FEWEST_BLOCKS} or more. The record has {len(self)} in the season, so none is "
+                "given."
+            )
         ]
 
     def sums(self, values: np.ndarray) -> np.ndarray:

@@ -6,14 +6,21 @@ import numpy as np
 
 from windtail.common import geography
 from windtail.common.arrays import Columns
+from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.errors import WindtailError
 
 _FARTHEST_UNWARNED = 1500  # km from the middle
 _FARTHEST = 3000
 
+_WIDE_AREA = Kind(
+    "dependence_wide_area",
+    Severity.WARNING,
+    "The places spread so far that a flat map distorts them.",
+)
+
 
 @dataclass(frozen=True)
-class TangentPlane:
+class TangentPlane(HasNotices):
     """It touches the globe in the places' mean direction."""
 
     axes: np.ndarray  # (3, 2): east and north, in `geography.space`
@@ -40,11 +47,13 @@ class TangentPlane:
         return geography.space(places) @ self.axes
 
     @property
-    def warnings(self) -> list[str]:
+    def notices(self) -> list[Notice]:
         if self.radius_km <= _FARTHEST_UNWARNED:
             return []
         return [
-            f"A place lies {self.radius_km:,.0f} km from the middle of the others. Beyond "
-            f"{_FARTHEST_UNWARNED:,} km a flat map distorts distances and directions, and one "
-            "model seldom suits all places. Choose a smaller area with `region.bounds`."
+            _WIDE_AREA(
+                f"A place lies {self.radius_km:,.0f} km from the middle of the others. Beyond "
+                f"{_FARTHEST_UNWARNED:,} km a flat map distorts distances and directions, and one "
+                "model seldom suits all places. Choose a smaller area with `region.bounds`."
+            )
         ]

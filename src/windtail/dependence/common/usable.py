@@ -1,12 +1,13 @@
 """Which places have enough of a record to be compared with others."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from windtail.common.arrays import Columns
 from windtail.common.geography import place_text
+from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.dependence.common.wind import PlaceSeries
 from windtail.errors import WindtailError
 
@@ -14,10 +15,22 @@ LEAST_DAYS = 60
 LEAST_SHARED_DAYS = 30  # of a pair of places
 _MOST_NAMED = 12
 
+PLACES_LEFT_OUT = Kind(
+    "dependence_places_left_out",
+    Severity.WARNING,
+    "Places with a short record, or a wind that never changes, are left out.",
+)
+PAIRS_LEFT_OUT = Kind(
+    "dependence_pairs_left_out",
+    Severity.WARNING,
+    "Pairs of places that share too few days are left out.",
+)
 
-class Usable(NamedTuple):
+
+@dataclass(frozen=True)
+class Usable(HasNotices):
     columns: np.ndarray  # of the series
-    warnings: list[str]
+    notices: list[Notice]
 
 
 def place_name(places: Columns, cell: int) -> str:
@@ -47,8 +60,11 @@ def usable_places(series: PlaceSeries, places: Columns, fewest: int, target: str
     short = is_short(series)
     constant = is_constant(series) & ~short
     reasons = {f"under {LEAST_DAYS} days of values": short, "a wind that never changes": constant}
-    warnings = [
-        f"Left out for {reason}: {listing([place_name(places, c) for c in series.cells[fails]])}."
+    notices = [
+        PLACES_LEFT_OUT(
+            f"Left out for {reason}: "
+            f"{listing([place_name(places, c) for c in series.cells[fails]])}."
+        )
         for reason, fails in reasons.items()
         if fails.any()
     ]
@@ -59,4 +75,4 @@ def usable_places(series: PlaceSeries, places: Columns, fewest: int, target: str
             f"changing wind in the season, and has {len(columns)}: add places or years to "
             "`input.files`, or widen `region` or `season.months`."
         )
-    return Usable(columns, warnings)
+    return Usable(columns, notices)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windtail.common.arrays import Columns
+from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.dependence.common.plane import TangentPlane
 from windtail.dependence.common.sample import sample_places
 from windtail.dependence.common.usable import listing, place_name, usable_places
@@ -32,6 +33,22 @@ _LEAST_COVERAGE = 0.8
 _NO_ROWS = np.empty(0, int)
 _NO_ESTIMATE = Estimate(np.empty(0), np.empty(0), np.empty(0))
 
+_NARROW = Kind(
+    "fill_intervals_narrow",
+    Severity.DOUBT,
+    "At some stations the filled values' intervals held too few of the hidden values.",
+)
+_UNSCORED = Kind(
+    "fill_not_scored",
+    Severity.WARNING,
+    "At some stations the filling could not be tried on hidden values.",
+)
+_UNSEEN = Kind(
+    "fill_unseen_times",
+    Severity.DOUBT,
+    "Values are filled at hours or in months that a station hardly ever measured.",
+)
+
 
 class Place(NamedTuple):
     """A station, or one of a grid's scored cells."""
@@ -45,13 +62,13 @@ class Place(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Filling:
+class Filling(HasNotices):
     catalogue_cells: Columns
     speeds: PlaceSeries  # of the usable places that were read, without the filled values
     places: list[Place]
     trial: Trial
     method: str
-    warnings: list[str]
+    notices: list[Notice]
 
     @property
     def is_grid(self) -> bool:
@@ -120,7 +137,7 @@ def _filled(
     return place._replace(rows=rows, estimate=estimate)
 
 
-def _trial_warnings(trial: Trial, method: str, names: list[str]) -> list[str]:
+def _trial_notices(trial: Trial, method: str, names: list[str]) -> list[Notice]:
     scores = dict(zip(names, trial.scores_by_station(method), strict=True))
     too_narrow = [
         f"{name} ({score.coverage:.0%})"
@@ -128,21 +145,25 @@ def _trial_warnings(trial: Trial, method: str, names: list[str]) -> list[str]:
         if score.coverage < _LEAST_COVERAGE
     ]
     unscored = [name for name, score in scores.items() if score.n == 0]
-    warnings = []
+    notices = []
     if too_narrow:
-        warnings.append(
-            f"The {CONFIDENCE:.0%} intervals held under {_LEAST_COVERAGE:.0%} of the hidden values "
-            f"at {listing(too_narrow)}. Filled values there are less sure than they say."
+        notices.append(
+            _NARROW(
+                f"The {CONFIDENCE:.0%} intervals held under {_LEAST_COVERAGE:.0%} of the hidden "
+                f"values at {listing(too_narrow)}. Filled values there are less sure than they say."
+            )
         )
     if unscored:
-        warnings.append(
-            f"No value could be hidden and predicted at {listing(unscored)}, so the filling is "
-            "not scored there. A lower `fill.holdout_days` may help."
+        notices.append(
+            _UNSCORED(
+                f"No value could be hidden and predicted at {listing(unscored)}, so the filling is "
+                "not scored there. A lower `fill.holdout_days` may help."
+            )
         )
-    return warnings
+    return notices
 
 
-def _unseen_warnings(reported: list[Place], speeds: PlaceSeries, places: Columns) -> list[str]:
+def _unseen_notices(reported: list[Place], speeds: PlaceSeries, places: Columns) -> list[Notice]:
     names = [
         place_name(places, place.cell)
         for place in reported
@@ -152,9 +173,11 @@ def _unseen_warnings(reported: list[Place], speeds: PlaceSeries, places: Columns
     if not names:
         return []
     return [
-        "Values are filled at hours of the day, or in months, that were hardly ever measured at "
-        f"{listing(names)}. The usual wind at those times is a guess, which neither the intervals "
-        "nor the scores allow for."
+        _UNSEEN(
+            "Values are filled at hours of the day, or in months, that were hardly ever measured "
+            f"at {listing(names)}. The usual wind at those times is a guess, which neither the "
+            "intervals nor the scores allow for."
+        )
     ]
 
 
@@ -200,10 +223,10 @@ def fill_gaps(
         reported = [_filled(place, network, method, model, settings) for place in reported]
 
     names = [place_name(places, cell) for cell in series.cells[roles.scored]]
-    warnings = [
-        *plane.warnings,
-        *usable.warnings,
-        *_trial_warnings(trial, method, names),
-        *_unseen_warnings(reported, series, places),
+    notices = [
+        *plane.notices,
+        *usable.notices,
+        *_trial_notices(trial, method, names),
+        *_unseen_notices(reported, series, places),
     ]
-    return Filling(places, series, reported, trial, method, warnings)
+    return Filling(places, series, reported, trial, method, notices)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windtail.common.arrays import Columns
+from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.dependence.common.clock import Clock
 from windtail.dependence.common.normality import Normality, normality
 from windtail.dependence.common.plane import TangentPlane
@@ -14,6 +15,7 @@ from windtail.dependence.common.residuals import residuals_of, transformed
 from windtail.dependence.common.sample import sample_places
 from windtail.dependence.common.usable import (
     LEAST_SHARED_DAYS,
+    PAIRS_LEFT_OUT,
     listing,
     place_name,
     usable_places,
@@ -36,6 +38,23 @@ _NEAREST_PAIRS = 10
 _LARGEST_MISFIT = 0.2  # of their mean correlation
 _LEAST_ASYMMETRY = 0.01  # below which the model's velocity changes nothing, and so is arbitrary
 
+_CUT = Kind(
+    "dependence_latest_steps", Severity.WARNING, "Only the latest part of a long record is used."
+)
+_AT_BOUND = Kind(
+    "dependence_fit_at_bound",
+    Severity.WARNING,
+    "A parameter of the correlation model ended at the limit of its range.",
+)
+_MISFIT = Kind(
+    "dependence_misfit", Severity.DOUBT, "The correlation model is far off for the nearest places."
+)
+_UNTESTED = Kind(
+    "dependence_not_tested",
+    Severity.WARNING,
+    "The places correlate too little for the test of separability.",
+)
+
 
 class Travel(NamedTuple):
     """Of the weather. It is not the mean wind."""
@@ -47,7 +66,7 @@ class Travel(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Dependence:
+class Dependence(HasNotices):
     ids: np.ndarray  # of the places that are used
     are_stations: bool
     points: np.ndarray  # on the plane
@@ -58,7 +77,7 @@ class Dependence:
     fits: Fits
     structure: Structure
     normality: dict[str, Normality]  # by transform
-    warnings: list[str]
+    notices: list[Notice]
 
     @cached_property
     def travel(self) -> Travel:
@@ -78,24 +97,30 @@ class Dependence:
         )
 
 
-def _cut_warnings(clock: Clock) -> list[str]:
+def _cut_notices(clock: Clock) -> list[Notice]:
     if len(clock) < MOST_FITTED_STEPS:
         return []
     return [
-        f"Only the latest {MOST_FITTED_STEPS:,} steps are used, from {clock.timeline.span}. A "
-        "place's days are counted within those."
+        _CUT(
+            f"Only the latest {MOST_FITTED_STEPS:,} steps are used, from {clock.timeline.span}. A "
+            "place's days are counted within those."
+        )
     ]
 
 
-def _pair_warnings(observed: Correlations, series: PlaceSeries, places: Columns) -> list[str]:
+def _pair_notices(observed: Correlations, series: PlaceSeries, places: Columns) -> list[Notice]:
     names = [place_name(places, cell) for cell in series.cells]
     pairs = [f"{names[i]} with {names[j]}" for i, j in observed.pairs_left_out(len(names))]
     if not pairs:
         return []
-    return [f"Pairs left out for sharing under {LEAST_SHARED_DAYS} days: {listing(pairs)}."]
+    return [
+        PAIRS_LEFT_OUT(
+            f"Pairs left out for sharing under {LEAST_SHARED_DAYS} days: {listing(pairs)}."
+        )
+    ]
 
 
-def _bound_warnings(fit: Fit) -> list[str]:
+def _bound_notices(fit: Fit) -> list[Notice]:
     if not fit.at_bound:
         return []
     values = [
@@ -103,12 +128,15 @@ def _bound_warnings(fit: Fit) -> list[str]:
         for name in fit.at_bound
     ]
     return [
-        f"The fit ended at the limit of what it allows for {', '.join(values)}. The model cannot "
-        "follow the record in that respect, so judge it by its curves and not by its parameters."
+        _AT_BOUND(
+            f"The fit ended at the limit of what it allows for {', '.join(values)}. The model "
+            "cannot follow the record in that respect, so judge it by its curves and not by its "
+            "parameters."
+        )
     ]
 
 
-def _misfit_warnings(fit: Fit, observed: Correlations) -> list[str]:
+def _misfit_notices(fit: Fit, observed: Correlations) -> list[Notice]:
     """Over a wide area the many far pairs rule the fit, though the near ones matter most."""
     pairs = observed.simultaneous
     nearest_first = np.argsort(pairs.separation.distance, kind="stable")
@@ -118,17 +146,23 @@ def _misfit_warnings(fit: Fit, observed: Correlations) -> list[str]:
     if abs(recorded - modelled) <= _LARGEST_MISFIT:
         return []
     return [
-        f"The nearest places correlate at {recorded:.2f}, but the model gives them {modelled:.2f}. "
-        "It does not suit this record; a smaller area in `region.bounds` may help."
+        _MISFIT(
+            f"The nearest places correlate at {recorded:.2f}, but the model gives them "
+            f"{modelled:.2f}. It does not suit this record; a smaller area in `region.bounds` may "
+            "help."
+        )
     ]
 
 
-def _test_warnings(structure: Structure) -> list[str]:
+def _test_notices(structure: Structure) -> list[Notice]:
     if np.isfinite(structure.separability.statistic):
-        return structure.blocks.warnings
+        return structure.blocks.notices
     return [
-        *structure.blocks.warnings,
-        f"No two places have a correlation of {LEAST_CORRELATION}, so separability is not tested.",
+        *structure.blocks.notices,
+        _UNTESTED(
+            f"No two places have a correlation of {LEAST_CORRELATION}, so separability is not "
+            "tested."
+        ),
     ]
 
 
@@ -167,13 +201,13 @@ def dependence_of(
             transform: normality([residual], clock, points)
             for transform, residual in scores_by_transform.items()
         },
-        warnings=[
-            *plane.warnings,
-            *_cut_warnings(sampled.clock),
-            *usable.warnings,
-            *_pair_warnings(observed, speeds, places),
-            *_bound_warnings(fits.advected),
-            *_misfit_warnings(fits.advected, observed),
-            *_test_warnings(structure),
+        notices=[
+            *plane.notices,
+            *_cut_notices(sampled.clock),
+            *usable.notices,
+            *_pair_notices(observed, speeds, places),
+            *_bound_notices(fits.advected),
+            *_misfit_notices(fits.advected, observed),
+            *_test_notices(structure),
         ],
     )

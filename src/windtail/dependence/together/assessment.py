@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from windtail.common.durations import DAY, HOUR
+from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.dependence.common.usable import LEAST_DAYS, listing
 from windtail.dependence.together.baselines import normal_correlation
 from windtail.dependence.together.outages import Curves, Outage, curves_of, outage
@@ -25,31 +26,64 @@ from windtail.settings.sections import InputSettings, Site, TogetherSettings
 
 _LEAST_SHARE_KEPT = 0.9
 
+_LEFT_OUT = Kind(
+    "together_sites_left_out",
+    Severity.WARNING,
+    "Sites with a short record, or a wind that never changes, are left out of the portfolio.",
+)
+_UNCOUNTED = Kind(
+    "together_no_turbines", Severity.WARNING, "A site has no number of turbines, and counts as one."
+)
+_SAME_PLACE = Kind(
+    "together_same_place", Severity.WARNING, "Several sites take their wind from one place."
+)
+_GAPS = Kind(
+    "together_gaps", Severity.WARNING, "Many steps are left out because some site has no value."
+)
+_ABSENT_MONTHS = Kind(
+    "together_months_absent",
+    Severity.WARNING,
+    "The sites' common record lacks some months of the season.",
+)
+_PART_OF_YEAR = Kind(
+    "together_part_of_year",
+    Severity.WARNING,
+    "The hours are those of some months, and not of a year.",
+)
+_DAILY = Kind("together_daily_means", Severity.DOUBT, "Daily means hide most stops and calms.")
+_OWN_WIND = Kind(
+    "together_record_wind",
+    Severity.WARNING,
+    "Stops are counted in the record's wind, which peaks lower than the ten-minute wind.",
+)
 
-def _of_sites(portfolio: Portfolio, sites: Sequence[Site]) -> Iterator[str]:
+
+def _of_sites(portfolio: Portfolio, sites: Sequence[Site]) -> Iterator[Notice]:
     if portfolio.left_out:
-        yield (
+        yield _LEFT_OUT(
             f"Left out, with their turbines, for under {LEAST_DAYS} days of values or a wind that "
             f"never changes: {listing(portfolio.left_out)}."
         )
     uncounted = [site.name for site in sites if site.turbines is None]
     if uncounted:
-        yield f"These `sites` have no `turbines`, and count as one each: {listing(uncounted)}."
+        yield _UNCOUNTED(
+            f"These `sites` have no `turbines`, and count as one each: {listing(uncounted)}."
+        )
     names_by_place = defaultdict(list)
     for member in portfolio.members:
         names_by_place[member.place].append(member.name)
     sharing = [" and ".join(names) for names in names_by_place.values() if len(names) > 1]
     if sharing:
-        yield (
+        yield _SAME_PLACE(
             "Some sites take their wind from the same place, so here they are always down together "
             f"and their χ is 1: {listing(sharing)}."
         )
 
 
-def _of_time(portfolio: Portfolio) -> Iterator[str]:
+def _of_time(portfolio: Portfolio) -> Iterator[Notice]:
     clock = portfolio.clock
     if portfolio.share_kept < _LEAST_SHARE_KEPT:
-        yield (
+        yield _GAPS(
             f"Only the steps at which every site has a value count, which is "
             f"{portfolio.share_kept:.0%} of them. If instruments fail in storms, the hours stopped "
             "are too low."
@@ -58,33 +92,33 @@ def _of_time(portfolio: Portfolio) -> Iterator[str]:
     covered = coverage.studied(clock.months)
     absent = [month for month in clock.months if month not in covered]
     if absent:
-        yield (
+        yield _ABSENT_MONTHS(
             f"`season.months` lists {label(absent)}, which the sites' common record lacks. "
             f"The hours take that time to be like {label(covered)}."
         )
     if len(clock.months) < 12:
-        yield (
+        yield _PART_OF_YEAR(
             f"The hours are those of {label(clock.months)} only, and other months may be stormier. "
             "For a year's, give a record of whole years and list all twelve `season.months`."
         )
-    yield from portfolio.blocks.warnings
+    yield from portfolio.blocks.notices
 
 
-def _of_step(step: int, on_grid: bool) -> Iterator[str]:
+def _of_step(step: int, on_grid: bool) -> Iterator[Notice]:
     if step >= DAY:
-        yield (
+        yield _DAILY(
             "Daily means hide most stops and most calms, which last only hours, so these counts "
             "are far too low. Daily maxima would overstate the stops. Use hourly wind."
         )
     elif step >= HOUR or on_grid:
-        yield (
+        yield _OWN_WIND(
             f"The hours are counted in the record's own wind, at steps of {steps.describe(step)}. "
             "A turbine stops by its ten-minute wind, which peaks higher than longer means and "
             "gridded wind do, so it stops more often. No interval allows for that."
         )
 
 
-def cautions(portfolio: Portfolio, sites: Sequence[Site], on_grid: bool) -> list[str]:
+def notices_of(portfolio: Portfolio, sites: Sequence[Site], on_grid: bool) -> list[Notice]:
     return [
         *_of_step(portfolio.clock.step, on_grid),
         *_of_sites(portfolio, sites),
@@ -104,13 +138,13 @@ class Request(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Together:
+class Together(HasNotices):
     request: Request
     portfolio: Portfolio
     curves: list[Curves]
     outages: list[Outage]
     tails: TailTables
-    warnings: list[str]
+    notices: list[Notice]
 
     def write(self, directory: Path) -> None:
         directory.mkdir(exist_ok=True)
@@ -137,5 +171,5 @@ def assess(
     ]
     pairs = Pairs.of(portfolio, catalogue.cells, correlation)
     tails = tail_tables(portfolio, pairs, settings.quantiles, resamples, settings.confidence)
-    warnings = cautions(portfolio, request.sites, on_grid=bool(catalogue.cells["on_grid"][0]))
-    return Together(request, portfolio, curves, outages, tails, warnings)
+    notices = notices_of(portfolio, request.sites, on_grid=bool(catalogue.cells["on_grid"][0]))
+    return Together(request, portfolio, curves, outages, tails, notices)

@@ -8,11 +8,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.dependence.common.clock import Clock
 from windtail.dependence.common.normality import MOST_PLACES, Normality, normality
 from windtail.dependence.common.residuals import residuals_of
 from windtail.dependence.common.sample import sample_places
-from windtail.dependence.common.usable import LEAST_DAYS, LEAST_SHARED_DAYS, listing, place_name
+from windtail.dependence.common.usable import (
+    LEAST_DAYS,
+    LEAST_SHARED_DAYS,
+    PAIRS_LEFT_OUT,
+    PLACES_LEFT_OUT,
+    listing,
+    place_name,
+)
 from windtail.dependence.vectors.empirical import BINS, empirical_variograms
 from windtail.dependence.vectors.fields import Field, Fields, read_fields
 from windtail.dependence.vectors.fitting import Fit, fit_model
@@ -26,37 +34,75 @@ from windtail.settings.sections import Site, VectorSettings
 
 _LEAST_COVERAGE = 0.8
 
+_GRID_NORTH = Kind(
+    "vectors_grid_north",
+    Severity.WARNING,
+    "Directions are relative to the grid, and not to true north.",
+)
+_COINCIDE = Kind(
+    "vectors_places_coincide", Severity.WARNING, "Places at one position are averaged."
+)
+_AT_BOUND = Kind(
+    "vectors_fit_at_bound",
+    Severity.WARNING,
+    "A parameter of the chosen variogram model ended at the limit of its range.",
+)
+_NARROW = Kind(
+    "vectors_intervals_narrow",
+    Severity.DOUBT,
+    "The intervals held too few of the values at places that were left out to test them.",
+)
+_OUTSIDE = Kind(
+    "vectors_extrapolated", Severity.DOUBT, "A site lies outside the area that the places span."
+)
+_EMPTY_STEPS = Kind(
+    "vectors_empty_steps",
+    Severity.WARNING,
+    "A site's series has gaps where no neighbour has a value.",
+)
+
+
+def of_variables(variables: Variables) -> Iterator[Notice]:
+    if not variables.north_is_true:
+        yield _GRID_NORTH(
+            "The files do not tell how the wind's components lie against true north, so all "
+            "directions are relative to the grid. If they point east and north, give them the "
+            "standard names eastward_wind and northward_wind."
+        )
+
 
 def of_places(
     network: Network, fields: Fields, short_pairs: Sequence[tuple[int, int]]
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     def name(place: int) -> str:
         return place_name(network.cells, place)
 
-    yield from network.plane.warnings
+    yield from network.plane.notices
     unusable = fields.latest.places[~fields.latest.is_usable]
     if len(unusable):
-        yield (
+        yield PLACES_LEFT_OUT(
             f"Left out of the fit, for under {LEAST_DAYS} days of values or values that never "
             f"change: {listing([name(place) for place in unusable])}."
         )
     if short_pairs:
         pairs = [f"{name(first)} and {name(second)}" for first, second in short_pairs]
-        yield f"Pairs left out for sharing under {LEAST_SHARED_DAYS} days: {listing(pairs)}."
+        yield PAIRS_LEFT_OUT(
+            f"Pairs left out for sharing under {LEAST_SHARED_DAYS} days: {listing(pairs)}."
+        )
     repeated = np.flatnonzero(network.place_of != np.arange(len(network.place_of)))
     if len(repeated):
         pairs = [f"{name(network.place_of[cell])} and {name(cell)}" for cell in repeated.tolist()]
-        yield f"Places that coincide are averaged: {listing(pairs)}."
+        yield _COINCIDE(f"Places that coincide are averaged: {listing(pairs)}.")
 
 
-def of_model(fit: Fit, score: Score) -> Iterator[str]:
+def of_model(fit: Fit, score: Score) -> Iterator[Notice]:
     if fit.at_bound:
-        yield (
+        yield _AT_BOUND(
             f"The model `{fit.model.name}` has parameters at their bounds: "
             f"{', '.join(fit.at_bound)}. Judge it by its curves and its scores, not by its values."
         )
     if score.coverage < _LEAST_COVERAGE:
-        yield (
+        yield _NARROW(
             f"At places left out, the 90% intervals held only {score.coverage:.0%} of the values, "
             "so `u_sd` and `v_sd` are too small."
         )
@@ -64,12 +110,12 @@ def of_model(fit: Fit, score: Score) -> Iterator[str]:
 
 def of_sites(
     network: Network, fields: Fields, points: np.ndarray, series: Sequence[SiteSeries]
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     unusable = fields.at_sites.places[~fields.at_sites.is_usable]
     usable = np.setdiff1d(network.places, unusable)
     outside = [site.name for site in compress(series, is_outside(network.points[usable], points))]
     if outside:
-        yield (
+        yield _OUTSIDE(
             "These `sites` lie outside the area that the places span, so their values are "
             f"extrapolated, and may be far off: {listing(outside)}."
         )
@@ -79,7 +125,9 @@ def of_sites(
         if np.isnan(site.speed).any()
     ]
     if with_gaps:
-        yield f"Steps at which no neighbour has a value are left empty: {listing(with_gaps)}."
+        yield _EMPTY_STEPS(
+            f"Steps at which no neighbour has a value are left empty: {listing(with_gaps)}."
+        )
 
 
 _FEWEST_PLACES = 8
@@ -103,7 +151,7 @@ class Candidate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Vectors:
+class Vectors(HasNotices):
     request: Request
     variables: Variables
     sampled_places: int
@@ -113,7 +161,7 @@ class Vectors:
     normality: Normality
     clock: Clock  # of the series
     series: list[SiteSeries]
-    warnings: list[str]
+    notices: list[Notice]
 
 
 def _check_places(count: int) -> None:
@@ -205,7 +253,8 @@ def assess(raw: RawRecord, request: Request) -> Vectors:
         normality=_normality(sample),
         clock=fields.at_sites.clock,
         series=series,
-        warnings=[
+        notices=[
+            *of_variables(variables),
             *of_sites(network, fields, site_points, series),
             *of_model(chosen.fit, chosen.score),
             *of_places(network, fields, empirical.short_pairs),

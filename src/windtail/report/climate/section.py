@@ -1,6 +1,5 @@
 """The climate section's folder: its figures and what the page needs."""
 
-import json
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from windtail.climate.alignment import AlignedRecords
 from windtail.climate.annual_cycles import annual_cycles
 from windtail.climate.assessment import Assessment
 from windtail.climate.value import Valuation
+from windtail.common.notices import HasNotices, Notice
 from windtail.report import sections
 from windtail.report.climate.charts import MEASURES, draw_cycles, draw_taylor
 from windtail.report.climate.maps import draw_biases, draw_power_density, draw_revenue
@@ -22,7 +22,7 @@ from windtail.settings.sections import ClimateSettings
 
 
 @dataclass(frozen=True)
-class Findings:
+class Findings(HasNotices):
     records: AlignedRecords
     assessment: Assessment
     valuation: Valuation | None  # None if no run has a future
@@ -34,9 +34,8 @@ class Findings:
         return self.assessment.models.assign(run=names)
 
     @property
-    def warnings(self) -> list[str]:
-        attributes = self.valuation.fields.attrs if self.valuation else {}
-        return self.records.warnings + json.loads(attributes.get("warnings", "[]"))
+    def notices(self) -> list[Notice]:
+        return self.records.notices + (self.valuation.notices if self.valuation else [])
 
 
 def _figures(findings: Findings, settings: ClimateSettings) -> dict[str, Figure]:
@@ -79,6 +78,7 @@ def write_section(
     sections.write_section(
         directory,
         ("climate", digest),
+        findings.notices,
         **_about_the_future(findings),
         run=choice.run,
         method=choice.method,

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from windtail.common.notices import Notice
 from windtail.dependence.fill import excerpts, tables
 from windtail.dependence.fill.excerpts import Excerpt
 from windtail.dependence.fill.network import CONFIDENCE
@@ -121,7 +122,7 @@ def _left_empty(filling: Filling) -> dict[str, int]:
 def write_fill(
     filling: Filling,
     settings: FillSettings,
-    record_warnings: Sequence[str],
+    record_notices: Sequence[Notice],
     origin: Origin,
     folder: Path,
 ) -> None:
@@ -134,7 +135,7 @@ def write_fill(
         figures["gaps"] = partial(draw_excerpts, excerpts.filled_excerpts(filling), "Filled")
     stations = tables.station_table(filling).query("missing > 0")
     write_page(
-        Page("fill", answer, [*filling.warnings, *record_warnings], figures),
+        Page("fill", answer, [*filling.notices, *record_notices], figures),
         origin,
         folder,
         filling=filling,

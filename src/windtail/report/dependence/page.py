@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
+from windtail.common.notices import Notice, sentences
 from windtail.records.catalogue import Catalogue
 from windtail.records.hub import HubHeight
 from windtail.records.months.coverage import label, qualifier
@@ -34,14 +35,14 @@ class Origin(NamedTuple):
 class Page(NamedTuple):
     target: str
     answer: Sequence[str]  # paragraphs in plain words; the first must stand on its own
-    warnings: Sequence[str]
+    notices: Sequence[Notice]
     figures: Mapping[str, Callable[[], Figure]]  # what draws each, by its file's stem
     question: str | None = None  # in place of the target's usual one
 
 
-def record_warnings(catalogue: Catalogue, record: SeasonRecord, hub: HubHeight) -> list[str]:
+def record_notices(catalogue: Catalogue, record: SeasonRecord, hub: HubHeight) -> list[Notice]:
     """What reading and screening the record warned of, which holds for every page."""
-    return [*catalogue.warnings, *hub.warnings, *record.flags.warnings]
+    return [*catalogue.notices, *hub.notices, *record.flags.notices]
 
 
 def write_page(page: Page, origin: Origin, directory: Path, **context: Any) -> None:
@@ -57,6 +58,7 @@ def write_page(page: Page, origin: Origin, directory: Path, **context: Any) -> N
         for stem, draw in page.figures.items():
             style.save(draw(), directory / f"{stem}.png", footer)
     question = page.question or QUESTIONS[page.target]
+    warnings = sentences(page.notices)
     render(
         f"dependence/{page.target}.html",
         {"": directory},
@@ -65,10 +67,14 @@ def write_page(page: Page, origin: Origin, directory: Path, **context: Any) -> N
         answer=page.answer,
         origin=origin,
         only_months=qualifier(months),
-        warnings=[SIMULATED, *page.warnings] if origin.simulated else page.warnings,
+        warnings=[SIMULATED, *warnings] if origin.simulated else warnings,
         sections={},
         **context,
     )
     sections.write_section(
-        directory, (page.target, origin.digest), question=question, answer=page.answer[0]
+        directory,
+        (page.target, origin.digest),
+        page.notices,
+        question=question,
+        answer=page.answer[0],
     )

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from windtail.common.durations import HOUR
+from windtail.common.notices import Notice
 from windtail.dependence.space_time import profiles, tables
 from windtail.dependence.space_time.profiles import Halving
 from windtail.dependence.space_time.study import Dependence
@@ -46,7 +47,7 @@ def _travel_sentence(dependence: Dependence) -> str:
 
 
 def write_dependence(
-    dependence: Dependence, record_warnings: Sequence[str], origin: Origin, folder: Path
+    dependence: Dependence, record_notices: Sequence[Notice], origin: Origin, folder: Path
 ) -> None:
     by_distance = profiles.by_distance(dependence)
     by_lag = profiles.by_lag(dependence)
@@ -64,7 +65,7 @@ def write_dependence(
         "tests": partial(charts.draw_tests, dependence),
     }
     write_page(
-        Page("dependence", answer, [*dependence.warnings, *record_warnings], figures),
+        Page("dependence", answer, [*dependence.notices, *record_notices], figures),
         origin,
         folder,
         dependence=dependence,

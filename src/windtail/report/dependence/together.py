@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from windtail.common.notices import Notice
 from windtail.dependence.together.assessment import Together
 from windtail.dependence.together.outages import FEWEST_EVENT_BLOCKS, Outage
 from windtail.records.months.coverage import label
@@ -104,16 +105,16 @@ def gaussian_errors(together: Together) -> list[str]:
 
 
 def write_together(
-    together: Together, record_warnings: Sequence[str], origin: Origin, directory: Path
+    together: Together, record_notices: Sequence[Notice], origin: Origin, directory: Path
 ) -> None:
     period = "year" if len(origin.months) == 12 else "season"
     figures = {
         "portfolio": partial(draw_outages, together.curves, together.outages, period),
         "chi": partial(draw_chi, together.tails),
     }
-    warnings = [*together.warnings, *record_warnings]
+    notices = [*together.notices, *record_notices]
     write_page(
-        Page("together", answer(together, period), warnings, figures),
+        Page("together", answer(together, period), notices, figures),
         origin,
         directory,
         together=together,

@@ -8,17 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
+from windtail.common.notices import Notice
 from windtail.dependence.vectors.assessment import Vectors
 from windtail.report.dependence.page import Origin, Page, write_page
 from windtail.report.dependence.vectors_charts import COMPASS, Rose, draw_rose, draw_variograms
 
 _MOST_SITES_TOLD = 3
 _NOTABLE_GAIN = 0.02
-_GRID_NORTH = (
-    "The files do not tell how the wind's components lie against true north, so all directions are "
-    "relative to the grid. If they point east and north, give them the standard names "
-    "eastward_wind and northward_wind."
-)
 
 
 class _SiteRose(NamedTuple):
@@ -89,21 +85,19 @@ def _other_answer(vectors: Vectors) -> list[str]:
 
 
 def write_vectors(
-    vectors: Vectors, record_warnings: Sequence[str], origin: Origin, directory: Path
+    vectors: Vectors, record_notices: Sequence[Notice], origin: Origin, directory: Path
 ) -> None:
     variables = vectors.variables
     figures: dict[str, Callable[[], Figure]] = {"variograms": partial(draw_variograms, vectors)}
-    warnings = [*vectors.warnings, *record_warnings]
-    if not variables.north_is_true:
-        warnings.insert(0, _GRID_NORTH)
+    notices = [*vectors.notices, *record_notices]
     if variables.is_wind:
         roses = _roses(vectors)
         for site in roses:
             figures[site.figure] = partial(draw_rose, site.name, site.rose, variables.north_is_true)
-        page = Page("vectors", _wind_answer(vectors, roses), warnings, figures)
+        page = Page("vectors", _wind_answer(vectors, roses), notices, figures)
     else:
         roses = []
         origin = origin._replace(hub_height=None)
         question = f"What are {' and '.join(variables.names)} between the places?"
-        page = Page("vectors", _other_answer(vectors), warnings, figures, question)
+        page = Page("vectors", _other_answer(vectors), notices, figures, question)
     write_page(page, origin, directory, vectors=vectors, roses=roses)

@@ -1,11 +1,14 @@
 """A site's folder, with its tables, figures and page; and the page that lists the sites."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from windtail.common.notices import Notice, from_json, sentences, to_json, unique
+from windtail.common.storage import PathLike
 from windtail.records.months.coverage import qualifier
 from windtail.report.html import SIMULATED, render
 from windtail.report.sites import charts
@@ -21,6 +24,7 @@ _SECTIONS = {
     "fit": "Fit and checks",
     "record": "The record",
 }
+_NOTICES = "notices.json"
 _MONTHS_UNKNOWN = "those of the given maxima"
 
 
@@ -58,6 +62,8 @@ def write_site(
     sections = dict(_SECTIONS)
     if "hours" not in tables:
         del sections["hours"]
+    (folder / _NOTICES).write_text(to_json([*record.notices, *study.placed_notices]), "utf-8")
+    warnings = sentences([*record.notices, *study.notices])
     render(
         "site/page.html",
         {"": folder},
@@ -66,7 +72,7 @@ def write_site(
         simulated=record.simulated,
         only_months=only_months,
         sections=sections,
-        warnings=[SIMULATED, *study.warnings] if record.simulated else study.warnings,
+        warnings=[SIMULATED, *warnings] if record.simulated else warnings,
         facts=study.facts | record.facts,
         tables={name: table.to_dict("records") for name, table in tables.items()},
         spatial=spatial.to_dict("records"),
@@ -75,6 +81,12 @@ def write_site(
         methods=charts.METHODS,
         models=charts.MODELS,
     )
+
+
+def stored_notices(folders: Iterable[PathLike]) -> list[Notice]:
+    """Those of the sites in these folders, and once those of the record that they share."""
+    stored = (from_json(Path(folder, _NOTICES).read_bytes()) for folder in folders)
+    return unique(chain.from_iterable(stored))
 
 
 def _without_header(csv: bytes) -> bytes:
