@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from windtail.climate.corrector import METHODS, Corrector
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 from windtail.climate.divergence import Divergence
 from windtail.simulate.copula import gaussian_fields
 
@@ -45,8 +45,8 @@ def gaussian_log_gaussian(rng: np.random.Generator) -> np.ndarray:
     return _field(rng, POINTS, 0.2, REPLICATES) / np.sqrt(mixing) + noise
 
 
-def _days(values: np.ndarray) -> Days:
-    return Days.at(values.astype(np.float32), 86400 * np.arange(len(values)))
+def _days(values: np.ndarray) -> DailyWind:
+    return DailyWind.at(values.astype(np.float32), 86400 * np.arange(len(values)))
 
 
 class Score(NamedTuple):
@@ -91,7 +91,7 @@ def size(cells: int = 614, days: int = 9497) -> None:
     rng = np.random.default_rng(0)
     points = 0.55 * np.indices((25, 25)).reshape(2, -1).T[:cells]
 
-    def record(reach: float, skew: float) -> Days:
+    def record(reach: float, skew: float) -> DailyWind:
         field = sum(gaussian_fields(rng, days, (25, 25), reach * share) for share in (1, 0.3, 0))
         scores = field.reshape(days, -1)[:, :cells] / 2
         return _days(5 + np.expm1(skew * scores) / skew)

@@ -18,7 +18,7 @@ from windtail.dependence.common.normality import normality
 from windtail.dependence.common.plane import TangentPlane
 from windtail.dependence.common.residuals import residuals_of
 from windtail.dependence.space_time.correlations import correlations_of
-from windtail.dependence.space_time.fitting import PARAMETERS, Fits, fit_models
+from windtail.dependence.space_time.fitting import PARAMETERS, CorrelationFits, fit_models
 from windtail.dependence.space_time.structure import structure_of
 
 DAYS = 3652
@@ -56,7 +56,7 @@ def skewed(values: np.ndarray) -> np.ndarray:
     return values + 0.03 * values**2
 
 
-def fitted(values: np.ndarray, points: np.ndarray) -> Fits:
+def fitted(values: np.ndarray, points: np.ndarray) -> CorrelationFits:
     clock = daily_clock(len(values))
     scores = residuals_of(values, clock).scores
     return fit_models(correlations_of(scores, clock, points, MAX_LAG_HOURS))

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from windtail.climate import regrid, revenue, transform
 from windtail.climate.bias_correction import Margins
 from windtail.climate.corrector import Corrector
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 from windtail.climate.divergence import Divergence
 from windtail.climate.seasonal import Seasonal
 from windtail.records.frame import Coordinate, Frame
@@ -20,7 +20,7 @@ EAST = POINTS[:, 0] > 3.5
 
 
 def days(speed):
-    return Days.at(speed.astype("f4"), 86400 * np.arange(len(speed)))
+    return DailyWind.at(speed.astype("f4"), 86400 * np.arange(len(speed)))
 
 
 @pytest.mark.parametrize("size", [1, 2, 3])

@@ -12,7 +12,7 @@ from test_climate import read_days
 from windtail.climate import value
 from windtail.climate.fine_grid import FineGrid
 from windtail.climate.local_climate import FittedShear
-from windtail.climate.projection import Projection
+from windtail.climate.projection import ProjectedWind
 from windtail.risk import turbines
 from windtail.settings.loading import load
 from windtail.workflow.plan import Plan
@@ -47,7 +47,7 @@ def price(folder, **config):
         fine_grid=whole_year.climate.fine_grid,
         shear_sd=whole_year.climate.shear_sd,
     )
-    wind = Projection(records.reference, records.reference)
+    wind = ProjectedWind(records.reference, records.reference)
     curve = turbines.load(settings.turbine.name)
     valuation = value.price(records, wind, fine, shear, curve, settings)
     return valuation.fields, valuation.sites

@@ -8,14 +8,14 @@ from support import era5
 from test_climate import read_days
 
 from windtail.climate import projection
-from windtail.climate.assessment import Assessment
-from windtail.climate.days import Days
+from windtail.climate.assessment import RunAssessment
+from windtail.climate.days import DailyWind
 from windtail.climate.quantile_mapping import QuantileMapping
 from windtail.settings.loading import load
 
 
 def days(speed):
-    return Days.at(speed.astype("f4"), 86400 * np.arange(len(speed)))
+    return DailyWind.at(speed.astype("f4"), 86400 * np.arange(len(speed)))
 
 
 def test_it_finds_the_true_mapping_of_each_month():
@@ -49,7 +49,7 @@ def test_it_can_be_chosen_and_does_not_cap_the_future(tmp_path, name):
     model = {"name": "A", "historical": f"{tmp_path}/past.nc", "future": f"{tmp_path}/future.nc"}
     climate = {"models": [model], "correction": name}
     records = read_days(input={"files": f"{tmp_path}/reference.nc"}, climate=climate)
-    unscored = Assessment(models=pd.DataFrame(), run="A", scores=pd.DataFrame())
+    unscored = RunAssessment(models=pd.DataFrame(), run="A", scores=pd.DataFrame())
     choice = unscored.choice(load({"climate": climate}).climate.correction)
     projected = projection.project(records, choice, clusters=1).future
     corrected = projection.wind_dataset(projected, records, choice).sfcWind

@@ -15,7 +15,7 @@ from windtail.dependence.fill import gaps, tables
 from windtail.dependence.fill.study import fill_gaps
 from windtail.dependence.space_time.study import dependence_of
 from windtail.report.dependence.fill import write_fill
-from windtail.report.dependence.page import Origin
+from windtail.report.dependence.page import PageOrigin
 from windtail.settings.loading import load
 
 
@@ -25,7 +25,7 @@ def filled_days(filling, station):
 
 
 def page_of(filling, folder):
-    origin = Origin("test", True, tuple(range(1, 13)), 10, "")
+    origin = PageOrigin("test", True, tuple(range(1, 13)), 10, "")
     write_fill(filling, load({}).fill, [], origin, folder)
     return (folder / "index.html").read_text()
 

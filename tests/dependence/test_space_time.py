@@ -13,7 +13,7 @@ from windtail.dependence.space_time import profiles, tables
 from windtail.dependence.space_time.correlations import correlations_of, lags_up_to
 from windtail.dependence.space_time.fitting import fit_models, fit_travel
 from windtail.geostatistics.space_time import SpaceTime
-from windtail.report.dependence.page import Origin
+from windtail.report.dependence.page import PageOrigin
 from windtail.report.dependence.space_time import write_dependence
 from windtail.settings.loading import load
 
@@ -28,7 +28,7 @@ def exact_correlations(truth):
 
 
 def page_of(dependence, folder):
-    write_dependence(dependence, [], Origin("test", True, tuple(range(1, 13)), 10, ""), folder)
+    write_dependence(dependence, [], PageOrigin("test", True, tuple(range(1, 13)), 10, ""), folder)
     return (folder / "index.html").read_text()
 
 

@@ -13,12 +13,12 @@ from windtail.common.notices import sentences
 from windtail.dependence.common.clock import Clock
 from windtail.dependence.common.wind import PlaceSeries
 from windtail.dependence.together import baselines
-from windtail.dependence.together.assessment import Request, assess, notices_of
+from windtail.dependence.together.assessment import TogetherRequest, assess, notices_of
 from windtail.dependence.together.outages import curves_of, outage
 from windtail.dependence.together.portfolio import Member, portfolio_of
 from windtail.dependence.together.tails import Pairs, tail_tables
 from windtail.records.timeline import Timeline
-from windtail.report.dependence.page import Origin
+from windtail.report.dependence.page import PageOrigin
 from windtail.report.dependence.together import write_together
 from windtail.risk.running import StopRule, Turbine, stopped_steps
 from windtail.settings.loading import load
@@ -60,7 +60,7 @@ def tails(sites, quantile):
 def assessed(directory, files, **config):
     settings = load(config)
     rule = StopRule(settings.risk.cut_out, settings.risk.cut_back_in)
-    request = Request(settings.sites, settings.input, rule, settings.together, 199, 1)
+    request = TogetherRequest(settings.sites, settings.input, rule, settings.together, 199, 1)
     return assess(*season_at_hub(directory, files, settings), request)
 
 
@@ -187,7 +187,7 @@ def test_two_sites_on_one_place_and_names_stay_text(tmp_path):
     together = assessed(tmp_path, [tmp_path / "wind.nc"], **config)
     folder = tmp_path / "together"
     together.write(folder)
-    write_together(together, [], Origin("made up", True, YEAR, 140, ""), folder)
+    write_together(together, [], PageOrigin("made up", True, YEAR, 140, ""), folder)
 
     pairs = pd.read_csv(folder / "pairs.csv")
     assert pairs.site_a[0] == "'=<b>A"
@@ -220,7 +220,7 @@ def test_the_gaussian_model_misses_the_gulfs_shared_storms(shared, tmp_path):
     places = zip(catalogue.cells["lon"], catalogue.cells["lat"], strict=True)
     sites = [{"name": str(n), "lon": lon, "lat": lat} for n, (lon, lat) in enumerate(places)]
     settings = load({"sites": sites, "together": {"quantiles": [0.99]}})
-    request = Request(settings.sites, settings.input, RULE, settings.together, 99, 1)
+    request = TogetherRequest(settings.sites, settings.input, RULE, settings.together, 99, 1)
     tables = assess(catalogue, record, hub, request).tails
     upper = tables.pairs.query("tail == 'upper'")
     assert [upper.chi.mean(), upper.chi_gaussian.mean()] == pytest.approx([0.165, 0.086], abs=0.002)

@@ -12,9 +12,9 @@ from support import season_at_hub
 from windtail import WindtailError
 from windtail.dependence.common.clock import Clock
 from windtail.dependence.vectors import fields, fitting, scoring
-from windtail.dependence.vectors.assessment import Request, assess
+from windtail.dependence.vectors.assessment import VectorsRequest, assess
 from windtail.dependence.vectors.empirical import CURVES, empirical_variograms
-from windtail.dependence.vectors.fields import Field, read_fields
+from windtail.dependence.vectors.fields import PlaceField, read_fields
 from windtail.dependence.vectors.models import Model
 from windtail.dependence.vectors.network import Network, is_outside, nearest
 from windtail.dependence.vectors.sources import RawRecord, variables_of
@@ -23,7 +23,7 @@ from windtail.geostatistics.cokriging import Cokriging, Observations
 from windtail.geostatistics.correlation import bridging
 from windtail.records.flags import Flags
 from windtail.records.timeline import Timeline
-from windtail.report.dependence.page import Origin
+from windtail.report.dependence.page import PageOrigin
 from windtail.report.dependence.vectors import write_vectors
 from windtail.settings.loading import load
 from windtail.workflow.pages import check_vectors
@@ -57,7 +57,7 @@ def simulated(model, points, steps, seed=0):
 def scattered_field(model, places=40, steps=3000):
     points = np.random.default_rng(1).uniform(0, 300, (places, 2))
     clock = Clock.of(Timeline(86400 * np.arange(steps), "standard", 86400), tuple(range(1, 13)))
-    return Field.of(clock, np.arange(places), points, simulated(model, points, steps))
+    return PlaceField.of(clock, np.arange(places), points, simulated(model, points, steps))
 
 
 def grid(side=6):
@@ -83,7 +83,7 @@ def opened(directory, files, **config):
     settings = load({"sites": [SITE]} | config)
     paths = sorted(map(str, files))
     raw = RawRecord(*season_at_hub(directory, paths, settings), paths, settings.input)
-    return raw, Request(settings.sites, settings.vectors, max_places=120, seed=1)
+    return raw, VectorsRequest(settings.sites, settings.vectors, max_places=120, seed=1)
 
 
 def everything(raw):
@@ -201,7 +201,7 @@ def test_the_sites_series_and_page(tmp_path, one_start):
     config = {"hub": {"height": 40, "shear": 0.5}, "vectors": {"model": "lmc"}}
     vectors = assess(*opened(tmp_path, data, sites=sites, **config))
     write_tables(vectors, tmp_path / "out")
-    write_vectors(vectors, [], Origin("made up", True, (6, 7, 8), 40, ""), tmp_path / "out")
+    write_vectors(vectors, [], PageOrigin("made up", True, (6, 7, 8), 40, ""), tmp_path / "out")
 
     series = pd.read_csv(tmp_path / "out/series.csv").query("site != 'Beyond'")
     assert series.site[0] == "'=<b>On a cell"
@@ -222,7 +222,7 @@ def test_two_other_variables_keep_their_units(tmp_path, one_start):
     assert (other.series[0].u - 100_000) / 100 == pytest.approx(wind.series[0].u - 5, abs=0.01)
     assert (other.series[0].v - 0.01) * 10_000 == pytest.approx(wind.series[0].v + 5, abs=0.01)
     write_tables(other, tmp_path / "out")
-    write_vectors(other, [], Origin("made up", True, (6, 7, 8), 140, ""), tmp_path / "out")
+    write_vectors(other, [], PageOrigin("made up", True, (6, 7, 8), 140, ""), tmp_path / "out")
     assert "speed" not in pd.read_csv(tmp_path / "out/series.csv")
     assert [path.name for path in (tmp_path / "out").glob("*.png")] == ["variograms.png"]
 

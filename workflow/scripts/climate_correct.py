@@ -4,13 +4,13 @@ from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.climate.alignment import AlignedRecords
-    from windtail.climate.assessment import Assessment
+    from windtail.climate.assessment import RunAssessment
     from windtail.climate.projection import project, wind_dataset
 
     inputs = snakemake.input
     params = snakemake.params
     records = AlignedRecords.read(inputs.days, params.roles, inputs.catalogue)
-    assessment = Assessment.read(inputs.models, inputs.run, inputs.scores)
+    assessment = RunAssessment.read(inputs.models, inputs.run, inputs.scores)
     choice = assessment.choice(params.correction)
     projection = project(records, choice, params.clusters)
     wind_dataset(projection.present, records, choice).to_netcdf(outputs["present"])

@@ -6,7 +6,7 @@ with job(snakemake) as outputs:
     from windtail.climate.alignment import AlignedRecords
     from windtail.climate.fine_grid import FineGrid
     from windtail.climate.local_climate import FittedShear
-    from windtail.climate.projection import Projection, read_wind
+    from windtail.climate.projection import ProjectedWind, read_wind
     from windtail.climate.value import ValueSettings, price
     from windtail.risk import turbines
 
@@ -23,7 +23,7 @@ with job(snakemake) as outputs:
         shear_sd=params.shear_sd,
     )
     records = AlignedRecords.read(inputs.days, params.roles, inputs.catalogue)
-    wind = Projection(read_wind(inputs.present, records), read_wind(inputs.future, records))
+    wind = ProjectedWind(read_wind(inputs.present, records), read_wind(inputs.future, records))
     fine = FineGrid.chosen(params.fine_grid, params.fine_grid_files, inputs.study)
     shear = FittedShear.read(params.hub, inputs.study, inputs.hub)
     curve = turbines.load(params.turbine.name, params.turbine.power_curve)

@@ -9,7 +9,7 @@ with job(snakemake) as outputs:
     from windtail.records.catalogue import Catalogue
     from windtail.records.hub import HubHeight
     from windtail.records.season import SeasonRecord
-    from windtail.report.dependence.page import Origin, record_notices
+    from windtail.report.dependence.page import PageOrigin, record_notices
     from windtail.report.dependence.space_time import write_dependence
 
     inputs = snakemake.input
@@ -20,5 +20,7 @@ with job(snakemake) as outputs:
     dependence = dependence_of(catalogue.cells, record, hub, params.dependence)
     announce(dependence.notices)
     write_tables(dependence, outputs["folder"])
-    origin = Origin(params.name, catalogue.simulated, record.months, params.height, params.digest)
+    origin = PageOrigin(
+        params.name, catalogue.simulated, record.months, params.height, params.digest
+    )
     write_dependence(dependence, record_notices(catalogue, record, hub), origin, outputs["folder"])

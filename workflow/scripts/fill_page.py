@@ -13,7 +13,7 @@ with job(snakemake) as outputs:
     from windtail.records.hub import HubHeight
     from windtail.records.season import SeasonRecord
     from windtail.report.dependence.fill import write_fill
-    from windtail.report.dependence.page import Origin, record_notices
+    from windtail.report.dependence.page import PageOrigin, record_notices
 
     inputs = snakemake.input
     params = snakemake.params
@@ -24,6 +24,8 @@ with job(snakemake) as outputs:
     filling = fill_gaps(catalogue.cells, record, hub, model, params.dependence, params.fill)
     announce(filling.notices)
     write_tables(filling, outputs["folder"])
-    origin = Origin(params.name, catalogue.simulated, record.months, params.height, params.digest)
+    origin = PageOrigin(
+        params.name, catalogue.simulated, record.months, params.height, params.digest
+    )
     notices = record_notices(catalogue, record, hub)
     write_fill(filling, params.fill, notices, origin, outputs["folder"])

@@ -5,7 +5,7 @@ from windtail.workflow.jobs import job
 with job(snakemake) as outputs:
     import pandas as pd
 
-    from windtail.report.sensitivity.section import Findings, write_section
+    from windtail.report.sensitivity.section import SensitivityFindings, write_section
     from windtail.report.study import read_study
     from windtail.sensitivity.clusterings import Clusterings
     from windtail.sensitivity.peak_checks import PeakChecks
@@ -16,7 +16,7 @@ with job(snakemake) as outputs:
     scenarios = read_grid(
         params.grid, params.lifetime_years, inputs.posterior, inputs.risk, inputs.score
     )
-    findings = Findings(
+    findings = SensitivityFindings(
         scenarios=scenarios,
         comparison=pd.read_csv(inputs.table),
         checks=dict(zip(params.quantiles, map(PeakChecks.read, inputs.checks), strict=True)),

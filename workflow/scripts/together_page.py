@@ -4,11 +4,11 @@ from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.common.notices import announce
-    from windtail.dependence.together.assessment import Request, assess
+    from windtail.dependence.together.assessment import TogetherRequest, assess
     from windtail.records.catalogue import Catalogue
     from windtail.records.hub import HubHeight
     from windtail.records.season import SeasonRecord
-    from windtail.report.dependence.page import Origin, record_notices
+    from windtail.report.dependence.page import PageOrigin, record_notices
     from windtail.report.dependence.together import write_together
     from windtail.risk.running import StopRule
 
@@ -18,11 +18,13 @@ with job(snakemake) as outputs:
     record = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags)
     hub = HubHeight.read(inputs.hub)
     rule = StopRule(params.cut_out, params.cut_back_in)
-    request = Request(
+    request = TogetherRequest(
         params.sites, params.reading, rule, params.together, params.resamples, params.seed
     )
     together = assess(catalogue, record, hub, request)
     announce(together.notices)
     together.write(outputs["folder"])
-    origin = Origin(params.name, catalogue.simulated, record.months, params.height, params.digest)
+    origin = PageOrigin(
+        params.name, catalogue.simulated, record.months, params.height, params.digest
+    )
     write_together(together, record_notices(catalogue, record, hub), origin, outputs["folder"])

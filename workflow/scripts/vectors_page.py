@@ -4,13 +4,13 @@ from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
     from windtail.common.notices import announce
-    from windtail.dependence.vectors.assessment import Request, assess
+    from windtail.dependence.vectors.assessment import VectorsRequest, assess
     from windtail.dependence.vectors.sources import RawRecord
     from windtail.dependence.vectors.tables import write_tables
     from windtail.records.catalogue import Catalogue
     from windtail.records.hub import HubHeight
     from windtail.records.season import SeasonRecord
-    from windtail.report.dependence.page import Origin, record_notices
+    from windtail.report.dependence.page import PageOrigin, record_notices
     from windtail.report.dependence.vectors import write_vectors
 
     inputs = snakemake.input
@@ -19,8 +19,12 @@ with job(snakemake) as outputs:
     record = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags)
     hub = HubHeight.read(inputs.hub)
     raw = RawRecord(catalogue, record, hub, params.paths, params.reading)
-    vectors = assess(raw, Request(params.sites, params.vectors, params.max_places, params.seed))
+    vectors = assess(
+        raw, VectorsRequest(params.sites, params.vectors, params.max_places, params.seed)
+    )
     announce(vectors.notices)
     write_tables(vectors, outputs["folder"])
-    origin = Origin(params.name, catalogue.simulated, record.months, params.height, params.digest)
+    origin = PageOrigin(
+        params.name, catalogue.simulated, record.months, params.height, params.digest
+    )
     write_vectors(vectors, record_notices(catalogue, record, hub), origin, outputs["folder"])

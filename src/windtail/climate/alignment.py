@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from windtail.climate.daily import DailyRecord
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 from windtail.climate.sources import REFERENCE, Role
 from windtail.common import geography
 from windtail.common.arrays import Columns
@@ -37,9 +37,9 @@ _HEIGHT_MOVED = Kind(
 
 @dataclass(frozen=True)
 class AlignedRecords(HasNotices):
-    reference: Days
-    historical: dict[str, Days]  # by the model's name
-    future: dict[str, Days]
+    reference: DailyWind
+    historical: dict[str, DailyWind]  # by the model's name
+    future: dict[str, DailyWind]
     frame: Frame  # all of the reference's cells
     cells: np.ndarray  # the numbers of those that are kept
     months: list[int]
@@ -74,12 +74,12 @@ class AlignedRecords(HasNotices):
         return at_all_cells
 
 
-def _years_that_count(days: Days) -> set[int]:
+def _years_that_count(days: DailyWind) -> set[int]:
     years, lengths = np.unique(days.year, return_counts=True)
     return set(years[lengths >= _FEWEST_DAYS].tolist())
 
 
-def _common_period(winds: Mapping[Role, Days]) -> tuple[list[int], list[int]]:
+def _common_period(winds: Mapping[Role, DailyWind]) -> tuple[list[int], list[int]]:
     """The years that the past records share, and the months of the year that all do."""
     past = [days for role, days in winds.items() if role.kind != "future"]
     years = set.intersection(*map(_years_that_count, past))
@@ -94,7 +94,7 @@ def _common_period(winds: Mapping[Role, Days]) -> tuple[list[int], list[int]]:
     return sorted(years), sorted(months)
 
 
-def _common_cells(winds: Mapping[Role, Days]) -> tuple[np.ndarray, list[Notice]]:
+def _common_cells(winds: Mapping[Role, DailyWind]) -> tuple[np.ndarray, list[Notice]]:
     """The cells with few gaps in every record, and what to say of the gaps."""
     missing = np.max([np.isnan(days.speed).mean(axis=0) for days in winds.values()], axis=0)
     cells = np.flatnonzero(missing <= _MOST_MISSING)
@@ -117,7 +117,7 @@ def _common_cells(winds: Mapping[Role, Days]) -> tuple[np.ndarray, list[Notice]]
     return cells, notices
 
 
-def _at_cells(days: Days, cells: np.ndarray) -> Days:
+def _at_cells(days: DailyWind, cells: np.ndarray) -> DailyWind:
     """Without the days on which many of these cells have no wind."""
     days = replace(days, speed=days.speed[:, cells])
     return days[np.isnan(days.speed).mean(axis=1) <= _MOST_MISSING]
@@ -142,7 +142,7 @@ def align(records: Mapping[Role, DailyRecord], frame: Frame) -> AlignedRecords:
     cells, gap_notices = _common_cells(winds)
     winds = {role: _at_cells(days, cells) for role, days in winds.items()}
 
-    def by_model(kind: str) -> dict[str, Days]:
+    def by_model(kind: str) -> dict[str, DailyWind]:
         return {role.model: days for role, days in winds.items() if role.kind == kind}
 
     return AlignedRecords(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windtail.climate.alignment import AlignedRecords
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
 from windtail.geostatistics.functional_box import FunctionalBox, functional_box
@@ -35,7 +35,7 @@ def _cells_within(places: Columns, region: NamedRegion) -> np.ndarray:
         raise WindtailError(f"`climate.regions`: {region.name!r}: {message}") from None
 
 
-def _box_of_years(days: Days, cells: np.ndarray) -> FunctionalBox | None:
+def _box_of_years(days: DailyWind, cells: np.ndarray) -> FunctionalBox | None:
     regional_mean = pd.Series(days.filled().speed[:, cells].mean(axis=1))
     year_by_month = regional_mean.groupby([days.year, days.month]).mean().unstack()
     whole_years = year_by_month.dropna().to_numpy()

@@ -20,7 +20,7 @@ class Choice(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Assessment:
+class RunAssessment:
     models: pd.DataFrame  # from `evaluation.compare`
     run: str  # the trusted one
     scores: pd.DataFrame  # of that run's corrections, from `scoring.score`
@@ -35,7 +35,7 @@ class Assessment:
         write_csv(self.scores, scores)
 
     @classmethod
-    def read(cls, models: PathLike, run: PathLike, scores: PathLike) -> "Assessment":
+    def read(cls, models: PathLike, run: PathLike, scores: PathLike) -> "RunAssessment":
         return cls(
             models=pd.read_csv(models, converters={"run": str}),
             run=json.loads(Path(run).read_bytes()),
@@ -43,11 +43,11 @@ class Assessment:
         )
 
 
-def assess(records: AlignedRecords, trust: str | None, clusters: int) -> Assessment:
+def assess(records: AlignedRecords, trust: str | None, clusters: int) -> RunAssessment:
     for warning in records.warnings:
         log.info("%s", warning)
     models = evaluation.compare(records)
     run = trust or evaluation.nearest_run(models, records)
     log.info("Correcting %s.", run)
     scores = scoring.score(records.reference, records.historical[run], records.points, clusters)
-    return Assessment(models, run, scores)
+    return RunAssessment(models, run, scores)

@@ -12,7 +12,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from windtail.climate import transform
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 from windtail.climate.seasonal import Seasonal
 
 LEAST_SD = 1e-6
@@ -80,7 +80,7 @@ class BiasCorrection:
             scores = scores @ self.mixing
         return self.margins.reference.residuals(scores)
 
-    def __call__(self, days: Days) -> np.ndarray:
+    def __call__(self, days: DailyWind) -> np.ndarray:
         """The corrected values, which may be negative.
 
         A change in the model's climatology is only rescaled. Mixed between cells as the weather is,

@@ -13,7 +13,7 @@ from sklearn.cluster import KMeans
 
 from windtail.climate import transform
 from windtail.climate.bias_correction import LEAST_SD, BiasCorrection, Margins, Pair
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 from windtail.climate.divergence import Divergence
 from windtail.climate.seasonal import Seasonal
 from windtail.geostatistics.correlation import matrix_power, sample_correlation
@@ -90,8 +90,8 @@ class Corrector:
 
     def __init__(
         self,
-        reference: Days,
-        model: Days,
+        reference: DailyWind,
+        model: DailyWind,
         points: np.ndarray,
         clusters: int,
         steady: bool = False,

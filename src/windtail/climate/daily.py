@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from windtail.climate import regrid
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 from windtail.climate.sources import REFERENCE, RecordSource
 from windtail.common import geography, storage
 from windtail.common.durations import DAY
@@ -48,11 +48,11 @@ class DailyRecord:
     facts: dict[str, str]
     notices: list[Notice]
 
-    def days_at(self, height: float) -> Days:
+    def days_at(self, height: float) -> DailyWind:
         """The wind at `height`, less the days on which there is none."""
         factor = np.float32((height / self.height) ** NEUTRAL_SHEAR)
         speed = np.maximum(self.speed, 0) * factor
-        days = Days.at(speed, self.timeline.seconds, self.timeline.calendar)
+        days = DailyWind.at(speed, self.timeline.seconds, self.timeline.calendar)
         return days[np.isfinite(speed).any(axis=1)]
 
     def write(self, path: PathLike) -> None:

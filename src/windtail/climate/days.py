@@ -10,12 +10,12 @@ from windtail.records.timeline import UNITS
 
 
 class Halves(NamedTuple):
-    earlier: "Days"
-    later: "Days"
+    earlier: "DailyWind"
+    later: "DailyWind"
 
 
 @dataclass(frozen=True)
-class Days:
+class DailyWind:
     speed: np.ndarray  # (days, cells)
     seconds: np.ndarray
     year: np.ndarray
@@ -24,7 +24,7 @@ class Days:
     calendar: str = "standard"
 
     @classmethod
-    def at(cls, speed: np.ndarray, seconds: np.ndarray, calendar: str = "standard") -> "Days":
+    def at(cls, speed: np.ndarray, seconds: np.ndarray, calendar: str = "standard") -> "DailyWind":
         dates = cftime.num2date(seconds, UNITS, calendar)
         day_of_year = np.array([date.dayofyr for date in dates])
         year_length = 360 if calendar == "360_day" else 365.25
@@ -37,8 +37,8 @@ class Days:
             calendar=calendar,
         )
 
-    def __getitem__(self, rows: np.ndarray) -> "Days":
-        return Days(
+    def __getitem__(self, rows: np.ndarray) -> "DailyWind":
+        return DailyWind(
             speed=self.speed[rows],
             seconds=self.seconds[rows],
             year=self.year[rows],
@@ -62,7 +62,7 @@ class Days:
         is_earlier = self.year < years[len(years) // 2]
         return Halves(self[is_earlier], self[~is_earlier])
 
-    def filled(self) -> "Days":
+    def filled(self) -> "DailyWind":
         """With a cell's mean for the month in its gaps; lacking that, its mean over all days."""
         speed = self.speed.copy()
         has_gap = np.isnan(speed).any(axis=1)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial import KDTree
 
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 from windtail.climate.regrid import spacing_at
 from windtail.climate.seasonal import Seasonal
 from windtail.common import geography
@@ -27,7 +27,7 @@ _REACH = 1.5  # spacings from the nearest cell
 class Downscaler:
     """Weights that turn the wind at the reference's cells into that of other places."""
 
-    def __init__(self, reference: Days, cells: Columns) -> None:
+    def __init__(self, reference: DailyWind, cells: Columns) -> None:
         reference = reference.filled()
         points = geography.space(cells)
         seasonal = Seasonal(reference)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from windtail.climate.alignment import AlignedRecords
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 from windtail.common.arrays import Columns
 from windtail.extremes import gmle, peaks
 from windtail.extremes.point_process import return_level
@@ -16,7 +16,7 @@ _SEPARATION_HOURS = 24
 _SHAPE_PRIOR = (6, 4)
 
 
-def measures_of(days: Days) -> Columns:
+def measures_of(days: DailyWind) -> Columns:
     """Each of `MEASURES` per cell; the annual cycle is each month's mean less the year's."""
     days = days.filled()
     cell_count = days.speed.shape[1]

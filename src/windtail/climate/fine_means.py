@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from windtail.climate.daily import FASTEST
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 from windtail.common import geography
 from windtail.common.arrays import Columns
 from windtail.common.durations import DAY
@@ -30,7 +30,7 @@ class FineMeans:
     months: list[int]  # those that the means rest on
 
 
-def _windiness(reference: Days, year: int, month: int) -> np.ndarray:
+def _windiness(reference: DailyWind, year: int, month: int) -> np.ndarray:
     """Each cell's mean in a month; in a year that the reference lacks, that month's usual mean."""
     rows = (reference.month == month) & (reference.year == year)
     if not rows.any():
@@ -38,7 +38,7 @@ def _windiness(reference: Days, year: int, month: int) -> np.ndarray:
     return reference.speed[rows].mean(axis=0)
 
 
-def _relative_windiness(reference: Days, periods: np.ndarray) -> np.ndarray:
+def _relative_windiness(reference: DailyWind, periods: np.ndarray) -> np.ndarray:
     """(periods, cells): the mean of each (year, month), over the long-term mean."""
     reference = reference.filled()
     monthly = np.array([_windiness(reference, year, month) for year, month in periods])
@@ -69,7 +69,7 @@ def _weighted_means(
 
 
 def of_record(
-    fine: Catalogue, places: Columns, nearest: np.ndarray, reference: Days, height: float
+    fine: Catalogue, places: Columns, nearest: np.ndarray, reference: DailyWind, height: float
 ) -> FineMeans:
     """The means at `places`, at the level nearest `height`, over the reference's months and years.
 

@@ -11,7 +11,7 @@ from windtail.climate import quantile_mapping
 from windtail.climate.alignment import AlignedRecords
 from windtail.climate.assessment import Choice
 from windtail.climate.corrector import Corrector
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 from windtail.common import storage
 from windtail.common.progress import log
 from windtail.common.storage import PathLike
@@ -19,9 +19,9 @@ from windtail.records.timeline import UNITS
 from windtail.results import netcdf
 
 
-class Projection(NamedTuple):
-    present: Days
-    future: Days
+class ProjectedWind(NamedTuple):
+    present: DailyWind
+    future: DailyWind
 
 
 class _Terrain(NamedTuple):
@@ -37,7 +37,9 @@ _TERRAIN = (
 )
 
 
-def _fit(records: AlignedRecords, choice: Choice, clusters: int) -> Callable[[Days], np.ndarray]:
+def _fit(
+    records: AlignedRecords, choice: Choice, clusters: int
+) -> Callable[[DailyWind], np.ndarray]:
     reference = records.reference.filled()
     model = records.historical[choice.run].filled()
     if choice.method == quantile_mapping.NAME:
@@ -45,24 +47,24 @@ def _fit(records: AlignedRecords, choice: Choice, clusters: int) -> Callable[[Da
     return Corrector(reference, model, records.points, clusters).fit(choice.method)
 
 
-def project(records: AlignedRecords, choice: Choice, clusters: int) -> Projection:
+def project(records: AlignedRecords, choice: Choice, clusters: int) -> ProjectedWind:
     """Fitted on all the common years. Gaps stay gaps, and no wind is negative."""
     correction = _fit(records, choice, clusters)
 
-    def corrected(days: Days) -> Days:
+    def corrected(days: DailyWind) -> DailyWind:
         speed = np.where(np.isnan(days.speed), np.nan, correction(days.filled()))
         log.info(
             "%s: %.2g%% of the values are raised to zero.", days.span, 100 * np.mean(speed < 0)
         )
         return replace(days, speed=np.maximum(speed, 0))
 
-    return Projection(
+    return ProjectedWind(
         present=corrected(records.historical[choice.run]),
         future=corrected(records.future[choice.run]),
     )
 
 
-def wind_dataset(days: Days, records: AlignedRecords, choice: Choice) -> xr.Dataset:
+def wind_dataset(days: DailyWind, records: AlignedRecords, choice: Choice) -> xr.Dataset:
     """One period of a projection, as CF NetCDF that the main study reads as it stands."""
     frame = records.frame
     dataset = netcdf.on_frame(frame, {"sfcWind": records.spread(days.speed)}, ("time",))
@@ -85,11 +87,11 @@ def wind_dataset(days: Days, records: AlignedRecords, choice: Choice) -> xr.Data
     return dataset
 
 
-def read_wind(path: PathLike, records: AlignedRecords) -> Days:
+def read_wind(path: PathLike, records: AlignedRecords) -> DailyWind:
     """A stored `wind_dataset`, at the records' cells."""
     places = records.places
     with storage.open_stored(path) as file:
         field = file["sfcWind"][:]
         is_grid = field.ndim == 3
         speed = field[:, places["y"], places["x"]] if is_grid else field[:, places["y"]]
-        return Days.at(speed, file["time"][:], file["time"].calendar)
+        return DailyWind.at(speed, file["time"][:], file["time"].calendar)

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 
 NAME = "quantile_mapping"
 _NODES = 50
 _PROBABILITIES = (np.arange(_NODES) + 0.5) / _NODES
 
 
-def _quantiles(days: Days, month: int) -> np.ndarray:
+def _quantiles(days: DailyWind, month: int) -> np.ndarray:
     """(nodes, cells)."""
     return np.quantile(days.speed[days.month == month], _PROBABILITIES, axis=0)
 
@@ -24,10 +24,10 @@ class QuantileMapping:
     the fitted years stays stronger, by as much.
     """
 
-    reference: Days
-    model: Days
+    reference: DailyWind
+    model: DailyWind
 
-    def __call__(self, days: Days) -> np.ndarray:
+    def __call__(self, days: DailyWind) -> np.ndarray:
         """The corrected values, which may be negative."""
         corrected = days.speed.copy()
         for month in np.unique(days.month):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 from windtail.climate.downscaling import Downscaler
 from windtail.common.arrays import Columns
 from windtail.settings.sections import Site
@@ -29,13 +29,13 @@ class _Period(NamedTuple):
 class Valuer:
     """Prices the corrected present and future at places that have a `shear` and a `shear_sd`."""
 
-    present: Days
-    future: Days
+    present: DailyWind
+    future: DailyWind
     height_ratio: float  # the hub's height over the records'
     revenue: Callable[[np.ndarray], np.ndarray]  # of a day, at a mean speed
     air_density: float
 
-    def _revenue_by_year(self, days: Days, speed: np.ndarray, places: Columns) -> np.ndarray:
+    def _revenue_by_year(self, days: DailyWind, speed: np.ndarray, places: Columns) -> np.ndarray:
         shears = places["shear"] + _SHEAR_SCORES[:, None] * places["shear_sd"]
         _, first_days, lengths = np.unique(days.year, return_index=True, return_counts=True)
         totals = [
@@ -45,7 +45,7 @@ class Valuer:
         long_enough = lengths >= _LEAST_OF_A_YEAR * lengths.max()
         return (totals / lengths[:, None])[:, long_enough]
 
-    def _means(self, days: Days, speed: np.ndarray, places: Columns) -> Columns:
+    def _means(self, days: DailyWind, speed: np.ndarray, places: Columns) -> Columns:
         at_hub = speed * (self.height_ratio ** places["shear"]).astype(np.float32)
         power_density = self.air_density / 2 * at_hub * at_hub * at_hub
         means = {"wind": at_hub.mean(axis=0)}
@@ -55,7 +55,7 @@ class Valuer:
                 means[f"power_density_{season}"] = power_density[in_season].mean(axis=0)
         return means
 
-    def _period(self, days: Days, source: np.ndarray | slice, places: Columns) -> _Period:
+    def _period(self, days: DailyWind, source: np.ndarray | slice, places: Columns) -> _Period:
         """`source` gives the places' wind: (cells, places) weights, or the cells that they are."""
         speed = days.speed[:, source] if isinstance(source, slice) else days.speed @ source
         speed = np.maximum(speed, 0)

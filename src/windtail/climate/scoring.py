@@ -8,7 +8,7 @@ import pandas as pd
 
 from windtail.climate import quantile_mapping
 from windtail.climate.corrector import METHODS, Corrector
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 from windtail.climate.divergence import Divergence
 from windtail.climate.quantile_mapping import QuantileMapping
 from windtail.common.arrays import Columns
@@ -19,7 +19,7 @@ _ALIASES = {"QM": quantile_mapping.NAME}
 
 
 def _candidates(
-    reference: Days, model: Days, held_out: Days, points: np.ndarray, clusters: int
+    reference: DailyWind, model: DailyWind, held_out: DailyWind, points: np.ndarray, clusters: int
 ) -> Iterator[tuple[str, np.ndarray]]:
     """Each method's name, and the held-out wind as it corrects it."""
     corrector = Corrector(reference, model, points, clusters)
@@ -46,7 +46,9 @@ def _tail_errors(tail: Columns, true_tail: Columns) -> dict[str, float]:
     return errors
 
 
-def score(reference: Days, model: Days, points: np.ndarray, clusters: int) -> pd.DataFrame:
+def score(
+    reference: DailyWind, model: DailyWind, points: np.ndarray, clusters: int
+) -> pd.DataFrame:
     """A row per method. `kl_ratio` is over M's; the tail's errors are in m/s, over the cells."""
     fitted_reference, truth = reference.filled().halves()
     fitted_model, held_out = model.filled().halves()

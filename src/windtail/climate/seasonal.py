@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import toeplitz
 
-from windtail.climate.days import Days
+from windtail.climate.days import DailyWind
 from windtail.common.durations import DAY
 
 HARMONICS = 3
@@ -21,7 +21,7 @@ def _unbroken_rows(seconds: np.ndarray) -> np.ndarray:
 class Seasonal:
     """By least squares and the Yule–Walker equations. With `steady`, a constant mean alone."""
 
-    def __init__(self, days: Days, steady: bool = False) -> None:
+    def __init__(self, days: DailyWind, steady: bool = False) -> None:
         self.steady = steady
         self._middle_year = days.year.mean()
         design = self._design(days)
@@ -29,14 +29,14 @@ class Seasonal:
         self.residuals = (days.speed - design @ self.coefficients).astype(np.float32)
         self._rows = _unbroken_rows(days.seconds)
 
-    def _design(self, days: Days) -> np.ndarray:
+    def _design(self, days: DailyWind) -> np.ndarray:
         constant = np.ones((len(days.year), 1))
         if self.steady:
             return constant
         angle = 2 * np.pi * days.phase[:, None] * np.arange(1, HARMONICS + 1)
         return np.c_[constant, days.year - self._middle_year, np.sin(angle), np.cos(angle)]
 
-    def climatology(self, days: Days) -> np.ndarray:
+    def climatology(self, days: DailyWind) -> np.ndarray:
         """The mean on other days, with the trend held at the middle of the fitted years.
 
         Carried decades on, the noise in two fitted trends would swamp the model's own change.

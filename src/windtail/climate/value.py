@@ -14,7 +14,7 @@ from windtail.climate.alignment import AlignedRecords
 from windtail.climate.downscaling import Downscaler
 from windtail.climate.fine_grid import FineGrid
 from windtail.climate.local_climate import FittedShear
-from windtail.climate.projection import Projection
+from windtail.climate.projection import ProjectedWind
 from windtail.climate.revenue import Valuer
 from windtail.common import storage
 from windtail.common.arrays import Columns
@@ -165,7 +165,7 @@ def _site_table(valuer: Valuer, places: _PricedPlaces, settings: ValueSettings) 
 
 def price(
     records: AlignedRecords,
-    wind: Projection,
+    wind: ProjectedWind,
     fine: FineGrid | None,
     fitted_shear: FittedShear | None,
     curve: PowerCurve,

@@ -25,7 +25,7 @@ from windtail.sensitivity import serial
 _SECONDS_PER_DECADE = 10 * 365.25 * 86400
 
 
-class Trend(NamedTuple):
+class LinearTrend(NamedTuple):
     """Per cell; NaN where there are too few values to test."""
 
     per_decade: np.ndarray
@@ -34,7 +34,7 @@ class Trend(NamedTuple):
 
 def _regress(
     cell: np.ndarray, seconds: np.ndarray, values: np.ndarray, weight: np.ndarray, cells: int
-) -> Trend:
+) -> LinearTrend:
     """Each cell's weighted least-squares line. Every weight is positive."""
 
     def total(terms: np.ndarray | float) -> np.ndarray:
@@ -51,10 +51,10 @@ def _regress(
         variance = total((anomaly - slope[cell] * decades) ** 2) / freedom
         statistic = np.where(slope == 0, 0, slope / np.sqrt(variance / total(decades**2)))
     p_value = 2 * special.stdtr(freedom, -np.abs(statistic))
-    return Trend(np.where(freedom > 0, slope, np.nan), np.where(freedom > 0, p_value, np.nan))
+    return LinearTrend(np.where(freedom > 0, slope, np.nan), np.where(freedom > 0, p_value, np.nan))
 
 
-def in_strength(speed: np.ndarray, seconds: np.ndarray, count: np.ndarray) -> Trend:
+def in_strength(speed: np.ndarray, seconds: np.ndarray, count: np.ndarray) -> LinearTrend:
     """The peaks against clock time, in m/s per decade."""
     cell = np.repeat(np.arange(len(count)), count)
     return _regress(cell, seconds, speed, np.ones(len(cell)), len(count))
@@ -62,7 +62,7 @@ def in_strength(speed: np.ndarray, seconds: np.ndarray, count: np.ndarray) -> Tr
 
 def in_frequency(
     seconds: np.ndarray, count: np.ndarray, season_start: np.ndarray, exposure: np.ndarray
-) -> Trend:
+) -> LinearTrend:
     """Storms per whole season against clock time. `exposure` is (seasons, cells).
 
     A season weighs as much as was observed of it, so a gap is not taken for calm. The scatter is

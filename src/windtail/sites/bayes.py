@@ -7,7 +7,7 @@ import numpy as np
 
 from windtail.extremes.point_process import expm1_ratio, return_level
 from windtail.sites import moments
-from windtail.sites.sample import Sample
+from windtail.sites.sample import ExtremeSample
 
 PRIOR_PERIODS = {"gev": (10, 100, 1000), "gpd": (10, 100)}
 _WALKERS = 96
@@ -15,10 +15,10 @@ _BURN_IN = 300
 _STEPS = 700
 _THINNING = 5
 
-Prior = Callable[[Sample, np.ndarray], np.ndarray]  # its log density at θ
+Prior = Callable[[ExtremeSample, np.ndarray], np.ndarray]  # its log density at θ
 
 
-def flat_prior(sample: Sample, theta: np.ndarray) -> np.ndarray:
+def flat_prior(sample: ExtremeSample, theta: np.ndarray) -> np.ndarray:
     """Normal, with variance 10⁴ for μ and the log scale, and 100 for ξ. log λ of peaks is free."""
     _, log_scale, shape = theta
     if sample.model == "gpd":
@@ -28,7 +28,7 @@ def flat_prior(sample: Sample, theta: np.ndarray) -> np.ndarray:
     return jacobian - ((location**2 + np.log(scale) ** 2) / 1e4 + shape**2 / 100) / 2
 
 
-def prior_levels(sample: Sample, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def prior_levels(sample: ExtremeSample, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The levels on which the prior is stated, along the last axis, and their Jacobian.
 
     With g = log λ − log(−log(1 − 1/M)), a level is anchor + s (exp(ξ g) − 1) / ξ. The determinant
@@ -53,13 +53,13 @@ class QuantilePrior:
     shape: np.ndarray
     rate: np.ndarray
 
-    def __call__(self, sample: Sample, theta: np.ndarray) -> np.ndarray:
+    def __call__(self, sample: ExtremeSample, theta: np.ndarray) -> np.ndarray:
         levels, jacobian = prior_levels(sample, theta)
         steps = np.diff(levels, prepend=0)
         return ((self.shape - 1) * np.log(steps) - self.rate * steps).sum(-1) + np.log(jacobian)
 
 
-def donor_prior(donors: Sequence[Sample], rng: np.random.Generator) -> QuantilePrior:
+def donor_prior(donors: Sequence[ExtremeSample], rng: np.random.Generator) -> QuantilePrior:
     """Gamma laws with the donors' mean, and the variance of one more site among them.
 
     Neighbours that saw the same storms agree more than their estimates deserve, so the variance is
@@ -81,7 +81,7 @@ def donor_prior(donors: Sequence[Sample], rng: np.random.Generator) -> QuantileP
     return QuantilePrior(shape, shape / mean)
 
 
-def posterior(sample: Sample, prior: Prior, rng: np.random.Generator) -> np.ndarray:
+def posterior(sample: ExtremeSample, prior: Prior, rng: np.random.Generator) -> np.ndarray:
     """(3, draws) of θ, from an ensemble of differential-evolution chains."""
     import emcee
 

@@ -13,7 +13,7 @@ from scipy import special
 from windtail.errors import WindtailError
 from windtail.extremes.point_process import expm1_ratio, log1p_ratio
 from windtail.sites import calms, laplace
-from windtail.sites.laplace import Posterior
+from windtail.sites.laplace import LaplacePosterior
 from windtail.sites.series import timed
 
 
@@ -27,9 +27,9 @@ class Division(NamedTuple):
 
 
 class _Stages(NamedTuple):
-    threshold: Posterior  # a Weibull's quantile
-    exceedance: Posterior  # the Bernoulli chance of passing it
-    excess: Posterior  # by how much, as a generalised Pareto distribution
+    threshold: LaplacePosterior  # a Weibull's quantile
+    exceedance: LaplacePosterior  # the Bernoulli chance of passing it
+    excess: LaplacePosterior  # by how much, as a generalised Pareto distribution
 
 
 DIVISIONS = {
@@ -52,13 +52,13 @@ def _excess_scale(log_median: np.ndarray, shape: np.ndarray) -> np.ndarray:
     return np.exp(log_median) / (np.log(2) * expm1_ratio(np.asarray(shape * np.log(2))))
 
 
-def _predictor(stage: Posterior) -> np.ndarray:
+def _predictor(stage: LaplacePosterior) -> np.ndarray:
     """(hours, parts of the year, draws)"""
     by_hour, by_part = stage.effects
     return stage.intercept + by_hour[:, None] + by_part
 
 
-def _threshold(weibull: Posterior, starting_speed: float) -> np.ndarray:
+def _threshold(weibull: LaplacePosterior, starting_speed: float) -> np.ndarray:
     """(hours, parts of the year)"""
     return np.maximum(np.exp(_predictor(weibull).mean(axis=-1)), starting_speed)
 
@@ -196,7 +196,7 @@ def fit_cycles(
     _, week = np.unique(timeline.seconds // _SECONDS_A_WEEK, return_inverse=True)
     rng = np.random.default_rng(seed)
 
-    def stage(rows: np.ndarray, likelihood: laplace.Likelihood, start: float) -> Posterior:
+    def stage(rows: np.ndarray, likelihood: laplace.Likelihood, start: float) -> LaplacePosterior:
         with np.errstate(over="ignore", invalid="ignore"):
             cycles = [(hour[rows], 24), (part[rows], len(parts))]
             return laplace.fit(likelihood, cycles, week[rows], start, rng)

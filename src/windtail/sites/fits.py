@@ -10,7 +10,7 @@ from scipy import optimize
 from windtail.errors import WindtailError
 from windtail.extremes.point_process import level_at_rate, return_level, storm_rate
 from windtail.sites import bayes, inversion, likelihood, moments
-from windtail.sites.sample import Sample
+from windtail.sites.sample import ExtremeSample
 from windtail.sites.series import Peaks
 
 PERIODS = (2, 5, 10, 25, 50, 75, 100)
@@ -29,7 +29,7 @@ class Fit:
     """A model of a site's extremes, from `fit_gev` or `fit_gpd`."""
 
     method: str
-    _sample: Sample
+    _sample: ExtremeSample
     _gev: np.ndarray  # μ, σ and ξ of a season's maximum
     _draws: np.ndarray | None  # (3, draws) of those, from the bootstrap or the posterior
     _theta: np.ndarray | None = None  # at the maximum of the likelihood
@@ -133,7 +133,7 @@ def _predictive(draws: np.ndarray, period: float) -> float:
     return float(optimize.brentq(excess, levels.min() - 1e-6, levels.max() + 1e-6, xtol=1e-6))
 
 
-def sample_of(data: pd.Series | Peaks) -> Sample:
+def sample_of(data: pd.Series | Peaks) -> ExtremeSample:
     """The checked values of block maxima, or of peaks."""
     values = np.asarray(data.values if isinstance(data, Peaks) else data, float)
     values = values[~np.isnan(values)]
@@ -144,13 +144,13 @@ def sample_of(data: pd.Series | Peaks) -> Sample:
             "of them different. Give a longer record."
         )
     if not isinstance(data, Peaks):
-        return Sample(values, float(np.median(values)))
+        return ExtremeSample(values, float(np.median(values)))
     if values.min() <= data.threshold or not data.years > 0:
         raise WindtailError("Peaks must lie above their threshold, and their years above zero.")
-    return Sample(values, data.threshold, data.years)
+    return ExtremeSample(values, data.threshold, data.years)
 
 
-def _fit(sample: Sample, method: str, donors: list[Sample], seed: int) -> Fit:
+def _fit(sample: ExtremeSample, method: str, donors: list[ExtremeSample], seed: int) -> Fit:
     if method not in INTERVALS:
         raise WindtailError(f"The method {method!r} is not one of {', '.join(INTERVALS)}.")
     if (method == "bayes_informative") != bool(donors):

@@ -12,7 +12,7 @@ import numpy as np
 
 from windtail.extremes.point_process import from_excess_form
 from windtail.sites.moments import REPLICATES, l_moments
-from windtail.sites.sample import SHAPE_LIMIT, Sample
+from windtail.sites.sample import SHAPE_LIMIT, ExtremeSample
 
 _HALVINGS = 5  # to a bracket 1/16 wide, in which a straight line finds ξ to about 0.001
 _NEARLY_ZERO = 1e-12
@@ -43,7 +43,7 @@ def _unit_moments(variates: np.ndarray, shape: np.ndarray) -> list[np.ndarray]:
     return [moment / shape for moment in unscaled]
 
 
-def _maxima_draws(sample: Sample, rng: np.random.Generator) -> np.ndarray:
+def _maxima_draws(sample: ExtremeSample, rng: np.random.Generator) -> np.ndarray:
     mean, spread, third = l_moments(sample.values)
     variates = np.sort(rng.gumbel(size=(REPLICATES, len(sample.values))))
 
@@ -57,7 +57,7 @@ def _maxima_draws(sample: Sample, rng: np.random.Generator) -> np.ndarray:
     return np.array([mean - scale * unit_mean, scale, shape])
 
 
-def _peak_draws(sample: Sample, years: float, rng: np.random.Generator) -> np.ndarray:
+def _peak_draws(sample: ExtremeSample, years: float, rng: np.random.Generator) -> np.ndarray:
     count = len(sample.values)
     mean, spread, _ = l_moments(sample.values - sample.anchor)
     variates = np.sort(rng.exponential(size=(REPLICATES, count)))
@@ -73,7 +73,7 @@ def _peak_draws(sample: Sample, years: float, rng: np.random.Generator) -> np.nd
     return np.array([location, scale, shape])
 
 
-def draws(sample: Sample, rng: np.random.Generator) -> np.ndarray:
+def draws(sample: ExtremeSample, rng: np.random.Generator) -> np.ndarray:
     """(3, replicates) of μ, σ and ξ of a season's maximum."""
     if sample.years is None:
         return _maxima_draws(sample, rng)

@@ -22,7 +22,7 @@ _SHAPE_PRECISION = 1.0
 _STEP = 1e-4
 
 
-class Posterior(NamedTuple):
+class LaplacePosterior(NamedTuple):
     """Draws, along the last axis."""
 
     intercept: np.ndarray
@@ -105,7 +105,7 @@ def fit(
     block: np.ndarray,
     intercept: float,
     rng: np.random.Generator,
-) -> Posterior:
+) -> LaplacePosterior:
     """Each cycle is the observations' levels and the number of levels; `intercept` is a start.
 
     The walks' precisions are integrated over a grid. Successive hours are far from independent, so
@@ -136,4 +136,4 @@ def fit(
     draws = np.einsum("dij,dj->id", inverse[chosen], linear + noise)
     pieces = np.split(draws[1:-1], np.cumsum([len(values) for values, _ in model.walks])[:-1])
     effects = [basis @ piece for (_, basis), piece in zip(model.walks, pieces, strict=True)]
-    return Posterior(draws[0], effects, draws[-1])
+    return LaplacePosterior(draws[0], effects, draws[-1])

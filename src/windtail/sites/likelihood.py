@@ -7,7 +7,7 @@ import numpy as np
 from scipy import optimize, special
 
 from windtail.extremes.point_process import return_level
-from windtail.sites.sample import SHAPE_LIMIT, Sample
+from windtail.sites.sample import SHAPE_LIMIT, ExtremeSample
 
 LEAST_REGULAR_SHAPE = -0.5  # at and below it, the usual theory of maximum likelihood fails
 _OUTSIDE = 1e30  # the cost of parameters that are ruled out
@@ -38,7 +38,7 @@ def _search(
 
 
 def _profile(
-    sample: Sample, log_scale: np.ndarray, shape: np.ndarray
+    sample: ExtremeSample, log_scale: np.ndarray, shape: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """ℓ at the best λ, and its logarithm."""
     exposure, rest = sample.terms(log_scale, shape)
@@ -47,7 +47,7 @@ def _profile(
     return size * (log_rate - 1) + rest, log_rate
 
 
-def maximise(sample: Sample) -> np.ndarray:
+def maximise(sample: ExtremeSample) -> np.ndarray:
     """θ, searched for from the best point of a grid, which no poor start can mislead."""
     grid = np.mgrid[-2:2:21j, -0.6:0.6:13j].reshape(2, -1)
     grid[0] += np.log(np.abs(sample.values - sample.anchor).mean())
@@ -62,7 +62,7 @@ def maximise(sample: Sample) -> np.ndarray:
     return np.array([log_rate, *best])
 
 
-def covariance(sample: Sample, theta: np.ndarray, step: float = 1e-4) -> np.ndarray:
+def covariance(sample: ExtremeSample, theta: np.ndarray, step: float = 1e-4) -> np.ndarray:
     """The inverse of the observed information; NaN for ξ ≤ −½ or at its limit, where it is void."""
     by_row = step * np.eye(3)[:, :, None]
     by_column = step * np.eye(3)[:, None, :]
@@ -87,7 +87,7 @@ def _rate_change(loss: float, side: int) -> float:
 
 
 def profile_interval(
-    sample: Sample, theta: np.ndarray, period: float, confidence: float
+    sample: ExtremeSample, theta: np.ndarray, period: float, confidence: float
 ) -> list[float]:
     """The lowest and highest level of all parameters that the likelihood-ratio test accepts."""
     floor = float(sample.log_likelihood(theta)) - special.chdtri(1, 1 - confidence) / 2

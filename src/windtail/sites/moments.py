@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from windtail.extremes.point_process import expm1_ratio, from_excess_form, level_at_rate
-from windtail.sites.sample import SHAPE_LIMIT, Sample
+from windtail.sites.sample import SHAPE_LIMIT, ExtremeSample
 
 REPLICATES = 2000
 # The GEV's L-skewness at each ξ, to be read backwards.
@@ -25,7 +25,7 @@ def l_moments(values: np.ndarray, ordered: bool = False) -> list[np.ndarray]:
     return [ascending @ weight / size for weight in weights]
 
 
-def _estimate(sample: Sample, values: np.ndarray, count: np.ndarray) -> np.ndarray:
+def _estimate(sample: ExtremeSample, values: np.ndarray, count: np.ndarray) -> np.ndarray:
     mean, spread, third = l_moments(values)
     if sample.years is None:
         shape = np.interp(third / spread, _SKEWNESS, _SHAPES)
@@ -39,7 +39,7 @@ def _estimate(sample: Sample, values: np.ndarray, count: np.ndarray) -> np.ndarr
     return np.array([location, scale, shape])
 
 
-def fit(sample: Sample, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def fit(sample: ExtremeSample, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """μ, σ and ξ of a season's maximum, and their parametric bootstrap as (3, replicates)."""
     size = len(sample.values)
     estimate = _estimate(sample, sample.values[None], np.array([size]))[:, 0]

@@ -16,7 +16,7 @@ SHAPE_LIMIT = 0.999  # below −1 the likelihood has no maximum, and above 1 the
 
 
 @dataclass(frozen=True)
-class Sample:
+class ExtremeSample:
     values: np.ndarray
     anchor: float
     years: float | None = None  # None for block maxima

@@ -22,7 +22,7 @@ _SHORTEST_STEP = 3 * HOUR
 _LONGEST_LAG = 10 * DAY
 
 
-class Moments(NamedTuple):
+class SkewAndKurtosis(NamedTuple):
     """Of one variable."""
 
     skewness: float
@@ -42,7 +42,7 @@ class Moments(NamedTuple):
 
 
 class Normality(NamedTuple):
-    variables: list[Moments]  # of two, after whitening
+    variables: list[SkewAndKurtosis]  # of two, after whitening
 
     @property
     def statistic(self) -> float:
@@ -72,7 +72,7 @@ class Normality(NamedTuple):
         ]
 
 
-def _moments(scores: np.ndarray, clock: Clock, lags: range) -> Moments:
+def _moments(scores: np.ndarray, clock: Clock, lags: range) -> SkewAndKurtosis:
     pooled = scores[np.isfinite(scores)]
     pooled = (pooled - pooled.mean()) / pooled.std()
     cubes = 0.0
@@ -84,7 +84,7 @@ def _moments(scores: np.ndarray, clock: Clock, lags: range) -> Moments:
         cubes += directions * np.nansum(sums.n * correlation**3)
         fourth_powers += directions * np.nansum(sums.n * correlation**4)
     squares = pooled**2
-    return Moments(
+    return SkewAndKurtosis(
         skewness=float(np.mean(squares * pooled)),
         skewness_se=math.sqrt(6 * cubes) / len(pooled),
         kurtosis=float(np.mean(squares**2) - 3),

@@ -8,7 +8,7 @@ import numpy as np
 from windtail.dependence.common.clock import Clock
 from windtail.dependence.common.residuals import Residuals, residuals_of, transformed
 from windtail.dependence.common.wind import PlaceSeries
-from windtail.dependence.fill.window import Window, nearest
+from windtail.dependence.fill.window import KrigingWindow, nearest
 from windtail.geostatistics.simple_kriging import Prediction
 from windtail.settings.sections import FillSettings
 
@@ -25,21 +25,21 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Network:
+class FillNetwork:
     clock: Clock
     points: np.ndarray
     residuals: Residuals
     transform: str
 
     @classmethod
-    def of(cls, speeds: PlaceSeries, points: np.ndarray, transform: str) -> "Network":
+    def of(cls, speeds: PlaceSeries, points: np.ndarray, transform: str) -> "FillNetwork":
         residuals = residuals_of(transformed(speeds.values, transform), speeds.clock)
         return cls(speeds.clock, points, residuals, transform)
 
-    def window(self, station: int, settings: FillSettings) -> Window:
+    def window(self, station: int, settings: FillSettings) -> KrigingWindow:
         columns = nearest(self.points, station, settings.neighbours)
         scores = self.residuals.scores.take(columns, axis=1)
-        return Window(scores, self.points[columns], self.clock, settings.steps)
+        return KrigingWindow(scores, self.points[columns], self.clock, settings.steps)
 
     def estimate(self, station: int, rows: np.ndarray, score: Prediction) -> Estimate:
         sd = self.residuals.sd[station]

@@ -19,7 +19,7 @@ from windtail.dependence.fill.gaps import (
     unbroken,
     with_absent_steps,
 )
-from windtail.dependence.fill.network import CONFIDENCE, Estimate, Network
+from windtail.dependence.fill.network import CONFIDENCE, Estimate, FillNetwork
 from windtail.dependence.fill.trial import Roles, Trial, run_trial
 from windtail.dependence.fill.window import nearest
 from windtail.dependence.space_time.correlations import FEWEST_PLACES
@@ -50,7 +50,7 @@ _UNSEEN = Kind(
 )
 
 
-class Place(NamedTuple):
+class FilledPlace(NamedTuple):
     """A station, or one of a grid's scored cells."""
 
     cell: int
@@ -65,7 +65,7 @@ class Place(NamedTuple):
 class Filling(HasNotices):
     catalogue_cells: Columns
     speeds: PlaceSeries  # of the usable places that were read, without the filled values
-    places: list[Place]
+    places: list[FilledPlace]
     trial: Trial
     method: str
     notices: list[Notice]
@@ -127,8 +127,8 @@ def _observed_mean(speed: np.ndarray) -> float:
 
 
 def _filled(
-    place: Place, network: Network, method: str, model: SpaceTime, settings: FillSettings
-) -> Place:
+    place: FilledPlace, network: FillNetwork, method: str, model: SpaceTime, settings: FillSettings
+) -> FilledPlace:
     if place.column is None or len(place.gaps.rows) == 0:
         return place
     window = network.window(place.column, settings)
@@ -163,7 +163,9 @@ def _trial_notices(trial: Trial, method: str, names: list[str]) -> list[Notice]:
     return notices
 
 
-def _unseen_notices(reported: list[Place], speeds: PlaceSeries, places: Columns) -> list[Notice]:
+def _unseen_notices(
+    reported: list[FilledPlace], speeds: PlaceSeries, places: Columns
+) -> list[Notice]:
     names = [
         place_name(places, place.cell)
         for place in reported
@@ -202,7 +204,7 @@ def fill_gaps(
     column_of = {cell: column for column, cell in enumerate(series.cells[usable.columns])}
     all_gaps = find_gaps(series, season, settings.max_gap_days)
     reported = [
-        Place(int(cell), column_of.get(cell), gaps, _observed_mean(speed))
+        FilledPlace(int(cell), column_of.get(cell), gaps, _observed_mean(speed))
         for cell, gaps, speed in zip(series.cells, all_gaps, series.values.T, strict=True)
         if cell in choice.reported
     ]
@@ -219,7 +221,7 @@ def fill_gaps(
     trial = run_trial(series, points, roles, dependence, settings)
     method = trial.best_method if settings.method == "best" else settings.method
     if any(len(gaps.rows) for gaps in to_fill):
-        network = Network.of(series, points, dependence.transform)
+        network = FillNetwork.of(series, points, dependence.transform)
         reported = [_filled(place, network, method, model, settings) for place in reported]
 
     names = [place_name(places, cell) for cell in series.cells[roles.scored]]

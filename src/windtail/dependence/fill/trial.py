@@ -9,7 +9,7 @@ from windtail.common.durations import DAY
 from windtail.dependence.common.lagged import LaggedSums
 from windtail.dependence.common.usable import LEAST_SHARED_DAYS, is_constant
 from windtail.dependence.common.wind import PlaceSeries
-from windtail.dependence.fill.network import Estimate, Network
+from windtail.dependence.fill.network import Estimate, FillNetwork
 from windtail.dependence.space_time.correlations import correlations_of
 from windtail.dependence.space_time.fitting import fit_models
 from windtail.errors import WindtailError
@@ -41,7 +41,7 @@ class Hidden(NamedTuple):
     estimates: dict[str, Estimate]
 
 
-class Score(NamedTuple):
+class FillScore(NamedTuple):
     n: int
     rmse: float
     bias: float
@@ -57,12 +57,12 @@ def _mean(values: np.ndarray) -> float:
 class Trial:
     stations: list[Hidden]
 
-    def score(self, method: str) -> Score:
+    def score(self, method: str) -> FillScore:
         truth = np.concatenate([station.truth for station in self.stations])
         is_top = np.concatenate([station.is_top for station in self.stations])
         estimate = self.estimate(method)
         error = estimate.speed - truth
-        return Score(
+        return FillScore(
             n=len(truth),
             rmse=float(np.sqrt(_mean(error**2))),
             bias=_mean(error),
@@ -74,7 +74,7 @@ class Trial:
         """Of all the stations, end to end."""
         return Estimate(*np.hstack([station.estimates[method] for station in self.stations]))
 
-    def scores_by_station(self, method: str) -> list[Score]:
+    def scores_by_station(self, method: str) -> list[FillScore]:
         return [Trial([station]).score(method) for station in self.stations]
 
     @property
@@ -97,7 +97,7 @@ def without_hidden(speeds: PlaceSeries, numbers: np.ndarray, holdout_days: int) 
     return rest
 
 
-def _refitted(network: Network, columns: np.ndarray, max_lag_hours: float) -> SpaceTime:
+def _refitted(network: FillNetwork, columns: np.ndarray, max_lag_hours: float) -> SpaceTime:
     scores = PlaceSeries(network.clock, columns, network.residuals.scores[:, columns]).latest()
     try:
         observed = correlations_of(
@@ -126,7 +126,7 @@ def _from_neighbour(scores: np.ndarray, rows: np.ndarray, correlation: np.ndarra
     return prediction
 
 
-def _simultaneous_correlations(network: Network, columns: np.ndarray) -> np.ndarray:
+def _simultaneous_correlations(network: FillNetwork, columns: np.ndarray) -> np.ndarray:
     """(columns, all places); NaN for a pair that shares too few days."""
     scores = network.residuals.scores
     sums = LaggedSums.between(scores[:, columns], scores, network.clock, 0)
@@ -143,7 +143,7 @@ def run_trial(
 ) -> Trial:
     """A hidden value whose window holds nothing would not be filled, and so is not scored."""
     rest = without_hidden(speeds, roles.numbers, settings.holdout_days)
-    network = Network.of(rest, points, dependence.transform)
+    network = FillNetwork.of(rest, points, dependence.transform)
     model = _refitted(network, roles.modelled, dependence.max_lag_hours)
     correlations = _simultaneous_correlations(network, roles.scored)
     stations = []

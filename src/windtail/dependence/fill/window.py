@@ -25,7 +25,7 @@ def nearest(points: np.ndarray, place: int, count: int) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Window:
+class KrigingWindow:
     """Its variables are each lag from −`steps` to `steps`, and within a lag each place."""
 
     scores: np.ndarray  # (steps of the clock, places); the station itself comes first

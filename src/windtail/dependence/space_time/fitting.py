@@ -22,7 +22,7 @@ _LEAST_WEIGHT_GAP = 1e-6  # of 1 − ρ
 _AT_BOUND = 1e-4  # of the range that is searched
 
 
-class Range(NamedTuple):
+class ParameterRange(NamedTuple):
     """The search for a parameter runs from 0 at `lowest` to 1 at `highest`."""
 
     lowest: float
@@ -44,15 +44,15 @@ class Range(NamedTuple):
 
 
 RANGES = {
-    "nugget": Range(0.001, 0.999),
-    "c": Range(1e-7, 100, in_logs=True),
-    "a": Range(1e-4, 1e6, in_logs=True),
-    "alpha": Range(0.05, 1),
-    "beta": Range(0, 1),
-    "travelling_share": Range(0, 1),
-    "v_east": Range(-3000, 3000),
-    "v_north": Range(-3000, 3000),
-    "reach_km": Range(10, 10_000, in_logs=True),
+    "nugget": ParameterRange(0.001, 0.999),
+    "c": ParameterRange(1e-7, 100, in_logs=True),
+    "a": ParameterRange(1e-4, 1e6, in_logs=True),
+    "alpha": ParameterRange(0.05, 1),
+    "beta": ParameterRange(0, 1),
+    "travelling_share": ParameterRange(0, 1),
+    "v_east": ParameterRange(-3000, 3000),
+    "v_north": ParameterRange(-3000, 3000),
+    "reach_km": ParameterRange(10, 10_000, in_logs=True),
 }
 _IN_SPACE = ("nugget", "c")
 _IN_TIME = ("a", "alpha")
@@ -64,7 +64,7 @@ PARAMETERS = {
 }
 
 
-class Fit(NamedTuple):
+class CorrelationFit(NamedTuple):
     name: str  # of `PARAMETERS`
     model: SpaceTime
     loss: float
@@ -75,10 +75,10 @@ class Fit(NamedTuple):
         return [name for name in names if RANGES[name].ends_at(getattr(self.model, name))]
 
 
-class Fits(NamedTuple):
-    separable: Fit
-    symmetric: Fit
-    advected: Fit
+class CorrelationFits(NamedTuple):
+    separable: CorrelationFit
+    symmetric: CorrelationFit
+    advected: CorrelationFit
 
 
 def _errors(observed: Correlations, modelled: np.ndarray) -> np.ndarray:
@@ -163,9 +163,11 @@ def fit_travel(symmetric: SpaceTime, observed: Correlations) -> SpaceTime:
     return min(without_travel, refined, key=lambda model: loss_of(model, observed))
 
 
-def fit_models(observed: Correlations) -> Fits:
+def fit_models(observed: Correlations) -> CorrelationFits:
     separable = _separable(observed)
     symmetric = _fitted(replace(separable, beta=0.5), ["beta"], observed)
     advected = fit_travel(symmetric, observed)
     models = zip(PARAMETERS, (separable, symmetric, advected), strict=True)
-    return Fits(*(Fit(name, model, loss_of(model, observed)) for name, model in models))
+    return CorrelationFits(
+        *(CorrelationFit(name, model, loss_of(model, observed)) for name, model in models)
+    )

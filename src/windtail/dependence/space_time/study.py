@@ -26,7 +26,7 @@ from windtail.dependence.space_time.correlations import (
     Correlations,
     correlations_of,
 )
-from windtail.dependence.space_time.fitting import Fit, Fits, fit_models
+from windtail.dependence.space_time.fitting import CorrelationFit, CorrelationFits, fit_models
 from windtail.dependence.space_time.structure import LEAST_CORRELATION, Structure, structure_of
 from windtail.records.hub import HubHeight
 from windtail.records.season import SeasonRecord
@@ -74,7 +74,7 @@ class Dependence(HasNotices):
     clock: Clock
     transform: str  # of the correlations, models and tests
     correlations: Correlations
-    fits: Fits
+    fits: CorrelationFits
     structure: Structure
     normality: dict[str, Normality]  # by transform
     notices: list[Notice]
@@ -120,7 +120,7 @@ def _pair_notices(observed: Correlations, series: PlaceSeries, places: Columns) 
     ]
 
 
-def _bound_notices(fit: Fit) -> list[Notice]:
+def _bound_notices(fit: CorrelationFit) -> list[Notice]:
     if not fit.at_bound:
         return []
     values = [
@@ -136,7 +136,7 @@ def _bound_notices(fit: Fit) -> list[Notice]:
     ]
 
 
-def _misfit_notices(fit: Fit, observed: Correlations) -> list[Notice]:
+def _misfit_notices(fit: CorrelationFit, observed: Correlations) -> list[Notice]:
     """Over a wide area the many far pairs rule the fit, though the near ones matter most."""
     pairs = observed.simultaneous
     nearest_first = np.argsort(pairs.separation.distance, kind="stable")

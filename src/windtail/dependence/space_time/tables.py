@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windtail.common.durations import HOUR
-from windtail.dependence.space_time.fitting import PARAMETERS, RANGES, Fit
+from windtail.dependence.space_time.fitting import PARAMETERS, RANGES, CorrelationFit
 from windtail.dependence.space_time.study import COLUMN_NAMES, Dependence
 from windtail.geostatistics.space_time import SpaceTime
 from windtail.results.writing import as_text, write_csv
@@ -34,7 +34,7 @@ def correlation_table(dependence: Dependence) -> pd.DataFrame:
     )
 
 
-def _model_row(fit: Fit) -> dict[str, float | str]:
+def _model_row(fit: CorrelationFit) -> dict[str, float | str]:
     shown = {*PARAMETERS[fit.name], *_ZERO_UNLESS_FITTED}
     values = {
         _column(name): getattr(fit.model, name) if name in shown else np.nan for name in RANGES

@@ -12,7 +12,7 @@ from windtail.common.durations import DAY, HOUR
 from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.dependence.common.usable import LEAST_DAYS, listing
 from windtail.dependence.together.baselines import normal_correlation
-from windtail.dependence.together.outages import Curves, Outage, curves_of, outage
+from windtail.dependence.together.outages import Outage, OutageCurves, curves_of, outage
 from windtail.dependence.together.portfolio import Portfolio, members_of, read_portfolio
 from windtail.dependence.together.tails import Pairs, TailTables, tail_tables
 from windtail.records import steps
@@ -126,7 +126,7 @@ def notices_of(portfolio: Portfolio, sites: Sequence[Site], on_grid: bool) -> li
     ]
 
 
-class Request(NamedTuple):
+class TogetherRequest(NamedTuple):
     """The settings that the target reads."""
 
     sites: tuple[Site, ...]
@@ -139,9 +139,9 @@ class Request(NamedTuple):
 
 @dataclass(frozen=True)
 class Together(HasNotices):
-    request: Request
+    request: TogetherRequest
     portfolio: Portfolio
-    curves: list[Curves]
+    curves: list[OutageCurves]
     outages: list[Outage]
     tails: TailTables
     notices: list[Notice]
@@ -156,7 +156,7 @@ class Together(HasNotices):
 
 
 def assess(
-    catalogue: Catalogue, record: SeasonRecord, hub: HubHeight, request: Request
+    catalogue: Catalogue, record: SeasonRecord, hub: HubHeight, request: TogetherRequest
 ) -> Together:
     settings = request.together
     members = members_of(request.sites, catalogue.cells, request.reading)

@@ -31,7 +31,7 @@ class Outage(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Curves:
+class OutageCurves:
     """For one state: the hours a season with at least 0, 1, … all turbines in it."""
 
     state: str
@@ -48,7 +48,7 @@ def _at_least(chances: np.ndarray) -> np.ndarray:
 
 def curves_of(
     portfolio: Portfolio, calm: float, correlation: np.ndarray, seed: int
-) -> list[Curves]:
+) -> list[OutageCurves]:
     """`correlation` is that of the sites' normal scores."""
     turbines = portfolio.turbines
     stopped = portfolio.stopped
@@ -69,7 +69,7 @@ def curves_of(
         turbines_down = np.einsum("ts,s->t", is_down, turbines)
         independent = baselines.independent_chances(rates, turbines)
         curves.append(
-            Curves(
+            OutageCurves(
                 state=state,
                 turbines_down=turbines_down,
                 site_hours=season_hours * rates,
@@ -88,7 +88,11 @@ def run_lengths(ticks: np.ndarray) -> np.ndarray:
 
 
 def outage(
-    portfolio: Portfolio, curves: Curves, share: float, resamples: np.ndarray, confidence: float
+    portfolio: Portfolio,
+    curves: OutageCurves,
+    share: float,
+    resamples: np.ndarray,
+    confidence: float,
 ) -> Outage:
     """`resamples` are the bootstrap's weights of the portfolio's blocks."""
     least_turbines = max(math.ceil(share * portfolio.turbines.sum() - _ROUNDING), 1)

@@ -22,11 +22,11 @@ from windtail.dependence.common.usable import (
     place_name,
 )
 from windtail.dependence.vectors.empirical import BINS, empirical_variograms
-from windtail.dependence.vectors.fields import Field, Fields, read_fields
-from windtail.dependence.vectors.fitting import Fit, fit_model
+from windtail.dependence.vectors.fields import Fields, PlaceField, read_fields
+from windtail.dependence.vectors.fitting import VariogramFit, fit_model
 from windtail.dependence.vectors.models import FAMILIES
 from windtail.dependence.vectors.network import Network, is_outside
-from windtail.dependence.vectors.scoring import Score, leave_one_out
+from windtail.dependence.vectors.scoring import VectorScore, leave_one_out
 from windtail.dependence.vectors.series import SiteSeries, site_series
 from windtail.dependence.vectors.sources import RawRecord, Variables, variables_of
 from windtail.errors import WindtailError
@@ -95,7 +95,7 @@ def of_places(
         yield _COINCIDE(f"Places that coincide are averaged: {listing(pairs)}.")
 
 
-def of_model(fit: Fit, score: Score) -> Iterator[Notice]:
+def of_model(fit: VariogramFit, score: VectorScore) -> Iterator[Notice]:
     if fit.at_bound:
         yield _AT_BOUND(
             f"The model `{fit.model.name}` has parameters at their bounds: "
@@ -135,7 +135,7 @@ _FEWEST_BINS = 4
 _NO_DIFFERENCE = 1e-10  # of a variable's variance: the rounding of single precision
 
 
-class Request(NamedTuple):
+class VectorsRequest(NamedTuple):
     """The settings that the target reads."""
 
     sites: tuple[Site, ...]
@@ -145,14 +145,14 @@ class Request(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    fit: Fit
-    score: Score
-    alone: Score  # with each variable kriged from itself only
+    fit: VariogramFit
+    score: VectorScore
+    alone: VectorScore  # with each variable kriged from itself only
 
 
 @dataclass(frozen=True)
 class Vectors(HasNotices):
-    request: Request
+    request: VectorsRequest
     variables: Variables
     sampled_places: int
     bins: pd.DataFrame
@@ -173,7 +173,7 @@ def _check_places(count: int) -> None:
         )
 
 
-def _bins_to_fit(bins: pd.DataFrame, sample: Field) -> pd.DataFrame:
+def _bins_to_fit(bins: pd.DataFrame, sample: PlaceField) -> pd.DataFrame:
     """Errors are relative, so a bin whose places do not differ cannot be fitted."""
     least = _NO_DIFFERENCE * np.nanvar(sample.values, axis=(1, 2))
     differing = bins[(bins[["gamma_uu", "gamma_vv"]] > least).all(axis=1)]
@@ -187,7 +187,7 @@ def _bins_to_fit(bins: pd.DataFrame, sample: Field) -> pd.DataFrame:
 
 
 def _candidates(
-    bins: pd.DataFrame, sample: Field, fields: Fields, request: Request
+    bins: pd.DataFrame, sample: PlaceField, fields: Fields, request: VectorsRequest
 ) -> list[Candidate]:
     fits = [fit_model(family, bins, request.seed) for family in FAMILIES]
     models = [fit.model for fit in fits] + [fit.model.alone for fit in fits]
@@ -201,7 +201,7 @@ def _choose(candidates: list[Candidate], name: str) -> Candidate:
     return next(candidate for candidate in candidates if candidate.fit.model.name == name)
 
 
-def _normality(sample: Field) -> Normality:
+def _normality(sample: PlaceField) -> Normality:
     few = sample.at_columns(sample_places(sample.points, MOST_PLACES))
     scores = [residuals_of(variable, few.clock).scores for variable in few.values]
     return normality(scores, few.clock, few.points)
@@ -215,7 +215,7 @@ def _check_site_neighbours(fields: Fields) -> None:
         )
 
 
-def assess(raw: RawRecord, request: Request) -> Vectors:
+def assess(raw: RawRecord, request: VectorsRequest) -> Vectors:
     settings = request.vectors
     network = Network.of(raw.catalogue.cells)
     _check_places(len(network.places))

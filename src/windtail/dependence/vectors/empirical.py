@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.spatial.distance import pdist
 
 from windtail.dependence.common.usable import LEAST_SHARED_DAYS
-from windtail.dependence.vectors.fields import Field
+from windtail.dependence.vectors.fields import PlaceField
 
 BINS = 12
 CURVES = ("gamma_uu", "gamma_vv", "gamma_uv")
@@ -41,7 +41,7 @@ def _standardised(values: np.ndarray, present: np.ndarray) -> np.ndarray:
     return centred / np.sqrt((centred**2).sum() / present.sum())
 
 
-def empirical_variograms(sample: Field) -> Empirical:
+def empirical_variograms(sample: PlaceField) -> Empirical:
     is_present = np.isfinite(sample.values).all(axis=0)
     present = is_present.astype(float)
     u, v = (_less_pooled_mean(variable.astype(float), is_present) for variable in sample.values)

@@ -23,7 +23,7 @@ _SPARE_NEIGHBOURS = 8  # for a site whose nearest places prove unusable
 
 
 @dataclass(frozen=True)
-class Field:
+class PlaceField:
     clock: Clock
     places: np.ndarray  # ascending
     points: np.ndarray
@@ -33,13 +33,13 @@ class Field:
     @classmethod
     def of(
         cls, clock: Clock, places: np.ndarray, points: np.ndarray, values: np.ndarray
-    ) -> "Field":
+    ) -> "PlaceField":
         both = [PlaceSeries(clock, places, variable) for variable in values]
         is_unusable = np.any([is_short(series) | is_constant(series) for series in both], axis=0)
         return cls(clock, places, points, values, ~is_unusable)
 
-    def at_columns(self, columns: np.ndarray) -> "Field":
-        return Field(
+    def at_columns(self, columns: np.ndarray) -> "PlaceField":
+        return PlaceField(
             clock=self.clock,
             places=self.places[columns],
             points=self.points[columns],
@@ -47,7 +47,7 @@ class Field:
             is_usable=self.is_usable[columns],
         )
 
-    def around(self, target: np.ndarray, count: int, without: int | None = None) -> "Field":
+    def around(self, target: np.ndarray, count: int, without: int | None = None) -> "PlaceField":
         """At the nearest usable places, but for the one numbered `without`."""
         candidates = np.flatnonzero(self.is_usable & (self.places != without))
         return self.at_columns(candidates[nearest(self.points[candidates], target, count)])
@@ -55,8 +55,8 @@ class Field:
 
 class Fields(NamedTuple):
     sample: np.ndarray  # the places to fit to
-    latest: Field  # the steps to fit to, at the sample and its neighbours
-    at_sites: Field  # every step, at the sites' neighbours
+    latest: PlaceField  # the steps to fit to, at the sample and its neighbours
+    at_sites: PlaceField  # every step, at the sites' neighbours
 
 
 def _neighbours(network: Network, targets: np.ndarray, count: int) -> np.ndarray:
@@ -80,13 +80,13 @@ def _mean_by_place(values: np.ndarray, place_of: np.ndarray) -> np.ndarray:
 
 def _field(
     record: SeasonRecord, first_step: int, network: Network, places: np.ndarray, values: np.ndarray
-) -> Field:
+) -> PlaceField:
     """Of `values` from the season's `first_step` on."""
     seconds = record.seconds[first_step:]
     clock = Clock.of(replace(record.timeline, seconds=seconds), record.months)
     if len(clock) < len(seconds):
         values = np.array([clock.gather(seconds, variable) for variable in values])
-    return Field.of(clock, places, network.points[places], values)
+    return PlaceField.of(clock, places, network.points[places], values)
 
 
 def _fitted_steps(record: SeasonRecord, places: int) -> int:

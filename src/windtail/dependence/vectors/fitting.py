@@ -17,7 +17,7 @@ _LEAST_NUGGET = 1e-6  # of the variogram's level; with none, a smooth model's sy
 _NEAR_BOUND = 1e-3  # of the range of a parameter's starts
 
 
-class Fit(NamedTuple):
+class VariogramFit(NamedTuple):
     model: Model
     loss: float  # the weighted mean of the squared relative errors
     at_bound: list[str]
@@ -53,7 +53,7 @@ def _search(name: str, bins: pd.DataFrame) -> _Search:
     return searches[re.sub(r"_\d$", "", name)]
 
 
-def fit_model(family: str, bins: pd.DataFrame, seed: int) -> Fit:
+def fit_model(family: str, bins: pd.DataFrame, seed: int) -> VariogramFit:
     """Each error is relative to √(γ_aa γ_bb), and weighs by pairs / distance²."""
     names = FAMILIES[family].parameters
     searches = [_search(name, bins) for name in names]
@@ -84,4 +84,4 @@ def fit_model(family: str, bins: pd.DataFrame, seed: int) -> Fit:
     margin = np.minimum(best.x - lowest, highest - best.x)
     is_at_bound = margin < _NEAR_BOUND * (highest_start - lowest_start)
     at_bound = [names[number] for number in np.flatnonzero(is_at_bound)]
-    return Fit(model_at(best.x), 2 * float(best.cost), at_bound)
+    return VariogramFit(model_at(best.x), 2 * float(best.cost), at_bound)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from windtail.dependence.vectors.fields import Field
+from windtail.dependence.vectors.fields import PlaceField
 from windtail.dependence.vectors.models import Model
 from windtail.geostatistics.cokriging import Cokriging, Estimates, Observations
 
@@ -16,7 +16,7 @@ _STRONG = 0.99  # the quantile of speed at which the kriged wind is checked
 _MOST_PATTERNS = 300  # of gaps around one place: each costs a solve
 
 
-class Score(NamedTuple):
+class VectorScore(NamedTuple):
     rmse_u: float
     rmse_v: float
     speed_bias: float
@@ -76,9 +76,9 @@ def _place_means(truth: np.ndarray, estimates: Estimates) -> _PlaceMeans:
     )
 
 
-def _pooled(places: Sequence[_PlaceMeans], weights: Sequence[int]) -> Score:
+def _pooled(places: Sequence[_PlaceMeans], weights: Sequence[int]) -> VectorScore:
     means = _PlaceMeans(*np.average(places, axis=0, weights=weights))
-    return Score(
+    return VectorScore(
         rmse_u=np.sqrt(means.square_u),
         rmse_v=np.sqrt(means.square_v),
         speed_bias=means.speed_error,
@@ -88,8 +88,8 @@ def _pooled(places: Sequence[_PlaceMeans], weights: Sequence[int]) -> Score:
 
 
 def leave_one_out(
-    models: Sequence[Model], sample: Field, field: Field, neighbours: int, seed: int
-) -> list[Score]:
+    models: Sequence[Model], sample: PlaceField, field: PlaceField, neighbours: int, seed: int
+) -> list[VectorScore]:
     """Both variables of each place in the `sample`, from its neighbours in the `field`."""
     rng = np.random.default_rng(seed)
     by_model: list[list[_PlaceMeans]] = [[] for _ in models]

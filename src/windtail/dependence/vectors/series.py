@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windtail.dependence.vectors.fields import Field
+from windtail.dependence.vectors.fields import PlaceField
 from windtail.dependence.vectors.models import Model
 from windtail.geostatistics.cokriging import Cokriging, Observations
 from windtail.records.directions import Components
@@ -31,7 +31,7 @@ class SiteSeries(NamedTuple):
 
 
 def site_series(
-    name: str, point: np.ndarray, model: Model, field: Field, neighbours: int
+    name: str, point: np.ndarray, model: Model, field: PlaceField, neighbours: int
 ) -> SiteSeries:
     nearby = field.around(point, neighbours)
     estimates = Cokriging(model, nearby.points, point).predict(Observations.of(nearby.values))

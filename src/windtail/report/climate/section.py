@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from windtail.climate.alignment import AlignedRecords
 from windtail.climate.annual_cycles import annual_cycles
-from windtail.climate.assessment import Assessment
+from windtail.climate.assessment import RunAssessment
 from windtail.climate.value import Valuation
 from windtail.common.notices import HasNotices, Notice
 from windtail.report import sections
@@ -22,9 +22,9 @@ from windtail.settings.sections import ClimateSettings
 
 
 @dataclass(frozen=True)
-class Findings(HasNotices):
+class ClimateFindings(HasNotices):
     records: AlignedRecords
-    assessment: Assessment
+    assessment: RunAssessment
     valuation: Valuation | None  # None if no run has a future
 
     @property
@@ -38,7 +38,7 @@ class Findings(HasNotices):
         return self.records.notices + (self.valuation.notices if self.valuation else [])
 
 
-def _figures(findings: Findings, settings: ClimateSettings) -> dict[str, Figure]:
+def _figures(findings: ClimateFindings, settings: ClimateSettings) -> dict[str, Figure]:
     records = findings.records
     figures = {
         "biases": draw_biases(records),
@@ -52,7 +52,7 @@ def _figures(findings: Findings, settings: ClimateSettings) -> dict[str, Figure]
     return figures
 
 
-def _about_the_future(findings: Findings) -> dict[str, object]:
+def _about_the_future(findings: ClimateFindings) -> dict[str, object]:
     valuation = findings.valuation
     if valuation is None:
         return {"future": None}
@@ -67,7 +67,11 @@ def _about_the_future(findings: Findings) -> dict[str, object]:
 
 
 def write_section(
-    findings: Findings, settings: ClimateSettings, study_name: str, digest: str, directory: Path
+    findings: ClimateFindings,
+    settings: ClimateSettings,
+    study_name: str,
+    digest: str,
+    directory: Path,
 ) -> None:
     records = findings.records
     directory.mkdir()

@@ -14,7 +14,7 @@ from windtail.dependence.fill.excerpts import Excerpt
 from windtail.dependence.fill.network import CONFIDENCE
 from windtail.dependence.fill.study import Filling
 from windtail.dependence.fill.trial import METHODS
-from windtail.report.dependence.page import Origin, Page, write_page
+from windtail.report.dependence.page import AnswerPage, PageOrigin, write_page
 from windtail.report.style import INK, SERIES, chart, shorten
 from windtail.settings.sections import FillSettings
 
@@ -123,7 +123,7 @@ def write_fill(
     filling: Filling,
     settings: FillSettings,
     record_notices: Sequence[Notice],
-    origin: Origin,
+    origin: PageOrigin,
     folder: Path,
 ) -> None:
     answer = [
@@ -135,7 +135,7 @@ def write_fill(
         figures["gaps"] = partial(draw_excerpts, excerpts.filled_excerpts(filling), "Filled")
     stations = tables.station_table(filling).query("missing > 0")
     write_page(
-        Page("fill", answer, [*filling.notices, *record_notices], figures),
+        AnswerPage("fill", answer, [*filling.notices, *record_notices], figures),
         origin,
         folder,
         filling=filling,

@@ -22,7 +22,7 @@ QUESTIONS = {
 }
 
 
-class Origin(NamedTuple):
+class PageOrigin(NamedTuple):
     """The study that a page belongs to."""
 
     name: str
@@ -32,7 +32,7 @@ class Origin(NamedTuple):
     digest: str  # `Plan.page_digest`
 
 
-class Page(NamedTuple):
+class AnswerPage(NamedTuple):
     target: str
     answer: Sequence[str]  # paragraphs in plain words; the first must stand on its own
     notices: Sequence[Notice]
@@ -45,7 +45,7 @@ def record_notices(catalogue: Catalogue, record: SeasonRecord, hub: HubHeight) -
     return [*catalogue.notices, *hub.notices, *record.flags.notices]
 
 
-def write_page(page: Page, origin: Origin, directory: Path, **context: Any) -> None:
+def write_page(page: AnswerPage, origin: PageOrigin, directory: Path, **context: Any) -> None:
     """Write the figures, `index.html` and the main report's link.
 
     The template is `dependence/<target>.html`, which extends `dependence/page.html` and gets the

@@ -10,7 +10,7 @@ from windtail.dependence.space_time import profiles, tables
 from windtail.dependence.space_time.profiles import Halving
 from windtail.dependence.space_time.study import Dependence
 from windtail.report.dependence import space_time_charts as charts
-from windtail.report.dependence.page import Origin, Page, write_page
+from windtail.report.dependence.page import AnswerPage, PageOrigin, write_page
 
 _COMPASS = (
     *("north", "north-east", "east", "south-east"),
@@ -47,7 +47,7 @@ def _travel_sentence(dependence: Dependence) -> str:
 
 
 def write_dependence(
-    dependence: Dependence, record_notices: Sequence[Notice], origin: Origin, folder: Path
+    dependence: Dependence, record_notices: Sequence[Notice], origin: PageOrigin, folder: Path
 ) -> None:
     by_distance = profiles.by_distance(dependence)
     by_lag = profiles.by_lag(dependence)
@@ -65,7 +65,7 @@ def write_dependence(
         "tests": partial(charts.draw_tests, dependence),
     }
     write_page(
-        Page("dependence", answer, [*dependence.notices, *record_notices], figures),
+        AnswerPage("dependence", answer, [*dependence.notices, *record_notices], figures),
         origin,
         folder,
         dependence=dependence,

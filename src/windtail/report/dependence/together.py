@@ -9,7 +9,7 @@ from windtail.common.notices import Notice
 from windtail.dependence.together.assessment import Together
 from windtail.dependence.together.outages import FEWEST_EVENT_BLOCKS, Outage
 from windtail.records.months.coverage import label
-from windtail.report.dependence.page import Origin, Page, write_page
+from windtail.report.dependence.page import AnswerPage, PageOrigin, write_page
 from windtail.report.dependence.together_charts import STATE_TITLES, draw_chi, draw_outages
 
 _LEADING_SHARE = 0.5
@@ -105,7 +105,7 @@ def gaussian_errors(together: Together) -> list[str]:
 
 
 def write_together(
-    together: Together, record_notices: Sequence[Notice], origin: Origin, directory: Path
+    together: Together, record_notices: Sequence[Notice], origin: PageOrigin, directory: Path
 ) -> None:
     period = "year" if len(origin.months) == 12 else "season"
     figures = {
@@ -114,7 +114,7 @@ def write_together(
     }
     notices = [*together.notices, *record_notices]
     write_page(
-        Page("together", answer(together, period), notices, figures),
+        AnswerPage("together", answer(together, period), notices, figures),
         origin,
         directory,
         together=together,

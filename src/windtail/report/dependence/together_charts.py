@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from windtail.dependence.together.outages import Curves, Outage
+from windtail.dependence.together.outages import Outage, OutageCurves
 from windtail.dependence.together.tails import TAILS, TailTables
 from windtail.report.style import ACCENT, INK, MUTED, SERIES, chart
 
@@ -24,7 +24,7 @@ def _steps(axes: Axes, hours: np.ndarray, **look: object) -> None:
     axes.plot(np.repeat(in_view, 2), np.repeat(shares, 2)[1:-1], **look)  # type: ignore[arg-type]
 
 
-def _draw_state(axes: Axes, curves: Curves, outages: Sequence[Outage]) -> None:
+def _draw_state(axes: Axes, curves: OutageCurves, outages: Sequence[Outage]) -> None:
     axes.set_title(STATE_TITLES[curves.state])
     _steps(axes, curves.counted, color=ACCENT, linewidth=2, label="Counted in the record")
     _steps(axes, curves.gaussian, color=SERIES[1], linewidth=1.1, label="Gaussian model")
@@ -38,7 +38,7 @@ def _draw_state(axes: Axes, curves: Curves, outages: Sequence[Outage]) -> None:
         axes.text(0.5, 0.5, "Never in the record", ha="center", transform=axes.transAxes)
 
 
-def draw_outages(curves: Sequence[Curves], outages: Sequence[Outage], period: str) -> Figure:
+def draw_outages(curves: Sequence[OutageCurves], outages: Sequence[Outage], period: str) -> Figure:
     figure = chart(7, 3.4)
     panels = figure.subplots(1, len(curves), sharex=True, sharey=True)
     panels[0].set(xscale="log", xlim=(_FEWEST_HOURS_SHOWN, curves[0].counted[0]), ylim=(0, 103))

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from windtail.common.notices import Notice
 from windtail.dependence.vectors.assessment import Vectors
-from windtail.report.dependence.page import Origin, Page, write_page
+from windtail.report.dependence.page import AnswerPage, PageOrigin, write_page
 from windtail.report.dependence.vectors_charts import COMPASS, Rose, draw_rose, draw_variograms
 
 _MOST_SITES_TOLD = 3
@@ -85,7 +85,7 @@ def _other_answer(vectors: Vectors) -> list[str]:
 
 
 def write_vectors(
-    vectors: Vectors, record_notices: Sequence[Notice], origin: Origin, directory: Path
+    vectors: Vectors, record_notices: Sequence[Notice], origin: PageOrigin, directory: Path
 ) -> None:
     variables = vectors.variables
     figures: dict[str, Callable[[], Figure]] = {"variograms": partial(draw_variograms, vectors)}
@@ -94,10 +94,10 @@ def write_vectors(
         roses = _roses(vectors)
         for site in roses:
             figures[site.figure] = partial(draw_rose, site.name, site.rose, variables.north_is_true)
-        page = Page("vectors", _wind_answer(vectors, roses), notices, figures)
+        page = AnswerPage("vectors", _wind_answer(vectors, roses), notices, figures)
     else:
         roses = []
         origin = origin._replace(hub_height=None)
         question = f"What are {' and '.join(variables.names)} between the places?"
-        page = Page("vectors", _other_answer(vectors), notices, figures, question)
+        page = AnswerPage("vectors", _other_answer(vectors), notices, figures, question)
     write_page(page, origin, directory, vectors=vectors, roses=roses)

@@ -18,7 +18,7 @@ from windtail.sensitivity.scenarios import Scenario
 
 
 @dataclass(frozen=True)
-class Findings:
+class SensitivityFindings:
     """What the stages of the sensitivity target found."""
 
     scenarios: list[Scenario]
@@ -27,7 +27,9 @@ class Findings:
     clusterings: Clusterings
 
 
-def write_section(study: Study, findings: Findings, digest: str, directory: Path) -> None:
+def write_section(
+    study: Study, findings: SensitivityFindings, digest: str, directory: Path
+) -> None:
     geometry = locate(study)
     figures = {
         "changes": maps.changes(study, findings.scenarios),

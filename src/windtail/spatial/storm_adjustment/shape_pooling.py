@@ -40,12 +40,12 @@ class ShapePooling(NamedTuple):
         return cls(*np.zeros((len(cls._fields), cells)))
 
 
-class Evidence(NamedTuple):
+class ShapeEvidence(NamedTuple):
     chance_of_one_shape: float
     noise_share_if_varying: float  # of the variance of ξ over the cells
 
 
-def weigh(spread_over_noise: float, freedom: float) -> Evidence:
+def weigh(spread_over_noise: float, freedom: float) -> ShapeEvidence:
     """From the variance of ξ over the cells, in units of that which noise would give.
 
     That is a χ² of so many degrees of `freedom`, scaled to the mean 1 / (the noise's share).
@@ -54,7 +54,7 @@ def weigh(spread_over_noise: float, freedom: float) -> Evidence:
     shares = _NOISE_SHARES
     log_likelihood_ratios = freedom / 2 * (np.log(shares) + spread_over_noise * (1 - shares))
     log_odds_of_varying = logsumexp(log_likelihood_ratios) - np.log(len(shares))
-    return Evidence(
+    return ShapeEvidence(
         chance_of_one_shape=float(expit(logit(_PRIOR_CHANCE_OF_ONE_SHAPE) - log_odds_of_varying)),
         noise_share_if_varying=float(softmax(log_likelihood_ratios) @ shares),
     )
