@@ -13,6 +13,7 @@ from windtail.climate import value
 from windtail.climate.fine_grid import FineGrid
 from windtail.climate.local_climate import FittedShear
 from windtail.climate.projection import ProjectedWind
+from windtail.common.notices import from_json
 from windtail.risk import turbines
 from windtail.settings.loading import load
 from windtail.workflow.plan import Plan
@@ -112,6 +113,7 @@ def test_without_a_fine_record_the_means_are_interpolated_exactly(tmp_path, terr
     assert beside_it == pytest.approx(means[1, 1], rel=0.02)
     assert means.min() < between < means.max()
     assert "At 2 places" in result.warnings
+    assert [notice.code for notice in from_json(result.notices)] == ["climate_mean_interpolated"]
 
 
 def test_the_brocken_keeps_its_wind(shared, tmp_path):

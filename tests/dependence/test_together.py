@@ -20,6 +20,7 @@ from windtail.dependence.together.tails import Pairs, tail_tables
 from windtail.records.timeline import Timeline
 from windtail.report.dependence.page import PageOrigin
 from windtail.report.dependence.together import write_together
+from windtail.report.sections import notices_in_folder
 from windtail.risk.running import StopRule, Turbine, stopped_steps
 from windtail.settings.loading import load
 from windtail.workflow.pages import check_together
@@ -188,6 +189,8 @@ def test_two_sites_on_one_place_and_names_stay_text(tmp_path):
     folder = tmp_path / "together"
     together.write(folder)
     write_together(together, [], PageOrigin("made up", True, YEAR, 140, ""), folder)
+    assert notices_in_folder(folder) == together.notices
+    assert "together_record_wind" in [notice.code for notice in together.notices]
 
     pairs = pd.read_csv(folder / "pairs.csv")
     assert pairs.site_a[0] == "'=<b>A"

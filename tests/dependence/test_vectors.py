@@ -242,7 +242,7 @@ def test_a_long_record_is_fitted_to_its_end_and_interpolated_throughout(tmp_path
 
 def test_a_dropped_spike_stays_dropped(tmp_path):
     raw, _ = opened(tmp_path, grid())
-    flags = Flags(cell=np.array([7]), step=np.array([100]), warnings=[])
+    flags = Flags(cell=np.array([7]), step=np.array([100]), notices=[])
     values = everything(replace(raw, season=replace(raw.season, flags=flags)))
     assert np.argwhere(np.isnan(values)).tolist() == [[0, 100, 7], [1, 100, 7]]
 

@@ -52,15 +52,15 @@ def test_iterations_is_the_ceiling_and_reaching_it_is_warned_of(cut):
     summary = draws.summary
     settings = load({"mcmc": keys}).mcmc
     warning = convergence.advice(np.zeros(9, int), summary["ess"], summary["rhat"], settings)
-    assert "not converged within 1500 iterations" in warning
-    assert "Raise `mcmc.iterations`" in warning
+    assert "not converged within 1500 iterations" in warning.text
+    assert "Raise `mcmc.iterations`" in warning.text
 
 
 @pytest.mark.parametrize(("ess", "remedy"), [(150, "Raise `mcmc.target_ess` to 400"), (450, None)])
 def test_a_low_target_is_warned_of_only_if_it_left_the_ess_low(ess, remedy):
     settings = load({"mcmc": {"target_ess": 100}}).mcmc
     warning = convergence.advice(np.zeros(1, int), np.array([ess]), np.ones(1), settings)
-    assert warning is None if remedy is None else remedy in warning
+    assert warning is None if remedy is None else remedy in warning.text
 
 
 @pytest.mark.slow

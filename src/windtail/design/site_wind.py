@@ -86,6 +86,3 @@ class SiteWind:
     def count_maxima_at(self, steps: np.ndarray) -> int:
         """How many of the seasons' maxima fall on the marked steps."""
         return int(np.count_nonzero(self.highest_of(steps)[self.covered] == self.maxima))
-
-    def count_maxima_in(self, months: Sequence[int]) -> int:
-        return self.count_maxima_at(self._steps_in(months))

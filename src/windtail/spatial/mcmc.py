@@ -41,7 +41,7 @@ def _log_convergence(draws: ClusterDraws, settings: McmcSettings) -> None:
     )
     advice = convergence.advice(np.full(len(ess), draws.cluster), ess, rhat, settings)
     if advice:
-        log.info("%s", advice)
+        log.info("%s", advice.text)
 
 
 def sample(cut: Cut, settings: McmcSettings, lifetime_years: int) -> ClusterDraws:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import names, units
 from windtail.records.grids import producers
@@ -23,6 +24,12 @@ _HEIGHT_IN_TEXT = re.compile(
     r"(?! ?/| s\b| sec| per | resolution| grid)"
 )
 _NOT_ABOVE_GROUND = r"altitude|elevation|sea level|\bmsl\b|\basl\b|geoid|ellipsoid|geopotential"
+
+_HEIGHTS_DISAGREE = Kind(
+    "heights_disagree",
+    Severity.DOUBT,
+    "A variable's coordinate, description and name do not agree on its height.",
+)
 
 
 class Claim(NamedTuple):
@@ -162,8 +169,10 @@ def height_of(
     for other in others:
         if abs(other.metres - chosen.metres) > _SAME_METRES:
             notes.warn(
-                f"{name} is read at {chosen.metres:g} m, as {chosen.source} says, but "
-                f"{other.source} says {other.metres:g} m. If that is right, set `input.height`."
+                _HEIGHTS_DISAGREE(
+                    f"{name} is read at {chosen.metres:g} m, as {chosen.source} says, but "
+                    f"{other.source} says {other.metres:g} m. If that is right, set `input.height`."
+                )
             )
             break
     return chosen.metres

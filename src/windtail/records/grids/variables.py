@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import xarray as xr
 
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records.averaging import Averaging
 from windtail.records.grids import cell_methods, heights, producers, roles
@@ -13,6 +14,12 @@ from windtail.records.grids.producers import era5, wrf
 from windtail.records.grids.producers.layout import Meaning
 from windtail.records.grids.validity import Validity
 from windtail.records.record import Notes
+
+_NOT_WIND = Kind(
+    "variable_not_wind",
+    Severity.DOUBT,
+    "A variable that is named as the wind describes itself as something else.",
+)
 
 
 @dataclass(frozen=True)
@@ -124,7 +131,9 @@ def named(file: GriddedFile, names: tuple[str, ...], notes: Notes) -> list[Wind]
         role = roles.role_of(name, file.data, is_alone, notes)
         winds += _winds_of(name, role or assumed_role, role is None, file, notes)
         if words := roles.other_quantity(file.data[name]):
-            notes.warn(f"{name} is read as the wind, though its description says {words!r}.")
+            notes.warn(
+                _NOT_WIND(f"{name} is read as the wind, though its description says {words!r}.")
+            )
     chosen = {wind.name for wind in winds}
     for name in map(str, file.data.data_vars):
         if name not in chosen and roles.is_recognised(name, file.data):

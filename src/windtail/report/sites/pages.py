@@ -11,6 +11,7 @@ from windtail.common.notices import Notice, from_json, sentences, to_json, uniqu
 from windtail.common.storage import PathLike
 from windtail.records.months.coverage import qualifier
 from windtail.report.html import SIMULATED, render
+from windtail.report.sections import NOTICES_FILE
 from windtail.report.sites import charts
 from windtail.report.style import figure_style, footer, save
 from windtail.results.writing import write_csv
@@ -24,7 +25,6 @@ _SECTIONS = {
     "fit": "Fit and checks",
     "record": "The record",
 }
-_NOTICES = "notices.json"
 _MONTHS_UNKNOWN = "those of the given maxima"
 
 
@@ -62,7 +62,7 @@ def write_site(
     sections = dict(_SECTIONS)
     if "hours" not in tables:
         del sections["hours"]
-    (folder / _NOTICES).write_text(to_json([*record.notices, *study.placed_notices]), "utf-8")
+    (folder / NOTICES_FILE).write_text(to_json([*record.notices, *study.placed_notices]), "utf-8")
     warnings = sentences([*record.notices, *study.notices])
     render(
         "site/page.html",
@@ -85,7 +85,7 @@ def write_site(
 
 def stored_notices(folders: Iterable[PathLike]) -> list[Notice]:
     """Those of the sites in these folders, and once those of the record that they share."""
-    stored = (from_json(Path(folder, _NOTICES).read_bytes()) for folder in folders)
+    stored = (from_json(Path(folder, NOTICES_FILE).read_bytes()) for folder in folders)
     return unique(chain.from_iterable(stored))
 
 
