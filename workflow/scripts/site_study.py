@@ -5,8 +5,7 @@ from windtail.workflow.jobs import job
 with job(snakemake) as outputs:
     from windtail.common.notices import announce
     from windtail.report.sites.pages import write_site
-    from windtail.sites.options import SiteOptions
-    from windtail.sites.selection import read_record
+    from windtail.sites.selection import SiteOptions, read_record
     from windtail.sites.study import examine, spatial_levels
 
     inputs = snakemake.input

@@ -12,9 +12,12 @@ from scipy import special
 
 from windtail.errors import WindtailError
 from windtail.extremes.point_process import expm1_ratio, log1p_ratio
-from windtail.sites import calms, laplace
+from windtail.sites import laplace
 from windtail.sites.laplace import LaplacePosterior
 from windtail.sites.series import timed
+
+_HIGHEST_OFFSET = 1.0  # m/s, that a logger reads in still air
+_LEAST_OFFSET_SHARE = 0.01
 
 
 class Division(NamedTuple):
@@ -176,6 +179,44 @@ class Cycles:
         return pd.DataFrame(columns)
 
 
+def _calm_reading(speed: np.ndarray) -> float:
+    """What the record reads in still air: zero, or a logger's offset.
+
+    An offset shows as one value at which most of the lightest readings rest.
+    """
+    light = speed[speed < _HIGHEST_OFFSET]
+    readings, counts = np.unique(light, return_counts=True)
+    needed = max(len(light) / 2, _LEAST_OFFSET_SHARE * len(speed))
+    if counts.max(initial=0) <= needed:
+        return 0.0
+    return max(float(readings[counts.argmax()]), 0.0)
+
+
+def _calm_shares(
+    calm: np.ndarray,
+    hour: np.ndarray,
+    part: np.ndarray,
+    parts: int,
+    week: np.ndarray,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """(hours, parts of the year, draws) of the chance of a calm.
+
+    Each part of the year has a daily cycle of its own, since still nights belong to some seasons.
+    """
+    draws = np.zeros((24, parts, laplace.DRAWS))
+    for index in np.unique(part):
+        rows = part == index
+        share = calm[rows].mean()
+        if share in (0, 1):
+            draws[:, index] = share
+            continue
+        likelihood = laplace.bernoulli(calm[rows])
+        odds = laplace.fit(likelihood, [(hour[rows], 24)], week[rows], special.logit(share), rng)
+        draws[:, index] = special.expit(odds.intercept + odds.effects[0])
+    return draws
+
+
 def fit_cycles(
     series: pd.Series, division: str = "seasons", quantile: float = 0.95, seed: int = 1
 ) -> Cycles:
@@ -208,7 +249,7 @@ def fit_cycles(
                 f"{_FEWEST_EXCESSES} values above the threshold. Give a longer record."
             )
 
-    windy = speed > calms.calm_reading(speed)
+    windy = speed > _calm_reading(speed)
     require(week.max() + 1 >= _FEWEST_WEEKS and len(np.unique(speed[windy])) > 3)
     # An anemometer reports a calm for any wind too light to turn it.
     starting_speed = 0.0 if windy.all() else float(speed[windy].min())
@@ -237,6 +278,6 @@ def fit_cycles(
     second = stage(windy, laplace.bernoulli(above[windy]), special.logit(above[windy].mean()))
     third = stage(above, pareto, np.log(np.median(excess[above])))
     record = pd.DataFrame({"hour": hour, "part": part, "speed": speed})
-    calm_share = calms.shares(~windy, hour, part, len(parts), week, rng)
+    calm_share = _calm_shares(~windy, hour, part, len(parts), week, rng)
     stages = _Stages(threshold=first, exceedance=second, excess=third)
     return Cycles(stages, record, parts, quantile, calm_share, starting_speed)

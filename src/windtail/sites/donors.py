@@ -10,8 +10,7 @@ from windtail.errors import WindtailError
 from windtail.records import lookup
 from windtail.settings.sections import Location, Site
 from windtail.sites.extremes import Extremes, extremes_at
-from windtail.sites.options import SiteOptions
-from windtail.sites.selection import SiteRecord
+from windtail.sites.selection import SiteOptions, SiteRecord
 
 _DEFAULT_COUNT = 3
 _SPARES = 12  # further places to try, where the nearest have too little data

@@ -7,8 +7,7 @@ import pandas as pd
 from windtail.common.notices import Kind, Notice, Severity
 from windtail.errors import WindtailError
 from windtail.sites.fits import sample_of
-from windtail.sites.options import SiteOptions
-from windtail.sites.selection import SiteRecord
+from windtail.sites.selection import SiteOptions, SiteRecord
 from windtail.sites.series import Peaks, block_maxima, storm_peaks
 
 _NO_GEV = Kind("site_no_gev", Severity.WARNING, "A site has too few block maxima to fit.")

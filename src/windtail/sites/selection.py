@@ -1,4 +1,4 @@
-"""The study's record as a Series of wind at hub height for each cell or station."""
+"""What a site's study is given: its settings, and a Series of hub wind for each place."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -22,9 +22,23 @@ from windtail.records.season import SeasonRecord
 from windtail.records.shear import NEUTRAL_SHEAR
 from windtail.records.tables import scan
 from windtail.records.timeline import UNITS
-from windtail.settings.sections import HubSettings, InputSettings, RegionSettings
+from windtail.settings.sections import HubSettings, InputSettings, RegionSettings, SiteStudySettings
 
 _FASTEST_WIND = 150  # m/s
+
+
+@dataclass(frozen=True)
+class SiteOptions:
+    """The settings that a site's study depends on."""
+
+    reading: InputSettings
+    study: SiteStudySettings
+    months: tuple[int, ...]
+    quantile: float
+    separation_hours: float
+    cut_out: float
+    hub_height: float
+    seed: int
 
 
 @dataclass(frozen=True, kw_only=True)

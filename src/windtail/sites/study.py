@@ -17,8 +17,7 @@ from windtail.sites.donors import Donor, choose
 from windtail.sites.extremes import Extremes, extremes_at
 from windtail.sites.fits import INTERVALS, Fit, fit_gev, fit_gpd
 from windtail.sites.likelihood import LEAST_REGULAR_SHAPE
-from windtail.sites.options import SiteOptions
-from windtail.sites.selection import SiteRecord
+from windtail.sites.selection import SiteOptions, SiteRecord
 from windtail.sites.series import Peaks, extremal_index
 from windtail.sites.thresholds import threshold_table
 

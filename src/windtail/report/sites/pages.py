@@ -15,8 +15,7 @@ from windtail.report.sections import NOTICES_FILE
 from windtail.report.sites import charts
 from windtail.report.style import figure_style, footer, save
 from windtail.results.writing import write_csv
-from windtail.sites.options import SiteOptions
-from windtail.sites.selection import SiteRecord
+from windtail.sites.selection import SiteOptions, SiteRecord
 from windtail.sites.study import SiteStudy
 
 _SECTIONS = {
