@@ -10,11 +10,20 @@ import pytest
 from report_support import grid, write_results
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from windtail.common import storage
+from windtail.common.notices import Notice, Severity, announce, to_json
+from windtail.common.progress import log
+from windtail.report.sections import NOTICES_FILE
 from windtail.workflow.terminal.ending import Ending, ending
 from windtail.workflow.terminal.handler import Terminal
+from windtail.workflow.terminal.job_logs import NoticeRecorder
 from windtail.workflow.terminal.progress import Job, Progress
 
 STAMP = "2020-01-01 10:00:00,123"
+
+
+def warning(text):
+    return Notice("made_up", Severity.WARNING, text)
 
 
 class Tty(io.StringIO):
@@ -29,7 +38,7 @@ class Run:
         self.logs = [folder / f"{number}.log" for number in range(count)]
         jobs = {n: Job("mcmc", "spatial", 1, (str(log),)) for n, log in enumerate(self.logs)}
         self.stream = stream()
-        last_words = Ending(list(standing), ["The answer."])
+        last_words = Ending([warning(text) for text in standing], ["The answer."])
         usual = logging.StreamHandler(self.stream)
         self.terminal = Terminal(usual, lambda: jobs, lambda: last_words)
         self.finished = 0
@@ -38,8 +47,12 @@ class Run:
     def log(self, text, level=logging.INFO, **details):
         self.terminal.handle(logging.makeLogRecord({"msg": text, "levelno": level, **details}))
 
-    def finish(self, job, *entries):
-        self.logs[job].write_text("".join(f"{STAMP} {entry}\n" for entry in entries))
+    def finish(self, job, *notices):
+        recorder = NoticeRecorder(str(self.logs[job]))
+        log.addHandler(recorder)
+        announce(notices)
+        log.removeHandler(recorder)
+        self.logs[job].write_text(f"{STAMP} WARNING a.py:3: RuntimeWarning: log\n  x\n")
         self.finished += 1
         self.log("Select jobs to execute...")
         self.log("Finished", event=LogEvent.JOB_FINISHED, job_id=job)
@@ -61,7 +74,7 @@ class Run:
 def test_many_jobs_take_few_plain_lines_and_each_warning_stands_once(tmp_path):
     run = Run(tmp_path, 200, standing=["Short.", "Stored."])
     for job in range(200):
-        run.finish(job, "INFO Read.", "WARNING Short.", "WARNING a.py:3: RuntimeWarning: log\n  x")
+        run.finish(job, Notice("read", Severity.NOTE, "Read."), warning("Short."))
     first, short, stage, stored, _, last = run.lines()
     assert (first, last) == ("Running 200 jobs.", "The answer.")
     assert (short, stored) == ("windtail: WARNING: Short.", "windtail: WARNING: Stored.")
@@ -71,7 +84,7 @@ def test_many_jobs_take_few_plain_lines_and_each_warning_stands_once(tmp_path):
 def test_a_flood_of_warnings_is_counted_and_hides_none_that_stand(tmp_path):
     run = Run(tmp_path, 100, standing=["Site 99."])
     for job in range(100):
-        run.finish(job, f"WARNING Site {job}.")
+        run.finish(job, warning(f"Site {job}."))
     lines = run.lines()
     shown = [line for line in lines if "WARNING" in line]
     assert len(lines) < 30 and shown[-1].endswith("Site 99.")
@@ -119,7 +132,7 @@ def test_a_terminal_breaks_a_warning_between_words(tmp_path, monkeypatch):
     monkeypatch.setenv("COLUMNS", "60")
     monkeypatch.setenv("TERM", "xterm")
     run = Run(tmp_path, 1, stream=Tty)
-    run.finish(0, "WARNING " + "gale " * 30)
+    run.finish(0, warning("gale " * 30))
     lines = run.lines()
     assert max(map(len, lines)) <= 60 and "".join(lines).count("gale") == 30
 
@@ -165,6 +178,20 @@ def test_another_target_names_its_own_page_or_else_its_files(tmp_path):
     (tmp_path / "index.html").touch()
     assert ending(None, [str(tmp_path)], []).lines == [f"The page is at {tmp_path}/index.html"]
     assert ending(None, ["/a.csv"], []).lines == ["The result is at /a.csv"]
+
+
+def test_a_run_with_nothing_to_do_repeats_the_warnings_of_stages_and_targets(tmp_path):
+    storage.create(tmp_path / "flags.nc", notices=to_json([warning("Stuck.")])).close()
+    (tmp_path / NOTICES_FILE).write_text(to_json([warning("Few.").at(site) for site in "AB"]))
+    sources = [str(tmp_path / "flags.nc"), str(tmp_path), str(tmp_path / "not_made.nc")]
+    assert ending(None, [], sources).warnings == ["Stuck.", "A, B: Few."]
+
+
+def test_a_job_that_runs_again_leaves_no_warning_of_its_last_run(tmp_path):
+    Run(tmp_path, 1).finish(0, warning("Old."))
+    run = Run(tmp_path, 1)
+    run.finish(0)
+    assert "Old." not in "".join(run.lines())
 
 
 def test_a_named_turbine_leaves_the_root_logger_bare():

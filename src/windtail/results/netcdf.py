@@ -15,6 +15,7 @@ from windtail.records.frame import Frame
 from windtail.records.months.coverage import qualifier
 from windtail.results import fields
 from windtail.results.gis.grid_mapping import with_grid_mapping
+from windtail.results.gis.maps import map_notices
 from windtail.results.stages import Stages
 from windtail.results.tables import PLACE_COLUMNS
 from windtail.settings.conversion import main_study
@@ -77,8 +78,6 @@ def _global_attributes(stages: Stages, settings: Settings) -> dict[str, object]:
         "configuration": json.dumps(main_study(settings)),
         "months": months,
         "record": json.dumps(stages.facts),
-        "warnings": json.dumps(sentences(stages.notices)),
-        "notices": to_json(stages.notices),
         "simulated": int(simulated),
         **storage.STAMP,
     }
@@ -116,4 +115,6 @@ def risk_dataset(table: pd.DataFrame, stages: Stages, settings: Settings) -> xr.
     dataset["status"].attrs["flag_values"] = np.arange(len(status.NAMES), dtype=np.int32)
     dataset["status"].attrs["flag_meanings"] = " ".join(status.NAMES)
     dataset.attrs = _global_attributes(stages, settings)
-    return with_grid_mapping(with_cf_axes(dataset), stages.catalogue.frame.projection)
+    dataset = with_grid_mapping(with_cf_axes(dataset), stages.catalogue.frame.projection)
+    notices = stages.notices + map_notices(dataset)
+    return dataset.assign_attrs(warnings=json.dumps(sentences(notices)), notices=to_json(notices))

@@ -15,7 +15,6 @@ _OF_THE_RUN = Kind(
 )
 
 _ENTRY = re.compile(r"^\d{4}-\d\d-\d\d [\d:,]+ ([A-Z]+) ", re.MULTILINE)
-_FROM_A_LIBRARY = re.compile(r"\S.*:\d+: \w*Warning: ")
 _TRACEBACK = "Traceback (most recent call last):"
 
 
@@ -60,11 +59,6 @@ def _entries(paths: Iterable[str], level: str) -> list[str]:
         entries = zip(parts[::2], parts[1::2], strict=True)
         texts += [text.strip() for its_level, text in entries if its_level == level]
     return texts
-
-
-def warnings_in(paths: Iterable[str]) -> list[str]:
-    """Those meant for the user."""
-    return [text for text in _entries(paths, "WARNING") if not _FROM_A_LIBRARY.match(text)]
 
 
 def _exception_in(traceback: str) -> str:
