@@ -1,9 +1,9 @@
-"""Telling the user how far a long stage has come, and what it warns of."""
+"""Telling the user how far a long stage has come."""
 
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 log = logging.getLogger("windtail")
@@ -42,8 +42,3 @@ def listening(listener: Callable[[Progress], None]) -> Iterator[None]:
         yield
     finally:
         _this_thread.listener = None
-
-
-def warn_of(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        log.warning("%s", warning)

@@ -96,8 +96,6 @@ class Notes(HasNotices):
             self.assumed.append(text)
 
     def warn(self, notice: Notice) -> None:
-        if isinstance(notice, str):  # MOVED
-            notice = Notice("uncoded", Severity.WARNING, notice)
         if notice not in self.raised:
             self.raised.append(notice)
 
