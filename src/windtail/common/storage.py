@@ -1,6 +1,5 @@
 """The NetCDF files that stages hand to each other, and their format version."""
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, cast
@@ -79,17 +78,3 @@ def write_columns(path: PathLike, values: Mapping[str, np.ndarray], **attributes
 def attribute(path: PathLike, name: str) -> Any:
     with open_stored(path) as file:
         return file.getncattr(name)
-
-
-def warnings_in(file: Group) -> list[str]:
-    """What the stage that wrote a file warned of."""
-    return json.loads(getattr(file, "warnings", "[]"))
-
-
-def warnings(*paths: PathLike) -> list[str]:
-    """What the stages that wrote these files warned of."""
-    gathered = []
-    for path in paths:
-        with open_stored(path) as file:
-            gathered += warnings_in(file)
-    return gathered
