@@ -3,7 +3,9 @@ from snakemake.utils import min_version
 min_version("9.20")
 
 from windtail.common.resources import default_config
+from windtail.settings.targets import TARGETS
 from windtail.workflow.command_line import check_or_exit
+from windtail.workflow.outdated import guard_results
 from windtail.workflow.snakemake_api import Run
 
 this_run = Run(workflow)
@@ -26,26 +28,7 @@ include: "workflow/rules/marginal.smk"
 include: "workflow/rules/spatial.smk"
 include: "workflow/rules/ten_minute.smk"
 include: "workflow/rules/risk.smk"
-include: "workflow/rules/sensitivity.smk"
-include: "workflow/rules/validate.smk"
-include: "workflow/rules/sites.smk"
-include: "workflow/rules/climate.smk"
-include: "workflow/rules/design.smk"
-include: "workflow/rules/together.smk"
-include: "workflow/rules/dependence.smk"
-include: "workflow/rules/vectors.smk"
 include: "workflow/rules/report.smk"
-include: "workflow/rules/terminal.smk"
-include: "workflow/rules/allocation.smk"
-
-
-onstart:
-    this_run.keep_one_timer()
-    use_warm_process()
-
-
-onsuccess:
-    log_ending()
 
 
 rule all:
@@ -64,50 +47,22 @@ rule marginal:
         rules.other_months.output,
 
 
-rule sensitivity:
-    input:
-        rules.all.input,
-        rules.sensitivity_table.output,
+for target in TARGETS:
+
+    include: f"workflow/rules/{target.name}.smk"
 
 
-rule validate:
-    input:
-        rules.all.input,
-        rules.validation_table.output,
+include: "workflow/rules/terminal.smk"
+include: "workflow/rules/allocation.smk"
 
 
-rule sites:
-    input:
-        rules.site_index.output,
+guard_results(this_run, plan.receipts, plan.users_files, logger.warning)
 
 
-rule climate:
-    input:
-        rules.all.input,
-        rules.climate_section.output,
+onstart:
+    this_run.keep_one_timer()
+    use_warm_process()
 
 
-rule design:
-    input:
-        rules.all.input,
-        rules.design_table.output,
-
-
-rule together:
-    input:
-        rules.together_page.output,
-
-
-rule dependence:
-    input:
-        rules.dependence_page.output,
-
-
-rule fill:
-    input:
-        rules.fill_page.output,
-
-
-rule vectors:
-    input:
-        rules.vectors_page.output,
+onsuccess:
+    log_ending()

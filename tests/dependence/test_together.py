@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 from support import era5, ordinary_wind, season_at_hub
+from windtail.workflow.pages import check_together
 
 from windtail import WindtailError
 from windtail.common.notices import sentences
@@ -23,7 +24,6 @@ from windtail.report.dependence.together import write_together
 from windtail.report.sections import notices_in_folder
 from windtail.risk.running import StopRule, Turbine, stopped_steps
 from windtail.settings.loading import load
-from windtail.workflow.pages import check_together
 
 RULE = StopRule(25, 20)
 YEAR = tuple(range(1, 13))

@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 from scipy.spatial.distance import cdist
 from support import season_at_hub
+from windtail.workflow.pages import check_vectors
 
 from windtail import WindtailError
 from windtail.dependence.common.clock import Clock
@@ -26,7 +27,6 @@ from windtail.records.timeline import Timeline
 from windtail.report.dependence.page import PageOrigin
 from windtail.report.dependence.vectors import write_vectors
 from windtail.settings.loading import load
-from windtail.workflow.pages import check_vectors
 
 NUGGETS = {"nugget_u": 0.2, "nugget_v": 0.1}
 LATENT = {"s_u": 2, "s_v": -1.5, "theta": 0.3, "length_km": 60, **NUGGETS}

@@ -160,7 +160,7 @@ def written(directory, study, **keys):
     assessment = assessed(study, **keys)
     folder = directory / "design"
     write_files(assessment, study, "trial", folder)
-    write_section(assessment, Origin("trial", True, "digest"), folder)
+    write_section(assessment, Origin("trial", True), folder)
     render(
         "sections/design.html",
         {"design": folder},

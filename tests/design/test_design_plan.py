@@ -26,13 +26,3 @@ def no_results(tmp_path, monkeypatch):
 def test_sites_without_a_cell_are_refused(sections, reason):
     with pytest.raises(WindtailError, match=reason):
         Plan(SIMULATED | sections).check_design_sites()
-
-
-@pytest.mark.parametrize(
-    "change", [{"sites": [SITE | {"lat": 29}]}, {"site_study": {"least_coverage": 0.5}}]
-)
-def test_the_section_is_outdated_by_its_sites_and_their_rules(change):
-    before = Plan(SIMULATED | {"sites": [SITE]})
-    after = Plan(SIMULATED | {"sites": [SITE]} | change)
-    assert before.digest("design") != after.digest("design")
-    assert before.digest() == after.digest()

@@ -102,9 +102,11 @@ def test_a_study_in_another_encoding_gets_one_line(study, encoding):
 def test_a_cluster_job_takes_the_main_process_at_its_word(monkeypatch):
     configuration = {"simulate": {}}
     monkeypatch.setenv("WINDTAIL_WANTED", "")
-    assert Plan(configuration).wanted({"all", "sites"}).spatial
-    assert Plan(configuration, in_job=True).wanted(set()).spatial
-    assert not Plan(configuration).wanted({"sites"}).spatial
+    assert Plan(configuration).wanted({"all", "sites"}) == {"all", "sites"}
+    assert Plan(configuration, in_job=True).wanted(set()) == {"all", "sites"}
+    assert Plan(configuration).wanted({"sites"}) == {"sites"}
+    assert Plan(configuration).wanted({"together"}) == {"together"}
+    assert Plan(configuration).wanted({"design"}) == {"all", "design"}
 
 
 def test_a_renamed_module_keeps_its_sections_in_the_report(study):

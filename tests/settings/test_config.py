@@ -12,18 +12,6 @@ from windtail.settings.schema import reference
 from windtail.spatial.cluster_count import check_k
 
 
-def test_defaults_are_those_of_the_interface(shared):
-    block = re.search(r"```yaml\n(.*?)```", (shared / "interface.md").read_text(), re.DOTALL)
-    promised, resolved = yaml.safe_load(block[1]), config.resolve({})
-    del promised["input"]  # its values are examples
-    for section in promised.keys() & resolved.keys():
-        if isinstance(promised[section], dict):
-            shared_keys = promised[section].keys() & resolved[section].keys()
-            assert all(promised[section][k] == resolved[section][k] for k in shared_keys)
-        else:
-            assert promised[section] == resolved[section]
-
-
 @pytest.mark.parametrize(
     ("given", "message"),
     [

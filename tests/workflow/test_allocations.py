@@ -9,8 +9,9 @@ import pytest
 import yaml
 from support import BIN, ENVIRONMENT, ROOT
 
+from windtail.settings.targets import TARGET_NAMED
 from windtail.workflow import scaffold
-from windtail.workflow.plan import OPTIONAL_TARGETS, PAGE_TARGETS, Plan
+from windtail.workflow.plan import Plan
 from windtail.workflow.resources import Demands
 
 PAPER = yaml.safe_load((ROOT / "config/paper.yaml").read_text())
@@ -73,5 +74,5 @@ def test_the_papers_chains_fill_25_allocations_of_one_core_whatever_their_memory
 
 def test_no_target_needs_a_job_between_two_members_of_an_allocation(folder):
     """Snakemake refuses such a group, and a new rule can make one."""
-    dry_run = snakemake(folder, *OPTIONAL_TARGETS, *PAGE_TARGETS, "sites", "--dry-run")
+    dry_run = snakemake(folder, *TARGET_NAMED, "--dry-run")
     assert dry_run.returncode == 0, dry_run.stdout[-4000:]

@@ -2,8 +2,9 @@ import re
 
 from support import ROOT
 
+from windtail.settings.targets import STAGES
 from windtail.workflow.plan import Plan
-from windtail.workflow.resources import COSTS, Demands
+from windtail.workflow.resources import Demands
 
 
 def demands(side=290, **config):
@@ -13,10 +14,11 @@ def demands(side=290, **config):
 def test_every_rule_that_works_has_a_log_a_benchmark_and_its_own_cost():
     text = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
     rules = dict(re.findall(r"(?ms)^(?:rule|checkpoint) (\w+):(.*?)\.py", text))
-    assert rules.keys() == COSTS.keys()
+    assert rules.keys() == STAGES.keys()
     for name, body in rules.items():
         assert "log:" in body and "benchmark:" in body
         assert f'demands.of("{name}")' in body
+        assert re.search(rf'plan.params\(\s*"{name}"', body)
 
 
 def test_requests_follow_the_size_of_the_job_and_the_attempt():

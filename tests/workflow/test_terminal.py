@@ -36,7 +36,10 @@ class Run:
 
     def __init__(self, folder, count=2, standing=(), stream=io.StringIO):
         self.logs = [folder / f"{number}.log" for number in range(count)]
-        jobs = {n: Job("mcmc", "spatial", 1, (str(log),)) for n, log in enumerate(self.logs)}
+        jobs = {
+            n: Job("mcmc", "Fitting the spatial model", 1, (str(log),))
+            for n, log in enumerate(self.logs)
+        }
         self.stream = stream()
         last_words = Ending([warning(text) for text in standing], ["The answer."])
         usual = logging.StreamHandler(self.stream)
@@ -138,7 +141,12 @@ def test_a_terminal_breaks_a_warning_between_words(tmp_path, monkeypatch):
 
 
 def test_the_time_left_follows_the_work_and_not_the_count_of_jobs():
-    progress = Progress({0: Job("a", "records", 1000, ()), 1: Job("b", "spatial", 3000, ())})
+    progress = Progress(
+        {
+            0: Job("a", "Reading the record", 1000, ()),
+            1: Job("b", "Fitting the spatial model", 3000, ()),
+        }
+    )
     assert "left" not in progress.line(5)
     progress.finish(0, 600)
     progress.start(1)

@@ -1,4 +1,4 @@
-from windtail.workflow.plan import METHODS
+from windtail.settings.targets import STAGES
 
 CLIMATE = f"{RESULTS}/climate"
 REFERENCE = f"{WORK}/climate/reference/catalogue.nc"
@@ -22,10 +22,13 @@ rule climate_daily:
     resources:
         **demands.of("climate_daily"),
     params:
-        **plan.params("climate", "region"),
-        source=lambda wildcards: plan.runs.sources[wildcards.record],
-        source_signature=lambda wildcards: plan.runs.signature(wildcards.record),
-        polygon=early(stamp, plan.polygon),
+        **plan.params(
+            "climate_daily",
+            "region",
+            source=lambda wildcards: plan.runs.sources.get(wildcards["record"]),
+            files=lambda wildcards: plan.runs.stamps.get(wildcards["record"]),
+            polygon=early(stamp, plan.polygon),
+        ),
     script:
         "../scripts/climate_daily.py"
 
@@ -50,7 +53,7 @@ rule climate_scores:
     resources:
         **demands.of("climate_scores"),
     params:
-        **plan.params("climate", "climate.trust", "climate.clusters", roles=plan.runs.roles),
+        **plan.params("climate_scores", "climate.trust", "climate.clusters", roles=plan.runs.roles),
     script:
         "../scripts/climate_scores.py"
 
@@ -75,7 +78,9 @@ rule climate_correct:
     resources:
         **demands.of("climate_correct"),
     params:
-        **plan.params("climate", "climate.correction", "climate.clusters", roles=plan.runs.roles),
+        **plan.params(
+            "climate_correct", "climate.correction", "climate.clusters", roles=plan.runs.roles
+        ),
     script:
         "../scripts/climate_correct.py"
 
@@ -105,7 +110,7 @@ rule climate_value:
         **demands.of("climate_value"),
     params:
         **plan.params(
-            "climate",
+            "climate_value",
             "hub",
             "turbine",
             "sites",
@@ -114,11 +119,11 @@ rule climate_value:
             "climate.shear_sd",
             reading=plan.reading,
             roles=plan.runs.roles,
-            method=METHODS["climate"],
+            method=STAGES["climate_value"].method,
+            curve=plan.curve_digest,
+            fine_grid_files=plan.runs.fine_grid,
+            fine_grid_stamp=early(stamp, plan.runs.fine_grid),
         ),
-        curve=plan.curve_digest,
-        fine_grid_files=lambda wildcards: plan.runs.fine_grid,
-        fine_grid_stamp=early(stamp, plan.runs.fine_grid),
     script:
         "../scripts/climate_value.py"
 
@@ -142,8 +147,18 @@ rule climate_section:
         **demands.of("climate_section"),
     params:
         **plan.params(
-            "climate", "name", "climate", regions=plan.runs.regions, roles=plan.runs.roles
+            "climate_section",
+            "name",
+            "climate",
+            regions=plan.runs.regions,
+            roles=plan.runs.roles,
+            polygons=early(stamp, plan.runs.polygons),
         ),
-        digest=plan.digest("climate"),
     script:
         "../scripts/climate_section.py"
+
+
+rule climate:
+    input:
+        rules.all.input,
+        rules.climate_section.output,

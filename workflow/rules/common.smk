@@ -1,12 +1,12 @@
 import sys
 
 from windtail.settings.conversion import main_study
-from windtail import WindtailError
+from windtail import WindtailError, __version__
 from windtail.settings.yaml_traps import check_files
 from windtail.workflow.resources import Demands
 from windtail.common.files import declarable, stamp
-from windtail.workflow.plan import OPTIONAL_TARGETS, PAGE_TARGETS, Plan
-from windtail.workflow.plan import adjust_parts, adjusted_clusters
+from windtail.settings.targets import TARGET_NAMED, TARGETS
+from windtail.workflow.plan import Plan, adjust_parts, adjusted_clusters
 from windtail.spatial.cluster_count import check_k
 from windtail.common.resources import ROOT
 
@@ -85,16 +85,18 @@ def wind_files(wildcards):
     return declarable(plan.files)
 
 
-def checked_record(*checks):
-    """An input function for the season's record, which first has the `checks` see the settings."""
+def early_check(name):
+    """An input function that gives no file, and refuses settings that a target cannot use."""
+    target = TARGET_NAMED[name]
 
-    def season_record(wildcards):
-        early(plan.require_storms)
-        for check in checks:
-            early(check, plan.settings)
-        return SEASON_RECORD
+    def no_files(wildcards):
+        if target.shown_as == "page":
+            early(plan.require_storms)
+        if target.check:
+            early(target.check, plan.settings)
+        return []
 
-    return season_record
+    return no_files
 
 
 def mast_files(wildcards):
@@ -105,31 +107,29 @@ def mast_files(wildcards):
 def files_for_design(wildcards):
     early(plan.require_storms)
     early(plan.check_design_sites)
-    return plan.files
+    return declarable(plan.files)
 
 
-def fitting_k(wildcards):
-    """The wildcard k, refused while the jobs are listed if the region is too small for it."""
+def k_that_fits(wildcards):
+    """No file. It refuses k, while the jobs are listed, if the region is too small for it."""
     early(plan.require_storms)
-    k = int(wildcards.get("k", plan.main["k"]))
+    k = plan.k_of(wildcards)
     early(check_k, k, plan.size.cells, "clusters.k" if k == plan.main["k"] else "sensitivity.k")
-    return k
+    return []
 
 
 def wanted():
     """`Plan.wanted` for the user's targets, whatever a module has renamed them to."""
     named = this_run.requested_targets()
-    names = ("all", *OPTIONAL_TARGETS, *PAGE_TARGETS)
+    names = ("all", *TARGET_NAMED)
     targets = {name for name in names if this_run.name_of(getattr(rules, name)) in named}
     return plan.wanted(targets | ({"all"} if "study" in named else set()))
 
 
-def optional_sections(wildcards):
-    return wanted().sections
-
-
-def linked_pages(wildcards):
-    return wanted().pages
+def wanted_results(shown_as):
+    """An input function for the results of the wanted targets that the report shows in this way."""
+    names = [target.name for target in TARGETS if target.shown_as == shown_as]
+    return lambda wildcards: [plan.result_of(name) for name in names if name in wanted()]
 
 
 def over_grid(path, **others):
@@ -167,7 +167,7 @@ def site_wind(wildcards):
 
 def spatial_estimate(wildcards):
     """The spatial model's results, if they exist already or are being made anyway."""
-    return main(rules.risk.output.risk) if wanted().spatial else []
+    return main(rules.risk.output.risk) if "all" in wanted() else []
 
 
 def climate_days(wildcards):

@@ -2,7 +2,7 @@ rule site_directions:
     """Read the wind's directions from the raw files, at the sites only."""
     input:
         files=files_for_design,
-        others=lambda wildcards: plan.side_files,
+        others=declarable(plan.side_files),
         catalogue=rules.catalogue.output.catalogue,
         hub=rules.hub_height.output.hub,
     output:
@@ -16,8 +16,14 @@ rule site_directions:
     resources:
         **demands.of("site_directions"),
     params:
-        **plan.params("site_directions", "sites", "season.months", reading=plan.reading),
-        files=plan.files_digest,
+        **plan.params(
+            "site_directions",
+            "sites",
+            "season.months",
+            reading=plan.reading,
+            paths=plan.files,
+            files=plan.files_digest,
+        ),
     script:
         "../scripts/site_directions.py"
 
@@ -32,6 +38,7 @@ rule design_table:
         calibration=rules.calibrate.output.calibration,
         fits=main(rules.gmle.output.fits),
         risk=main(rules.risk.output.risk),
+        results=rules.tables.output.risk,
     output:
         folder=report(directory(f"{RESULTS}/design"), patterns=["{name}.csv"], category="Design"),
     log:
@@ -44,10 +51,15 @@ rule design_table:
         **demands.of("design_table"),
     params:
         **plan.params(
-            "design",
+            "design_table",
             *("name", "sites", "design", "hub.height"),
             *("turbine.air_density", "site_study.least_coverage"),
         ),
-        digest=plan.digest("design"),
     script:
         "../scripts/design_table.py"
+
+
+rule design:
+    input:
+        rules.all.input,
+        rules.design_table.output,

@@ -56,6 +56,6 @@ rule marginal_table:
     resources:
         **demands.of("marginal_table"),
     params:
-        **plan.params("tables"),
+        **plan.params("marginal_table", "peaks.quantile"),
     script:
         "../scripts/marginal_table.py"

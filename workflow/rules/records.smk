@@ -14,9 +14,9 @@ rule catalogue:
     resources:
         **demands.of("catalogue"),
     params:
-        **plan.params("catalogue", "region", reading=plan.reading),
-        paths=lambda wildcards: plan.files,
-        files=plan.files_digest,
+        **plan.params(
+            "catalogue", "region", reading=plan.reading, paths=plan.files, files=plan.files_digest
+        ),
     script:
         "../scripts/catalogue.py"
 
@@ -38,9 +38,7 @@ rule season:
     resources:
         **demands.of("season"),
     params:
-        **plan.params("season", "season.months"),
-        parts=plan.read_jobs,
-        files=plan.files_digest,
+        **plan.params("season", "season.months", parts=plan.read_jobs, files=plan.files_digest),
     script:
         "../scripts/season.py"
 
@@ -113,8 +111,7 @@ rule other_months:
     resources:
         **demands.of("other_months"),
     params:
-        **plan.params("other_months", "season.months"),
-        files=plan.files_digest,
+        **plan.params("other_months", "season.months", files=plan.files_digest),
     script:
         "../scripts/other_months.py"
 

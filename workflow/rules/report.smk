@@ -25,7 +25,7 @@ rule figures:
     resources:
         **demands.of("figures"),
     params:
-        **plan.params("report"),
+        **plan.params("figures"),
     script:
         "../scripts/figures.py"
 
@@ -37,14 +37,16 @@ rule report:
         risk=rules.tables.output.risk,
         best_sites=rules.tables.output.best_sites_ten_minute,
         best_sites_adjusted=rules.tables.output.best_sites_adjusted,
-        locations=plan.locations,
+        locations=declarable(plan.locations),
         peaks=main(rules.peaks.output.peaks),
         curves=main(rules.risk.output.risk),
         figures=rules.figures.output.figures,
-        sections=optional_sections,
-        pages=linked_pages,
+        sections=wanted_results("section"),
+        pages=wanted_results("page"),
+        indexes=wanted_results("folder"),
     output:
         report=report(f"{RESULTS}/report.html", category="Results"),
+        notices=report(f"{RESULTS}/notices.csv", category="Results"),
     log:
         f"{LOGS}/report.log",
     benchmark:

@@ -20,8 +20,8 @@ rule operation:
             *("risk.good_wind", "risk.cut_out", "risk.cut_back_in"),
             *("turbine.name", "turbine.power_curve", "turbine.tariff", "turbine.air_density"),
             "peaks.separation_hours",
+            curve=plan.curve_digest,
         ),
-        curve=plan.curve_digest,
     script:
         "../scripts/operation.py"
 
@@ -72,7 +72,6 @@ rule tables:
         geojson_adjusted=f"{RESULTS}/best_sites_adjusted.geojson",
         best_sites_ten_minute=report(f"{RESULTS}/best_sites_ten_minute.csv", category="Results"),
         geojson_ten_minute=f"{RESULTS}/best_sites_ten_minute.geojson",
-        digest=f"{WORK}/digest.txt",
     log:
         f"{LOGS}/tables.log",
     benchmark:
@@ -82,9 +81,8 @@ rule tables:
     resources:
         **demands.of("tables"),
     params:
-        **plan.params("tables", main_study=main_study(plan.settings)),
-        settings=lambda wildcards: plan.settings,
-        digest=plan.digest(),
+        **plan.params("tables", main_study=main_study(plan.settings), version=__version__),
+        settings=lambda wildcards: plan.settings,  # of which it reads the main study's alone
     script:
         "../scripts/tables.py"
 

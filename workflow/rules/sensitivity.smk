@@ -15,7 +15,7 @@ rule score:
     resources:
         **demands.of("score"),
     params:
-        **plan.params("sensitivity"),
+        **plan.params("score"),
     script:
         "../scripts/score.py"
 
@@ -36,7 +36,7 @@ rule peak_checks:
     resources:
         **demands.of("peak_checks"),
     params:
-        **plan.params("sensitivity"),
+        **plan.params("peak_checks"),
     script:
         "../scripts/peak_checks.py"
 
@@ -57,7 +57,7 @@ rule clusterings:
     resources:
         **demands.of("clusterings"),
     params:
-        **plan.params("cluster", "clusters", "sensitivity"),
+        **plan.params("clusterings", "clusters", "sensitivity", "peaks.quantile"),
     script:
         "../scripts/clusterings.py"
 
@@ -86,7 +86,7 @@ rule sensitivity_table:
     resources:
         **demands.of("sensitivity_table"),
     params:
-        **plan.params("sensitivity", "risk.lifetime_years", grid=plan.grid),
+        **plan.params("sensitivity_table", "risk.lifetime_years", grid=plan.grid, main=plan.main),
     script:
         "../scripts/sensitivity_table.py"
 
@@ -110,7 +110,14 @@ rule sensitivity_section:
     resources:
         **demands.of("sensitivity_section"),
     params:
-        **plan.params("report", "risk.lifetime_years", grid=plan.grid, quantiles=plan.quantiles),
-        digest=plan.digest("sensitivity"),
+        **plan.params(
+            "sensitivity_section", "risk.lifetime_years", grid=plan.grid, quantiles=plan.quantiles
+        ),
     script:
         "../scripts/sensitivity_section.py"
+
+
+rule sensitivity:
+    input:
+        rules.all.input,
+        rules.sensitivity_table.output,

@@ -30,7 +30,7 @@ rule truth:
     resources:
         **demands.of("truth"),
     params:
-        **plan.params("simulate", "simulate", "hub", "risk.periods"),
+        **plan.params("truth", "simulate", "hub", "risk.periods"),
     script:
         "../scripts/truth.py"
 
@@ -48,7 +48,7 @@ rule simulate_climate:
     resources:
         **demands.of("simulate_climate"),
     params:
-        **plan.params("simulate", "simulate", "climate.simulated_years"),
+        **plan.params("simulate_climate", "simulate", "climate.simulated_years"),
     script:
         "../scripts/simulate_climate.py"
 
@@ -69,7 +69,7 @@ rule simulate_mast:
         **demands.of("simulate_mast"),
     params:
         **plan.params(
-            "simulate", "masts", seed=plan.settings.simulate and plan.settings.simulate.seed
+            "simulate_mast", "masts", seed=plan.settings.simulate and plan.settings.simulate.seed
         ),
     script:
         "../scripts/simulate_mast.py"

@@ -16,15 +16,15 @@ rule site:
         **demands.of("site"),
     params:
         **plan.params(
-            "sites",
+            "site",
             *("region", "hub", "site_study", "season.months", "mcmc.seed"),
             *("peaks.quantile", "peaks.separation_hours", "risk.cut_out"),
             reading=plan.settings.input,
+            site=lambda wildcards: plan.sites.get(wildcards["site"]),
+            annual_tables=plan.files if plan.annual else [],
+            files=plan.files_digest,
+            scenario=plan.main,
         ),
-        site=lambda wildcards: plan.sites[wildcards.site],
-        site_signature=lambda wildcards: repr(plan.sites[wildcards.site]),
-        annual_tables=lambda wildcards: plan.files if plan.annual else [],
-        files=plan.files_digest,
     script:
         "../scripts/site_study.py"
 
@@ -32,11 +32,13 @@ rule site:
 rule site_index:
     """All the sites' return levels, and a page that lists them."""
     input:
-        folders=lambda wildcards: expand(rules.site.output, site=early(plan.site_folders)),
+        checked=early_check("sites"),
+        folders=expand(rules.site.output, site=plan.sites),
         months=lambda wildcards: [] if plan.annual else rules.other_months.output.finding,
     output:
         table=report(f"{RESULTS}/sites/return_levels.csv", category="Sites"),
         page=f"{RESULTS}/sites/index.html",
+        notices=f"{RESULTS}/sites/notices.json",
     log:
         f"{LOGS}/site_index.log",
     benchmark:
@@ -47,6 +49,11 @@ rule site_index:
     resources:
         **demands.of("site_index"),
     params:
-        names=lambda wildcards: [site.name for site in plan.sites.values()],
+        **plan.params("site_index", names=[site.name for site in plan.sites.values()]),
     script:
         "../scripts/site_index.py"
+
+
+rule sites:
+    input:
+        rules.site_index.output,

@@ -3,6 +3,7 @@ rule cluster:
     input:
         catalogue=rules.catalogue.output.catalogue,
         fits=rules.gmle.output.fits,
+        checked=k_that_fits,
     output:
         clusters=f"{WORK}/{SCENARIO}/clusters.nc",
     log:
@@ -14,8 +15,7 @@ rule cluster:
     resources:
         **demands.of("cluster"),
     params:
-        **plan.params("cluster", "clusters.weights"),
-        k=fitting_k,
+        **plan.params("cluster", "clusters.weights", k=plan.k_of),
     script:
         "../scripts/cluster.py"
 

@@ -38,7 +38,8 @@ rule calibrate:
     resources:
         **demands.of("calibrate"),
     params:
-        **plan.params("calibrate", "design", "hub", "peaks", masts=plan.masts),
-        files=plan.masts_digest,
+        **plan.params(
+            "calibrate", "design", "hub", "peaks", masts=plan.masts, files=plan.masts_digest
+        ),
     script:
         "../scripts/calibrate.py"

@@ -3,7 +3,7 @@ from pathlib import Path
 
 def jobs_to_run():
     """By Snakemake's ids. None if this process will not see them run."""
-    from windtail.workflow.terminal.progress import Job
+    from windtail.workflow.terminal.progress import Job, activity_of
 
     jobs = this_run.jobs_to_run()
     if jobs is None:
@@ -11,7 +11,7 @@ def jobs_to_run():
     return {
         job.id: Job(
             rule_name=job.rule_name,
-            rule_file=job.rule_file,
+            stage=activity_of(job.rule_name),
             seconds=demands.likely_seconds(job.rule_name.removeprefix("fold_"), job.wildcards),
             logs=job.logs,
         )
@@ -20,16 +20,22 @@ def jobs_to_run():
 
 
 def ending_of_run():
-    from windtail.records.months.finding import standing_warnings
-    from windtail.workflow.design import stored_warnings
     from windtail.workflow.terminal.ending import ending
 
-    warnings = standing_warnings(rules.other_months.output.finding, plan.settings.season.months)
-    if rules.design_table.output.folder in wanted().sections:
-        warnings += stored_warnings(rules.design_table.output.folder)
+    stage_files = [
+        rules.catalogue.output.catalogue,
+        rules.hub_height.output.hub,
+        rules.screen.output.flags,
+        rules.other_months.output.finding,
+        rules.calibrate.output.calibration,
+        rules.operation.output.operation,
+    ]
+    sources = [path for path in stage_files if this_run.covers(path)]
+    results = [plan.result_of(target.name) for target in TARGETS]
+    sources += [path.removesuffix("/index.html") for path in results if this_run.covers(path)]
     risk = rules.tables.output.risk
     is_current = this_run.covers(risk) and Path(risk).exists()
-    return ending(risk if is_current else None, list(this_run.target_files()), warnings)
+    return ending(risk if is_current else None, list(this_run.target_files()), sources)
 
 
 def take_terminal():

@@ -1,10 +1,8 @@
-from windtail.workflow.pages import check_together
-
-
 rule together_page:
     """The hours in which the sites are stopped or becalmed at once, and their page."""
     input:
-        unpack(checked_record(check_together)),
+        **SEASON_RECORD,
+        checked=early_check("together"),
         locations=declarable(plan.locations),
     output:
         folder=report(
@@ -20,11 +18,16 @@ rule together_page:
         **demands.of("together_page"),
     params:
         **plan.params(
-            "together",
-            *PAGE_TARGETS["together"],
+            "together_page",
+            *("together", "sites", "risk.cut_out", "risk.cut_back_in"),
+            *("dependence.resamples", "dependence.seed"),
             *("name", "hub.height"),
             reading=plan.reading,
         ),
-        digest=plan.page_digest("together"),
     script:
         "../scripts/together_page.py"
+
+
+rule together:
+    input:
+        rules.together_page.output,

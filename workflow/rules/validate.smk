@@ -19,7 +19,7 @@ checkpoint maxima:
     resources:
         **demands.of("maxima"),
     params:
-        **plan.params("validate", "validate", "peaks", "clusters.k"),
+        **plan.params("maxima", "validate", "peaks", "clusters.k"),
     script:
         "../scripts/maxima.py"
 
@@ -40,7 +40,7 @@ rule fold_peaks:
     resources:
         **demands.of("fold_peaks"),
     params:
-        **plan.params("peaks", "peaks.quantile", "peaks.separation_hours", "validate.folds"),
+        **plan.params("fold_peaks", "peaks.quantile", "peaks.separation_hours", "validate.folds"),
     script:
         "../scripts/fold_peaks.py"
 
@@ -60,7 +60,7 @@ rule window_peaks:
     resources:
         **demands.of("window_peaks"),
     params:
-        **plan.params("peaks", "peaks.quantile", "peaks.separation_hours"),
+        **plan.params("window_peaks", "peaks.quantile", "peaks.separation_hours"),
     script:
         "../scripts/window_peaks.py"
 
@@ -84,9 +84,7 @@ rule fold_scores:
     resources:
         **demands.of("fold_scores"),
     params:
-        **plan.params("validate", "validate.folds"),
-        # Raise it with a new or changed forecast: the folds are scored again, and no chain reruns.
-        scoring_method=2,
+        **plan.params("fold_scores", "validate.folds"),
     script:
         "../scripts/fold_scores.py"
 
@@ -107,7 +105,7 @@ rule window_scores:
     resources:
         **demands.of("window_scores"),
     params:
-        **plan.params("validate"),
+        **plan.params("window_scores"),
     script:
         "../scripts/window_scores.py"
 
@@ -132,6 +130,12 @@ rule validation_table:
     resources:
         **demands.of("validation_table"),
     params:
-        digest=plan.digest("validate"),
+        **plan.params("validation_table"),
     script:
         "../scripts/validation_table.py"
+
+
+rule validate:
+    input:
+        rules.all.input,
+        rules.validation_table.output,

@@ -1,10 +1,8 @@
-from windtail.workflow.pages import check_vectors
-
-
 rule vectors_page:
     """Read the components again, interpolate them to the sites, and write their page."""
     input:
-        unpack(checked_record(check_vectors)),
+        **SEASON_RECORD,
+        checked=early_check("vectors"),
         files=wind_files,
         others=declarable(plan.side_files),
     output:
@@ -19,12 +17,16 @@ rule vectors_page:
         **demands.of("vectors_page"),
     params:
         **plan.params(
-            "vectors",
-            *PAGE_TARGETS["vectors"],
+            "vectors_page",
+            *("vectors", "sites", "dependence.max_places", "dependence.seed"),
             *("name", "hub.height"),
             reading=plan.reading,
+            paths=plan.files,
         ),
-        paths=lambda wildcards: plan.files,
-        digest=plan.page_digest("vectors"),
     script:
         "../scripts/vectors_page.py"
+
+
+rule vectors:
+    input:
+        rules.vectors_page.output,

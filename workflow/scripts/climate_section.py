@@ -18,4 +18,4 @@ with job(snakemake) as outputs:
         valuation=Valuation.read(inputs.revenue, inputs.table) if inputs.get("revenue") else None,
     )
     settings = replace(params.climate, regions=params.regions)
-    write_section(findings, settings, params.name, params.digest, outputs["section"])
+    write_section(findings, settings, params.name, outputs["section"])

@@ -20,7 +20,5 @@ with job(snakemake) as outputs:
     dependence = dependence_of(catalogue.cells, record, hub, params.dependence)
     announce(dependence.notices)
     write_tables(dependence, outputs["folder"])
-    origin = PageOrigin(
-        params.name, catalogue.simulated, record.months, params.height, params.digest
-    )
+    origin = PageOrigin(params.name, catalogue.simulated, record.months, params.height)
     write_dependence(dependence, record_notices(catalogue, record, hub), origin, outputs["folder"])

@@ -19,7 +19,7 @@ with job(snakemake) as outputs:
 
     inputs = snakemake.input
     params = snakemake.params
-    with open_stored(inputs.get("results", inputs.risk)) as results:
+    with open_stored(inputs.results) as results:
         notices = stored_in(results)
     study = MainStudy(
         catalogue=Catalogue.read(inputs.catalogue),
@@ -35,5 +35,5 @@ with job(snakemake) as outputs:
     assessment = assess(params.sites, Directions.read(inputs.directions), study, rules)
     announce(assessment.notices)
     write_files(assessment, study, params.name, outputs["folder"])
-    origin = Origin(params.name, study.catalogue.simulated, params.digest)
+    origin = Origin(params.name, study.catalogue.simulated)
     write_section(assessment, origin, outputs["folder"])

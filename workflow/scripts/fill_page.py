@@ -24,8 +24,6 @@ with job(snakemake) as outputs:
     filling = fill_gaps(catalogue.cells, record, hub, model, params.dependence, params.fill)
     announce(filling.notices)
     write_tables(filling, outputs["folder"])
-    origin = PageOrigin(
-        params.name, catalogue.simulated, record.months, params.height, params.digest
-    )
+    origin = PageOrigin(params.name, catalogue.simulated, record.months, params.height)
     notices = record_notices(catalogue, record, hub)
     write_fill(filling, params.fill, notices, origin, outputs["folder"])

@@ -35,7 +35,6 @@ with job(snakemake) as outputs:
         pages=[read_section(Path(folder)) for folder in inputs.pages],
         threads=snakemake.threads,
     )
-    folders = [*inputs.sections, *inputs.pages, *inputs.get("noticed", [])]
+    folders = [*inputs.sections, *inputs.pages, *(Path(page).parent for page in inputs.indexes)]
     of_targets = [notice for folder in folders for notice in notices_in_folder(Path(folder))]
-    if "notices" in outputs:  # MOVED
-        write_csv(notice_table(study.notices + of_targets), outputs["notices"])
+    write_csv(notice_table(study.notices + of_targets), outputs["notices"])

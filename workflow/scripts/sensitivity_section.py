@@ -22,4 +22,4 @@ with job(snakemake) as outputs:
         checks=dict(zip(params.quantiles, map(PeakChecks.read, inputs.checks), strict=True)),
         clusterings=Clusterings.read(inputs.clusterings),
     )
-    write_section(read_study(inputs.main), findings, params.digest, outputs["section"])
+    write_section(read_study(inputs.main), findings, outputs["section"])

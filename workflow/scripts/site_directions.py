@@ -13,7 +13,7 @@ with job(snakemake) as outputs:
     catalogue = Catalogue.read(inputs.catalogue)
     directions = read_directions(
         catalogue,
-        list(inputs.files),
+        params.paths,
         params.reading,
         height=catalogue.heights[HubHeight.read(inputs.hub).level],
         months=params.months,

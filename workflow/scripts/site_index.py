@@ -3,9 +3,11 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
+    from windtail.common.notices import to_json
     from windtail.records.months.finding import Finding
-    from windtail.report.sites.pages import write_index
+    from windtail.report.sites.pages import stored_notices, write_index
 
     inputs = snakemake.input
     warnings = Finding.read(inputs.months).warnings if inputs.months else []
     write_index(inputs.folders, snakemake.params.names, outputs["table"], outputs["page"], warnings)
+    outputs["notices"].write_text(to_json(stored_notices(inputs.folders)), "utf-8")

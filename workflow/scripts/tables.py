@@ -36,4 +36,3 @@ with job(snakemake) as outputs:
         write_csv(best, outputs[f"best_sites{ending}"])
         write_geojson(best, outputs[f"geojson{ending}"])
     risk_dataset(table, stages, params.settings).to_netcdf(outputs["risk"])
-    outputs["digest"].write_text(params.digest)

@@ -24,7 +24,5 @@ with job(snakemake) as outputs:
     together = assess(catalogue, record, hub, request)
     announce(together.notices)
     together.write(outputs["folder"])
-    origin = PageOrigin(
-        params.name, catalogue.simulated, record.months, params.height, params.digest
-    )
+    origin = PageOrigin(params.name, catalogue.simulated, record.months, params.height)
     write_together(together, record_notices(catalogue, record, hub), origin, outputs["folder"])

@@ -20,10 +20,9 @@ with job(snakemake) as outputs:
     scored = [scores.window for scores in windows if scores.count.any()]
     schedule = Schedule.read(snakemake.input.schedule)
 
-    origin = ("validate", snakemake.params.digest)
     write_section(
         outputs["section"],
-        origin,
+        "validate",
         methods=table,
         folds=len(folds),
         backtest=backtest,

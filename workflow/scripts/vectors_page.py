@@ -24,7 +24,5 @@ with job(snakemake) as outputs:
     )
     announce(vectors.notices)
     write_tables(vectors, outputs["folder"])
-    origin = PageOrigin(
-        params.name, catalogue.simulated, record.months, params.height, params.digest
-    )
+    origin = PageOrigin(params.name, catalogue.simulated, record.months, params.height)
     write_vectors(vectors, record_notices(catalogue, record, hub), origin, outputs["folder"])

@@ -37,11 +37,11 @@ def find_file(pattern: str, key: str) -> str:
 
 
 def declarable(paths: Iterable[str]) -> list[str]:
-    """Those that can be a rule's inputs. Snakemake would take a brace for a wildcard.
+    """Those that can be a rule's inputs. Snakemake takes `{a}` and `<a>` for its own variables.
 
     The others still rerun their jobs when they change, through the `stamp` in the jobs' `params`.
     """
-    return [path for path in paths if "{" not in path and "}" not in path]
+    return [path for path in paths if not set("{}<") & set(path)]
 
 
 def parts_of(path: str) -> list[Path]:

@@ -27,12 +27,10 @@ def _as_json(value: Any) -> Any:
 
 
 def write_section(
-    directory: Path, origin: tuple[str, str], notices: Iterable[Notice] = (), **content: Any
+    directory: Path, target: str, notices: Iterable[Notice] = (), **content: Any
 ) -> None:
-    """`origin` is the target, and the digest that tells a later run if the section still holds."""
-    target, digest = origin
     stored = {name: _as_json(value) for name, value in content.items()}
-    stored |= {"target": target, "digest": digest, "notices": as_rows(notices)}
+    stored |= {"target": target, "notices": as_rows(notices)}
     directory.mkdir(exist_ok=True)
     (directory / _FILE_NAME).write_text(json.dumps(stored), "utf-8")
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from windtail.settings.frozen_map import FrozenMap
-from windtail.settings.sections import OPTIONAL_SECTIONS, Settings
+from windtail.settings.sections import Settings
+from windtail.settings.targets import OPTIONAL_KEYS
 
 Section = TypeVar("Section")
 
@@ -55,4 +56,4 @@ def plain(value: Any) -> Any:
 def main_study(settings: Settings) -> dict[str, Any]:
     """The plain sections on which the main study's results depend."""
     sections = plain(settings)
-    return {name: section for name, section in sections.items() if name not in OPTIONAL_SECTIONS}
+    return {name: section for name, section in sections.items() if name not in OPTIONAL_KEYS}

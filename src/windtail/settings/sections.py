@@ -310,17 +310,3 @@ class Settings:
     fill: FillSettings
     vectors: VectorSettings
     simulate: SimulateSettings | None
-
-
-# Sections that only an optional target reads. They are no part of the main study's results.
-OPTIONAL_SECTIONS = (
-    "together",
-    "dependence",
-    "fill",
-    "vectors",
-    "sensitivity",
-    "validate",
-    "climate",
-    "sites",
-    "site_study",
-)

@@ -93,10 +93,6 @@ class Runs:
     def has_future(self) -> bool:
         return any(role.kind == "future" for role in self.roles)
 
-    def signature(self, record: str) -> str:
-        """Changes with a record's files, and with how they are read."""
-        return f"{self.sources[record].reading}, stamped {self.stamps[record]}"
-
     def checked(self) -> list[str]:
         """The records' names, if there is a model to study."""
         if self.roles == [REFERENCE]:

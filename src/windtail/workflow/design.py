@@ -1,8 +1,5 @@
 """The sites of the design target, before any job runs."""
 
-import json
-from pathlib import Path
-
 import numpy as np
 
 from windtail.common.arrays import Columns
@@ -27,9 +24,3 @@ def check_sites(settings: Settings, wind_files: list[str]) -> None:
 
     cells = _region_cells(settings, wind_files) if settings.sites else {}
     cells_of(settings.sites, cells, settings.input)
-
-
-def stored_warnings(folder: str) -> list[str]:
-    """What the design in this folder warns of."""
-    section = Path(folder, "section.json")
-    return json.loads(section.read_bytes())["warnings"] if section.exists() else []

@@ -21,6 +21,7 @@ from windtail.common import cache_folder, full_disk
 from windtail.common.progress import log
 from windtail.errors import WindtailError
 from windtail.workflow import handover
+from windtail.workflow.receipts import write_receipts
 from windtail.workflow.terminal import job_logs
 
 LOGS_ARE_READ_VARIABLE = "WINDTAIL_LOGS_ARE_READ"  # by the main process, which shows what matters
@@ -162,6 +163,7 @@ def job(rule: Any) -> Iterator[dict[str, Path]]:
     started = time.perf_counter()
     try:
         yield outputs
+        write_receipts(rule, outputs)
         for name, path in outputs.items():
             path.replace(finals[name])
     except KeyboardInterrupt:

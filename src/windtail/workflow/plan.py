@@ -10,75 +10,23 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import product
 from operator import attrgetter
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from windtail.common.files import bytes_in, digest_of, find_files, stamp
-from windtail.errors import AnnualError, WindtailError
-from windtail.settings.conversion import main_study, plain
+from windtail.errors import AnnualError
 from windtail.settings.loading import load
 from windtail.settings.paths import side_files, with_paths_found
 from windtail.settings.sections import InputSettings, Site
+from windtail.settings.targets import STAGES, TARGET_NAMED, TARGETS
 from windtail.workflow import design, masts
 from windtail.workflow.climate_inputs import Runs
+from windtail.workflow.receipts import Origin, Receipts, Signature
 
 _BYTES_PER_READ_JOB = 400e6
 _MOST_READ_JOBS = 25
 _SIZE_VARIABLE = "WINDTAIL_RECORD_SIZE"
 _WANTED_VARIABLE = "WINDTAIL_WANTED"
 _CLUSTERS_PER_ADJUST_JOB = 25
-# Each has a section of the configuration, and a folder with its section of the report.
-OPTIONAL_TARGETS = {
-    "sensitivity": "sensitivity",
-    "validate": "validate",
-    "climate": "climate/figures",
-    "design": "design",
-}
-# Each needs the record alone, and writes a page into the folder of its name. The report links to
-# the page for as long as the record and these keys stay as they were.
-PAGE_TARGETS = {
-    "together": (
-        *("together", "sites", "risk.cut_out", "risk.cut_back_in"),
-        *("dependence.resamples", "dependence.seed"),
-    ),
-    "dependence": ("dependence",),
-    "fill": ("dependence", "fill"),
-    "vectors": ("vectors", "sites", "dependence.max_places", "dependence.seed"),
-}
-_RECORD_KEYS = ("name", "input", "region", "hub", "season", "simulate")
-
-# Raise a stage's number when its results change, so that an upgrade reruns it.
-METHODS = {
-    "simulate": 1,
-    "catalogue": 2,
-    "season": 2,
-    "hub_height": 2,
-    "screen": 2,
-    "other_months": 2,
-    "peaks": 1,
-    "gmle": 1,
-    "cluster": 2,
-    "mcmc": 2,
-    "stitch": 2,
-    "adjust": 3,
-    "operation": 2,
-    "spectral_factor": 1,
-    "calibrate": 1,
-    "risk": 2,
-    "tables": 2,
-    "maps": 1,
-    "sensitivity": 2,
-    "validate": 2,
-    "sites": 2,
-    "climate": 2,
-    "site_directions": 1,
-    "design": 1,
-    "together": 1,
-    "dependence": 1,
-    "fill": 1,
-    "vectors": 1,
-    "report": 2,
-}
 
 
 def adjust_parts(k: int | str) -> range:
@@ -93,12 +41,8 @@ def _listed(path: str | None) -> list[str]:
     return [path] if path else []
 
 
-def _digest_in(section: Path) -> str:
-    return json.loads(section.read_bytes())["digest"]
-
-
-def _constant(value: Any) -> Callable[[Any], Any]:
-    return lambda wildcards: value
+def _of_wildcards(value: Any) -> Callable[[Any], Any]:
+    return lambda wildcards: value(wildcards) if callable(value) else value
 
 
 def _by_folder(sites: tuple[Site, ...]) -> dict[str, Site]:
@@ -116,12 +60,6 @@ class Size(NamedTuple):
     steps: int  # none for a table of annual maxima
 
 
-class Wanted(NamedTuple):
-    spatial: bool  # whether the sites' pages show the spatial model's levels
-    sections: list[str]  # the folders of the report's optional sections
-    pages: list[str]  # the folders of the pages that the report links to
-
-
 class Plan:
     """A study's settings, its paths and its jobs."""
 
@@ -129,8 +67,9 @@ class Plan:
         settings = with_paths_found(load(configuration))
         self.settings = settings
         self.in_job = in_job
-        self._wanted: Wanted | None = None
+        self._wanted: frozenset[str] | None = None
         self.results = f"results/{settings.name}"
+        self.receipts = Receipts(self.results)
         self.main = {"quantile": settings.peaks.quantile, "k": settings.clusters.k}
         self.quantiles = sorted(settings.sensitivity.quantile)
         self.grid = list(product(sorted(settings.sensitivity.k), self.quantiles))
@@ -160,15 +99,25 @@ class Plan:
         matches = find_files(self.settings.input.files)
         return [path for path in matches if path not in self.side_files] or matches
 
-    def params(self, stage: str, *keys: str, **named: Any) -> dict[str, Callable[[Any], Any]]:
+    def params(self, rule: str, *keys: str, **named: Any) -> dict[str, Callable[[Any], Any]]:
         """A rule's `params`: the dotted `keys` by their last names, and the `named` values.
 
-        Snakemake sees a change only in plain values, so `signature` spells them all out, with the
-        stage's method number. Each is a function, since braces in a value would be wildcards.
+        A named value may be a function of the job's wildcards. Together with the stage's method
+        they make its signature, and a result holds only while that stays the same. So name here
+        all that the job's result depends on, but for the outputs of other jobs.
+
+        Each comes back as a function, since braces in a value would be wildcards.
         """
-        values = {key.split(".")[-1]: attrgetter(key)(self.settings) for key in keys} | named
-        values["signature"] = f"method {METHODS[stage]}: {values}"
-        return {name: _constant(value) for name, value in values.items()}
+        names = [key.split(".")[-1] for key in keys]
+        taken = [*names, *named, *Origin._fields]
+        if len(set(taken)) < len(taken):
+            raise ValueError(f"Two params of rule {rule} have one name, among {taken}.")
+        settings = [attrgetter(key)(self.settings) for key in keys]
+        values = dict(zip(names, settings, strict=True)) | named
+        signature = Signature(STAGES[rule].method, values)
+        self.receipts.signatures[rule] = signature
+        values = values | {"results": self.results, "stage": rule, "signature": signature}
+        return {name: _of_wildcards(value) for name, value in values.items()}
 
     @property
     def reading(self) -> InputSettings:
@@ -226,76 +175,46 @@ class Plan:
         self._masts_are_checked = True
 
     def check_design_sites(self) -> None:
-        if not self._sites_are_checked and not self._stored_section_holds("design"):
+        if not self._sites_are_checked and not self._is_finished("design"):
             design.check_sites(self.settings, self.files)
         self._sites_are_checked = True
 
-    def site_folders(self) -> list[str]:
-        if not self.sites:
-            raise WindtailError(
-                "`sites` is empty. List some, as in `sites: [{name: A, lon: 8.0, lat: 55.5}]` or "
-                "`sites: [{name: B, station: Schiphol}]`."
-            )
-        return list(self.sites)
+    def k_of(self, wildcards: Any) -> int:
+        """A scenario's own, and for a fold or a window the main study's."""
+        return int(wildcards.get("k", self.main["k"]))
+
+    @property
+    def users_files(self) -> list[str]:
+        """The record's files, which a user may keep even in the results folder."""
+        return [] if self.settings.simulate else self.files
 
     @cached_property
     def files_digest(self) -> str:
-        return stamp(self.side_files + ([] if self.settings.simulate else self.files))
+        return stamp(self.side_files + self.users_files)
 
-    def digest(self, *targets: str) -> str:
-        """Changes with anything that the main study's, and optional targets', results depend on."""
-        sections = [
-            main_study(self.settings),
-            *(plain(getattr(self.settings, target)) for target in targets),
-        ]
-        if "design" in targets:
-            sections += [plain(self.settings.sites), plain(self.settings.site_study)]
-        if "climate" in targets:
-            others = stamp(self.runs.fine_grid + self.runs.polygons)
-            sections += [plain(self.settings.sites), self.runs.stamps, others]
-        return digest_of(
-            [sections, self.files, self.files_digest, self.curve_digest, self.masts_digest, METHODS]
-        )
+    def result_of(self, target: str) -> str:
+        """The last output of an optional target, or the results of the main study, `all`."""
+        result = "risk.nc" if target == "all" else TARGET_NAMED[target].result
+        return f"{self.results}/{result}"
 
-    def page_digest(self, target: str) -> str:
-        """Changes with anything that the page of one of the `PAGE_TARGETS` depends on."""
-        keys = (*_RECORD_KEYS, *PAGE_TARGETS[target])
-        values = [plain(attrgetter(key)(self.settings)) for key in keys]
-        return digest_of([values, self.files, self.files_digest, METHODS])
+    def _is_finished(self, target: str) -> bool:
+        return self.receipts.is_current(self.result_of(target))
 
-    def _stored_page_holds(self, target: str) -> bool:
-        stored = Path(self.results, target, "section.json")
-        return stored.exists() and _digest_in(stored) == self.page_digest(target)
-
-    def _stored_spatial_holds(self) -> bool:
-        stored = Path(self.results, "work", "digest.txt")
-        return stored.exists() and stored.read_text() == self.digest()
-
-    def _stored_section_holds(self, target: str) -> bool:
-        stored = Path(self.results, OPTIONAL_TARGETS[target], "section.json")
-        return stored.exists() and _digest_in(stored) == self.digest(target)
-
-    def wanted(self, targets: Set[str]) -> Wanted:
-        """What is asked for now, or is made and still valid.
+    def wanted(self, asked: Set[str]) -> frozenset[str]:
+        """The targets that are `asked` for now, or are finished and still match the settings.
 
         So a plain run neither drops a finished section from the report, nor reruns an outdated
         one. A job on a cluster is not told the targets, so the main process decides for all.
         """
-        if self._wanted:
+        if self._wanted is not None:
             return self._wanted
         if self.in_job and os.environ.get(_WANTED_VARIABLE):
-            return Wanted(*json.loads(os.environ[_WANTED_VARIABLE]))
-        asks_for_study = bool({"all", *OPTIONAL_TARGETS} & targets)
-        sections = [
-            f"{self.results}/{folder}"
-            for target, folder in OPTIONAL_TARGETS.items()
-            if target in targets or self._stored_section_holds(target)
-        ]
-        pages = [
-            f"{self.results}/{target}"
-            for target in PAGE_TARGETS
-            if target in targets or self._stored_page_holds(target)
-        ]
-        self._wanted = Wanted(asks_for_study or self._stored_spatial_holds(), sections, pages)
-        os.environ[_WANTED_VARIABLE] = json.dumps(self._wanted)
+            return frozenset(json.loads(os.environ[_WANTED_VARIABLE]))
+        wanted = {
+            name for name in ("all", *TARGET_NAMED) if name in asked or self._is_finished(name)
+        }
+        if any(target.name in asked and target.shown_as == "section" for target in TARGETS):
+            wanted.add("all")
+        self._wanted = frozenset(wanted)
+        os.environ[_WANTED_VARIABLE] = json.dumps(sorted(wanted))
         return self._wanted

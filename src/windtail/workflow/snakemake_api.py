@@ -11,8 +11,9 @@ import functools
 import importlib.metadata
 import logging
 import os
+import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
@@ -74,7 +75,6 @@ class Mode(enum.Enum):
 class PlannedJob(NamedTuple):
     id: int
     rule_name: str
-    rule_file: str  # without its folder or ending
     wildcards: Any
     logs: tuple[str, ...]
 
@@ -141,7 +141,47 @@ class Run:
         self._workflow._build_dag = act_and_plan
         return True
 
+    @_needed
+    def output_patterns(self) -> list[re.Pattern[str]]:
+        """What the paths of all the rules' outputs look like."""
+        outputs = [output for rule in self._workflow.rules for output in rule.output]
+        return [output.regex() for output in outputs]
+
+    @_or_else(False)
+    def remake(self, paths: Iterable[str]) -> bool:
+        """From `before_planning`: have these files made again, if the targets need them."""
+        self._workflow.dag.forcefiles.update(paths)
+        return True
+
+    @_or_else(False)
+    def once_locked(self, action: Callable[[], None]) -> bool:
+        """From `before_planning`: call `action` when the jobs are listed and the folder is locked.
+
+        By then every early check has passed, and no other run has the files.
+        """
+        persistence = self._workflow.persistence
+        lock = persistence.lock
+        files_seen = self._workflow.iocache
+
+        @contextlib.contextmanager
+        def lock_and_act() -> Iterator[None]:
+            with lock():
+                action()
+                files_seen.clear()
+                yield
+
+        persistence.lock = lock_and_act
+        return True
+
     # The planned jobs
+
+    @_or_else(frozenset())
+    def files_to_make(self) -> frozenset[str]:
+        return frozenset(path for job in self._workflow.dag.needrun_jobs() for path in job.output)
+
+    @_or_else(frozenset())
+    def files_to_read(self) -> frozenset[str]:
+        return frozenset(path for job in self._workflow.dag.needrun_jobs() for path in job.input)
 
     @_or_else(None)
     def jobs_to_run(self) -> list[PlannedJob] | None:
@@ -153,7 +193,6 @@ class Run:
             PlannedJob(
                 id=dag.jobid(job),
                 rule_name=job.rule.name,
-                rule_file=Path(str(job.rule.snakefile)).stem,
                 wildcards=job.wildcards,
                 logs=tuple(job.log),
             )

@@ -1,9 +1,7 @@
 """What the check of the months stored, for the stages that label and warn."""
 
 import json
-from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from windtail.common import storage
 from windtail.common.notices import HasNotices, Notice, stored_in, to_json
@@ -35,11 +33,3 @@ class Finding(HasNotices):
                 facts=json.loads(file.facts),
                 notices=stored_in(file),
             )
-
-
-def standing_warnings(path: PathLike, listed: Sequence[int]) -> list[str]:
-    """The stored warnings, if the check has run for these months."""
-    if not Path(path).exists():
-        return []
-    finding = Finding.read(path)
-    return finding.warnings if finding.listed == list(listed) else []

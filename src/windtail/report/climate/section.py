@@ -67,11 +67,7 @@ def _about_the_future(findings: ClimateFindings) -> dict[str, object]:
 
 
 def write_section(
-    findings: ClimateFindings,
-    settings: ClimateSettings,
-    study_name: str,
-    digest: str,
-    directory: Path,
+    findings: ClimateFindings, settings: ClimateSettings, study_name: str, directory: Path
 ) -> None:
     records = findings.records
     directory.mkdir()
@@ -81,7 +77,7 @@ def write_section(
     choice = findings.assessment.choice(settings.correction)
     sections.write_section(
         directory,
-        ("climate", digest),
+        "climate",
         findings.notices,
         **_about_the_future(findings),
         run=choice.run,

@@ -13,13 +13,7 @@ from windtail.records.months.coverage import label, qualifier
 from windtail.records.season import SeasonRecord
 from windtail.report import sections, style
 from windtail.report.html import SIMULATED, render
-
-QUESTIONS = {
-    "together": "How much of the portfolio is down at once?",
-    "dependence": "How far and how long does the wind move together?",
-    "fill": "What did a station miss?",
-    "vectors": "What is the wind between the places?",
-}
+from windtail.settings.targets import TARGET_NAMED
 
 
 class PageOrigin(NamedTuple):
@@ -29,7 +23,6 @@ class PageOrigin(NamedTuple):
     simulated: bool
     months: tuple[int, ...]
     hub_height: float | None  # None for values that are not taken to the hub
-    digest: str  # `Plan.page_digest`
 
 
 class AnswerPage(NamedTuple):
@@ -57,7 +50,7 @@ def write_page(page: AnswerPage, origin: PageOrigin, directory: Path, **context:
     with style.figure_style():
         for stem, draw in page.figures.items():
             style.save(draw(), directory / f"{stem}.png", footer)
-    question = page.question or QUESTIONS[page.target]
+    question = page.question or TARGET_NAMED[page.target].heading
     warnings = sentences(page.notices)
     render(
         f"dependence/{page.target}.html",
@@ -73,7 +66,7 @@ def write_page(page: AnswerPage, origin: PageOrigin, directory: Path, **context:
     )
     sections.write_section(
         directory,
-        (page.target, origin.digest),
+        page.target,
         page.notices,
         question=question,
         answer=page.answer[0],

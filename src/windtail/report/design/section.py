@@ -18,7 +18,6 @@ class Origin(NamedTuple):
 
     name: str
     simulated: bool
-    digest: str
 
 
 def write_section(assessment: Assessment, origin: Origin, directory: Path) -> None:
@@ -42,7 +41,7 @@ def write_section(assessment: Assessment, origin: Origin, directory: Path) -> No
             )
     sections.write_section(
         directory,
-        ("design", origin.digest),
+        "design",
         sites=design_table(assessment),
         roses=roses,
         notices=assessment.notices,

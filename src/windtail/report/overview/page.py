@@ -18,24 +18,20 @@ from windtail.report.study import Study
 from windtail.report.ten_minute.derivation import Evidence, derivations, margin_period
 from windtail.report.ten_minute.places import SiteAnswer, region_answer
 from windtail.risk.limits import BEST_GOOD_WIND, BEST_RISK
+from windtail.settings.targets import with_optional_sections
 
-# Each is a template under templates/sections, and its heading.
+# Each is a template under templates/sections, and its heading. Optional targets add their own.
 SECTIONS = {
     "answer": "Where to build",
-    "design": "Design",
     "explore": "Explore",
     "derivation": "How it was reached",
     "maps": "The paper's figures",
     "turbine": "The turbine",
-    "climate": "Future climate",
     "pages": "Several places at once",
     "diagnostics": "Diagnostics",
-    "validate": "Validation",
-    "sensitivity": "Sensitivity",
     "record": "The record",
     "method": "Method",
 }
-OPTIONAL_SECTIONS = {"climate", "design", "validate", "sensitivity"}  # each from its target
 TOP_SITES = 10
 
 
@@ -46,10 +42,8 @@ def read_top_sites(path: str | Path) -> list[dict[str, str]]:
 
 
 def _headings(optional_sections: Sequence[Section], pages: Sequence[Section]) -> dict[str, str]:
-    absent = OPTIONAL_SECTIONS - {section.target for section in optional_sections}
-    if not pages:
-        absent.add("pages")
-    return {name: heading for name, heading in SECTIONS.items() if name not in absent}
+    headings = with_optional_sections(SECTIONS, {section.target for section in optional_sections})
+    return {name: heading for name, heading in headings.items() if pages or name != "pages"}
 
 
 def _warnings(study: Study) -> list[str]:

@@ -27,9 +27,7 @@ class SensitivityFindings:
     clusterings: Clusterings
 
 
-def write_section(
-    study: Study, findings: SensitivityFindings, digest: str, directory: Path
-) -> None:
+def write_section(study: Study, findings: SensitivityFindings, directory: Path) -> None:
     geometry = locate(study)
     figures = {
         "changes": maps.changes(study, findings.scenarios),
@@ -52,7 +50,7 @@ def write_section(
         table.to_csv(directory / f"{name}.csv", index=False, float_format="%.6g")
     sections.write_section(
         directory,
-        ("sensitivity", digest),
+        "sensitivity",
         **tables,
         scenarios=findings.comparison,
         fewest_peaks=FEWEST_PEAKS,

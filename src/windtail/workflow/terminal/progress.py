@@ -3,26 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-# By the name of the file that holds the rules.
-_STAGES = {
-    "simulate": "Simulating wind",
-    "records": "Reading the record",
-    "marginal": "Fitting each cell",
-    "spatial": "Fitting the spatial model",
-    "ten_minute": "Finding the ten-minute wind",
-    "risk": "Computing the risk",
-    "report": "Writing the results",
-    "folds": "Refitting on parts of the record",
-    "validate": "Validating",
-    "sensitivity": "Trying other settings",
-    "sites": "Studying the sites",
-    "climate": "Projecting the climate",
-    "design": "Making the design table",
-    "together": "Finding the sites' joint stops",
-    "dependence": "Modelling the dependence",
-    "vectors": "Interpolating the wind's components",
-}
-_WRITING_RULES = ("tables", "maps")  # which stand in another file than the report's
+from windtail.settings.targets import ACTIVITIES
+
 _LEAST_SECONDS = 0.7  # of a job, however small the study
 _LEAST_SECONDS_BY_RULE = {"figures": 8, "report": 3}
 _SHARE_TO_JUDGE_BY = 0.05  # before so much is done, the pace says little
@@ -30,7 +12,7 @@ _SHARE_TO_JUDGE_BY = 0.05  # before so much is done, the pace says little
 
 class Job(NamedTuple):
     rule_name: str
-    rule_file: str  # without its folder and suffix
+    stage: str  # what the terminal says while it runs
     seconds: float  # expected of its work; only the ratios between jobs matter
     logs: tuple[str, ...]
 
@@ -38,10 +20,11 @@ class Job(NamedTuple):
     def least_seconds(self) -> float:
         return _LEAST_SECONDS_BY_RULE.get(self.rule_name, _LEAST_SECONDS)
 
-    @property
-    def stage(self) -> str:
-        rule_file = "report" if self.rule_name in _WRITING_RULES else self.rule_file
-        return _STAGES.get(rule_file, f"Running {rule_file}")
+
+def activity_of(rule_name: str) -> str:
+    if rule_name.startswith(("fold_", "window_")):
+        return "Refitting on parts of the record"
+    return ACTIVITIES.get(rule_name, f"Running {rule_name}")
 
 
 def _weight(jobs: Iterable[Job]) -> float:

@@ -1,4 +1,4 @@
-"""What `together` and `vectors` need of a configuration, checked before any job runs."""
+"""What the optional targets need of a configuration, checked before any job runs."""
 
 from windtail.errors import WindtailError
 from windtail.settings.sections import Settings
@@ -6,6 +6,14 @@ from windtail.settings.sections import Settings
 _FEWEST_SITES = 2
 _MOST_SITES = 200
 _MOST_TURBINES = 1_000_000
+
+
+def check_sites(settings: Settings) -> None:
+    if not settings.sites:
+        raise WindtailError(
+            "`sites` is empty. List some, as in `sites: [{name: A, lon: 8.0, lat: 55.5}]` or "
+            "`sites: [{name: B, station: Schiphol}]`."
+        )
 
 
 def check_together(settings: Settings) -> None:
