@@ -25,6 +25,7 @@ def test_a_character_is_drawn_from_any_font_that_has_it(tmp_path):
 
 
 @pytest.mark.filterwarnings("error:Glyph")
-def test_a_character_that_no_font_has_is_spelt(tmp_path):
+def test_a_character_that_no_font_has_is_spelt(tmp_path, caplog):
     assert saved_title("A\u0378", tmp_path / "a.png").get_text() == "A[U+0378]"
     assert saved_title("風", tmp_path / "b.png").get_text() in ("風", "[U+98A8]")
+    assert not [line for line in caplog.messages if "Failed to find" in line]

@@ -7,24 +7,32 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 _USUAL_FAMILY = "DejaVu Sans"
+_REGULAR_WEIGHT = 400
 _DRAWS_ONLY_BOXES = "Last Resort"  # matplotlib's own, which claims every character
 
 
-def _draws(family: str, character: str) -> bool:
+def _has(font_file: str, character: str) -> bool:
     try:
-        path = font_manager.findfont(
-            font_manager.FontProperties(family=[family]), fallback_to_default=False
-        )
-        return font_manager.get_font(path).get_char_index(ord(character)) != 0
-    except (OSError, RuntimeError, ValueError):  # the font is gone or damaged
+        return font_manager.get_font(font_file).get_char_index(ord(character)) != 0
+    except (OSError, RuntimeError):  # the font is gone or damaged
         return False
+
+
+def _face_of(family: str) -> str:
+    """The file that plain text takes."""
+    return font_manager.findfont(font_manager.FontProperties(family=[family]))
 
 
 @cache
 def _family_for(character: str) -> str | None:
-    others = sorted({font.name for font in font_manager.fontManager.ttflist})
-    families = [_USUAL_FAMILY, *(name for name in others if _DRAWS_ONLY_BOXES not in name)]
-    return next((family for family in families if _draws(family, character)), None)
+    if _has(_face_of(_USUAL_FAMILY), character):
+        return _USUAL_FAMILY
+    fonts = [
+        font for font in font_manager.fontManager.ttflist if _DRAWS_ONLY_BOXES not in font.name
+    ]
+    fonts.sort(key=lambda font: (font.weight != _REGULAR_WEIGHT, font.name))
+    families = (font.name for font in fonts if _has(font.fname, character))
+    return next((family for family in families if _has(_face_of(family), character)), None)
 
 
 def make_legible(figure: Figure) -> None:

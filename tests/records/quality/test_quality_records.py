@@ -12,6 +12,7 @@ from support import era5, reader_of, season_at_hub
 
 from windtail import WindtailError
 from windtail.cli.commands import main
+from windtail.common.notices import Notice, Severity
 from windtail.extremes.marginal import find_peaks
 from windtail.extremes.region_peaks import RegionPeaks
 from windtail.records.catalogue import Catalogue
@@ -260,7 +261,7 @@ def test_what_a_report_shows_is_bounded_and_the_table_is_whole():
     speed[50:55] = 99
     record = assembled(*(series(HOURS[:200], speed, f"S{n}", lon=n / 10) for n in range(300)))
     for number in range(300):
-        record.notes.warn(f"Warning {number}.")
+        record.notes.warn(Notice("made_up", Severity.WARNING, f"Warning {number}."))
         record.notes.leave_out(f"Column {number}", "it is no wind")
     catalogue = Catalogue.of(record, ["a.csv"], load({}).input)
     shown = [catalogue.facts, catalogue.warnings, catalogue.account.details("used")]
