@@ -2,9 +2,11 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy.signal import lfilter
 from support import QUICK_MCMC, ROOT, era5, ordinary_wind
 
 import windtail
@@ -19,6 +21,51 @@ def assert_same(called, stored):
     xr.testing.assert_identical(called.drop_attrs(deep=False), stored.drop_attrs(deep=False))
     assert called.dtypes == stored.dtypes
     assert called.attrs.keys() == stored.attrs.keys()
+
+
+def simulated_wind_at_two_heights():
+    """Hours of four years on 3 × 4 cells, with weather that lasts and a shear that varies."""
+    rng = np.random.default_rng(3)
+    times = pd.date_range("2001", "2005", freq="h", inclusive="left")
+    noise = rng.normal(size=(2, len(times), 1, 1)) + 0.3 * rng.normal(size=(2, len(times), 3, 4))
+    weather = lfilter([1], [1, -0.95], noise, axis=1)
+    speed = 4.5 * np.hypot(*weather) / weather.std()
+    wind = era5(speed, times)
+    upper = era5(speed * 10 ** rng.normal(0.11, 0.01, speed.shape), times)
+    return wind.assign(u100=upper.u10, v100=upper.v10)
+
+
+def write_mast(path, wind):
+    """Two years of ten-minute means at 100 m, a tenth above those of the first cell."""
+    hourly = np.hypot(wind.u100, wind.v100)[: 2 * 8760, 0, 0].to_series()
+    means = hourly.resample("10min").interpolate()
+    gustiness = np.random.default_rng(4).lognormal(0, 0.04, len(means))
+    (1.1 * means * gustiness).round(2).rename("speed_100m (m/s)").rename_axis("time").to_csv(path)
+
+
+@pytest.mark.slow
+def test_simulated_wind_with_a_mast_a_fitted_shear_and_a_dropped_spike(study):
+    wind = simulated_wind_at_two_heights()
+    write_mast(study.directory / "mast.csv", wind)
+    for name in wind.data_vars:
+        wind[name].loc["2003-07-01 12:00", 29.75, 40.5] = 45
+    wind.to_netcdf(study.directory / "wind.nc")
+    mast = {"name": "Mast", "lon": 40, "lat": 30, "radius_km": 25}
+    sections = {
+        "hub": {"height": 120, "shear": "fit"},
+        "masts": [mast | {"files": [str(study.directory / "mast.csv")]}],
+        "clusters": {"k": 2},
+        "mcmc": QUICK_MCMC,
+    }
+    stored = stored_by(study, input={"files": ["wind.nc"], "spikes": "drop"}, **sections)
+    called = windtail.fit(wind, cores=2, input={"spikes": "drop"}, **sections)
+    assert_same(called, stored)
+    assert called.warnings == stored.warnings
+
+    # Each of the three settings had something to do.
+    assert study.table("flagged.csv").dropped.tolist() == [True]
+    assert study.table("masts.csv").status.tolist() == ["ok"]
+    assert np.allclose(stored.shear, 0.11, atol=0.01)
 
 
 @pytest.mark.slow
