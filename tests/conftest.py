@@ -1,16 +1,28 @@
+import importlib
 import os
 
 import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from support import SHARED, Study
+from support import LARGE_PACKAGES, SHARED, Study
+
+
+def pytest_configure(config):
+    """A test skips where its large package is absent. In CI that is an error."""
+    if not (os.environ.get("CI") and config.getoption("markexpr") == "slow"):
+        return
+    for name in LARGE_PACKAGES:
+        try:
+            importlib.import_module(name)
+        except ImportError as error:
+            raise pytest.UsageError(f"CI needs {name} for the slow tests: {error}") from None
 
 
 @pytest.fixture(scope="session")
 def shared():
     if not SHARED.is_dir():
-        pytest.skip(f"no real records at {SHARED}; set WINDTAIL_TEST_DATA")
+        pytest.skip(f"no real records at {SHARED}; see tests/data/registry.toml")
     return SHARED
 
 

@@ -19,6 +19,8 @@ ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("WINDTAIL_TEST_DATA", ROOT.parent / "shared")).resolve()
 BIN = Path(sys.executable).parent
 ENVIRONMENT = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
+# Only `make test-slow` installs these. A test takes one by `pytest.importorskip`, and is `slow`.
+LARGE_PACKAGES = ("cfgrib", "eccodes", "playwright", "rasterio", "xsdba")
 QUICK_MCMC = {"iterations": 400, "burn_in": 200, "keep_draws": 100}
 
 

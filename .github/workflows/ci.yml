@@ -8,11 +8,11 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-24.04
-    timeout-minutes: 60
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
         with:
-          fetch-depth: 0 # a test takes the released code from the history
+          fetch-depth: 0 # the tests of the promises take the released code from the history
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"

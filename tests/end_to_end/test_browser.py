@@ -6,12 +6,14 @@ import shutil
 import numpy as np
 import pytest
 import xarray as xr
-from playwright.sync_api import expect, sync_playwright
 from report_support import AWKWARD, grid, report_text, rotated, stations, write_results
 
 from windtail.report.ten_minute.places import SiteAnswer
 
-pytestmark = pytest.mark.xdist_group("example")
+sync_api = pytest.importorskip("playwright.sync_api")
+expect = sync_api.expect
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("example")]
 
 DESKTOP = {"viewport": {"width": 1280, "height": 720}}
 PHONE = {"viewport": {"width": 390, "height": 760}, "has_touch": True, "is_mobile": True}
@@ -23,7 +25,7 @@ def browser():
     program = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
     if not program and not os.environ.get("CI"):
         pytest.skip("no chromium on PATH")
-    with sync_playwright() as playwright:
+    with sync_api.sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program)
         yield browser
         browser.close()

@@ -111,9 +111,9 @@ def test_the_run_says_little_and_ends_with_the_answer(example):
     assert lines[-1] == f"The report is at {example.results / 'report.html'}"
 
 
+@pytest.mark.slow
 def test_gdal_finds_the_cells_on_the_maps(example):
-    import rasterio
-
+    rasterio = pytest.importorskip("rasterio")
     cells = example.table("cells.csv")
     for path in (example.results / "maps/v50.tif", f'NETCDF:"{example.results}/risk.nc":v50'):
         with rasterio.open(path) as raster:
