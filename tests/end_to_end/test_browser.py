@@ -231,11 +231,11 @@ def test_a_rotated_grids_cells_are_painted_to_their_true_corners(tmp_path, open_
 
 @both_widths
 def test_many_warnings_leave_the_answer_on_the_first_screen(tmp_path, open_page, device):
-    warnings = ["A long warning. " * 15] * 30
+    warnings = ["A long warning. " * 15 + str(number) for number in range(30)]
     page = open_page(grid_report(tmp_path, months="whole year", warnings=warnings), device)
     for card in page.locator(".cards > div").all():
         expect(card).to_be_in_viewport(ratio=1)
-    expect(page.get_by_role("link", name="32 warnings")).to_be_in_viewport()
+    expect(page.get_by_role("link", name="23 warnings")).to_be_in_viewport()  # 20 of a kind
     assert page.evaluate("document.documentElement.scrollWidth") == device["viewport"]["width"]
 
 
