@@ -25,7 +25,7 @@ def filled_days(filling, station):
 
 
 def page_of(filling, folder):
-    origin = PageOrigin("test", True, tuple(range(1, 13)), 10, "")
+    origin = PageOrigin("test", True, tuple(range(1, 13)), 10)
     write_fill(filling, load({}).fill, [], origin, folder)
     return (folder / "index.html").read_text()
 

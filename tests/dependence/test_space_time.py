@@ -28,7 +28,7 @@ def exact_correlations(truth):
 
 
 def page_of(dependence, folder):
-    write_dependence(dependence, [], PageOrigin("test", True, tuple(range(1, 13)), 10, ""), folder)
+    write_dependence(dependence, [], PageOrigin("test", True, tuple(range(1, 13)), 10), folder)
     return (folder / "index.html").read_text()
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 from scipy import stats
 from support import era5, ordinary_wind, season_at_hub
-from windtail.workflow.pages import check_together
 
 from windtail import WindtailError
 from windtail.common.notices import sentences
@@ -24,6 +23,7 @@ from windtail.report.dependence.together import write_together
 from windtail.report.sections import notices_in_folder
 from windtail.risk.running import StopRule, Turbine, stopped_steps
 from windtail.settings.loading import load
+from windtail.settings.requirements import check_together
 
 RULE = StopRule(25, 20)
 YEAR = tuple(range(1, 13))
@@ -188,7 +188,7 @@ def test_two_sites_on_one_place_and_names_stay_text(tmp_path):
     together = assessed(tmp_path, [tmp_path / "wind.nc"], **config)
     folder = tmp_path / "together"
     together.write(folder)
-    write_together(together, [], PageOrigin("made up", True, YEAR, 140, ""), folder)
+    write_together(together, [], PageOrigin("made up", True, YEAR, 140), folder)
     assert notices_in_folder(folder) == together.notices
     assert "together_record_wind" in [notice.code for notice in together.notices]
 

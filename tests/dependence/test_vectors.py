@@ -8,7 +8,6 @@ import pytest
 import xarray as xr
 from scipy.spatial.distance import cdist
 from support import season_at_hub
-from windtail.workflow.pages import check_vectors
 
 from windtail import WindtailError
 from windtail.dependence.common.clock import Clock
@@ -27,6 +26,7 @@ from windtail.records.timeline import Timeline
 from windtail.report.dependence.page import PageOrigin
 from windtail.report.dependence.vectors import write_vectors
 from windtail.settings.loading import load
+from windtail.settings.requirements import check_vectors
 
 NUGGETS = {"nugget_u": 0.2, "nugget_v": 0.1}
 LATENT = {"s_u": 2, "s_v": -1.5, "theta": 0.3, "length_km": 60, **NUGGETS}
@@ -201,7 +201,7 @@ def test_the_sites_series_and_page(tmp_path, one_start):
     config = {"hub": {"height": 40, "shear": 0.5}, "vectors": {"model": "lmc"}}
     vectors = assess(*opened(tmp_path, data, sites=sites, **config))
     write_tables(vectors, tmp_path / "out")
-    write_vectors(vectors, [], PageOrigin("made up", True, (6, 7, 8), 40, ""), tmp_path / "out")
+    write_vectors(vectors, [], PageOrigin("made up", True, (6, 7, 8), 40), tmp_path / "out")
 
     series = pd.read_csv(tmp_path / "out/series.csv").query("site != 'Beyond'")
     assert series.site[0] == "'=<b>On a cell"
@@ -222,7 +222,7 @@ def test_two_other_variables_keep_their_units(tmp_path, one_start):
     assert (other.series[0].u - 100_000) / 100 == pytest.approx(wind.series[0].u - 5, abs=0.01)
     assert (other.series[0].v - 0.01) * 10_000 == pytest.approx(wind.series[0].v + 5, abs=0.01)
     write_tables(other, tmp_path / "out")
-    write_vectors(other, [], PageOrigin("made up", True, (6, 7, 8), 140, ""), tmp_path / "out")
+    write_vectors(other, [], PageOrigin("made up", True, (6, 7, 8), 140), tmp_path / "out")
     assert "speed" not in pd.read_csv(tmp_path / "out/series.csv")
     assert [path.name for path in (tmp_path / "out").glob("*.png")] == ["variograms.png"]
 

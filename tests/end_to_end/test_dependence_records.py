@@ -103,7 +103,7 @@ def test_no_rule_reads_filled_values():
     """The report takes the page's answer from its folder, and nothing else opens it."""
     workflow = [ROOT / "Snakefile", *ROOT.glob("workflow/*/*.smk")]
     users = [path.name for path in workflow for _ in re.findall(r"rules\.fill", path.read_text())]
-    assert users == ["Snakefile"]
+    assert users == ["fill.smk"]  # its own target
     code = [*workflow, *ROOT.glob("workflow/scripts/*.py"), *ROOT.glob("src/windtail/**/*.py")]
     naming = [path for path in code if "filled.csv" in path.read_text()]
     assert naming == [ROOT / "src/windtail/dependence/fill/tables.py"]

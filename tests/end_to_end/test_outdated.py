@@ -76,6 +76,7 @@ def test_a_copy_with_the_same_settings_has_nothing_to_do(copied):
     assert "Nothing to be done" in said and not (copied.results / "outdated").exists()
 
 
+@pytest.mark.slow
 def test_a_copy_with_a_higher_hub_gives_the_higher_wind(finished, copied):
     (copied.results / "notes.txt").write_text("mine")
     copied.configure(**SETTINGS | {"hub": {"height": 160}, "masts": []})

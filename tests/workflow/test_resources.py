@@ -13,7 +13,7 @@ def demands(side=290, **config):
 
 def test_every_rule_that_works_has_a_log_a_benchmark_and_its_own_cost():
     text = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
-    rules = dict(re.findall(r"(?ms)^(?:rule|checkpoint) (\w+):(.*?)\.py", text))
+    rules = dict(re.findall(r'(?ms)^(?:rule|checkpoint) (\w+):(\n    """.*?)\.py', text))
     assert rules.keys() == STAGES.keys()
     for name, body in rules.items():
         assert "log:" in body and "benchmark:" in body

@@ -24,7 +24,7 @@ assert this_run.before_planning(lambda: print("told", this_run.mode().name))
 
 onstart:
     (job,) = this_run.jobs_to_run()
-    print("told", job.rule_name, job.rule_file, job.wildcards.number, *job.logs)
+    print("told", job.rule_name, job.wildcards.number, *job.logs)
     print("told", *this_run.requested_targets(), *this_run.target_files())
     print("told", this_run.covers("1.txt"), this_run.covers("2.txt"))
     print("told", this_run.jobs_run_here(), this_run.jobs_use_this_python())
@@ -48,7 +48,7 @@ def told(folder, *arguments):
 
 def test_the_installed_snakemake_needs_no_fallback(tmp_path):
     assert told(tmp_path, "--dry-run") == ["DRY_RUN"]
-    jobs = ["one Snakefile 1 1.log", "all 1.txt", "True False", "True True"]
+    jobs = ["one 1 1.log", "all 1.txt", "True False", "True True"]
     assert told(tmp_path) == ["RUN", *jobs]
     assert told(tmp_path) == ["RUN"]  # with nothing to be done
     assert told(tmp_path, "--touch") == ["TOUCH"]

@@ -17,7 +17,9 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux fork
 SCRIPT = """
 import os, time, types
 from windtail.workflow.jobs import job
+params = dict(results="results", stage="toy", signature="")
 rule = types.SimpleNamespace(rule="toy", log=["toy.log"], output={{"out": "out.txt"}})
+rule.params, rule.input, rule.wildcards = params, {{}}, {{}}
 with job(rule) as outputs:
     from windtail.errors import WindtailError
     from windtail.common import progress
