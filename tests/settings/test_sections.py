@@ -9,7 +9,7 @@ import pytest
 from windtail.settings.conversion import plain
 from windtail.settings.frozen_map import FrozenMap
 from windtail.settings.loading import load
-from windtail.settings.schema import schema
+from windtail.settings.schema import has_defaults, schema
 from windtail.settings.sections import Settings
 
 JSON_TYPES = {str: "string", int: "integer", float: "number", bool: "boolean", type(None): "null"}
@@ -56,7 +56,7 @@ def check(annotation, node, path, optional=False):
         assert annotations.keys() == node["properties"].keys(), path
         for field in dataclasses.fields(option):
             child = node["properties"][field.name]
-            always_there = {"default", "properties"} & child.keys()
+            always_there = "default" in child or has_defaults(child)
             is_optional = not always_there and field.name not in node.get("required", [])
             assert (field.default is None) == is_optional, f"{path}.{field.name}"
             check(annotations[field.name], child, f"{path}.{field.name}", is_optional)

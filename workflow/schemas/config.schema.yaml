@@ -59,6 +59,10 @@ properties:
         type: [array, "null"]
         items: {type: string}
         default: null
+      measured:
+        description: "`true` for the record of an anemometer or a lidar. One at half the hub's height or more then counts as a mast."
+        type: boolean
+        default: false
       missing:
         description: Numbers that mark a missing value, where the files do not declare them.
         type: array
@@ -137,6 +141,13 @@ properties:
         uniqueItems: true
         items: {type: integer, minimum: 1, maximum: 12}
         default: [6, 7, 8]
+      years:
+        description: "`[first, last]` keeps only the seasons that begin in these years. By default all."
+        type: [array, "null"]
+        minItems: 2
+        maxItems: 2
+        items: {type: integer, minimum: 1, maximum: 9999}
+        default: null
   peaks:
     description: A storm is a spell of wind above a threshold, and its peak is its highest speed.
     type: object
@@ -325,11 +336,25 @@ properties:
         maximum: 0.5
         default: 0.03
       air_density:
-        description: At the hub in storms, in kg/m³ from 0.7 to 1.5, for the class. `null` is `turbine.air_density`.
-        type: [number, "null"]
-        minimum: 0.7
-        maximum: 1.5
+        description: At the hub in storms, in kg/m³ from 0.7 to 1.5, for the class. `elevation` finds it from the height above the sea. `null` is `turbine.air_density`.
+        anyOf:
+          - {type: [number, "null"], minimum: 0.7, maximum: 1.5}
+          - const: elevation
         default: null
+      terrain:
+        description: "`auto` tells rugged ground from gentle by a map of the world's altitude. `gentle` or `rugged` overrules the map."
+        enum: [auto, gentle, rugged]
+        default: auto
+      mast_method:
+        description: "What a mast corrects the record by: its `mean` wind, or its `storms`, which did better at sea and in uplands."
+        enum: [mean, storms]
+        default: mean
+      other_studies:
+        description: Results folders of studies of the same sites on other records. The target `design` pools them with this one.
+        type: array
+        uniqueItems: true
+        items: {type: string, minLength: 1}
+        default: []
       sectors:
         description: "Direction sectors for the target `design`: 12, 16, 24 or 36."
         type: integer
@@ -346,7 +371,7 @@ properties:
           items: {type: integer, minimum: 1, maximum: 12}
         default: {}
   masts:
-    description: "Masts with ten-minute wind: entries of `name`, `lon`, `lat`, `files`, and any key of `input` that a table needs. `shift_hours` (0) is added to the mast's clock. `radius_km` (0, at most 25) lends its mean to like cells nearby."
+    description: "Masts and lidars, with steps of up to an hour: entries of `name`, `lon`, `lat`, `files`, and any key of `input` that a table needs. `shift_hours` (0) is added to the mast's clock. `radius_km` (0, at most 25) lends its correction to like cells nearby. `sd` names its column of standard deviations. `peak_factor` (1 to 1.5) raises the peaks of steps over ten minutes. `flow` carries its wind to each site: `{crs, at_mast, at_sites}` for WRG or RSF files, or `{table}`."
     type: array
     default: []
     items:
@@ -368,6 +393,60 @@ properties:
         missing: {type: array, items: {type: number}}
         date_order: {enum: [day_first, month_first]}
         encoding: {type: string}
+        stations: {type: array, minItems: 1, items: {type: string}}
+        genuine: {type: array, uniqueItems: true, items: {enum: [codes, repeats, gaps, mean]}}
+        spikes: {enum: [keep, drop]}
+        sd: {type: string, minLength: 1}
+        peak_factor: {type: number, minimum: 1, maximum: 1.5}
+        flow:
+          description: A mast's `flow` has `crs`, `at_sites` and perhaps `at_mast`, or else `table`.
+          type: object
+          additionalProperties: false
+          properties:
+            crs: {type: string, minLength: 1}
+            at_mast: {type: string, minLength: 1}
+            at_sites: {type: string, minLength: 1}
+            table: {type: string, minLength: 1}
+  cyclones:
+    description: Tropical cyclones, whose cores a reanalysis misses, are taken from best tracks and joined to the record's storms.
+    type: object
+    additionalProperties: false
+    properties:
+      tracks:
+        description: Files of best tracks, all of one format. IBTrACS as CSV or NetCDF, HURDAT2 and a plain table are read.
+        type: array
+        items: {type: string, minLength: 1}
+        default: []
+      years:
+        description: "`[first, last]`, at least 20 years. By default from 1980 to the year before the files' last."
+        type: [array, "null"]
+        minItems: 2
+        maxItems: 2
+        items: {type: integer, minimum: 1, maximum: 9999}
+        default: null
+      error:
+        description: The relative error of the cyclones' wind, as a standard deviation from 0 to 0.5.
+        type: number
+        minimum: 0
+        maximum: 0.5
+        default: 0.12
+      shear:
+        description: The exponent that takes a cyclone's wind over the sea to the hub, from 0 to 0.3.
+        type: number
+        minimum: 0
+        maximum: 0.3
+        default: 0.10
+  trend:
+    description: Every study of ten seasons or more is tested for a trend in its storms.
+    type: object
+    additionalProperties: false
+    properties:
+      year:
+        description: Also give the 50-year wind for the climate of this year, if a rising trend goes on. It may lie no further ahead than the record is long.
+        type: [integer, "null"]
+        minimum: 1
+        maximum: 9999
+        default: null
   validate:
     description: The target `validate` tests the study's forecasts on seasons that it has not seen.
     type: object
@@ -419,8 +498,14 @@ properties:
           maxItems: 3
           items: {type: number, exclusiveMinimum: 0}
         default: [[0.1, 0.1, 0.8]]
+      separation_hours:
+        description: Values of `peaks.separation_hours` to run with each of those. By default only the study's own.
+        type: array
+        uniqueItems: true
+        items: {type: number, exclusiveMinimum: 0}
+        default: []
   sites:
-    description: "Your own places, for the report and the targets: entries of `name` with `lon` and `lat`, or with `station`. An entry's `donors`, whose records support its own under `sites`, is a number of nearest places (3), or a list of stations or of `{lon, lat}`. Its `turbines` (1) count in `together` and `climate`."
+    description: "Your own places, for the report and the targets: entries of `name` with `lon` and `lat`, or with `station`. An entry's `donors`, whose records support its own under `sites`, is a number of nearest places (3), or a list of stations or of `{lon, lat}`. Its `turbines` (1) count in `together` and `climate`. For `design` it may have a `hub_height` of its own, the ground's `elevation`, and the type of its `turbine`."
     type: array
     default: []
     items:
@@ -432,6 +517,9 @@ properties:
         name: {type: string, minLength: 1}
         station: {type: string}
         turbines: {type: integer, minimum: 1}
+        hub_height: {type: number, minimum: 10, maximum: 500}
+        elevation: {type: number, minimum: -450, maximum: 6000}
+        turbine: {type: string, minLength: 1}
         lon: &lon {type: number, minimum: -360, maximum: 360}
         lat: &lat {type: number, minimum: -90, maximum: 90}
         donors:
@@ -444,6 +532,21 @@ properties:
                   - type: [string, integer]
                   - {type: object, required: [station]}
                   - {type: object, required: [lon, lat], properties: {lon: *lon, lat: *lat}}
+  layout:
+    description: A farm's turbines, which are added to `sites`.
+    type: object
+    additionalProperties: false
+    properties:
+      file:
+        description: A CSV, Excel, GeoJSON or shapefile with each turbine's name and position, and perhaps its `hub_height`, `elevation` and `turbine`.
+        type: [string, "null"]
+        minLength: 1
+        default: null
+      crs:
+        description: The file's coordinate system, such as `EPSG:32632`. It is needed unless the file states it, or has `lon` and `lat`.
+        type: [string, "null"]
+        minLength: 1
+        default: null
   site_study:
     description: The target `sites` fits each site alone, by several methods.
     type: object

@@ -10,7 +10,7 @@ from typing import Any
 
 from windtail.errors import WindtailError
 from windtail.settings import conversion, mistakes
-from windtail.settings.schema import Node, schema
+from windtail.settings.schema import Node, has_defaults, schema
 from windtail.settings.sections import InputSettings, Mast, Settings
 
 _LARGEST_EXACT = 2**53  # of whole numbers in floating point
@@ -85,7 +85,7 @@ def _tidy(value: Any, node: Node) -> Any:
 def _over_defaults(written: Mapping[str, Any], node: Node) -> dict[str, Any]:
     section = dict(written)
     for key, child in node["properties"].items():
-        is_section = "properties" in child
+        is_section = has_defaults(child)
         if key not in section and (is_section or "default" in child):
             section[key] = copy.deepcopy(child.get("default", {}))
         if is_section and section[key] is not None:
@@ -114,7 +114,7 @@ def load(configuration: Mapping[str, Any]) -> Settings:
         risk = complete["risk"]
         risk["cut_back_in"] = min(risk["cut_back_in"], risk["cut_out"])
     settings = conversion.typed(Settings, complete)
-    _refuse(list(mistakes.contradictions(settings)))
+    _refuse([*mistakes.contradictions(settings), *mistakes.idle_keys(settings)])
     return settings
 
 
@@ -135,4 +135,5 @@ def mast_reading(mast: Mast) -> InputSettings:
     """The `input` section with which to read a mast: its own keys, over the defaults."""
     keys = {field.name for field in fields(InputSettings)}
     stated = {key: value for key, value in conversion.plain(mast).items() if key in keys}
+    stated["genuine"] = [check for check in stated.get("genuine", []) if check != "mean"]
     return load({"input": stated}).input

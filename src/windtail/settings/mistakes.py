@@ -97,6 +97,39 @@ def _unshared_months(settings: Settings) -> Iterator[str]:
             )
 
 
+def _reversed_years(settings: Settings) -> Iterator[str]:
+    for key, years in ("season", settings.season.years), ("cyclones", settings.cyclones.years):
+        if years and years[0] > years[1]:
+            yield f"`{key}.years` {list(years)} is reversed. Write it as [first, last]."
+
+
+def _unclear_flows(settings: Settings) -> Iterator[str]:
+    for mast in settings.masts:
+        flow = mast.flow
+        where = f"`masts`: the `flow` of {mast.name!r}"
+        if flow is None:
+            continue
+        if flow.table and (flow.at_sites or flow.at_mast):
+            yield f"{where} has both a `table` and a flow model's files. Keep one of the two."
+        elif not (flow.table or flow.at_sites):
+            yield f"{where} needs `at_sites`, a WRG or RSF file, or else a `table` of speed-ups."
+        elif flow.at_sites and not flow.crs:
+            yield (
+                f"{where} has no `crs`, and WRG and RSF files do not state their coordinate "
+                "system. Add it, as in `crs: EPSG:32632`."
+            )
+
+
+def idle_keys(settings: Settings) -> Iterator[str]:
+    """Keys that were changed, and can do nothing without another."""
+    cyclones = settings.cyclones
+    for key, node in schema()["properties"]["cyclones"]["properties"].items():
+        if key != "tracks" and not cyclones.tracks and getattr(cyclones, key) != node["default"]:
+            yield f"`cyclones.{key}` is set, but `cyclones.tracks` is not. Name a file of tracks."
+    if settings.layout.crs and not settings.layout.file:
+        yield "`layout.crs` is set, but `layout.file` is not. Name the farm's layout."
+
+
 def contradictions(settings: Settings) -> Iterator[str]:
     """What is wrong between keys."""
     mcmc = settings.mcmc
@@ -120,9 +153,11 @@ def contradictions(settings: Settings) -> Iterator[str]:
     yield from _vague_sites(settings)
     yield from _repeated_names(settings)
     yield from _unshared_months(settings)
+    yield from _reversed_years(settings)
+    yield from _unclear_flows(settings)
     for mast in settings.masts:
         if not (mast.files or settings.simulate):
-            yield f"`masts`: {mast.name!r} has no `files`. Name its tables of ten-minute wind."
+            yield f"`masts`: {mast.name!r} has no `files`. Name its tables of wind."
     climate = settings.climate
     with_future = [model.name for model in climate.models if model.future]
     trustable = with_future or [model.name for model in climate.models]

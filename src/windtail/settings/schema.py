@@ -37,6 +37,11 @@ def walk(node: Node, prefix: str = "") -> Iterator[tuple[str, Node]]:
         yield from walk(child, f"{prefix}{key}.")
 
 
+def has_defaults(node: Node) -> bool:
+    """Whether this is a section with defaults of its own, and not an entry's optional part."""
+    return any("default" in child for child in node.get("properties", {}).values())
+
+
 def _reference_section(name: str, section: Node) -> str:
     rows = []
     for key, node in [(name, section), *walk(section, f"{name}.")]:

@@ -20,6 +20,7 @@ class InputSettings:
     units: str | None
     locations: str | None
     static: Paths | None
+    measured: bool
     missing: tuple[float, ...]
     genuine: Genuine
     spikes: Literal["keep", "drop"]
@@ -47,6 +48,7 @@ class HubSettings:
 @dataclass(frozen=True)
 class SeasonSettings:
     months: tuple[int, ...]
+    years: tuple[int, int] | None
 
     @property
     def is_whole_year(self) -> bool:
@@ -122,9 +124,22 @@ class DesignSettings:
     record_error: float
     mast_error: float
     shear_error: float
-    air_density: float | None
+    air_density: float | Literal["elevation"] | None
+    terrain: Literal["auto", "gentle", "rugged"]
+    mast_method: Literal["mean", "storms"]
+    other_studies: Paths
     sectors: Literal[12, 16, 24, 36]
     storm_types: FrozenMap[tuple[int, ...]]  # months by name
+
+
+@dataclass(frozen=True)
+class Flow:
+    """A flow model's files, or else a table of speed-ups."""
+
+    crs: str | None = None
+    at_mast: str | None = None
+    at_sites: str | None = None
+    table: str | None = None
 
 
 @dataclass(frozen=True)
@@ -142,6 +157,25 @@ class Mast:
     missing: tuple[float, ...] | None = None
     date_order: DateOrder | None = None
     encoding: str | None = None
+    stations: tuple[str, ...] | None = None
+    genuine: tuple[Literal["codes", "repeats", "gaps", "mean"], ...] | None = None
+    spikes: Literal["keep", "drop"] | None = None
+    sd: str | None = None
+    peak_factor: float | None = None
+    flow: Flow | None = None
+
+
+@dataclass(frozen=True)
+class CycloneSettings:
+    tracks: Paths
+    years: tuple[int, int] | None
+    error: float
+    shear: float
+
+
+@dataclass(frozen=True)
+class TrendSettings:
+    year: int | None
 
 
 @dataclass(frozen=True)
@@ -156,6 +190,7 @@ class SensitivitySettings:
     k: tuple[int, ...]
     quantile: tuple[float, ...]
     weights: tuple[tuple[float, float, float], ...]
+    separation_hours: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -175,10 +210,19 @@ class Site:
     lon: float | None = None
     lat: float | None = None
     donors: int | tuple[str | int | Location, ...] | None = None
+    hub_height: float | None = None
+    elevation: float | None = None
+    turbine: str | None = None
 
     @property
     def location(self) -> Location:
         return Location(self.station, self.lon, self.lat)
+
+
+@dataclass(frozen=True)
+class LayoutSettings:
+    file: str | None
+    crs: str | None
 
 
 @dataclass(frozen=True)
@@ -300,9 +344,12 @@ class Settings:
     turbine: TurbineSettings
     design: DesignSettings
     masts: tuple[Mast, ...]
+    cyclones: CycloneSettings
+    trend: TrendSettings
     validate: ValidateSettings
     sensitivity: SensitivitySettings
     sites: tuple[Site, ...]
+    layout: LayoutSettings
     site_study: SiteStudySettings
     climate: ClimateSettings
     together: TogetherSettings

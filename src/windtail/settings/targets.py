@@ -120,7 +120,7 @@ TARGETS = (
         shown_as="section",
         heading="Design",
         after="answer",
-        keys=("sites", "site_study"),
+        keys=("sites", "layout", "site_study"),
         stages=(
             Stage("site_directions", method=1, cost=Cost(500, 10, 130, "values")),
             Stage("design_table", method=1, cost=Cost(400, 60, 60, "nothing")),
