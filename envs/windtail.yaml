@@ -22,9 +22,11 @@ dependencies:
   - pandas>=2.3.3
   - python-dateutil>=2.8.2
   - pillow>=10
+  - pvlib>=0.11
   - pyproj>=3.7
   - pyshp>=2.3
   - pyyaml>=6.0.3
+  - reportlab>=4.2
   - scikit-learn>=1.5
   - scipy>=1.15
   - shapely>=2.0.4
