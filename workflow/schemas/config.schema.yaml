@@ -63,6 +63,15 @@ properties:
         description: "`true` for the record of an anemometer or a lidar. One at half the hub's height or more then counts as a mast."
         type: boolean
         default: false
+      values:
+        description: "[What one value stands for](tables.md#what-the-values-are), where neither the files nor their producer say: `ten_minute_means`, `hourly_means`, `daily_means`, `highest_ten_minute_means`, `highest_hourly_means` or `gusts`."
+        enum: [ten_minute_means, hourly_means, daily_means, highest_ten_minute_means, highest_hourly_means, gusts, null]
+        default: null
+      drop_rows:
+        description: "For tables, [the rows to leave out](tables.md#flags-and-rows-that-share-a-time): each column's heading with its codes, as in `{quality: [3, X]}`. An empty list keeps all its codes."
+        type: object
+        additionalProperties: {type: array, items: {type: [string, number]}}
+        default: {}
       missing:
         description: Numbers that mark a missing value, where the files do not declare them.
         type: array
@@ -391,6 +400,7 @@ properties:
         height: {type: number, exclusiveMinimum: 0}
         units: {type: string}
         missing: {type: array, items: {type: number}}
+        drop_rows: {type: object, additionalProperties: {type: array, items: {type: [string, number]}}}
         date_order: {enum: [day_first, month_first]}
         encoding: {type: string}
         stations: {type: array, minItems: 1, items: {type: string}}
@@ -603,6 +613,7 @@ properties:
             locations: {type: string}
             static: *paths
             missing: {type: array, items: {type: number}}
+            drop_rows: {type: object, additionalProperties: {type: array, items: {type: [string, number]}}}
             date_order: {enum: [day_first, month_first]}
             encoding: {type: string}
       models:

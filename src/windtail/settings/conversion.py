@@ -23,7 +23,8 @@ def _within(annotation: Any) -> list[Any]:
 def _frozen(annotation: Any, value: Any) -> Any:
     if isinstance(value, list | tuple):
         return tuple(_frozen(annotation, item) for item in value)
-    if typing.get_origin(annotation) is FrozenMap:
+    is_map = any(typing.get_origin(part) is FrozenMap for part in _within(annotation))
+    if is_map and isinstance(value, Mapping):
         return FrozenMap({name: _frozen(None, item) for name, item in value.items()})
     if isinstance(value, Mapping):
         section: Any = next(filter(dataclasses.is_dataclass, _within(annotation)))

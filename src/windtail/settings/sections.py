@@ -8,6 +8,15 @@ from windtail.settings.frozen_map import FrozenMap
 Paths = tuple[str, ...]
 Genuine = tuple[Literal["codes", "repeats", "gaps"], ...]  # checks that the user overrules
 DateOrder = Literal["day_first", "month_first"]
+ValueKind = Literal[
+    "ten_minute_means",
+    "hourly_means",
+    "daily_means",
+    "highest_ten_minute_means",
+    "highest_hourly_means",
+    "gusts",
+]
+RowCodes = FrozenMap[tuple[str | float, ...]]  # by the heading of their column
 
 
 @dataclass(frozen=True)
@@ -21,6 +30,8 @@ class InputSettings:
     locations: str | None
     static: Paths | None
     measured: bool
+    values: ValueKind | None
+    drop_rows: RowCodes
     missing: tuple[float, ...]
     genuine: Genuine
     spikes: Literal["keep", "drop"]
@@ -155,6 +166,7 @@ class Mast:
     height: float | None = None
     units: str | None = None
     missing: tuple[float, ...] | None = None
+    drop_rows: RowCodes | None = None
     date_order: DateOrder | None = None
     encoding: str | None = None
     stations: tuple[str, ...] | None = None
@@ -246,6 +258,7 @@ class ReadingKeys:
     locations: str | None = None
     static: Paths | None = None
     missing: tuple[float, ...] | None = None
+    drop_rows: RowCodes | None = None
     date_order: DateOrder | None = None
     encoding: str | None = None
 
