@@ -1,8 +1,8 @@
 """What the stages on the way to the ten-minute wind hand on."""
 
 import json
-from dataclasses import asdict, dataclass
-from typing import Literal
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,6 +10,17 @@ from windtail.common import storage
 from windtail.common.arrays import Columns
 from windtail.common.notices import HasNotices, Notice, stored_in, to_json
 from windtail.common.storage import PathLike
+from windtail.ten_minute import terrain
+from windtail.ten_minute.turbulence import Turbulence
+
+MastStatus = Literal["ok", "short", "uncorrelated", "implausible"]
+
+_MAST_COLUMNS = (
+    *("mast", "lon", "lat", "height", "status", "years", "correlation", "best_shift_hours"),
+    *("mean_ratio", "spectral_factor", "ten_minute_factor", "n_storms", "peak_ratio"),
+    *("peak_error", "peak_factor", "mast_error"),
+)
+_FLAGS = ("calibrated", "rugged")
 
 
 @dataclass(frozen=True)
@@ -44,21 +55,45 @@ class MastCheck:
     lon: float
     lat: float
     height: float
-    status: Literal["ok", "short", "uncorrelated"]
+    status: MastStatus
     years: float  # of overlap, in seasons
     correlation: float
     best_shift_hours: int  # beyond the mast's own `shift_hours`
     mean_ratio: float  # c
     spectral_factor: float  # R
-    ten_minute_factor: float  # F = R c
+    ten_minute_factor: float  # F: R c, or P by the method `storms`
     n_storms: int
     peak_ratio: float  # P
-    peak_error: float  # δ = ln(P / F)
+    peak_error: float  # δ = ln(P / (R c))
     cell: int
     radius_km: float
-    mast_peaks: list[float]  # the n highest, descending
+    mast_peaks: list[float]  # the n highest, descending, with the `peak_factor`
     record_peaks: list[float]
     all_hours_ratio: float  # as c, for a record raised with the shear of all hours
+    peak_factor: float = 1.0  # from the mast's own peaks to those of ten minutes
+    mast_error: float = np.nan  # e
+    method: Literal["mean", "storms"] = "mean"
+    exponent: float = np.nan  # of its cell's shear, in storms
+    shear: float = np.nan  # the exponent between the mast's own heights
+    turbulence: Turbulence | None = None
+
+    @property
+    def is_used(self) -> bool:
+        return self.status == "ok"
+
+    @property
+    def storm_ratio(self) -> float:
+        """What the mast adds to R: c, or P / R."""
+        return self.mean_ratio if self.method == "mean" else self.peak_ratio / self.spectral_factor
+
+    @classmethod
+    def from_plain(cls, values: dict[str, Any]) -> "MastCheck":
+        turbulence = values.get("turbulence") and Turbulence.from_plain(values["turbulence"])
+        return cls(**values | {"turbulence": turbulence})
+
+
+def _unknown() -> np.ndarray:
+    return np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -66,50 +101,94 @@ class Calibration(HasNotices):
     """Each cell's way from the record's levels at the hub to the ten-minute wind."""
 
     spectral_factor: np.ndarray  # R, or the user's number
-    mast_ratio: np.ndarray  # c; 1 where no mast applies
-    calibrated: np.ndarray  # whether a mast stands in the cell
+    mast_ratio: np.ndarray  # F / R, which is c by the method `mean`; 1 where no mast applies
+    calibrated: np.ndarray  # whether a mast stands in the cell, or the record counts as one
     source_error: np.ndarray  # e: that of the record, or of the mast
     height_error: np.ndarray  # that of the step to hub height
-    all_hours_ratio: np.ndarray  # as c, for means: it differs only under a fitted shear
+    all_hours_ratio: np.ndarray  # c for means, by the shear of all hours
     masts: list[MastCheck]
     notices: list[Notice]
+    relief: np.ndarray = field(default_factory=_unknown)  # m; by default the ground is flat
+    rugged: np.ndarray = field(default_factory=_unknown)
+    record_height: float = np.nan  # of the level that the study reads
+
+    def __post_init__(self) -> None:
+        if len(self.relief) == 0:
+            object.__setattr__(self, "relief", np.zeros(len(self.spectral_factor)))
+        if len(self.rugged) == 0:
+            object.__setattr__(self, "rugged", self.relief >= terrain.RUGGED_RELIEF)
+
+    @property
+    def used_masts(self) -> list[MastCheck]:
+        return [check for check in self.masts if check.is_used]
 
     @property
     def factor(self) -> np.ndarray:
-        """F"""
-        return self.spectral_factor * self.mast_ratio
+        """F. A mast's storms give it even where the record has no R."""
+        factor = self.spectral_factor * self.mast_ratio
+        for cell in {check.cell for check in self.used_masts if np.isnan(factor[check.cell])}:
+            own = [check.ten_minute_factor for check in self.used_masts if check.cell == cell]
+            factor[cell] = np.exp(np.log(own).mean())
+        return factor
+
+    @property
+    def doubt_terrain(self) -> np.ndarray:
+        return self.rugged & np.logical_not(self.calibrated)
+
+    @property
+    def source_error_up(self) -> np.ndarray:
+        """e, towards more wind."""
+        widened = terrain.upward_error(self.source_error, self.relief)
+        return np.where(self.doubt_terrain, widened, self.source_error)
 
     @property
     def error(self) -> np.ndarray:
-        """s: the standard deviation of the logarithm of a ten-minute level."""
+        """s: the standard deviation of the logarithm of a ten-minute level, towards less wind."""
         return np.hypot(self.source_error, self.height_error)
 
     @property
+    def error_up(self) -> np.ndarray:
+        """s, towards more wind."""
+        return np.hypot(self.source_error_up, self.height_error)
+
+    @property
     def columns(self) -> Columns:
-        """As the results name them."""
+        """As the results name them. `terrain` is a place among `terrain.NAMES`."""
         return {
             "ten_minute_factor": self.factor,
             "spectral_factor": self.spectral_factor,
             "mast_ratio": self.mast_ratio,
             "record_error": self.error,
+            "record_error_up": self.error_up,
+            "relief": self.relief,
+            "terrain": self.rugged.astype(float),
+            "doubt_terrain": self.doubt_terrain.astype(float),
         }
 
+    @property
+    def mast_rows(self) -> list[dict[str, Any]]:
+        """What `masts.csv` holds."""
+        return [{name: getattr(check, name) for name in _MAST_COLUMNS} for check in self.masts]
+
     def write(self, path: PathLike) -> None:
-        arrays = {
-            "spectral_factor": self.spectral_factor,
-            "mast_ratio": self.mast_ratio,
-            "all_hours_ratio": self.all_hours_ratio,
-            "calibrated": self.calibrated.astype(np.int8),
-            "source_error": self.source_error,
-            "height_error": self.height_error,
-        }
-        masts = json.dumps([asdict(mast) for mast in self.masts])
-        storage.write_columns(path, arrays, masts=masts, notices=to_json(self.notices))
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+        storage.write_columns(
+            path,
+            arrays | {name: arrays[name].astype(np.int8) for name in _FLAGS},
+            masts=json.dumps([asdict(mast) for mast in self.masts]),
+            notices=to_json(self.notices),
+            record_height=self.record_height,
+        )
 
     @classmethod
     def read(cls, path: PathLike) -> "Calibration":
         with storage.open_stored(path) as file:
             arrays = storage.columns(file)
-            arrays["calibrated"] = arrays["calibrated"] == 1
-            masts = [MastCheck(**fields) for fields in json.loads(file.masts)]
-            return cls(**arrays, masts=masts, notices=stored_in(file))
+            arrays |= {name: arrays[name] == 1 for name in _FLAGS if name in arrays}
+            return cls(
+                **arrays,
+                masts=[MastCheck.from_plain(values) for values in json.loads(file.masts)],
+                notices=stored_in(file),
+                record_height=float(getattr(file, "record_height", np.nan)),
+            )
