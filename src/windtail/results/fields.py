@@ -2,7 +2,11 @@
 
 import re
 
+from windtail.extremes import status
 from windtail.records.months.coverage import WHOLE_YEAR, qualifier
+from windtail.risk import classes
+from windtail.risk.doubts import DOUBTS
+from windtail.ten_minute import terrain
 
 _FIELDS = {
     "lon": ("longitude", "degrees_east"),
@@ -35,13 +39,35 @@ _FIELDS = {
     "v50": ("ten-minute 50-year wind, median", "m s-1"),
     "v50_q05": ("ten-minute 50-year wind, 5% quantile", "m s-1"),
     "v50_q95": ("ten-minute 50-year wind, 95% quantile", "m s-1"),
+    "v50_upper": ("ten-minute 50-year wind, upper limit guarded by the own record", "m s-1"),
+    "v50_without_cyclones": ("ten-minute 50-year wind of the record alone, median", "m s-1"),
+    "v50_cyclones": ("ten-minute 50-year wind of tropical cyclones alone", "m s-1"),
+    "cyclone_error": ("relative error of the cyclones' wind", "1"),
+    "cyclone_storms": ("tropical cyclones that brought at least 17 m/s", "1"),
+    "v50_in_year": ("ten-minute 50-year wind in trend.year, median", "m s-1"),
+    "v50_in_year_q05": ("ten-minute 50-year wind in trend.year, 5% quantile", "m s-1"),
+    "v50_in_year_q95": ("ten-minute 50-year wind in trend.year, 95% quantile", "m s-1"),
+    "regional_trend": ("growth of storm winds in a decade; a fall never lowers v50", "1"),
+    "regional_trend_p": ("two-sided p-value of the regional trend", "1"),
+    "class": ("screening: the IEC 61400-1 class that holds v50", "1"),
+    "class_q95": ("screening: the IEC 61400-1 class that holds v50_q95", "1"),
+    "relief": ("standard deviation of the ground's height within 25 km", "m"),
+    "terrain": ("whether the ground is gentle or rugged", "1"),
+    "doubt": ("v50 may be far too low, for any of the reasons in doubt_*", "1"),
+    "doubt_terrain": ("v50 may be far too low: rugged ground with no mast", "1"),
+    "doubt_low": ("v50 may be far too low: it is under 18 m/s", "1"),
+    "doubt_cyclone": ("v50 may be far too low: tropical cyclones are not well known", "1"),
     "v50_record": ("the record's own 50-year level, storm-adjusted median", "m s-1"),
     "risk_ten_minute": ("probability that the ten-minute lifetime level is above cut-out", "1"),
-    "best_site_ten_minute": ("good wind half of the season, and ten-minute risk below 1%", "1"),
+    "best_site_ten_minute": (
+        "good wind half of the season, ten-minute risk below 1%, no doubt",
+        "1",
+    ),
     "ten_minute_factor": ("from the record's levels to the ten-minute wind's", "1"),
     "spectral_factor": ("the part of the ten-minute factor that restores fast variance", "1"),
     "mast_ratio": ("the part of the ten-minute factor that comes from a mast's mean", "1"),
     "record_error": ("relative error of the record and the step to hub height", "1"),
+    "record_error_up": ("upward relative error of the record, larger in rugged ground", "1"),
     "power_density": ("mean wind power density", "W m-2"),
     "capacity_factor": ("mean power over rated power, by the power curve", "1"),
     "net_capacity_factor": ("capacity factor, less the waits for cut-back-in", "1"),
@@ -70,8 +96,18 @@ WHOLE_NUMBERS = (
     "best_site",
     "best_site_adjusted",
     "best_site_ten_minute",
+    "cyclone_storms",
+    "doubt",
+    *DOUBTS,
 )
-_SAME_IN_ALL_MONTHS = ("lon", "lat", "elevation", "cell", "status", "cluster")
+# Tables give these columns as words, and `risk.nc` as each word's place in the list.
+CODED = {
+    "status": status.NAMES,
+    "terrain": terrain.NAMES,
+    "class": classes.NAMES,
+    "class_q95": classes.NAMES,
+}
+_SAME_IN_ALL_MONTHS = ("lon", "lat", "elevation", "cell", "status", "cluster", "relief", "terrain")
 
 
 def attributes(name: str, months: str = WHOLE_YEAR) -> dict[str, str]:

@@ -10,7 +10,6 @@ import xarray as xr
 from windtail.common import storage
 from windtail.common.arrays import Columns
 from windtail.common.notices import sentences, to_json
-from windtail.extremes import status
 from windtail.records.frame import Frame
 from windtail.records.months.coverage import qualifier
 from windtail.results import fields
@@ -52,7 +51,8 @@ def on_frame(frame: Frame, columns: Columns, leading: tuple[str, ...] = ()) -> x
 
 def _numeric_columns(table: pd.DataFrame, places: Columns) -> Columns:
     numbers = table.drop(columns=[*PLACE_COLUMNS, "months"], errors="ignore")
-    numbers["status"] = numbers["status"].map(status.NAMES.index)
+    for name in fields.CODED.keys() & set(numbers):
+        numbers[name] = numbers[name].map({word: n for n, word in enumerate(fields.CODED[name])})
     numbers["cell"] = np.arange(len(numbers))
     if "elevation" in places:
         numbers["elevation"] = places["elevation"]
@@ -62,12 +62,13 @@ def _numeric_columns(table: pd.DataFrame, places: Columns) -> Columns:
 
 
 def _is_whole(name: str) -> bool:
-    return name == "status" or name in fields.WHOLE_NUMBERS
+    return name in fields.CODED or name in fields.WHOLE_NUMBERS
 
 
 def _global_attributes(stages: Stages, settings: Settings) -> dict[str, object]:
     months = stages.months.months
     simulated = stages.catalogue.simulated
+    storminess = stages.risk.storminess
     return {
         "Conventions": "CF-1.8",
         "title": f"Extreme wind at hub height: {settings.name}{qualifier(months)}",
@@ -79,6 +80,7 @@ def _global_attributes(stages: Stages, settings: Settings) -> dict[str, object]:
         "months": months,
         "record": json.dumps(stages.facts),
         "simulated": int(simulated),
+        **({"storminess": storminess.to_json()} if storminess else {}),
         **storage.STAMP,
     }
 
@@ -112,8 +114,9 @@ def risk_dataset(table: pd.DataFrame, stages: Stages, settings: Settings) -> xr.
         dataset[name].attrs = fields.attributes(name, stages.months.months)
         stored_as = {"dtype": "int32", "_FillValue": -1} if _is_whole(name) else {}
         dataset[name].encoding = {**stored_as, **_COMPRESSION}
-    dataset["status"].attrs["flag_values"] = np.arange(len(status.NAMES), dtype=np.int32)
-    dataset["status"].attrs["flag_meanings"] = " ".join(status.NAMES)
+        if words := fields.CODED.get(name):
+            dataset[name].attrs["flag_values"] = np.arange(len(words), dtype=np.int32)
+            dataset[name].attrs["flag_meanings"] = " ".join(words)
     dataset.attrs = _global_attributes(stages, settings)
     dataset = with_grid_mapping(with_cf_axes(dataset), stages.catalogue.frame.projection)
     notices = stages.notices + map_notices(dataset)

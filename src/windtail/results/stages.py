@@ -33,6 +33,7 @@ class Stages:
             **self.flags.facts,
             **self.months.facts,
             "Hub height": self.hub.note,
+            **self.risk.facts,
             "Turbine": self.operation.turbine,
             "Places with no neighbour": f"{self.posterior.isolated:,}",
         }
@@ -45,6 +46,7 @@ class Stages:
             [
                 *simulated,
                 *self.months.notices,
+                *self.risk.notices,
                 *self.calibration.notices,
                 *self.catalogue.notices,
                 *self.hub.notices,

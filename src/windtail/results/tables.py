@@ -1,7 +1,5 @@
 """The results as tables: a row per cell, and the best sites."""
 
-from dataclasses import asdict
-
 import numpy as np
 import pandas as pd
 
@@ -9,6 +7,7 @@ from windtail.common.arrays import Columns
 from windtail.extremes import status
 from windtail.extremes.cell_fits import CellFits
 from windtail.records.months.coverage import WHOLE_YEAR
+from windtail.results.fields import CODED
 from windtail.results.stages import Stages
 from windtail.spatial.draws import PRECISIONS
 from windtail.ten_minute.stored import Calibration
@@ -51,6 +50,8 @@ def cell_table(stages: Stages) -> pd.DataFrame:
     diagnostics = {name: means.pop(name) for name in _DIAGNOSTICS if name in means}
     columns = means | stages.risk.columns | diagnostics | stages.hub.fitted_shear
     table = marginal_table(stages.catalogue.cells, stages.fits, columns)
+    for name in CODED.keys() & columns.keys():
+        table[name] = table[name].map(dict(enumerate(CODED[name])))
     table = for_months(table, stages.months.months)
     table["months"] = table["months"].where(stages.fits.status == status.OK)
     return table
@@ -71,7 +72,4 @@ def best_sites(table: pd.DataFrame, ending: str = "") -> pd.DataFrame:
 
 def mast_table(calibration: Calibration) -> pd.DataFrame:
     """What `masts.csv` holds."""
-    table = pd.DataFrame([asdict(check) for check in calibration.masts])
-    return table.drop(
-        columns=["cell", "radius_km", "mast_peaks", "record_peaks", "all_hours_ratio"]
-    )
+    return pd.DataFrame(calibration.mast_rows)

@@ -9,7 +9,6 @@ from windtail.common.arrays import Columns, fill_in
 from windtail.common.parallel import map_stream
 from windtail.extremes.draw_levels import levels_of_draws
 from windtail.extremes.point_process import storm_rate
-from windtail.risk import ten_minute
 from windtail.risk.limits import (
     BEST_GOOD_WIND,
     BEST_RISK,
@@ -19,11 +18,13 @@ from windtail.risk.limits import (
     QUANTILES,
     row_quantiles,
 )
-from windtail.risk.stored import Operation, Risk
+from windtail.risk.stored import Operation, OwnFits, Risk
+from windtail.risk.ten_minute import Conversion, LevelDraws
 from windtail.settings.sections import RiskSettings, SeasonSettings
 from windtail.spatial.draws import Parameters
 from windtail.spatial.storm_adjustment.stage import PairedDraws
 from windtail.ten_minute.stored import Calibration
+from windtail.trends.stored import Growth
 
 _SURE_RATE = 1e6  # storms a season, above which exceedance is certain
 
@@ -94,15 +95,18 @@ def assess(
     calibration: Calibration,
     seed: int,
     threads: int = 1,
+    *,
+    own: OwnFits | None = None,
+    growth: Growth | None = None,
 ) -> Risk:
     """Each cell's levels, risk and standing as a best site: plain, adjusted and ten-minute.
 
-    With no `iec_factor`, none are given.
+    With no `iec_factor`, there are no `iec_class_*`.
     """
     size = len(threshold)
     columns: Columns = {}
     ten_minute_columns: Columns = {}
-    conversion = ten_minute.Conversion(calibration.factor, calibration.error, seed)
+    conversion = Conversion(calibration.factor, calibration.error, calibration.error_up, seed)
     curves = np.full((len(CURVE_PERIODS), len(QUANTILES), size), np.nan, np.float32)
     mean_rate = np.full(size, np.nan)
 
@@ -113,10 +117,13 @@ def assess(
             levels[f"{name}_adjusted"] = values
         if iec_factor is not None:
             levels |= class_probabilities(adjusted, iec_factor)
+        ten_minute = LevelDraws(adjusted, conversion.at(cells)).columns(
+            settings, own.at(cells) if own else None, growth.at(cells) if growth else None
+        )
         return _BlockSummary(
             cells=cells,
             levels=levels,
-            ten_minute=ten_minute.summarise(adjusted, cells, conversion, settings),
+            ten_minute=ten_minute,
             mean_rate=_rate_above(adjusted, settings.cut_out).mean(axis=1),
             curves=_curves(adjusted),
         )
@@ -139,4 +146,5 @@ def assess(
     is_best = windy & (risk < BEST_RISK)
     ten_minute_columns["best_site_ten_minute"] = np.where(np.isnan(risk), np.nan, is_best)
     columns |= operation.columns | ten_minute_columns | calibration.columns
-    return Risk(columns | expected_stoppages(operation, mean_rate, below_threshold), curves)
+    columns |= expected_stoppages(operation, mean_rate, below_threshold)
+    return Risk(columns, curves, own, growth)

@@ -1,6 +1,8 @@
 """What the stages `operation` and `risk` hand on. Reading it needs none of their numerical code."""
 
+import json
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from windtail.common import storage
 from windtail.common.arrays import Columns
 from windtail.common.notices import HasNotices, Notice, stored_in, to_json
 from windtail.common.storage import PathLike
+from windtail.trends.stored import Growth, Storminess
 
 PER_STORM = "_per_storm"
 
@@ -44,20 +47,55 @@ class Operation(HasNotices):
             return cls.of(storage.columns(file), file.note, stored_in(file))
 
 
+class OwnFits(NamedTuple):
+    """Per cell: the fit to its own excesses alone."""
+
+    threshold: np.ndarray
+    count: np.ndarray  # of peaks
+    years: np.ndarray
+    nu: np.ndarray  # log(σ_u (1 + ξ))
+    zeta: np.ndarray  # log(1 + ξ)
+
+    def at(self, cells: np.ndarray) -> "OwnFits":
+        return OwnFits(*(values[cells] for values in self))
+
+
 @dataclass(frozen=True)
 class Risk:
     columns: Columns  # the levels and risks, and then the operation's
     curves: np.ndarray  # (`CURVE_PERIODS`, `QUANTILES`, cells), storm-adjusted
+    own: OwnFits | None = None
+    growth: Growth | None = None  # with `trend.year`
+    storminess: Storminess | None = None  # from ten seasons
+    notices: list[Notice] = field(default_factory=list)
+    facts: dict[str, str] = field(default_factory=dict)  # what was read and assumed, for people
 
     def write(self, path: PathLike) -> None:
-        with storage.create(path) as file:
+        notices = to_json(self.notices)
+        with storage.create(path, notices=notices, facts=json.dumps(self.facts)) as file:
             storage.put(file, "cell", self.columns)
             storage.put(file, "period quantile cell", {"curve": self.curves})
+            if self.own:
+                storage.put(file.createGroup("own"), "cell", self.own._asdict())
+            if self.growth:
+                storage.put(file.createGroup("growth"), "cell", self.growth._asdict())
+            if self.storminess:
+                file.storminess = self.storminess.to_json()
 
     @classmethod
     def read(cls, path: PathLike) -> "Risk":
         with storage.open_stored(path) as file:
-            return cls(storage.columns(file), file["curve"][:])
+            groups = {name: storage.columns(group) for name, group in file.groups.items()}
+            storminess = getattr(file, "storminess", None)
+            return cls(
+                columns=storage.columns(file),
+                curves=file["curve"][:],
+                own=OwnFits(**groups["own"]) if "own" in groups else None,
+                growth=Growth(**groups["growth"]) if "growth" in groups else None,
+                storminess=Storminess.from_json(storminess) if storminess else None,
+                notices=stored_in(file),
+                facts=json.loads(getattr(file, "facts", "{}")),
+            )
 
     @staticmethod
     def read_curves(path: PathLike) -> np.ndarray:

@@ -1,52 +1,118 @@
-"""The ten-minute wind's levels, with the record's own error in their spread."""
+"""The ten-minute wind's levels, with the record's own error in their spread.
 
-from functools import cache
+A row is a cell or a site. Both take this one way from the adjusted draws to their columns.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from windtail.common.arrays import Columns
 from windtail.extremes.draw_levels import levels_of_draws
 from windtail.risk.limits import IEC_PERIOD, row_quantiles
+from windtail.risk.own_record import own_draws
+from windtail.risk.stored import OwnFits
 from windtail.settings.sections import RiskSettings
 from windtail.spatial.draws import Parameters
+from windtail.trends.stored import Growth
 
-_STREAM = 50  # sets these random numbers apart from the chains', which share the seed
-
-
-class Conversion(NamedTuple):
-    """Per cell: from the record's levels at the hub to the ten-minute wind's."""
-
-    factor: np.ndarray
-    error: np.ndarray  # the standard deviation of the factor's logarithm
-    seed: int
+# These set each error's random numbers apart from the chains', which share the seed.
+_RECORD_STREAM = 50
+_TREND_STREAM = 57
+_GUARDING_QUANTILE = 0.8  # of the level from a cell's own record
 
 
 @cache
-def _normal_scores(draws: int, seed: int) -> np.ndarray:
+def _normal_scores(draws: int, seed: int, stream: int) -> np.ndarray:
     """Shuffled. All cells share them, so they add no speckle to a map."""
     scores = [NormalDist().inv_cdf((rank + 0.5) / draws) for rank in range(draws)]
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[_STREAM])).permutation(
-        scores
-    )
+    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[stream]))
+    return rng.permutation(scores)
 
 
-def summarise(
-    adjusted: Parameters, cells: np.ndarray, conversion: Conversion, settings: RiskSettings
-) -> Columns:
-    """The 50-year wind and the risk at cut-out, from the `cells`' adjusted (cells, draws)."""
-    factor = conversion.factor[cells]
-    scores = _normal_scores(adjusted.location.shape[1], conversion.seed)
-    multiplier = factor[:, None] * np.exp(conversion.error[cells, None] * scores)
-    record_level = levels_of_draws(*adjusted, IEC_PERIOD)
-    lifetime_level = multiplier * levels_of_draws(*adjusted, settings.lifetime_years)
-    v50 = row_quantiles((multiplier * record_level).astype(np.float32))
-    risk = (lifetime_level > settings.cut_out).mean(axis=1)
+class Conversion(NamedTuple):
+    """Per row: from the record's levels at the hub to the ten-minute wind's."""
+
+    factor: np.ndarray
+    error: np.ndarray  # the standard deviation of the factor's logarithm, below its median
+    error_up: np.ndarray  # and above it
+    seed: int
+
+    def at(self, rows: np.ndarray) -> "Conversion":
+        return Conversion(self.factor[rows], self.error[rows], self.error_up[rows], self.seed)
+
+    def multipliers(self, draws: int) -> np.ndarray:
+        """(rows, draws)"""
+        scores = _normal_scores(draws, self.seed, _RECORD_STREAM)
+        error = np.where(scores > 0, self.error_up[:, None], self.error[:, None])
+        return self.factor[:, None] * np.exp(error * scores)
+
+
+def _with_interval(name: str, levels: np.ndarray) -> Columns:
+    quantiles = row_quantiles(levels)
     return {
-        "v50": v50["q50"],
-        "v50_q05": v50["q05"],
-        "v50_q95": v50["q95"],
-        "v50_record": row_quantiles(record_level)["q50"],
-        "risk_ten_minute": np.where(np.isnan(factor), np.nan, risk),
+        name: quantiles["q50"],
+        f"{name}_q05": quantiles["q05"],
+        f"{name}_q95": quantiles["q95"],
     }
+
+
+@dataclass(frozen=True)
+class LevelDraws:
+    """The draws of some rows' ten-minute levels."""
+
+    adjusted: Parameters  # (rows, draws)
+    conversion: Conversion
+    hazard: Any = None  # of tropical cyclones
+
+    @property
+    def _draws(self) -> int:
+        return self.adjusted.location.shape[1]
+
+    @cached_property
+    def _multiplier(self) -> np.ndarray:
+        return self.conversion.multipliers(self._draws)
+
+    def _of_record(self, period: float, multiplier: np.ndarray) -> np.ndarray:
+        return (multiplier * levels_of_draws(*self.adjusted, period)).astype(np.float32)
+
+    def _joined(self, period: float, multiplier: np.ndarray) -> np.ndarray:
+        return self._of_record(period, multiplier)
+
+    def levels(self, period: float) -> np.ndarray:
+        """(rows, draws), with any cyclones."""
+        return self._joined(period, self._multiplier)
+
+    def _risk(self, settings: RiskSettings) -> np.ndarray:
+        lifetime_level = self._multiplier * levels_of_draws(*self.adjusted, settings.lifetime_years)
+        risk = (lifetime_level > settings.cut_out).mean(axis=1)
+        return np.where(np.isnan(self.conversion.factor), np.nan, risk)
+
+    def _of_own_record(self, own: OwnFits) -> np.ndarray:
+        """The level that guards against a place unlike its neighbours."""
+        regional_shape = self.adjusted.shape.mean(axis=1, dtype=float)
+        alone = replace(self, adjusted=own_draws(own, regional_shape))
+        ordered = np.sort(alone.levels(IEC_PERIOD), axis=1)
+        return ordered[:, int(_GUARDING_QUANTILE * ordered.shape[1])]
+
+    def _in_year(self, growth: Growth) -> np.ndarray:
+        """The trend is that of the record's storms, so it leaves the cyclones as they are."""
+        scores = _normal_scores(self._draws, self.conversion.seed, _TREND_STREAM)
+        log_growth = growth.log_factor[:, None] + growth.error[:, None] * scores
+        return self._joined(IEC_PERIOD, self._multiplier * np.exp(log_growth))
+
+    def columns(
+        self, settings: RiskSettings, own: OwnFits | None = None, growth: Growth | None = None
+    ) -> Columns:
+        """The 50-year wind and the risk at cut-out. `own` and `growth` are at the same rows."""
+        columns = _with_interval("v50", self.levels(IEC_PERIOD))
+        if own is not None:
+            columns["v50_upper"] = np.maximum(columns["v50_q95"], self._of_own_record(own))
+        columns["v50_record"] = row_quantiles(levels_of_draws(*self.adjusted, IEC_PERIOD))["q50"]
+        columns["risk_ten_minute"] = self._risk(settings)
+        if growth is not None:
+            columns |= _with_interval("v50_in_year", self._in_year(growth))
+        return columns

@@ -87,7 +87,8 @@ def by_nearest_cell(lon: np.ndarray, lat: np.ndarray) -> Resampling:
 
 
 _COLUMNS = (
-    *("v50", "v50_q05", "v50_q95"),
+    *("v50", "v50_q05", "v50_q95", "v50_upper", "doubt", "class"),
+    *("v50_cyclones", "v50_in_year", "regional_trend"),
     *("risk_ten_minute", "risk_adjusted", "risk"),
     *("best_site_ten_minute", "best_site_adjusted", "best_site"),
     *("good_wind_fraction", "power_density", "capacity_factor", "net_capacity_factor"),
@@ -213,6 +214,8 @@ def write_maps(results: xr.Dataset, lifetime_years: float, folder: Path) -> None
     lines = [*(f"{name}: {text}" for name, text in notes.items()), ""]
     for name, field in fields.items():
         description = region[name].attrs["long_name"]
+        if words := region[name].attrs.get("flag_meanings"):
+            description += "".join(f"; {code} is {word}" for code, word in enumerate(words.split()))
         units = region[name].attrs["units"]
         if np.isnan(field).all():
             lines.append(f"{name} has no map, since it is empty. The report says why.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,16 @@ class AdjustedCells:
         by_field = zip(*(piece.adjustment for piece in listed), strict=True)
         cell = np.concatenate([piece.cell for piece in listed])
         return cls(cell, StormAdjustment(*map(np.concatenate, by_field)), listed[0].shape_prior)
+
+    @cached_property
+    def _row_of_cell(self) -> np.ndarray:
+        rows = np.zeros(self.cell.max() + 1, int)
+        rows[self.cell] = np.arange(len(self.cell))
+        return rows
+
+    def at(self, cells: np.ndarray) -> StormAdjustment:
+        """By their numbers in the region."""
+        return self.adjustment.at(self._row_of_cell[cells])
 
     def write(self, path: PathLike) -> None:
         with storage.create(path, shape_prior=self.shape_prior) as file:
@@ -112,14 +123,36 @@ class PairedDraws(NamedTuple):
     adjusted: Parameters
 
 
+def _adjusted(
+    cells: np.ndarray, plain: Parameters, adjusted_cells: AdjustedCells, threshold: np.ndarray
+) -> Parameters:
+    at_cells = adjusted_cells.at(cells)
+    return sandwich.apply(plain, threshold[cells], at_cells, adjusted_cells.shape_prior)
+
+
 def paired_draws(
     all_draws: Iterable[ClusterDraws], adjusted_cells: AdjustedCells, threshold: np.ndarray
 ) -> Iterator[PairedDraws]:
     """Blocks of bounded size that cover the fitted cells. `threshold` is for the whole region."""
-    row_of_cell = np.zeros(len(threshold), int)
-    row_of_cell[adjusted_cells.cell] = np.arange(len(adjusted_cells.cell))
     for draws in all_draws:
         for cells, plain in draws.blocks():
-            at_cells = adjusted_cells.adjustment.at(row_of_cell[cells])
-            adjusted = sandwich.apply(plain, threshold[cells], at_cells, adjusted_cells.shape_prior)
-            yield PairedDraws(cells, plain, adjusted)
+            yield PairedDraws(cells, plain, _adjusted(cells, plain, adjusted_cells, threshold))
+
+
+def adjusted_draws_at(
+    cells: Sequence[int] | np.ndarray,
+    all_draws: Iterable[ClusterDraws],
+    adjusted_cells: AdjustedCells,
+    threshold: np.ndarray,
+) -> Parameters:
+    """(cells, draws), for a few fitted cells in any order. No other cell's draws are read."""
+    wanted = np.asarray(cells, int)
+    if len(wanted) == 0:
+        return Parameters(*np.empty((3, 0, 0), np.float32))
+    plain = {}
+    for draws in all_draws:
+        numbers = draws.labels["cell"]
+        for place in np.flatnonzero(np.isin(numbers, wanted)):
+            plain[numbers[place]] = [cube[:, :, place].ravel() for cube in draws.thinned]
+    by_parameter = zip(*(plain[cell] for cell in wanted), strict=True)
+    return _adjusted(wanted, Parameters(*map(np.array, by_parameter)), adjusted_cells, threshold)

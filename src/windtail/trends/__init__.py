@@ -1,0 +1,1 @@
+"""Whether the storms are growing, and the level in a chosen year."""
