@@ -1,0 +1,1 @@
+"""Tropical cyclones, from best tracks to the ten-minute wind at each cell."""

@@ -1,0 +1,1 @@
+"""The producers' files of best tracks."""
