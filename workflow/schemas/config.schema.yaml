@@ -87,6 +87,21 @@ properties:
         description: "`keep` or `drop` the lone high values that may be false, which `flagged.csv` lists."
         enum: [keep, drop]
         default: keep
+      drop:
+        description: "Values that you know to be false, to [leave out](quality.md#dropping-values-yourself): entries of a `time`, perhaps an `until`, and perhaps a `station`, or `lon` and `lat`."
+        type: array
+        default: []
+        items: &dropped
+          type: object
+          additionalProperties: false
+          required: [time]
+          dependentRequired: {lon: [lat], lat: [lon]}
+          properties:
+            time: {type: string, minLength: 1}
+            until: {type: string, minLength: 1}
+            station: {type: string, minLength: 1}
+            lon: {type: number, minimum: -180, maximum: 360}
+            lat: {type: number, minimum: -90, maximum: 90}
       date_order:
         description: "`day_first` or `month_first`, for a table whose dates could be either."
         enum: [day_first, month_first, null]
@@ -406,6 +421,7 @@ properties:
         stations: {type: array, minItems: 1, items: {type: string}}
         genuine: {type: array, uniqueItems: true, items: {enum: [codes, repeats, gaps, mean]}}
         spikes: {enum: [keep, drop]}
+        drop: {type: array, default: [], items: *dropped}
         sd: {type: string, minLength: 1}
         peak_factor: {type: number, minimum: 1, maximum: 1.5}
         flow:

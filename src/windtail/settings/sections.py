@@ -20,6 +20,17 @@ RowCodes = FrozenMap[tuple[str | float, ...]]  # by the heading of their column
 
 
 @dataclass(frozen=True)
+class Drop:
+    """Values to leave out: from `time` to the end of `until`, at one place or else at all."""
+
+    time: str
+    until: str | None = None
+    station: str | None = None
+    lon: float | None = None
+    lat: float | None = None
+
+
+@dataclass(frozen=True)
 class InputSettings:
     files: Paths
     variables: tuple[str, ...] | None
@@ -38,6 +49,7 @@ class InputSettings:
     date_order: DateOrder | None
     encoding: str | None
     read_jobs: int | None
+    drop: tuple[Drop, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -172,6 +184,7 @@ class Mast:
     stations: tuple[str, ...] | None = None
     genuine: tuple[Literal["codes", "repeats", "gaps", "mean"], ...] | None = None
     spikes: Literal["keep", "drop"] | None = None
+    drop: tuple[Drop, ...] = ()
     sd: str | None = None
     peak_factor: float | None = None
     flow: Flow | None = None
