@@ -27,6 +27,7 @@ include: "workflow/rules/records.smk"
 include: "workflow/rules/marginal.smk"
 include: "workflow/rules/spatial.smk"
 include: "workflow/rules/ten_minute.smk"
+include: "workflow/rules/cyclones.smk"
 include: "workflow/rules/risk.smk"
 include: "workflow/rules/report.smk"
 

@@ -95,6 +95,13 @@ STUDY = (
         ),
     ),
     Phase(
+        "Following the cyclones",
+        stages=(
+            Stage("cyclone_tracks", method=1, cost=Cost(600, 0, 30, "nothing")),
+            Stage("cyclone_curves", method=1, cost=Cost(400, 50, 15)),
+        ),
+    ),
+    Phase(
         "Computing the risk",
         stages=(
             Stage("operation", method=2, cost=Cost(345, 30, 30, "values")),
