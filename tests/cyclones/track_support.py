@@ -24,3 +24,15 @@ def any_years(fixes, years=(1, 9999), months=ALL_YEAR):
 
 def peak(tracks, lon, lat):
     return max((storm.peak for storm in worst_storms(tracks, lon, lat)), default=0)
+
+
+def write_climate(path, lon, lat, knots=110):
+    """A table of one northbound storm each August of 1990 to 2020, up to a degree off the place."""
+    lines = ["track_id,name,time,lat,lon,wind_kt_1min"]
+    for number, year in enumerate(range(1990, 2021)):
+        for fix in range(9):
+            time = np.datetime64(f"{year}-08-01T00:00") + np.timedelta64(6 * fix, "h")
+            place = f"{lat - 4 + fix},{lon + (number - 15) / 15:.3f}"
+            lines.append(f"S{year},MADE UP,{time},{place},{knots - number}")
+    path.write_text("\n".join(lines) + "\n")
+    return str(path)

@@ -8,11 +8,6 @@ from windtail.common.notices import Kind, Notice, Severity
 
 TROPICS = 23.5  # degrees from the equator
 
-_CYCLONE_BASIN = Kind(
-    "cyclone_basin",
-    Severity.DOUBT,
-    "Tropical cyclones can reach the region, and a record misses their cores.",
-)
 _TROPICS = Kind(
     "tropics",
     Severity.WARNING,
@@ -50,23 +45,14 @@ def in_tropics(lat: np.ndarray) -> np.ndarray:
 
 
 def region_notices(lon: np.ndarray, lat: np.ndarray) -> list[Notice]:
-    notices = []
-    exposed = np.count_nonzero(in_cyclone_basin(lon, lat))
-    if exposed:
-        notices.append(
-            _CYCLONE_BASIN(
-                f"{exposed:,} of {len(lon):,} places lie where tropical cyclones can come. A "
-                "record misses their cores, and no factor mends that, so the levels there may be "
-                "far too low. Get a study of cyclone tracks, and consider IEC class T."
-            )
-        )
+    """Those about cyclones depend on the tracks, and come from `cyclones.doubt`."""
     tropical = np.count_nonzero(in_tropics(lat))
-    if tropical:
-        notices.append(
-            _TROPICS(
-                f"{tropical:,} of {len(lon):,} places lie in the tropics, where thunderstorms "
-                "often bring the strongest wind. They are too brief and too small for most "
-                "records, so the levels there may be too low. Check them against long measurements."
-            )
+    if not tropical:
+        return []
+    return [
+        _TROPICS(
+            f"{tropical:,} of {len(lon):,} places lie in the tropics, where thunderstorms "
+            "often bring the strongest wind. They are too brief and too small for most "
+            "records, so the levels there may be too low. Check them against long measurements."
         )
-    return notices
+    ]
