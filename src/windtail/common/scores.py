@@ -12,6 +12,7 @@ class Stream(IntEnum):
 
     RECORD = 50
     CYCLONES = 51
+    TREND = 52
 
 
 @cache

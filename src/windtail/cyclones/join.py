@@ -13,15 +13,17 @@ from windtail.common.scores import Stream, normal_scores
 from windtail.cyclones.curves import TOP_SPEED, speed_at_rate
 from windtail.cyclones.hazard import Hazard, rate_of_period
 from windtail.extremes.draw_levels import levels_of_draws
-from windtail.extremes.point_process import return_level
+from windtail.extremes.point_process import level_at_rate
 
 Gev = Sequence[np.ndarray]  # location, scale and shape
 
 _TOLERANCE = 0.01  # m/s, of a level
 _MOST_HALVINGS = 60
 _GUMBEL_SHAPE = 1e-7  # in size; a smaller one is taken as 0
-_RAREST_YEAR = 1e6  # the return period up to which the yearly maximum's moments are summed
-_MOMENT_SPEEDS = 4001
+# The yearly maximum's moments are summed between the levels for these rates.
+_SURE_RATE = 20.0
+_RAREST_RATE = 1e-6
+_MOMENT_EDGES = 257
 
 
 @inline
@@ -135,12 +137,14 @@ def coefficient_of_variation(hazard: Hazard, gev: Gev, factor: np.ndarray) -> np
     """
     location, scale, shape = (np.median(part, axis=1, keepdims=True) for part in gev)
     multiplier = factor[:, None]
-    rarest = multiplier * return_level(location, scale, shape, _RAREST_YEAR)
+    bottom = multiplier * level_at_rate(location, scale, shape, np.array(_SURE_RATE))
+    rarest = multiplier * level_at_rate(location, scale, shape, np.array(_RAREST_RATE))
     top = np.maximum(rarest, TOP_SPEED * hazard.factor[:, None])
-    speed = top * np.linspace(0, 1, _MOMENT_SPEEDS)
-    stretch = np.broadcast_to(hazard.factor[:, None], speed.shape)
+    edges = bottom + (top - bottom) * np.linspace(0, 1, _MOMENT_EDGES) ** 2  # finer at the bottom
+    stretch = np.broadcast_to(hazard.factor[:, None], edges.shape)
     draws = _at_hub((location, scale, shape), multiplier, stretch)
-    passed = -np.expm1(-_rates(speed, draws, hazard.curves.rate))
-    mean = np.trapezoid(passed, speed)
-    variance = np.trapezoid(2 * speed * passed, speed) - mean**2
+    chance = np.diff(np.exp(-_rates(edges, draws, hazard.curves.rate)))
+    speed = (edges[:, 1:] + edges[:, :-1]) / 2
+    mean = np.sum(chance * speed, axis=1)
+    variance = np.sum(chance * (speed - mean[:, None]) ** 2, axis=1)
     return np.where(hazard.reached, np.sqrt(variance) / mean, np.nan)
