@@ -88,8 +88,28 @@ def with_ten_minute(cells, factor):
     )
 
 
+def with_classes(cells, whole_year, rugged):
+    """The cells numbered in `rugged` are in doubt."""
+    doubt = 1.0 * cells.index.isin(rugged)
+    cells = cells.assign(doubt_terrain=doubt, doubt_low=0.0, doubt_cyclone=0.0)
+    cells["v50_upper"] = cells.v50_q95 + 1
+    cells["best_site_ten_minute"] *= 1 - doubt
+    for name, speed in {"class": cells.v50, "class_q95": cells.v50_q95}.items():
+        code = sum(speed > limit for limit in (37.5, 42.5, 50, 57))
+        cells[name] = code.where(speed.notna() & (doubt == 0) & whole_year)
+    return cells
+
+
 def write_results(
-    folder, places, k=1, outside=(), simulated=1, factor=None, months=None, warnings=()
+    folder,
+    places,
+    k=1,
+    outside=(),
+    simulated=1,
+    factor=None,
+    months=None,
+    warnings=(),
+    rugged=(),
 ):
     """Write risk.nc and best_sites.csv; `outside` indexes places that are not in the region.
 
@@ -99,7 +119,7 @@ def write_results(
     inside = np.delete(np.arange(lon.size), list(outside))
     cells = make_cells(lon.values.ravel()[inside], lat.values.ravel()[inside], k)
     if factor is not None:
-        cells = with_ten_minute(cells, factor)
+        cells = with_classes(with_ten_minute(cells, factor), months == "whole year", rugged)
     fields = cells.set_index(inside).reindex(range(lon.size))
     risk = places.assign(
         {n: (lon.dims, v.to_numpy().reshape(lon.shape)) for n, v in fields.items()}
@@ -162,13 +182,15 @@ def write_page(folder, figures, page, **extras):
     study = read_study(folder / "risk.nc")
     risk = study["risk"]
     details = Details(np.full((7, 3, 1), 20) + risk, np.full((5, len(risk)), 19))
-    top_sites = read_top_sites(folder / "best_sites.csv")
+    top_sites = read_top_sites(folder / "best_sites.csv", without=study.doubtful_cells)
     write_report(study, figures, top_sites, details, page, **extras)
 
 
 def report_text(folder, **extras):
     """The report with empty images."""
-    for name in FIGURES | {"ten_minute", "v50"}:
-        matplotlib.image.imsave(folder / f"{name}.png", np.zeros((4, 4)))
+    for name in FIGURES | {"ten_minute", "v50", "iec_classes", "cyclones", "storminess"}:
+        matplotlib.image.imsave(
+            folder / f"{name}.png", np.zeros((4, 2400 if name == "ten_minute" else 4))
+        )
     write_page(folder, folder, folder / "report.html", **extras)
     return (folder / "report.html").read_text(encoding="utf-8")

@@ -85,7 +85,7 @@ def test_report_opens_with_the_answer_and_warnings(tmp_path):
 def test_report_of_real_data_with_no_best_site(tmp_path):
     write_results(tmp_path, grid([50], [25]), simulated=0)
     text = report_text(tmp_path)
-    assert "There are none: no cell" in text
+    assert "There are no best sites: no cell" in text
     assert "simulated" not in text
 
 

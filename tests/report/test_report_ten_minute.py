@@ -73,7 +73,7 @@ def test_a_whole_year_leads_with_v50_its_class_and_the_risk(tmp_path):
     assert "Class I at the worst; the interval's upper end needs S." in classes
     assert "Over 99% at the typical cell" in words(page, "answer-risk")
     assert "certifies none" in words(page, "lead", "</section>")
-    assert "nothing at sea" in words(page, "lead", "</section>")
+    assert "no measured 50-year level backs" in words(page, "lead", "</section>")
 
 
 def test_one_place_in_one_season_is_stated_plainly_and_gets_no_class(tmp_path):

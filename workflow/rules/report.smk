@@ -31,7 +31,7 @@ rule figures:
 
 
 rule report:
-    """One page that opens offline."""
+    """One page that opens offline, and what the terminal says of the sites."""
     input:
         **EVIDENCE,
         risk=rules.tables.output.risk,
@@ -47,6 +47,8 @@ rule report:
     output:
         report=report(f"{RESULTS}/report.html", category="Results"),
         notices=report(f"{RESULTS}/notices.csv", category="Results"),
+        readme=f"{RESULTS}/README.txt",
+        farm=f"{WORK}/farm.txt",
     log:
         f"{LOGS}/report.log",
     benchmark:
@@ -57,6 +59,6 @@ rule report:
     resources:
         **demands.of("report"),
     params:
-        **plan.params("report", "sites", reading=plan.reading),
+        **plan.params("report", "sites", reading=plan.reading, site_folders=list(plan.sites)),
     script:
         "../scripts/report.py"

@@ -8,13 +8,16 @@ with job(snakemake) as outputs:
     from windtail.extremes.region_peaks import RegionPeaks
     from windtail.report.maps.details import Details
     from windtail.report.overview.page import read_top_sites, write_report
+    from windtail.report.overview.readme import readme_text
     from windtail.report.sections import notices_in_folder, read_section
     from windtail.report.study import read_study
     from windtail.report.ten_minute.derivation import Evidence
-    from windtail.report.ten_minute.places import site_answers
+    from windtail.report.ten_minute.farm import farm_answer
+    from windtail.report.ten_minute.places import site_answers, with_design
     from windtail.results.notices import notice_table
     from windtail.results.writing import write_csv
     from windtail.risk.stored import Risk
+    from windtail.workflow.terminal.ending import farm_lines
 
     inputs = snakemake.input
     params = snakemake.params
@@ -23,18 +26,26 @@ with job(snakemake) as outputs:
     evidence = Evidence.read(inputs.catalogue, inputs.hub, inputs.spectral, inputs.calibration)
     details = Details.of(RegionPeaks.open(inputs.peaks), Risk.read_curves(inputs.curves))
     sections = [read_section(Path(folder)) for folder in inputs.sections]
+    of_target = {section.target: section.content for section in sections}
+    sites = site_answers(study, params.sites, params.reading)
+    if "design" in of_target:
+        sites = with_design(sites, of_target["design"]["sites"])
+    site_folders = zip(params.sites, params.site_folders, strict=True)
     write_report(
         study,
         Path(inputs.figures),
-        read_top_sites(best_sites),
+        read_top_sites(best_sites, without=study.doubtful_cells),
         details,
         outputs["report"],
         sections,
         evidence=evidence,
-        sites=site_answers(study, params.sites, params.reading),
+        sites=sites,
+        site_pages={site.name: folder for site, folder in site_folders if inputs.indexes},
         pages=[read_section(Path(folder)) for folder in inputs.pages],
         threads=snakemake.threads,
     )
     folders = [*inputs.sections, *inputs.pages, *(Path(page).parent for page in inputs.indexes)]
     of_targets = [notice for folder in folders for notice in notices_in_folder(Path(folder))]
     write_csv(notice_table(study.notices + of_targets), outputs["notices"])
+    outputs["readme"].write_text(readme_text(study, of_target), "utf-8")
+    outputs["farm"].write_text("\n".join(farm_lines(farm_answer(sites))), "utf-8")

@@ -35,6 +35,12 @@ def _family_for(character: str) -> str | None:
     return next((family for family in families if _has(_face_of(family), character)), None)
 
 
+def font_file_for(character: str) -> str | None:
+    """None if no font on this machine has it."""
+    family = _family_for(character)
+    return _face_of(family) if family else None
+
+
 def make_legible(figure: Figure) -> None:
     """Give each text the fonts it needs. A character that none has is spelt, as in [U+98A8]."""
     for text in figure.findobj(Text):

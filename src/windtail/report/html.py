@@ -5,7 +5,7 @@ import io
 import re
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 from markupsafe import Markup, escape
@@ -16,12 +16,24 @@ from windtail.common.parallel import map_stream
 from windtail.version import __version__
 
 SIMULATED = SIMULATED_WIND.text
+_WIDE_PIXELS = 1000
+
+
+class Picture(NamedTuple):
+    uri: str = ""
+    width: int = 0  # pixels
+    height: int = 0
+
+    @property
+    def is_wide(self) -> bool:
+        """Too wide to be read if it were shrunk to fit a phone."""
+        return self.width > _WIDE_PIXELS
 
 
 def render(
     template: str, folders: dict[str, Path], path: Path, threads: int = 1, /, **context: Any
 ) -> None:
-    """Write a page. In the template, `image("folder/name")` is the data URI of that PNG."""
+    """Write a page. In the template, `image("folder/name")` is the `Picture` of that PNG."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("windtail.report"),
         autoescape=True,
@@ -30,33 +42,35 @@ def render(
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    data_uris: dict[str, str] = {}
+    pictures: dict[str, Picture] = {}
     environment.globals.update(
-        image=lambda name: data_uris.setdefault(name, ""), version=__version__
+        image=lambda name: pictures.setdefault(name, Picture()), version=__version__
     )
     environment.filters.update(number=_number, percent=_percent, chance=chance, keys=_keys)
     layout = environment.get_template(template)
     layout.render(context)  # only to list the figures, so that threads can pack them
-    names = list(data_uris)
-    packed = map_stream(partial(_data_uri, folders), names, threads)
-    data_uris.update(zip(names, packed, strict=True))
+    names = list(pictures)
+    packed = map_stream(partial(_packed, folders), names, threads)
+    pictures.update(zip(names, packed, strict=True))
     page = layout.render(context)
     path.write_text(page, encoding="utf-8", newline="\n")
 
 
-def _data_uri(folders: dict[str, Path], name: str) -> str:
+def _packed(folders: dict[str, Path], name: str) -> Picture:
     """The printable figure at half its resolution, as WebP."""
     folder, _, stem = name.rpartition("/")
     packed = io.BytesIO()
     with Image.open(folders[folder] / f"{stem}.png") as picture:
-        picture.convert("RGB").reduce(2).save(packed, "WEBP", quality=88, method=1)
-    return "data:image/webp;base64," + base64.b64encode(packed.getvalue()).decode("ascii")
+        halved = picture.convert("RGB").reduce(2)
+    halved.save(packed, "WEBP", quality=88, method=1)
+    encoded = base64.b64encode(packed.getvalue()).decode("ascii")
+    return Picture(f"data:image/webp;base64,{encoded}", *halved.size)
 
 
 def _keys(text: str) -> Markup:
     """Text in which `configuration.keys` are set as code."""
     escaped = str(escape(text))  # as Markup, it would escape the tags that are put in
-    return Markup(re.sub(r"`([\w.: ]+)`", r"<code>\1</code>", escaped))
+    return Markup(re.sub(r"`([\w.:/ ]+)`", r"<code>\1</code>", escaped))
 
 
 def _number(value: float | str | None, decimals: int | None = None) -> str:

@@ -13,9 +13,12 @@ from windtail.common.geography import place_text
 from windtail.common.notices import Notice
 from windtail.extremes import status
 from windtail.records.months import coverage
+from windtail.report.doubts import DOUBTS
 from windtail.results.notices import study_notices
+from windtail.risk import classes
 from windtail.settings.loading import from_stored
 from windtail.settings.sections import Settings
+from windtail.trends.stored import Storminess
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -81,10 +84,38 @@ class Study:
         return self.months == coverage.WHOLE_YEAR
 
     @property
-    def has_iec_classes(self) -> bool:
-        return "iec_class_i" in self and self.is_whole_year
+    def has_classes(self) -> bool:
+        """Not if releases up to 0.2.0 stored the study: they did not look for doubts."""
+        return "class" in self and self.is_whole_year and self.has_ten_minute
 
     @property
+    def has_cyclones(self) -> bool:
+        return "v50_cyclones" in self and self.has_ten_minute
+
+    def flagged(self, name: str) -> Mask:
+        """Where a column of 0 and 1 is 1; nowhere, if the study lacks it."""
+        return self.estimated & (self[name] == 1 if name in self else False)
+
+    @cached_property
+    def doubtful(self) -> Mask:
+        """Where the wind may be far higher than the study says."""
+        doubts = [self.flagged(doubt.column) for doubt in DOUBTS if doubt.column in self]
+        return np.logical_or.reduce([np.zeros_like(self.inside), *doubts])
+
+    @property
+    def doubtful_cells(self) -> NDArray[np.intp]:
+        return self["cell"][self.doubtful].astype(np.intp)
+
+    def class_at(self, cell: int, name: str) -> str | None:
+        return classes.name_of(self.at(cell, name)) if self.has_classes else None
+
+    @property
+    def storminess(self) -> Storminess | None:
+        """None for a record too short to show a trend."""
+        stored = self.dataset.attrs.get("storminess")
+        return Storminess.from_json(stored) if stored else None
+
+    @cached_property
     def has_ten_minute(self) -> bool:
         """Not if release 0.1.0 stored the study, or if its record gives no factor."""
         return "v50" in self and bool(np.isfinite(self["v50"]).any())
@@ -118,14 +149,18 @@ class Study:
         return np.asarray(values[self._place_of_cell])
 
     def at(self, cell: int, name: str) -> float:
-        return float(self[name][self._place_of_cell[cell]])
+        field = self.dataset[name].variable
+        places = self.dataset["cell"]
+        index = np.unravel_index(self._place_of_cell[cell], places.shape)
+        along = dict(zip(places.dims, index, strict=True))
+        return float(field.values[tuple(along[dimension] for dimension in field.dims)])
 
     def label(self, cell: int) -> str:
         """A cell's station id if it has one, or else its position."""
         place = self._place_of_cell[cell]
         if "station" in self:
             return str(self.dataset["station"].values[place])
-        return place_text(self["lon"][place], self["lat"][place])
+        return place_text(self.at(cell, "lon"), self.at(cell, "lat"))
 
 
 def read_study(path: str | Path) -> Study:

@@ -16,10 +16,17 @@ from windtail.report.maps.colours import (
 )
 from windtail.report.maps.drawing import Layer
 from windtail.report.maps.geometry import Geometry
-from windtail.report.overview.summary import ADJUSTED, TEN_MINUTE, UNADJUSTED, site_classes
+from windtail.report.overview.summary import (
+    ADJUSTED,
+    TEN_MINUTE,
+    UNADJUSTED,
+    cyclones_rule,
+    site_classes,
+)
 from windtail.report.study import Study
 from windtail.report.style import PARAMETER_LABELS
-from windtail.risk.limits import BEST_GOOD_WIND, BEST_RISK, IEC_CLASSES
+from windtail.risk import classes
+from windtail.risk.limits import BEST_GOOD_WIND, BEST_RISK
 
 
 class _TurbineMap(NamedTuple):
@@ -52,6 +59,8 @@ _V50 = {
     "v50_q05": "Lower end of the 90% interval",
     "v50": "Ten-minute 50-year wind",
     "v50_q95": "Upper end of the 90% interval",
+    "v50_upper": "Guarded upper limit",
+    "v50_in_year": "50-year wind in the chosen year",
 }
 _BEST_SITES_TITLES = {
     TEN_MINUTE: "Best sites",
@@ -60,14 +69,21 @@ _BEST_SITES_TITLES = {
 }
 
 _PROBABILITY = Scale("Probability (%)", DANGER, 0, 100)
-_SITES = Classes(
-    ["#00795c", "#f0a04b", "#e9e4d4"],
-    [
-        f"Best site: windy, and risk below {BEST_RISK:.0%}",
-        f"Windy, but risk of {BEST_RISK:.0%} or more",
-        "Too little wind",
-    ],
+_SITE_COLOURS = {
+    f"Best site: windy, and risk below {BEST_RISK:.0%}": "#00795c",
+    f"Windy, but risk of {BEST_RISK:.0%} or more": "#f0a04b",
+    "Too little wind": "#e9e4d4",
+}
+_NOT_JUDGED = "#c9ced3"
+_SITES = Classes(list(_SITE_COLOURS.values()), list(_SITE_COLOURS))
+_SITES_WITH_DOUBT = Classes(
+    [*_SITES.colours, _NOT_JUDGED], [*_SITES.labels, "In doubt: not judged"]
 )
+_CLASSES = Classes(
+    ["#fde6a5", "#f9a05f", "#d8456c", "#7b2382", "#2a1055", _NOT_JUDGED],
+    [*(f"Class {name}" for name in classes.NAMES), "In doubt: no class"],
+)
+_STORM_KINDS = Classes(["#9cc3e0", "#7b2382"], ["The record's storms", "Tropical cyclones"])
 
 
 def atlas(study: Study, geometry: Geometry) -> dict[str, list[list[Layer]]]:
@@ -97,12 +113,14 @@ def atlas(study: Study, geometry: Geometry) -> dict[str, list[list[Layer]]]:
     }
     if study.has_ten_minute:
         figures["ten_minute"] = [_ten_minute_overview(study)]
-        figures["v50"] = [_v50(study, list(_V50))]
+        figures["v50"] = [_v50(study, ["v50_q05", "v50", "v50_q95"])]
     if "rho" in study:
         scale = fit_scale("Posterior mean of ρ", PLAIN, [study["rho"]])
         figures["rho"] = [[Layer("Strength of spatial dependence", study["rho"], scale)]]
-    if study.has_iec_classes:
-        figures["iec_classes"] = [_iec_classes(study)]
+    if study.has_classes:
+        figures["iec_classes"] = [_classes(study)]
+    if study.has_cyclones:
+        figures["cyclones"] = [_cyclones(study)]
     return figures
 
 
@@ -117,11 +135,24 @@ def explorer_layers(study: Study) -> list[Layer]:
     if not study.has_ten_minute:
         return of_record
     v50, risk, best_sites = _ten_minute_overview(study)
-    return [v50, *_v50(study, ["v50_q05", "v50_q95"]), risk, best_sites, *of_record]
+    return [
+        v50,
+        *_v50(study, ["v50_q05", "v50_q95"]),
+        *(_v50(study, [name])[0] for name in ("v50_upper", "v50_in_year") if name in study),
+        *(_classes(study) if study.has_classes else []),
+        *(_cyclones(study) if study.has_cyclones else []),
+        risk,
+        best_sites,
+        *of_record,
+    ]
+
+
+def headline_layer(study: Study) -> Layer:
+    return _v50(study, ["v50"])[0] if study.has_ten_minute else _median_level(study)
 
 
 def _ten_minute_overview(study: Study) -> list[Layer]:
-    return [*_v50(study, ["v50"]), _risk(study, TEN_MINUTE), _best_sites(study, TEN_MINUTE)]
+    return [headline_layer(study), _risk(study, TEN_MINUTE), _best_sites(study, TEN_MINUTE)]
 
 
 def _v50(study: Study, names: list[str]) -> list[Layer]:
@@ -168,13 +199,23 @@ def _turbine(study: Study, name: str) -> Layer:
     return Layer(look.title + (", expected" if is_expected else ""), values, scale)
 
 
-def _iec_classes(study: Study) -> list[Layer]:
-    scale = Scale("Probability (%); screening only", DANGER.reversed(), 0, 100)
-    layers = []
-    for name, reference_speed in IEC_CLASSES.items():
-        title = f"Class {name.upper()} ({reference_speed:g} m/s) suffices"
-        layers.append(Layer(title, 100 * study[f"iec_class_{name}"], scale))
-    return layers
+def _classes(study: Study) -> list[Layer]:
+    titles = {"class": "Turbine class", "class_q95": "Class at the interval's upper end"}
+    return [
+        Layer(title, np.where(study.doubtful, len(classes.NAMES), study[name]), _CLASSES)
+        for name, title in titles.items()
+    ]
+
+
+def _cyclones(study: Study) -> list[Layer]:
+    own = study["v50_cyclones"]
+    others = study["v50_without_cyclones"]
+    scale = fit_scale(f"Wind speed in m/s{study.only_months}", DANGER, [own, others])
+    return [
+        Layer("50-year wind of cyclones alone", own, scale),
+        Layer("50-year wind of the record alone", others, scale),
+        Layer("Which gives the higher wind", cyclones_rule(study), _STORM_KINDS),
+    ]
 
 
 def _lifetime_exceedance(study: Study) -> Layer:
@@ -191,7 +232,8 @@ def _good_wind(study: Study) -> Layer:
 
 
 def _best_sites(study: Study, suffix: str) -> Layer:
-    return Layer(_BEST_SITES_TITLES[suffix], site_classes(study, suffix), _SITES)
+    key = _SITES_WITH_DOUBT if study.doubtful.any() else _SITES
+    return Layer(_BEST_SITES_TITLES[suffix], site_classes(study, suffix), key)
 
 
 def _parameter(study: Study, name: str) -> list[Layer]:

@@ -1,21 +1,24 @@
 """Rows of maps with their keys, laid out in inches so that every map has true aspect."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from windtail.common.geography import latitude_text, longitude_text
 from windtail.report.maps.colours import NO_ESTIMATE, Classes, Scale
-from windtail.report.maps.geometry import Geometry
-from windtail.report.study import Floats
+from windtail.report.maps.geometry import Geometry, Mesh
+from windtail.report.study import Floats, Mask
 from windtail.report.style import FOOTER, INK
 
 # In inches.
@@ -30,8 +33,11 @@ KEY = 0.7
 MOST_DISCS = 1000  # more places than this are drawn as squares
 _POINTS_PER_INCH = 72
 _ROUND_STEPS = [1, 2, 5, 10]  # between ticks
+_LEGEND_ROWS = 4  # that fit the height of a key
 _OVER_CELLS = 2  # matplotlib's zorder
 _UNDER_CELLS = 0.5
+# Light lines one way and dark ones the other, so that the hatching shows on any colour.
+_HATCHES = {"white": "\\" * 4, INK: "/" * 4}
 
 
 @dataclass(frozen=True)
@@ -71,10 +77,18 @@ def draw_maps(geometry: Geometry, rows: Sequence[Sequence[Layer]]) -> Figure:
                 _draw_key(figure, key, centre, y, 0.85 * width)
             y -= KEY
 
-    if any(np.isnan(layer.values[geometry.inside]).any() for row in rows for layer in row):
-        patch = Patch(color=NO_ESTIMATE, label="No estimate")
-        figure.legend(handles=[patch], loc="lower right", borderaxespad=0.3)
+    _explain_marks(figure, geometry, [layer for row in rows for layer in row])
     return figure
+
+
+def _explain_marks(figure: Figure, geometry: Geometry, layers: Sequence[Layer]) -> None:
+    patches = []
+    if geometry.doubtful.any():
+        patches.append(Patch(fill=False, hatch="xxxx", color=INK, linewidth=0, label="In doubt"))
+    if any(np.isnan(layer.values[geometry.inside]).any() for layer in layers):
+        patches.append(Patch(color=NO_ESTIMATE, label="No estimate"))
+    if patches:
+        figure.legend(handles=patches, loc="lower right", borderaxespad=0.3, ncols=len(patches))
 
 
 def _has_keys(row: Sequence[Layer], row_below: Sequence[Layer]) -> bool:
@@ -102,8 +116,20 @@ def _draw_cells(axes: Axes, geometry: Geometry, layer: Layer, width: float) -> N
     colours[estimated] = layer.key.paint(layer.values[estimated])
     if mesh := geometry.mesh:
         axes.pcolormesh(mesh.lon, mesh.lat, colours[mesh.places], antialiased=False)
+        _hatch_mesh(axes, mesh, geometry.doubtful)
     else:
         _draw_points(axes, geometry, colours, width, layer.values)
+
+
+def _hatch_mesh(axes: Axes, mesh: Mesh, doubtful: Mask) -> None:
+    rows, columns = np.nonzero(doubtful[mesh.places])
+    if not rows.size:
+        return
+    around = np.add.outer(rows, [0, 0, 1, 1]), np.add.outer(columns, [0, 1, 1, 0])
+    area = Path.make_compound_path_from_polys(np.dstack([mesh.lon[around], mesh.lat[around]]))
+    for colour, hatch in _HATCHES.items():
+        # Unlike `add_patch`, this does not walk the path in Python to find its limits.
+        axes.add_artist(PathPatch(area, fill=False, hatch=hatch, color=colour, linewidth=0))
 
 
 def _draw_points(
@@ -119,16 +145,17 @@ def _draw_points(
         diameter = np.clip(1.15 * points_apart, 0.8, 12)
     else:
         diameter = np.clip(0.9 * points_apart, 1.8 * width, 16)
-    axes.scatter(
-        geometry.lon[largest_last],
-        geometry.lat[largest_last],
-        c=colours[largest_last],
-        s=diameter**2,
-        marker="s" if dense else "o",
-        edgecolors=INK,
-        linewidths=0 if dense else 0.4,
-        antialiased=not dense,
-    )
+
+    def mark(places: np.ndarray, **look: Any) -> None:
+        lon, lat = geometry.lon[places], geometry.lat[places]
+        axes.scatter(lon, lat, s=diameter**2, marker="s" if dense else "o", **look)
+
+    outline = 0 if dense else 0.4
+    fill = colours[largest_last]
+    mark(largest_last, c=fill, edgecolors=INK, linewidths=outline, antialiased=not dense)
+    if geometry.doubtful.any():
+        for colour, hatch in _HATCHES.items():
+            mark(geometry.doubtful, facecolors="none", edgecolors=colour, hatch=hatch, linewidths=0)
 
 
 def _draw_outlines(axes: Axes, geometry: Geometry) -> None:
@@ -170,6 +197,8 @@ def _draw_legend(figure: Figure, key: Classes, centre: float, top: float) -> Non
         bbox_to_anchor=(centre, top),
         bbox_transform=figure.dpi_scale_trans,
         borderaxespad=0,
+        ncols=math.ceil(len(patches) / _LEGEND_ROWS),
+        columnspacing=1,
     )
 
 

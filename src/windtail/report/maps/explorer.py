@@ -13,12 +13,15 @@ from typing import Any, NamedTuple, TypedDict
 import numpy as np
 from matplotlib.colors import to_hex
 
+from windtail.report.doubts import DOUBTS, advice, reasons
 from windtail.report.maps.atlas import explorer_layers
-from windtail.report.maps.colours import NO_ESTIMATE, Classes
+from windtail.report.maps.colours import NO_ESTIMATE, Classes, Scale
 from windtail.report.maps.details import MOST_CELLS, Details
 from windtail.report.maps.drawing import MOST_DISCS, Layer
 from windtail.report.maps.geometry import Geometry, locate
 from windtail.report.study import Floats, Study
+from windtail.report.ten_minute.places import SiteAnswer
+from windtail.risk import classes
 from windtail.risk.limits import CURVE_PERIODS
 
 _LARGEST = 2**28  # so that differences of differences fit in 32 bits
@@ -71,11 +74,6 @@ _SHADES = 32  # of a continuous key
 _DEGREE_DECIMALS = 5
 
 
-class NamedCell(NamedTuple):
-    name: str
-    cell: int
-
-
 class _Line(NamedTuple):
     """A line of a cell's table."""
 
@@ -84,9 +82,18 @@ class _Line(NamedTuple):
     units: str = ""
     decimals: int = 1
 
-    def packed(self, study: Study, places: np.ndarray) -> Packed:
+    def packed(self, study: Study, places: np.ndarray) -> dict[str, Any]:
+        is_class = self.field.startswith("class")
+        is_chance = self.field.startswith("risk")
         factor = 100 if self.units == "%" else 1
-        return pack(factor * study[self.field][places], self.decimals)
+        return {
+            "field": self.field,
+            "label": self.label,
+            "units": self.units,
+            "isChance": is_chance,
+            "names": classes.NAMES if is_class else (),
+            "values": pack(factor * study[self.field][places], 2 if is_chance else self.decimals),
+        }
 
 
 class _PackedLayer(TypedDict):
@@ -100,10 +107,18 @@ class _PackedLayer(TypedDict):
 def _lines(study: Study) -> list[_Line]:
     level = f"level_{study.lifetime}"
     months = study.only_months
+    of_class = [_Line("Turbine class", "class"), _Line("At the interval's upper end", "class_q95")]
+    year = study.config.trend.year
     ten_minute = [
         _Line(f"Ten-minute 50-year wind{months}", "v50", " m/s"),
         _Line("90% interval, from", "v50_q05", " m/s"),
         _Line("90% interval, to", "v50_q95", " m/s"),
+        _Line("Guarded upper limit", "v50_upper", " m/s"),
+        *(of_class if study.has_classes else []),
+        _Line("Of cyclones alone", "v50_cyclones", " m/s"),
+        _Line(f"In {year}, by the trend", "v50_in_year", " m/s"),
+        _Line("90% interval, from", "v50_in_year_q05", " m/s"),
+        _Line("90% interval, to", "v50_in_year_q95", " m/s"),
         _Line("Risk at cut-out", "risk_ten_minute", "%"),
         _Line("Factor from the record to ten minutes", "ten_minute_factor", decimals=2),
     ]
@@ -121,11 +136,35 @@ def _lines(study: Study) -> list[_Line]:
         _Line("Shutdowns a season, expected", "shutdowns_expected", decimals=2),
         _Line("Energy lost a season, counted", "energy_lost", " MWh"),
         _Line("Energy lost a season, expected", "energy_lost_expected", " MWh"),
+        _Line("Storm peaks", "n_peaks", decimals=0),
     ]
-    if study.has_iec_classes and not study.has_ten_minute:
-        lines.append(_Line("Class II holds the record's wind", "iec_class_ii", "%", decimals=0))
-    lines.append(_Line("Storm peaks", "n_peaks", decimals=0))
     return [line for line in lines if line.field in study]
+
+
+def _key_labels(key: Scale) -> list[str]:
+    """An end beyond which values lie says so."""
+    decimals = max(0, 2 - math.floor(math.log10(key.high - key.low)))
+    low, high = (f"{round(end, decimals) + 0:,.{decimals}f}" for end in (key.low, key.high))
+    return [
+        f"{low} or less" if key.extend in ("min", "both") else low,
+        key.label,
+        f"{high} or more" if key.extend in ("max", "both") else high,
+    ]
+
+
+def _doubt_codes(study: Study) -> np.ndarray:
+    """A bit for each doubt."""
+    return np.sum([study.flagged(doubt.column) << bit for bit, doubt in enumerate(DOUBTS)], axis=0)
+
+
+def _doubt_text(code: int) -> str:
+    doubts = [doubt for bit, doubt in enumerate(DOUBTS) if code >> bit & 1]
+    return f"In doubt: {reasons(doubts)}. {advice(doubts)}".replace("`", "") if doubts else ""
+
+
+def _site(site: SiteAnswer, study: Study, geometry: Geometry) -> dict[str, Any]:
+    lon, lat = site.position(study)
+    return {"name": site.name, "lon": float(geometry.extent.beside(np.array(lon))), "lat": lat}
 
 
 def _layer(layer: Layer, places: np.ndarray) -> _PackedLayer:
@@ -137,7 +176,7 @@ def _layer(layer: Layer, places: np.ndarray) -> _PackedLayer:
         index = values
     else:
         colours = [to_hex(tuple(colour)) for colour in key.colormap(np.linspace(0, 1, _SHADES))]
-        labels = [f"{key.low:.3g}", key.label, f"{key.high:.3g}"]
+        labels = _key_labels(key)
         last_shade = _SHADES - 1
         index = np.clip(last_shade * (values - key.low) / (key.high - key.low), 0, last_shade)
     return _PackedLayer(
@@ -174,28 +213,27 @@ def _sides(geometry: Geometry) -> Floats:
 
 
 def explorer_data(
-    study: Study, details: Details, sites: Sequence[NamedCell] = (), first_cell: int | None = None
+    study: Study,
+    details: Details,
+    sites: Sequence[SiteAnswer] = (),
+    first_cell: int | None = None,
+    linked_cells: Sequence[int] = (),
 ) -> dict[str, Any]:
-    """The JSON that templates/explorer reads. The map opens at `first_cell`, or in the middle."""
+    """The JSON that templates/explorer reads. The map opens at `first_cell`, or in the middle.
+
+    A map that shows only a sample of the cells keeps that one, the sites' and the `linked_cells`.
+    """
     geometry = locate(study)
     inside = np.flatnonzero(study.inside)
     if first_cell is None:
         estimated = study["cell"][study.estimated]
         first_cell = int(estimated[len(estimated) // 2])
+    placed = [(site, site.cell) for site in sites if site.cell is not None]
     stride = math.ceil(len(inside) / MOST_CELLS)
-    named = np.isin(study["cell"], [first_cell, *(site.cell for site in sites)])
+    named = np.isin(study["cell"], [first_cell, *linked_cells, *(cell for _, cell in placed)])
     places = np.union1d(inside[::stride], np.flatnonzero(named))
     cells = study["cell"][places].astype(int)
     position_of = {cell: position for position, cell in enumerate(cells.tolist())}
-    figures = [
-        {
-            "field": line.field,
-            "label": line.label,
-            "units": line.units,
-            "values": line.packed(study, places),
-        }
-        for line in _lines(study)
-    ]
     return {
         "extent": [float(edge) for edge in geometry.extent],
         "aspect": float(geometry.height_over_width),
@@ -205,13 +243,17 @@ def explorer_data(
         "lon": pack(geometry.lon[places], _DEGREE_DECIMALS),
         "lat": pack(geometry.lat[places], _DEGREE_DECIMALS),
         "sides": pack(_sides(geometry)[:, places] * stride**0.5, _DEGREE_DECIMALS),
-        "sites": [{"name": site.name, "cell": position_of[site.cell]} for site in sites],
+        "sites": [
+            _site(site, study, geometry) | {"cell": position_of[cell]} for site, cell in placed
+        ],
         "firstPick": position_of[first_cell],
         "stations": study.dataset["station"].values[places].tolist() if "station" in study else [],
         "outlines": [pack(line.T, 3) for line in geometry.outlines.values() if len(line)],
         "layers": [_layer(layer, places) for layer in explorer_layers(study)],
         "blank": NO_ESTIMATE,
-        "figures": figures,
+        "figures": [line.packed(study, places) for line in _lines(study)],
+        "doubt": pack(_doubt_codes(study)[places], 0),
+        "doubtTexts": [_doubt_text(code) for code in range(2 ** len(DOUBTS))],
         "years": pack(study["years"][places], 2),
         "threshold": pack(study["threshold"][places], 1),
         "cutOut": study.config.risk.cut_out,

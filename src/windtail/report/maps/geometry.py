@@ -34,6 +34,7 @@ class Geometry:
     lon: Floats  # continuous across the date line
     lat: Floats
     inside: Mask
+    doubtful: Mask  # hatched
     mesh: Mesh | None  # None where the cells are drawn as points
     extent: Extent
     stretch: float  # length of a degree of latitude over that of a degree of longitude
@@ -65,7 +66,7 @@ def locate(study: Study) -> Geometry:
         corners = _corner_indices(inside[mesh.places])
         extent = _extent(mesh.lon[corners], mesh.lat[corners], stretch, margin=0)
     lines = {} if study.simulated else outlines(extent)
-    return Geometry(lon, lat, inside, mesh, extent, stretch, spacing, lines)
+    return Geometry(lon, lat, inside, study.doubtful, mesh, extent, stretch, spacing, lines)
 
 
 def _mesh(study: Study, lon: Floats, lat: Floats) -> Mesh | None:

@@ -40,8 +40,7 @@ def _read(stem: str, resolution: str) -> _Points:
 
 
 def _within(extent: Extent, points: _Points) -> np.ndarray:
-    middle = (extent.west + extent.east) / 2
-    lon = (points.lon - middle + 180.0) % 360 - 180 + middle  # within 180° of the middle
+    lon = extent.beside(points.lon)
     smallest = _SMALLEST * extent.width * extent.height * _KM_PER_DEGREE**2
 
     same_line = np.diff(points.line) == 0

@@ -18,6 +18,7 @@ from windtail.report.study import Study
 from windtail.report.style import figure_style, save
 from windtail.report.ten_minute.charts import draw_masts, draw_spectrum, masts_with_storms
 from windtail.report.ten_minute.derivation import Evidence, has_spectrum
+from windtail.report.trend import draw_storminess
 
 
 def footer_of(study: Study) -> str:
@@ -34,6 +35,8 @@ def _drawings(
     }
     drawings["traces"] = partial(draw_traces, checks, study.config.mcmc.tuning_iterations)
     drawings["qq"] = partial(draw_qq, checks)
+    if storminess := study.storminess:
+        drawings["storminess"] = partial(draw_storminess, storminess)
     if evidence and has_spectrum(study, evidence):
         label = study.label(evidence.spectral.typical_cell)
         drawings["spectrum"] = partial(draw_spectrum, evidence.spectral, label)

@@ -2,32 +2,41 @@
 
 import csv
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import yaml
 
 from windtail.common.notices import sentences
+from windtail.report.doubts import advice, reasons
 from windtail.report.html import SIMULATED, render
 from windtail.report.maps.details import Details
-from windtail.report.maps.explorer import NamedCell, explorer_data
+from windtail.report.maps.explorer import explorer_data
+from windtail.report.overview.figures import footer_of
 from windtail.report.overview.summary import summarise
 from windtail.report.sections import Section
 from windtail.report.study import Study
+from windtail.report.style import figure_style, save
 from windtail.report.ten_minute.derivation import Evidence, derivations, margin_period
+from windtail.report.ten_minute.farm import equal_sites, farm_answer, names_text
 from windtail.report.ten_minute.places import SiteAnswer, region_answer
+from windtail.report.ten_minute.sites_map import draw_sites
 from windtail.risk.limits import BEST_GOOD_WIND, BEST_RISK
 from windtail.settings.targets import with_optional_sections
 
 # Each is a template under templates/sections, and its heading. Optional targets add their own.
 SECTIONS = {
-    "answer": "Where to build",
+    "farm": "Your sites",
+    "answer": "The region",
     "explore": "Explore",
+    "cyclones": "Tropical cyclones",
+    "trend": "The trend",
     "derivation": "How it was reached",
     "maps": "The paper's figures",
     "turbine": "The turbine",
-    "pages": "Several places at once",
+    "pages": "Other pages",
     "diagnostics": "Diagnostics",
     "record": "The record",
     "method": "Method",
@@ -35,15 +44,20 @@ SECTIONS = {
 TOP_SITES = 10
 
 
-def read_top_sites(path: str | Path) -> list[dict[str, str]]:
-    """The first rows of a table of best sites."""
+def read_top_sites(path: str | Path, without: Iterable[int] = ()) -> list[dict[str, str]]:
+    """The first rows of a table of best sites, but for the cells `without`."""
+    left_out = set(without)
     with open(path, encoding="utf-8", newline="") as table:
-        return list(islice(csv.DictReader(table), TOP_SITES))
+        rows = (row for row in csv.DictReader(table) if int(row["cell"]) not in left_out)
+        return list(islice(rows, TOP_SITES))
 
 
-def _headings(optional_sections: Sequence[Section], pages: Sequence[Section]) -> dict[str, str]:
-    headings = with_optional_sections(SECTIONS, {section.target for section in optional_sections})
-    return {name: heading for name, heading in headings.items() if pages or name != "pages"}
+def _headings(shown: dict[str, bool], finished_targets: set[str]) -> dict[str, str]:
+    """Those of the sections that this study has. What is about the sites comes first."""
+    headings = with_optional_sections(SECTIONS, finished_targets)
+    names = [name for name in headings if shown.get(name, True)]
+    names.sort(key=lambda name: name not in ("farm", "design"))
+    return {name: headings[name] for name in names}
 
 
 def _warnings(study: Study) -> list[str]:
@@ -68,40 +82,67 @@ def write_report(
     evidence: Evidence | None = None,
     sites: Sequence[SiteAnswer] = (),
     pages: Sequence[Section] = (),
+    site_pages: Mapping[str, str] | None = None,
     threads: int = 1,
 ) -> None:
     """`figures` is the directory that `write_figures` filled.
 
     `top_sites` go by the ten-minute risk where the study has one, and else by the adjusted.
-    `pages` are those of other targets, to link to.
+    `pages` are those of other targets, to link to, and so are `site_pages`: each site's folder
+    under sites/, by its name.
     """
-    region = region_answer(study)
-    named_cells = [NamedCell(site.name, site.cell) for site in sites if site.cell is not None]
     folders = {section.target: section.folder for section in optional_sections}
     contents = {section.target: section.content for section in optional_sections}
-    render(
-        "report.html",
-        {"": figures, **folders},
-        path,
-        threads,
-        **contents,
-        sections=_headings(optional_sections, pages),
-        pages=pages,
-        study=study,
-        config=study.config,
-        noun="station" if "station" in study else "cell",
-        settings=_settings_as_run(study),
-        summary=summarise(study),
-        region=region,
-        sites=sites,
-        evidence=evidence,
-        derivations=derivations(study, evidence, region, sites) if evidence and region else [],
-        margin_period=margin_period(study),
-        drawn={figure.stem for figure in figures.glob("*.png")},
-        top_sites=top_sites,
-        safe_risk=BEST_RISK,
-        windy_share=BEST_GOOD_WIND,
-        warnings=_warnings(study),
-        explorer=explorer_data(study, details, named_cells, region.worst.cell if region else None),
-        record=json.loads(study.dataset.attrs["record"]),
-    )
+    region = region_answer(study)
+    farm = farm_answer(sites)
+    groups = equal_sites(sites)
+    placed = [site for group in groups for site in group.sites if site.cell is not None]
+    drawn = {figure.stem for figure in figures.glob("*.png")}
+    record = json.loads(study.dataset.attrs["record"])
+    shown = {
+        "farm": bool(sites),
+        "cyclones": study.has_cyclones,
+        "trend": study.storminess is not None,
+        "pages": bool(pages or site_pages),
+    }
+    opens_at = farm.governing if farm else region.worst if region else None
+    linked_cells = [int(row["cell"]) for row in top_sites]
+    with TemporaryDirectory() as scratch:
+        if placed:
+            with figure_style():
+                save(draw_sites(study, placed), Path(scratch, "map.png"), footer_of(study))
+        render(
+            "report.html",
+            {"": figures, "sites": Path(scratch), **folders},
+            path,
+            threads,
+            **contents,
+            sections=_headings(shown, set(contents)),
+            pages=pages,
+            site_pages=site_pages or {},
+            study=study,
+            config=study.config,
+            noun="station" if "station" in study else "cell",
+            settings=_settings_as_run(study),
+            summary=summarise(study),
+            region=region,
+            farm=farm,
+            site_groups=groups,
+            has_sites_map=bool(placed),
+            names_text=names_text,
+            reasons=reasons,
+            advice=advice,
+            evidence=evidence,
+            derivations=derivations(study, evidence, region, placed) if evidence and region else [],
+            margin_period=margin_period(study),
+            drawn=drawn,
+            top_sites=top_sites,
+            safe_risk=BEST_RISK,
+            windy_share=BEST_GOOD_WIND,
+            warnings=_warnings(study),
+            explorer=explorer_data(
+                study, details, placed, opens_at.cell if opens_at else None, linked_cells
+            ),
+            record=record,
+            cyclone_facts={label: text for label, text in record.items() if "Cyclone" in label},
+        )

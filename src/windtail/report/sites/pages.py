@@ -69,6 +69,7 @@ def write_site(
         folder / "index.html",
         name=study.name,
         simulated=record.simulated,
+        has_report=not record.annual,
         only_months=only_months,
         sections=sections,
         warnings=[SIMULATED, *warnings] if record.simulated else warnings,
@@ -98,6 +99,10 @@ def write_index(
     table: Path,
     page: Path,
     warnings: Sequence[str] = (),
+    *,
+    study_name: str = "",
+    simulated: bool = False,
+    has_report: bool = False,
 ) -> None:
     """Join the sites' return levels, and list their pages."""
     paths = [Path(folder, "return_levels.csv") for folder in folders]
@@ -113,7 +118,10 @@ def write_index(
         page,
         sites=sites,
         sections={},
-        warnings=warnings,
+        study_name=study_name,
+        simulated=simulated,
+        has_report=has_report,
+        warnings=[SIMULATED, *warnings] if simulated else warnings,
         methods=charts.METHODS,
         models=charts.MODELS,
     )

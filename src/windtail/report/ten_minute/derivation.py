@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -52,9 +53,18 @@ class Margin(NamedTuple):
         return cls(1 - low / median, high / median - 1)
 
     @classmethod
-    def of_log_error(cls, deviation: float) -> "Margin":
-        ratio = float(np.exp(_DEVIATIONS_TO_END * deviation))
-        return cls.between(1 / ratio, 1, ratio)
+    def of_log_error(cls, downward: float, upward: float | None = None) -> "Margin":
+        """From standard deviations, which are equal unless both are given."""
+        deviations = np.array([-downward, downward if upward is None else upward])
+        low, high = np.exp(_DEVIATIONS_TO_END * deviations).tolist()
+        return cls.between(low, 1, high)
+
+
+class CyclonePart(NamedTuple):
+    without: float  # the 50-year wind of the record alone
+    alone: float  # and that of the cyclones alone
+    storms: float  # how many passed
+    margin: Margin
 
 
 @dataclass(frozen=True)
@@ -71,6 +81,9 @@ class Derivation:
     from_storms: Margin
     from_height: Margin
     from_source: Margin  # the record's error, or the mast's
+    relief: float
+    rugged: bool
+    cyclones: CyclonePart | None
 
     @property
     def in_record(self) -> float:
@@ -94,14 +107,23 @@ def margin_period(study: Study) -> str:
     return str(IEC_PERIOD) if f"level_{IEC_PERIOD}_q50_adjusted" in study else study.lifetime
 
 
-def _derive(study: Study, evidence: Evidence, title: str, answer: PlaceAnswer) -> Derivation:
-    cell = answer.cell
+def _cyclone_part(study: Study, cell: int) -> CyclonePart:
+    error = np.nan_to_num(study.at(cell, "cyclone_error"))  # empty where none passes
+    return CyclonePart(
+        without=study.at(cell, "v50_without_cyclones"),
+        alone=study.at(cell, "v50_cyclones"),
+        storms=study.at(cell, "cyclone_storms"),
+        margin=Margin.of_log_error(error),
+    )
+
+
+def _derive(study: Study, evidence: Evidence, title: str, cell: int) -> Derivation:
     calibration = evidence.calibration
     level = f"level_{margin_period(study)}"
     quantiles = (study.at(cell, f"{level}_{name}_adjusted") for name in QUANTILES)
     return Derivation(
         title=title,
-        answer=answer,
+        answer=answer_at(study, cell),
         at_hub=study.at(cell, "v50_record"),
         hub_factor=float(evidence.hub_factor[cell]),
         spectral_factor=float(calibration.spectral_factor[cell]),
@@ -109,24 +131,36 @@ def _derive(study: Study, evidence: Evidence, title: str, answer: PlaceAnswer) -
         calibrated=bool(calibration.calibrated[cell]),
         from_storms=Margin.between(*quantiles),
         from_height=Margin.of_log_error(calibration.height_error[cell]),
-        from_source=Margin.of_log_error(calibration.source_error[cell]),
+        from_source=Margin.of_log_error(
+            calibration.source_error[cell], calibration.source_error_up[cell]
+        ),
+        relief=float(calibration.relief[cell]),
+        rugged=bool(calibration.rugged[cell]),
+        cyclones=_cyclone_part(study, cell) if study.has_cyclones else None,
     )
 
 
 def derivations(
     study: Study, evidence: Evidence, region: RegionAnswer, sites: Sequence[SiteAnswer]
 ) -> list[Derivation]:
-    """For the typical and the worst place, then for as many sites and masts as fit a page."""
-    places = [("Typical", region.typical), ("Worst", region.worst)]
-    if region.typical.cell == region.worst.cell:
-        places = [("", region.worst)]
-    places += [(site.name, site.answer) for site in sites if site.answer]
-    for mast in evidence.calibration.masts:
-        is_shown = any(answer.cell == mast.cell for _, answer in places)
-        at_mast = answer_at(study, mast.cell)
-        if mast.status == "ok" and not is_shown and np.isfinite(at_mast.v50):
-            places.append((mast.mast, at_mast))
-    return [_derive(study, evidence, title, answer) for title, answer in places[:_MOST_COLUMNS]]
+    """For the typical and the worst cell, then for as many others as fit a page.
+
+    Those are the cells of the sites, the most rugged one in doubt, and those of the masts.
+    """
+    titles = {region.typical.cell: "Typical", region.worst.cell: "Worst"}
+    if len(titles) == 1:
+        titles = {region.worst.cell: ""}
+    calibration = evidence.calibration
+    others = [(site.answer.cell, f"At {site.name}") for site in sites if site.answer]
+    if calibration.doubt_terrain.any():
+        most_rugged = np.argmax(np.where(calibration.doubt_terrain, calibration.relief, -1))
+        others.append((int(most_rugged), "Most rugged"))
+    others += [(mast.cell, mast.mast) for mast in calibration.used_masts]
+    for cell, title in others:
+        if np.isfinite(study.at(cell, "v50")):
+            titles.setdefault(cell, title)
+    shown = islice(titles.items(), _MOST_COLUMNS)
+    return [_derive(study, evidence, title, cell) for cell, title in shown]
 
 
 def has_spectrum(study: Study, evidence: Evidence) -> bool:

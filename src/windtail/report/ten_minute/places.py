@@ -1,20 +1,30 @@
 """The planner's answer at the typical place, the worst one and the user's sites."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from windtail.errors import WindtailError
 from windtail.records import lookup
+from windtail.report.doubts import DOUBTS, Doubt
+from windtail.report.html import chance
 from windtail.report.study import Study
-from windtail.risk.limits import turbine_class
 from windtail.settings.sections import InputSettings, Site
+
+Row = Mapping[str, Any]  # by the names of the columns in cells.csv and in the design table
+
+
+class Interval(NamedTuple):
+    median: float
+    low: float  # the ends of the 90% interval
+    high: float
 
 
 @dataclass(frozen=True)
 class PlaceAnswer:
-    """The ten-minute 50-year wind at one cell."""
+    """The ten-minute 50-year wind at a cell or a site. What the study lacks is None."""
 
     cell: int
     label: str
@@ -22,20 +32,25 @@ class PlaceAnswer:
     low: float  # the ends of the 90% interval
     high: float
     risk: float
+    turbine_class: str | None
+    class_at_high: str | None
+    doubts: tuple[Doubt, ...]
+    upper: float | None
+    in_year: Interval | None
+    v50_class: float | None  # the speed that the class goes by
+    hub_height: float | None
+    mast: str | None
 
     @property
-    def turbine_class(self) -> str:
-        return turbine_class(self.v50)
-
-    @property
-    def class_at_high(self) -> str:
-        return turbine_class(self.high)
+    def risk_text(self) -> str:
+        """A risk that rests on a doubtful wind must not pass for a low one."""
+        return "in doubt" if self.doubts else chance(self.risk)
 
 
 @dataclass(frozen=True)
 class RegionAnswer:
-    typical: PlaceAnswer  # the cell with the median V50; of two, the windier
-    worst: PlaceAnswer  # the one with the highest V50
+    typical: PlaceAnswer  # the median V50 of the cells not in doubt, if any; of two, the windier
+    worst: PlaceAnswer  # the highest V50 of all
     highest_risk: float  # which may lie elsewhere, where the interval is wider
 
 
@@ -46,17 +61,44 @@ class SiteAnswer:
     answer: PlaceAnswer | None = None
     distance_km: float = 0  # to the cell that stands for it
     problem: str = ""  # why there is no answer
+    lon: float | None = None  # None for a site that is where its station is
+    lat: float | None = None
+
+    def position(self, study: Study) -> tuple[float, float]:
+        """Longitude and latitude, of a site that has a cell."""
+        assert self.cell is not None
+        if self.lon is None or self.lat is None:
+            return study.at(self.cell, "lon"), study.at(self.cell, "lat")
+        return self.lon, self.lat
+
+
+def _answer_from(cell: int, label: str, row: Row) -> PlaceAnswer:
+    given = {name: value for name, value in row.items() if value is not None and value == value}
+    in_year = [given.get(f"v50_in_year{end}") for end in ("", "_q05", "_q95")]
+    return PlaceAnswer(
+        cell=cell,
+        label=label,
+        v50=given.get("v50", np.nan),
+        low=given.get("v50_q05", np.nan),
+        high=given.get("v50_q95", np.nan),
+        risk=given.get("risk_ten_minute", np.nan),
+        turbine_class=given.get("class") or None,
+        class_at_high=given.get("class_q95") or None,
+        doubts=tuple(doubt for doubt in DOUBTS if given.get(doubt.column) == 1),
+        upper=given.get("v50_upper"),
+        in_year=None if None in in_year else Interval._make(in_year),
+        v50_class=given.get("v50_class"),
+        hub_height=given.get("hub_height"),
+        mast=given.get("mast") or None,
+    )
 
 
 def answer_at(study: Study, cell: int) -> PlaceAnswer:
-    return PlaceAnswer(
-        cell=cell,
-        label=study.label(cell),
-        v50=study.at(cell, "v50"),
-        low=study.at(cell, "v50_q05"),
-        high=study.at(cell, "v50_q95"),
-        risk=study.at(cell, "risk_ten_minute"),
-    )
+    prefixes = ("v50", "risk_ten_minute", "doubt_")
+    names = [name for name in map(str, study.dataset.data_vars) if name.startswith(prefixes)]
+    row: dict[str, Any] = {name: study.at(cell, name) for name in names}
+    row |= {name: study.class_at(cell, name) for name in ("class", "class_q95")}
+    return _answer_from(cell, study.label(cell), row)
 
 
 def region_answer(study: Study) -> RegionAnswer | None:
@@ -65,28 +107,45 @@ def region_answer(study: Study) -> RegionAnswer | None:
         return None
     v50 = study.by_cell("v50")
     answered = np.flatnonzero(np.isfinite(v50))
-    ascending = answered[np.argsort(v50[answered], kind="stable")].tolist()
+    ascending = answered[np.argsort(v50[answered], kind="stable")]
+    trusted = ascending[~np.isin(ascending, study.doubtful_cells)]
+    candidates = trusted if trusted.size else ascending
     return RegionAnswer(
-        typical=answer_at(study, ascending[len(ascending) // 2]),
-        worst=answer_at(study, ascending[-1]),
+        typical=answer_at(study, int(candidates[len(candidates) // 2])),
+        worst=answer_at(study, int(ascending[-1])),
         highest_risk=float(np.nanmax(study["risk_ten_minute"])),
     )
 
 
 def site_answers(study: Study, sites: Sequence[Site], reading: InputSettings) -> list[SiteAnswer]:
-    """A site outside the region is listed with the reason: the study itself does not need it."""
+    """With the figures of each site's cell, until `with_design` gives it its own.
+
+    A site outside the region is listed with the reason: the study itself does not need it.
+    """
     cells = {name: study.by_cell(name) for name in ("lon", "lat", "station") if name in study}
     answers = []
     for site in sites:
         try:
-            match = lookup.find(cells, site.location, reading, "The site")
+            cell, distance_km = lookup.find(cells, site.location, reading, "The site")
         except WindtailError as error:
             answers.append(SiteAnswer(site.name, problem=str(error)))
             continue
-        if study.has_ten_minute and np.isfinite(study.at(match.cell, "v50")):
-            answer = answer_at(study, match.cell)
-            answers.append(SiteAnswer(site.name, match.cell, answer, match.distance_km))
+        found = SiteAnswer(site.name, cell, distance_km=distance_km, lon=site.lon, lat=site.lat)
+        if study.has_ten_minute and np.isfinite(study.at(cell, "v50")):
+            answers.append(replace(found, answer=answer_at(study, cell)))
         else:
-            problem = f"No estimate at {study.label(match.cell)}."
-            answers.append(SiteAnswer(site.name, match.cell, problem=problem))
+            answers.append(replace(found, problem=f"No estimate at {study.label(cell)}."))
     return answers
+
+
+def with_design(sites: Sequence[SiteAnswer], rows: Sequence[Row]) -> list[SiteAnswer]:
+    """The design table's `rows` allow for each site's own hub, mast and air."""
+    row_of = {row["site"]: row for row in rows}
+
+    def designed(site: SiteAnswer) -> SiteAnswer:
+        if site.answer is None or site.name not in row_of:
+            return site
+        answer = _answer_from(site.answer.cell, site.answer.label, row_of[site.name])
+        return replace(site, answer=answer)
+
+    return [designed(site) for site in sites]

@@ -8,8 +8,10 @@ from typing import NamedTuple
 from windtail.common import storage
 from windtail.common.notices import Notice, sentences, stored_in, unique
 from windtail.report.html import chance
+from windtail.report.overview.summary import count_doubts
 from windtail.report.sections import notices_in_folder
 from windtail.report.study import Study, read_study
+from windtail.report.ten_minute.farm import FarmAnswer, names_text
 from windtail.report.ten_minute.places import PlaceAnswer, RegionAnswer, region_answer
 
 _MOST_PATHS = 4
@@ -24,28 +26,66 @@ class Ending(NamedTuple):
         return sentences(self.notices)
 
 
-def _wind_at(place: PlaceAnswer, where: str, study: Study) -> str:
+def _class_at(place: PlaceAnswer) -> str:
+    if place.doubts:
+        return "; in doubt, so no class"
+    if place.turbine_class is None:
+        return ""
+    return f"; class {place.turbine_class} ({place.class_at_high} at the upper end)"
+
+
+def _wind_at(place: PlaceAnswer, where: str) -> str:
     wind = f"  {place.v50:.1f} m/s {where}; 90% interval {place.low:.1f} to {place.high:.1f}"
-    if not study.is_whole_year:
-        return wind
-    return f"{wind}; class {place.turbine_class} ({place.class_at_high} at the upper end)"
+    return wind + _class_at(place)
 
 
 def _answer(region: RegionAnswer, study: Study) -> list[str]:
-    worst = region.worst
-    lines = [f"Ten-minute 50-year wind at the hub{study.only_months}:"]
+    typical, worst = region.typical, region.worst
+    cyclones = ", tropical cyclones included" if study.has_cyclones else ""
+    lines = [f"Ten-minute 50-year wind at the hub{study.only_months}{cyclones}:"]
+    risk = typical.risk_text
     if study.estimated.sum() > 1:
-        lines.append(_wind_at(region.typical, "at the typical place", study))
-        lines.append(_wind_at(worst, f"at the worst ({worst.label})", study))
-        risk = f"{chance(region.typical.risk)} at the typical place, {chance(region.highest_risk)}"
-        risk += " where it is highest"
+        lines.append(_wind_at(typical, "at the typical place"))
+        lines.append(_wind_at(worst, f"at the worst ({worst.label})"))
+        if not typical.doubts:
+            risk += f" at the typical place, {chance(region.highest_risk)} where it is highest"
     else:
-        lines.append(_wind_at(worst, f"at {worst.label}", study))
-        risk = chance(worst.risk)
+        lines.append(_wind_at(worst, f"at {worst.label}"))
+    if in_year := typical.in_year:
+        lines.append(
+            f"By the trend, {in_year.median:.1f} m/s at {typical.label} in "
+            f"{study.config.trend.year} ({in_year.low:.1f} to {in_year.high:.1f}). "
+            "A falling trend lowers no class."
+        )
     if not study.is_whole_year:
         lines.append("No turbine class: that needs the whole year's wind, which may be higher.")
     cut_out = f"{study.config.risk.cut_out:g} m/s"
     lines.append(f"Risk that the {study.lifetime}-year wind is above cut-out ({cut_out}): {risk}.")
+    return lines
+
+
+def _doubt_lines(study: Study) -> list[str]:
+    doubts = count_doubts(study)
+    if not doubts.cells:
+        return []
+    places = study.estimated.sum()
+    count = f": {doubts.cells:,} of {places:,} places" if places > 1 else ""
+    return [f"In doubt{count} ({doubts.causes}). {doubts.advice}"]
+
+
+def farm_lines(farm: FarmAnswer | None) -> list[str]:
+    """The answer for the user's sites. The report's job stores it, since risk.nc knows no site."""
+    if farm is None:
+        return []
+    if len(farm.sites) == 1:
+        lines = ["At your site:", _wind_at(farm.governing, f"at {farm.governing_name}")]
+    else:
+        governing = _wind_at(farm.governing, f"at {farm.governing_name}, which governs")
+        lines = [f"At your {len(farm.sites):,} sites:", governing]
+    if farm.doubtful:
+        lines.append(f"  In doubt, with no class: {names_text(farm.doubtful)}.")
+    if farm.unanswered:
+        lines.append(f"  No answer at {names_text(farm.unanswered)}. The report says why.")
     return lines
 
 
@@ -64,8 +104,10 @@ def answer_lines(study: Study) -> list[str]:
     region = region_answer(study)
     lines = ["This wind is simulated, and of no real place."] if study.simulated else []
     if region is None:
-        return [*lines, f"No 50-year wind, class or risk at cut-out: {_why_unanswered(study)}"]
-    return lines + _answer(region, study)
+        lines.append(f"No 50-year wind, class or risk at cut-out: {_why_unanswered(study)}")
+    else:
+        lines += _answer(region, study)
+    return lines + _doubt_lines(study)
 
 
 def path_lines(targets: Sequence[str]) -> list[str]:
@@ -88,13 +130,21 @@ def _notices_of(source: str) -> list[Notice]:
         return stored_in(file)
 
 
-def ending(risk_file: str | None, targets: Sequence[str], sources: Sequence[str]) -> Ending:
+def ending(
+    risk_file: str | None,
+    targets: Sequence[str],
+    sources: Sequence[str],
+    farm_file: str | None = None,
+) -> Ending:
     """`risk_file` is given only if this run made it, or found it up to date.
 
     So are the `sources` of further notices: the files of stages, and the folders of targets.
+    So is the `farm_file`, which holds the `farm_lines`.
     """
     notices = [notice for source in sources for notice in _notices_of(source)]
     if risk_file is None:
         return Ending(unique(notices), path_lines(targets))
     study = read_study(risk_file)
-    return Ending(unique(study.notices + notices), answer_lines(study) + path_lines(targets))
+    of_farm = Path(farm_file).read_text("utf-8").splitlines() if farm_file else []
+    lines = answer_lines(study) + of_farm + path_lines(targets)
+    return Ending(unique(study.notices + notices), lines)

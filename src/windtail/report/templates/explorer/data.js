@@ -44,7 +44,7 @@ const unpackRow = async (packed) => (await unpack(packed))[0];
 // What explorer.explorer_data wrote, with every array unpacked.
 async function readStudy() {
   const study = JSON.parse(element("explorer-data").textContent);
-  const rows = ["lon", "lat", "years", "threshold"];
+  const rows = ["lon", "lat", "years", "threshold", "doubt"];
   await Promise.all([
     ...rows.map(async (name) => { study[name] = await unpackRow(study[name]); }),
     ...["peaks", "sides"].map(async (name) => { study[name] = await unpack(study[name]); }),

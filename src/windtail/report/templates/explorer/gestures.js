@@ -48,8 +48,7 @@ function followPointers(canvas, view, { onHover, onTap }) {
 
 function followWheel(canvas, view) {
   canvas.addEventListener("wheel", (event) => {
-    const scrollsPage = view.zoom === 1 && event.deltaY > 0;
-    if (scrollsPage) return;
+    if (!event.ctrlKey && !event.metaKey) return; // the page scrolls; a trackpad's pinch counts as Ctrl
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode ? PIXELS_PER_WHEEL_LINE : 1);
     const { x, y } = pointOf(event, canvas);

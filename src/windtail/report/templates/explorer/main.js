@@ -4,14 +4,35 @@ const LEAST_REACH = 16; // pixels from the pointer to a cell that it picks
 const CELLS_ACROSS_AFTER_SEARCH = 25;
 const MOST_SUGGESTIONS = 2000;
 
+// As the pages' filter `chance` words it.
+function chanceText(percent) {
+  if (percent < 1) return "under 1%";
+  return percent > 99 ? "over 99%" : `${percent.toFixed(0)}%`;
+}
+
+function figureText({ units, values, decimals, isChance, names }, cell) {
+  const value = values[cell];
+  if (Number.isNaN(value)) return "–";
+  if (names.length) return names[value];
+  return isChance ? chanceText(value) : value.toFixed(decimals) + units;
+}
+
 function showFigures(study, cell) {
-  element("pointed").textContent = cellName(study, cell);
+  const doubt = study.doubtTexts[study.doubt[cell]];
+  Object.assign(element("picked-doubt"), { textContent: doubt, hidden: !doubt });
   element("figures").replaceChildren();
-  for (const { field, label, units, values, decimals } of study.figures) {
-    const row = add(element("figures"), "tr", { "data-field": field });
-    add(row, "th", {}, label);
-    add(row, "td", {}, Number.isNaN(values[cell]) ? "–" : values[cell].toFixed(decimals) + units);
+  for (const figure of study.figures) {
+    const row = add(element("figures"), "tr", { "data-field": figure.field });
+    add(row, "th", {}, figure.label);
+    add(row, "td", {}, figureText(figure, cell));
   }
+}
+
+// On the map itself. The table and the curve stay with the picked cell.
+function showPointed(study, cell) {
+  const [headline] = study.figures;
+  const doubt = study.doubt[cell] ? ", in doubt" : "";
+  element("pointed").textContent = `${cellName(study, cell)} · ${headline.label}: ${figureText(headline, cell)}${doubt}`;
 }
 
 class Explorer {
@@ -38,18 +59,22 @@ class Explorer {
   }
 
   placeMarker() {
-    const { x, y } = this.pointOf(this.picked);
-    Object.assign(element("marker").style, { left: `${x}px`, top: `${y}px` });
+    const { lon, lat } = this.spot;
+    Object.assign(element("marker").style, { left: `${this.view.x(lon)}px`, top: `${this.view.y(lat)}px` });
   }
 
-  showLayer(layer) {
+  showLayer(number) {
+    const layer = this.study.layers[number];
+    element("layer").selectedIndex = number;
     this.groups = groupByColour(this.study, layer);
     drawKey(layer);
     this.repaintSoon();
   }
 
-  pick(cell) {
+  pick(cell, spot = { lon: this.study.lon[cell], lat: this.study.lat[cell] }) {
     this.picked = cell;
+    this.spot = spot;
+    element("curve-title").textContent = `Storms at ${cellName(this.study, cell)}`;
     element("picked").textContent = cellName(this.study, cell);
     showFigures(this.study, cell);
     drawCurve(this.study, cell);
@@ -83,15 +108,27 @@ class Explorer {
   }
 
   centreOnPicked(zoom) {
-    this.view.centre(this.study.lon[this.picked], this.study.lat[this.picked], zoom);
+    this.view.centre(this.spot.lon, this.spot.lat, zoom);
   }
 
   find(query) {
-    const { cell, message } = search(this.study, query);
+    const { cell, spot, message } = search(this.study, query);
     element("search-result").textContent = message;
     if (cell === undefined) return;
-    this.pick(cell);
+    this.pick(cell, spot);
     this.centreOnPicked(Math.max(this.view.zoom, this.view.cellsAcross / CELLS_ACROSS_AFTER_SEARCH, 2));
+  }
+
+  get choices() {
+    const { left, top, zoom } = this.view;
+    return { layer: element("layer").selectedIndex, cell: this.picked, spot: this.spot, left, top, zoom };
+  }
+
+  restore({ layer, cell, spot, left, top, zoom }) {
+    if (!(layer in this.study.layers && cell in this.study.lon)) return; // the report was made anew
+    this.pick(cell, spot);
+    this.showLayer(layer);
+    this.view.put(left, top, 0, 0, zoom);
   }
 }
 
@@ -99,21 +136,25 @@ async function explore() {
   const study = await readStudy();
   const explorer = new Explorer(study);
   const { canvas, view } = explorer;
-  explorer.pick(study.firstPick);
-  explorer.showLayer(study.layers[0]);
-
   for (const { title } of study.layers) add(element("layer"), "option", {}, title);
-  element("layer").onchange = (event) => explorer.showLayer(study.layers[event.target.selectedIndex]);
+  explorer.pick(study.firstPick);
+  explorer.showLayer(0);
+
+  element("layer").onchange = (event) => explorer.showLayer(event.target.selectedIndex);
   for (const { name } of namedPlaces(study).slice(0, MOST_SUGGESTIONS)) add(element("names"), "option", { value: name });
   element("search-form").onsubmit = (event) => {
     event.preventDefault();
     explorer.find(element("search").value);
   };
   followPointers(canvas, view, {
-    onHover: (point) => showFigures(study, explorer.under(point)),
+    onHover: (point) => showPointed(study, explorer.under(point)),
     onTap: (point) => explorer.pick(explorer.under(point)),
   });
-  canvas.onpointerleave = () => showFigures(study, explorer.picked);
+  canvas.onpointerleave = () => element("pointed").replaceChildren();
+  addEventListener("click", (event) => {
+    const place = event.target.closest("a[data-find]")?.dataset.find;
+    if (place) explorer.find(place);
+  });
   followWheel(canvas, view);
   followKeysAndButtons(canvas, view, (right, down) => explorer.step(right, down));
 
@@ -122,6 +163,7 @@ async function explore() {
   new ResizeObserver(([{ contentRect }]) => {
     if (contentRect.width) view.resize(contentRect.width, contentRect.height);
   }).observe(canvas);
+  keep("explorer", () => explorer.choices, (choices) => explorer.restore(choices));
 }
 
 explore();

@@ -3,14 +3,29 @@
 const INK = "#1f2933";
 const SMALLEST_SLANTED = 5; // pixels, below which a rotated cell is drawn upright
 
+const HATCH_PIXELS = 7;
+const LABEL_HEIGHT = 14;
+
 const discRadius = (study, view) => clamp(0.45 * study.size[0] * view.pixelsPerLon, 4, 11);
 
-// The cells of each colour, after those with no estimate.
+// Dark lines one way and light ones the other, so that it shows on any colour.
+function hatching() {
+  const tile = new OffscreenCanvas(HATCH_PIXELS, HATCH_PIXELS);
+  const pen = tile.getContext("2d");
+  for (const [colour, from, to] of [["#ffffffb0", 0, HATCH_PIXELS], [INK, HATCH_PIXELS, 0]]) {
+    pen.strokeStyle = colour;
+    pen.stroke(new Path2D(`M0 ${from}L${HATCH_PIXELS} ${to}`));
+  }
+  return pen.createPattern(tile, "repeat");
+}
+
+// The cells of each colour, after those with no estimate and before the hatching of those in doubt.
 function groupByColour(study, layer) {
   const blank = { colour: study.blank, cells: [] };
   const groups = layer.colours.map((colour) => ({ colour, cells: [] }));
   layer.index.forEach((index, cell) => (groups[index] ?? blank).cells.push(cell));
-  return [blank, ...groups];
+  const doubtful = [...study.doubt.keys()].filter((cell) => study.doubt[cell]);
+  return [blank, ...groups, { colour: hatching(), cells: doubtful }];
 }
 
 function discPainter(pen, study, view) {
@@ -80,18 +95,21 @@ function paintOutlines(pen, study, view) {
   }
 }
 
+// Of names that would overlap, as in a farm, only the first is written.
 function paintSites(pen, study, view) {
   Object.assign(pen, { font: "600 12px system-ui, sans-serif", fillStyle: INK, strokeStyle: "white", lineWidth: 3 });
-  for (const { name, cell } of study.sites) {
-    const x = view.x(study.lon[cell]);
-    const y = view.y(study.lat[cell]);
-    pen.strokeRect(x - 2.5, y - 2.5, 5, 5);
-    pen.fillRect(x - 2.5, y - 2.5, 5, 5);
-    const isNearRightEdge = x > 0.75 * view.width;
-    pen.textAlign = isNearRightEdge ? "right" : "left";
-    const textX = isNearRightEdge ? x - 12 : x + 12;
-    pen.strokeText(name, textX, y + 4);
-    pen.fillText(name, textX, y + 4);
+  const points = study.sites.map(({ name, lon, lat }) => ({ name, x: view.x(lon), y: view.y(lat) }));
+  for (const { x, y } of points) pen.strokeRect(x - 2.5, y - 2.5, 5, 5);
+  for (const { x, y } of points) pen.fillRect(x - 2.5, y - 2.5, 5, 5);
+  const written = [];
+  for (const { name, x, y } of points) {
+    const { width } = pen.measureText(name);
+    const left = x > 0.75 * view.width ? x - 12 - width : x + 12;
+    const overlaps = (other) => Math.abs(other.y - y) < LABEL_HEIGHT && other.left < left + width && left < other.right;
+    if (written.some(overlaps)) continue;
+    written.push({ left, right: left + width, y });
+    pen.strokeText(name, left, y + 4);
+    pen.fillText(name, left, y + 4);
   }
 }
 
@@ -110,6 +128,7 @@ function paintMap(canvas, study, view, groups) {
 function drawKey({ colours, labels, classes }) {
   const key = element("key");
   key.replaceChildren();
+  key.classList.toggle("classes", classes);
   key.style.borderImage = classes ? "" : `linear-gradient(to right, ${colours}) 1`;
   labels.forEach((label, i) => add(key, "span", classes ? { style: `border-left: 1em solid ${colours[i]}` } : {}, label));
 }

@@ -1,0 +1,104 @@
+"""The user's sites as one farm: the site that governs it, and those that are alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from windtail.report.doubts import DOUBTS, Doubt
+from windtail.report.ten_minute.places import PlaceAnswer, SiteAnswer
+from windtail.risk import classes
+
+_MOST_NAMES = 4
+
+
+def names_text(names: Sequence[str]) -> str:
+    if len(names) <= _MOST_NAMES:
+        return ", ".join(names)
+    return f"{names[0]}, {names[1]} and {len(names) - 2:,} more"
+
+
+class EqualSites(NamedTuple):
+    """Sites whose figures read the same."""
+
+    sites: list[SiteAnswer]
+
+    @property
+    def first(self) -> SiteAnswer:
+        return self.sites[0]
+
+    @property
+    def label(self) -> str:
+        return names_text([site.name for site in self.sites])
+
+    @property
+    def farthest_km(self) -> float:
+        return max(site.distance_km for site in self.sites)
+
+
+@dataclass(frozen=True)
+class FarmAnswer:
+    sites: Sequence[SiteAnswer]
+    governing_name: str  # of the site that asks most of a turbine
+    governing: PlaceAnswer
+
+    @property
+    def answers(self) -> list[PlaceAnswer]:
+        return [site.answer for site in self.sites if site.answer]
+
+    @property
+    def unanswered(self) -> list[str]:
+        return [site.name for site in self.sites if site.answer is None]
+
+    @property
+    def doubtful(self) -> list[str]:
+        return [site.name for site in self.sites if site.answer and site.answer.doubts]
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        held = {doubt for answer in self.answers for doubt in answer.doubts}
+        return [doubt for doubt in DOUBTS if doubt in held]
+
+    @property
+    def unclassed(self) -> list[str]:
+        """One is enough to leave the farm without a class."""
+        return [site.name for site in self.sites if not (site.answer and site.answer.turbine_class)]
+
+    @property
+    def class_at_high(self) -> str | None:
+        """The heaviest, which need not be the governing site's."""
+        needed = {answer.class_at_high for answer in self.answers}
+        return next((name for name in reversed(classes.NAMES) if name in needed), None)
+
+    @property
+    def riskiest(self) -> PlaceAnswer:
+        return max(self.answers, key=lambda answer: (bool(answer.doubts), answer.risk))
+
+
+def _demand(answer: PlaceAnswer) -> float:
+    return answer.v50_class or answer.v50
+
+
+def farm_answer(sites: Sequence[SiteAnswer]) -> FarmAnswer | None:
+    """None if no site has a ten-minute wind."""
+    answers = {site.name: site.answer for site in sites if site.answer}
+    if not answers:
+        return None
+    name = max(answers, key=lambda name: _demand(answers[name]))
+    return FarmAnswer(sites, name, answers[name])
+
+
+def _as_shown(site: SiteAnswer) -> tuple[object, ...]:
+    answer = site.answer
+    if answer is None:
+        return (site.problem,)
+    speeds = (answer.v50, answer.low, answer.high, answer.upper or 0, *(answer.in_year or ()))
+    words = (answer.turbine_class, answer.class_at_high, answer.risk_text, answer.doubts)
+    return (site.cell, answer.hub_height, answer.mast, *words, *(f"{v:.1f}" for v in speeds))
+
+
+def equal_sites(sites: Sequence[SiteAnswer]) -> list[EqualSites]:
+    """Sites with no answer come first, and then the most demanding."""
+    groups: dict[tuple[object, ...], list[SiteAnswer]] = {}
+    for site in sorted(sites, key=lambda site: -_demand(site.answer) if site.answer else -1e9):
+        groups.setdefault(_as_shown(site), []).append(site)
+    return [EqualSites(group) for group in groups.values()]
