@@ -320,7 +320,8 @@ def test_the_releases_draws_serve_a_new_cut_out_as_they_stand(release, stored, t
     draws_path = study.results / "draws/q0.95/k2/0.nc"
     draws_before = draws_path.read_bytes()
     target = "results/study/work/q0.95/k2/risk.nc"
-    study.run(target, "--force", "--allowed-rules", "spectral_factor", "calibrate", "risk")
+    no_chains = ("other_months", "peaks", "spectral_factor", "calibrate", "risk")
+    study.run(target, "--force", "--allowed-rules", *no_chains)
     assert draws_path.read_bytes() == draws_before
     draws = xr.load_dataset(draws_path, group="posterior").isel(chain=0)
     level = genextreme(-draws["shape"], draws.location, draws.scale).ppf(1 - 1 / 30)
