@@ -1,3 +1,13 @@
+from windtail.risk.rules import RiskRules
+from windtail.workflow.trend_year import check_trend_year
+
+
+def year_in_reach(wildcards):
+    """No file. It refuses `trend.year` while the jobs are listed."""
+    early(check_trend_year, plan)
+    return []
+
+
 rule operation:
     """Run a turbine through the record."""
     input:
@@ -27,13 +37,18 @@ rule operation:
 
 
 rule risk:
-    """Return levels, risk and best sites, from the stored draws."""
+    """Return levels, risk, classes and best sites, from the stored draws."""
     input:
+        catalogue=rules.catalogue.output.catalogue,
+        months=rules.other_months.output.finding,
+        peaks=rules.peaks.output.peaks,
+        curves=CYCLONE_CURVES,
         fits=rules.gmle.output.fits,
         operation=rules.operation.output.operation,
         calibration=rules.calibrate.output.calibration,
         draws=scenario_draws,
         corrections=lambda w: expand(rules.adjust.output, **w, part=adjust_parts(w.k)),
+        checked=year_in_reach,
     output:
         risk=f"{WORK}/{SCENARIO}/risk.nc",
     log:
@@ -46,7 +61,7 @@ rule risk:
     resources:
         **demands.of("risk"),
     params:
-        **plan.params("risk", "risk", "season", "turbine.iec_factor", "mcmc.seed"),
+        **plan.params("risk", rules=RiskRules.of(plan.settings)),
     script:
         "../scripts/risk.py"
 

@@ -3,29 +3,30 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
+    from windtail.common.notices import announce
+    from windtail.cyclones.curves import Curves
     from windtail.extremes.cell_fits import CellFits
-    from windtail.risk.levels import assess, iec_factor_for
+    from windtail.extremes.region_peaks import RegionPeaks
+    from windtail.records.catalogue import Catalogue
+    from windtail.records.months.finding import Finding
+    from windtail.risk.stage import EarlierStages, assess_study
     from windtail.risk.stored import Operation
     from windtail.spatial.draws import each_stored
     from windtail.spatial.storm_adjustment.stage import AdjustedCells, paired_draws
     from windtail.ten_minute.stored import Calibration
 
     inputs = snakemake.input
-    params = snakemake.params
-    threshold = CellFits.read(inputs.fits).threshold
-    adjusted_cells = AdjustedCells.read(inputs.corrections)
-    blocks = paired_draws(each_stored(inputs.draws), adjusted_cells, threshold)
-    operation = Operation.read(inputs.operation)
-    iec_factor = iec_factor_for(params.season, params.iec_factor)
-    calibration = Calibration.read(inputs.calibration)
-    risk = assess(
-        blocks,
-        threshold,
-        operation,
-        params.risk,
-        iec_factor,
-        calibration,
-        params.seed,
-        snakemake.threads,
+    earlier = EarlierStages(
+        catalogue=Catalogue.read(inputs.catalogue),
+        months=Finding.read(inputs.months).months,
+        peaks=RegionPeaks.open(inputs.peaks),
+        fits=CellFits.read(inputs.fits),
+        operation=Operation.read(inputs.operation),
+        calibration=Calibration.read(inputs.calibration),
+        cyclones=Curves.read(inputs.curves) if inputs.curves else None,
     )
+    adjusted_cells = AdjustedCells.read(inputs.corrections)
+    blocks = paired_draws(each_stored(inputs.draws), adjusted_cells, earlier.fits.threshold)
+    risk = assess_study(blocks, earlier, snakemake.params.rules, snakemake.threads)
+    announce(risk.notices)
     risk.write(outputs["risk"])

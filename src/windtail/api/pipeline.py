@@ -3,7 +3,10 @@
 from dataclasses import replace
 
 from windtail.api.display import Display
+from windtail.common.notices import announce
 from windtail.common.parallel import map_in_threads
+from windtail.cyclones.curves import Curves, curves_at
+from windtail.cyclones.tracks import load_tracks
 from windtail.extremes import marginal
 from windtail.extremes.region_peaks import RegionPeaks
 from windtail.records import season_reading
@@ -14,9 +17,11 @@ from windtail.records.reader import Reader
 from windtail.records.screen import screen
 from windtail.records.season import SeasonRecord
 from windtail.results.stages import Stages
-from windtail.risk import levels, turbines
+from windtail.risk import turbines
 from windtail.risk.operation import operate
+from windtail.risk.rules import RiskRules
 from windtail.risk.running import StopRule
+from windtail.risk.stage import EarlierStages, assess_study
 from windtail.risk.stored import Operation
 from windtail.risk.turbines import PowerCurve
 from windtail.settings.paths import with_files_found
@@ -31,6 +36,7 @@ from windtail.spatial.storm_adjustment.stage import AdjustedCells
 from windtail.ten_minute.calibration import calibrate
 from windtail.ten_minute.spectral import spectral_factors
 from windtail.ten_minute.stored import Calibration
+from windtail.trends.target_year import check_year, covered_years
 
 
 class Pipeline:
@@ -53,6 +59,21 @@ class Pipeline:
         screening = screen(catalogue, record, hub, drop, settings.hub.shear, self._cores)
         return replace(record, flags=screening.flags), hub
 
+    def _check_trend_year(self, record: SeasonRecord) -> None:
+        settings = self._settings
+        if settings.trend.year is not None:
+            years = covered_years(record.seasons, settings.site_study.least_coverage)
+            check_year(settings.trend.year, years)
+
+    def _cyclone_curves(self) -> Curves | None:
+        cyclones = self._settings.cyclones
+        if not cyclones.tracks:
+            return None
+        self._display.stage("tropical cyclones")
+        tracks = load_tracks(cyclones.tracks, cyclones.years, self._settings.season.months)
+        cells = self._catalogue.cells
+        return curves_at(tracks, cells["lon"], cells["lat"], self._cores)
+
     def _operate(self, record: SeasonRecord, hub: HubHeight, curve: PowerCurve) -> Operation:
         settings = self._settings
         self._display.stage("running the turbine")
@@ -73,7 +94,8 @@ class Pipeline:
         self._display.stage("the ten-minute wind")
         masts = [with_files_found(mast) for mast in settings.masts]
         measured = [(mast, read_mast(mast, settings.hub.height)) for mast in masts]
-        averaging = self._catalogue.averaging(hub.level)
+        stated = settings.input
+        averaging = self._catalogue.averaging(hub.level).as_stated(stated.values, stated.measured)
         return calibrate(
             self._catalogue,
             record,
@@ -124,7 +146,9 @@ class Pipeline:
     def run(self) -> Stages:
         settings = self._settings
         curve = turbines.load(settings.turbine.name, settings.turbine.power_curve)
+        cyclones = self._cyclone_curves()
         record, hub = self._read()
+        self._check_trend_year(record)
         self._display.stage("checking other months")
         months = check_months(self._reader, hub, record.flags, settings.season.months)
         calibration = self._calibrate(record, hub)
@@ -135,19 +159,18 @@ class Pipeline:
         adjusted_cells = self._adjust(region, posterior, all_draws)
 
         self._display.stage("levels and risk")
-        threshold = region.fits.threshold
-        blocks = stage.paired_draws(all_draws, adjusted_cells, threshold)
-        iec_factor = levels.iec_factor_for(settings.season, settings.turbine.iec_factor)
-        risk = levels.assess(
-            blocks,
-            threshold,
-            operation,
-            settings.risk,
-            iec_factor,
-            calibration,
-            settings.mcmc.seed,
-            self._cores,
+        blocks = stage.paired_draws(all_draws, adjusted_cells, region.fits.threshold)
+        earlier = EarlierStages(
+            catalogue=self._catalogue,
+            months=months.months,
+            peaks=region.peaks,
+            fits=region.fits,
+            operation=operation,
+            calibration=calibration,
+            cyclones=cyclones,
         )
+        risk = assess_study(blocks, earlier, RiskRules.of(settings), self._cores)
+        announce(risk.notices)
         return Stages(
             catalogue=self._catalogue,
             hub=hub,

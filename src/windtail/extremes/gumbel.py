@@ -6,6 +6,8 @@ a location and a scale of NaN.
 
 import numpy as np
 
+FEWEST_MAXIMA = 5  # for a design wind
+
 
 def fit_by_l_moments(maxima: np.ndarray, fewest: int) -> tuple[np.ndarray, np.ndarray]:
     """Each row's location and scale. Probability-weighted moments are the same method."""
@@ -30,3 +32,9 @@ def fit_by_moments(maxima: np.ndarray, fewest: int) -> tuple[np.ndarray, np.ndar
     mean[enough] = np.nanmean(maxima[enough], axis=1)
     scale[enough] = np.nanstd(maxima[enough], axis=1, ddof=1) * np.sqrt(6) / np.pi
     return mean - np.euler_gamma * scale, scale
+
+
+def coefficient_of_variation(location: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """The standard deviation over the mean."""
+    with np.errstate(invalid="ignore"):
+        return np.pi * scale / (np.sqrt(6) * (location + np.euler_gamma * scale))

@@ -4,14 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windtail.common.arrays import blocks, run_starts
+from windtail.common.arrays import blocks, count_true, run_starts
 from windtail.common.progress import log
-from windtail.extremes import gmle, peaks, status
+from windtail.extremes import block_maxima, gmle, peaks, status
 from windtail.extremes.cell_fits import CellFits
 from windtail.extremes.region_peaks import RegionPeaks
 from windtail.records.hub import HubHeight
 from windtail.records.season import SeasonRecord
 
+# `steps_near` are counted at the threshold over this, and times this. It is wide enough for a
+# record in whole knots.
+NEAR_THRESHOLD = 1.1
 _CELLS_AT_ONCE = 4096
 
 
@@ -25,6 +28,10 @@ def find_peaks(
         speed = record.read(hub.level, cells)
         storms = peaks.find(speed, record.seconds, hub.factor[cells], quantile, separation_hours)
         exposure = record.exposure(~np.isnan(speed))
+        as_read = (storms.threshold / hub.factor[cells]).astype(speed.dtype)
+        by_season = np.split(speed > as_read, seasons.start[1:-1])
+        near = (as_read / NEAR_THRESHOLD, as_read * NEAR_THRESHOLD)
+        maxima = block_maxima.highest(speed, seasons.start) * hub.factor[cells]
         return RegionPeaks(
             quantile=quantile,
             calendar=record.timeline.calendar,
@@ -35,6 +42,9 @@ def find_peaks(
             years=exposure.sum(axis=0),
             constant=storms.constant,
             exposure=exposure,
+            season_maximum=maxima.astype(np.float32),
+            steps_above=np.array([count_true(is_above) for is_above in by_season], np.int32),
+            steps_near=np.array([count_true(speed > level) for level in near], np.int32),
             speed=storms.speed,
             seconds=record.seconds[storms.step],
         )

@@ -11,13 +11,20 @@ from windtail.records.timeline import UNITS
 
 _PEAKS_PER_CHUNK = 2**13
 _CACHE_BYTES = 2**18
+_TABLES = {  # the fields with two axes: their types, and their first dimensions
+    "exposure": ("f8", "season"),
+    "season_maximum": ("f4", "season"),
+    "steps_above": ("i4", "season"),
+    "steps_near": ("i4", "side"),
+}
 
 
 @dataclass(frozen=True)
 class RegionPeaks:
     """`speed` and `seconds` hold each cell's `count` peaks in turn, in time order.
 
-    After `open`, the arrays of the peaks and `exposure` lie on disk: slice them to read them.
+    After `open`, the arrays of the peaks and those with two axes lie on disk: slice them to read
+    them.
     """
 
     quantile: float
@@ -29,6 +36,9 @@ class RegionPeaks:
     years: np.ndarray  # seasons observed
     constant: np.ndarray  # whether all of a cell's values are equal
     exposure: np.ndarray  # (seasons, cells): the share observed
+    season_maximum: np.ndarray  # (seasons, cells): the highest speed, above the threshold or not
+    steps_above: np.ndarray  # (seasons, cells): those above the threshold
+    steps_near: np.ndarray  # (2, cells): those above a little less than it, and a little more
     speed: np.ndarray
     seconds: np.ndarray
 
@@ -38,7 +48,7 @@ class RegionPeaks:
         listed = list(tiles)
         arrays = {
             name: np.concatenate([getattr(tile, name) for tile in listed], axis=-1)
-            for name in ("threshold", "count", "years", "constant", "exposure", "speed", "seconds")
+            for name in ("threshold", "count", "years", "constant", *_TABLES, "speed", "seconds")
         }
         return replace(listed[0], **arrays)  # type: ignore[arg-type]
 
@@ -54,7 +64,7 @@ class RegionPeaks:
             count=file["n_peaks"][:],
             years=file["years"][:],
             constant=file["constant"][:] == 1,
-            exposure=storage.on_disk(file, "exposure"),
+            **{name: storage.on_disk(file, name) for name in _TABLES},
             speed=storage.on_disk(file, "speed"),
             seconds=storage.on_disk(file, "time"),
         )
@@ -71,7 +81,9 @@ def _lay_out(file: storage.Group, first_tile: RegionPeaks, cells: int) -> None:
     file.createVariable("n_peaks", "i8", ("cell",)).sample_dimension = "peak"
     file.createVariable("years", "f8", ("cell",))
     file.createVariable("constant", "i1", ("cell",))
-    file.createVariable("exposure", "f8", ("season", "cell"))
+    file.createDimension("side", 2)
+    for name, (dtype, dimension) in _TABLES.items():
+        file.createVariable(name, dtype, (dimension, "cell"))
     speed = file.createVariable("speed", "f8", ("peak",), chunksizes=(_PEAKS_PER_CHUNK,))
     time = file.createVariable("time", "i8", ("peak",), chunksizes=(_PEAKS_PER_CHUNK,))
     speed.set_var_chunk_cache(_CACHE_BYTES)
@@ -93,6 +105,7 @@ def write_tiles(tiles: Iterable[RegionPeaks], size: int, path: PathLike) -> None
             file["n_peaks"][cells] = tile.count
             file["years"][cells] = tile.years
             file["constant"][cells] = tile.constant
-            file["exposure"][:, cells] = tile.exposure
+            for name in _TABLES:
+                file[name][:, cells] = getattr(tile, name)
             file["speed"][peaks] = tile.speed
             file["time"][peaks] = tile.seconds

@@ -33,7 +33,7 @@ class Stages:
             **self.flags.facts,
             **self.months.facts,
             "Hub height": self.hub.note,
-            **self.risk.facts,
+            **(self.risk.storminess.facts if self.risk.storminess else {}),
             "Turbine": self.operation.turbine,
             "Places with no neighbour": f"{self.posterior.isolated:,}",
         }

@@ -13,7 +13,7 @@ from windtail.common.storage import PathLike
 from windtail.results.fields import WHOLE_NUMBERS
 
 _USERS_NAMES = (
-    *("station", "site", "run", "region", "mast", "place"),
+    *("station", "site", "run", "region", "mast", "place", "study", "track_id", "name"),
     *("subject", "detail", "text", "warnings"),  # these may begin with a name
 )
 _STARTS_A_FORMULA = r"[=+\-@\t\r]"
@@ -22,7 +22,8 @@ _ROWS_AT_ONCE = 8192
 
 def as_text(names: pd.Series) -> pd.Series:
     """Users' names, behind an apostrophe where a spreadsheet would run them as a formula."""
-    return names.mask(names.str.match(_STARTS_A_FORMULA), "'" + names)
+    texts = names.astype("string")  # also where there are none, or some are missing
+    return texts.mask(texts.str.match(_STARTS_A_FORMULA, na=False), "'" + texts)
 
 
 def _to_eight_digits(values: np.ndarray) -> list[str]:

@@ -7,6 +7,8 @@ import numpy as np
 
 from windtail.common.arrays import Columns, fill_in
 from windtail.common.parallel import map_stream
+from windtail.cyclones.hazard import Hazard
+from windtail.cyclones.join import coefficient_of_variation
 from windtail.extremes.draw_levels import levels_of_draws
 from windtail.extremes.point_process import storm_rate
 from windtail.risk.limits import (
@@ -20,7 +22,7 @@ from windtail.risk.limits import (
 )
 from windtail.risk.stored import Operation, OwnFits, Risk
 from windtail.risk.ten_minute import Conversion, LevelDraws
-from windtail.settings.sections import RiskSettings, SeasonSettings
+from windtail.settings.sections import RiskSettings
 from windtail.spatial.draws import Parameters
 from windtail.spatial.storm_adjustment.stage import PairedDraws
 from windtail.ten_minute.stored import Calibration
@@ -81,11 +83,6 @@ def _curves(draws: Parameters) -> np.ndarray:
     return np.array([list(row_quantiles(level).values()) for level in levels])
 
 
-def iec_factor_for(season: SeasonSettings, iec_factor: float) -> float | None:
-    """None if there are to be no IEC classes, which need the whole year's wind."""
-    return iec_factor if season.is_whole_year else None
-
-
 def assess(
     blocks: Iterable[PairedDraws],
     threshold: np.ndarray,
@@ -98,6 +95,7 @@ def assess(
     *,
     own: OwnFits | None = None,
     growth: Growth | None = None,
+    hazard: Hazard | None = None,
 ) -> Risk:
     """Each cell's levels, risk and standing as a best site: plain, adjusted and ten-minute.
 
@@ -117,9 +115,14 @@ def assess(
             levels[f"{name}_adjusted"] = values
         if iec_factor is not None:
             levels |= class_probabilities(adjusted, iec_factor)
-        ten_minute = LevelDraws(adjusted, conversion.at(cells)).columns(
+        at_cells = None if hazard is None else hazard.rows(cells)
+        ten_minute = LevelDraws(adjusted, conversion.at(cells), at_cells).columns(
             settings, own.at(cells) if own else None, growth.at(cells) if growth else None
         )
+        if at_cells is not None:
+            factor = conversion.factor[cells]
+            ten_minute |= at_cells.columns
+            ten_minute["cov_all"] = coefficient_of_variation(at_cells, adjusted, factor)
         return _BlockSummary(
             cells=cells,
             levels=levels,

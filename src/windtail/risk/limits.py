@@ -9,7 +9,6 @@ BEST_GOOD_WIND = 0.5  # a best site has good wind for at least this share of the
 BEST_RISK = 0.01  # and a risk below this
 IEC_PERIOD = 50  # years
 IEC_CLASSES = {"i": 50.0, "ii": 42.5, "iii": 37.5}  # reference speeds of IEC 61400-1, in m/s
-_ALL_CLASSES = {"III": 37.5, "II": 42.5, "I": 50.0, "T": 57.0}
 CURVE_PERIODS = (1.02, 1.2, 2, 5, 12, 30, 100)  # of the report's return-level curves
 
 
@@ -24,9 +23,3 @@ def row_quantiles(values: np.ndarray) -> Columns:
         high = ordered[:, min(int(below) + 1, last)]
         quantiles[name] = low + share * (high - low)
     return quantiles
-
-
-def turbine_class(speed: float) -> str:
-    """The lightest IEC class whose reference speed holds a ten-minute 50-year wind; else S."""
-    fitting = [name for name, reference in _ALL_CLASSES.items() if speed <= reference]
-    return fitting[0] if fitting else "S"

@@ -1,6 +1,5 @@
 """What the stages `operation` and `risk` hand on. Reading it needs none of their numerical code."""
 
-import json
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -68,11 +67,9 @@ class Risk:
     growth: Growth | None = None  # with `trend.year`
     storminess: Storminess | None = None  # from ten seasons
     notices: list[Notice] = field(default_factory=list)
-    facts: dict[str, str] = field(default_factory=dict)  # what was read and assumed, for people
 
     def write(self, path: PathLike) -> None:
-        notices = to_json(self.notices)
-        with storage.create(path, notices=notices, facts=json.dumps(self.facts)) as file:
+        with storage.create(path, notices=to_json(self.notices)) as file:
             storage.put(file, "cell", self.columns)
             storage.put(file, "period quantile cell", {"curve": self.curves})
             if self.own:
@@ -94,7 +91,6 @@ class Risk:
                 growth=Growth(**groups["growth"]) if "growth" in groups else None,
                 storminess=Storminess.from_json(storminess) if storminess else None,
                 notices=stored_in(file),
-                facts=json.loads(getattr(file, "facts", "{}")),
             )
 
     @staticmethod

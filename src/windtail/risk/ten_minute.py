@@ -4,13 +4,15 @@ A row is a cell or a site. Both take this one way from the adjusted draws to the
 """
 
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from statistics import NormalDist
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from windtail.common.arrays import Columns
+from windtail.common.scores import Stream, normal_scores
+from windtail.cyclones import join
+from windtail.cyclones.hazard import Hazard, rate_of_period
 from windtail.extremes.draw_levels import levels_of_draws
 from windtail.risk.limits import IEC_PERIOD, row_quantiles
 from windtail.risk.own_record import own_draws
@@ -19,18 +21,7 @@ from windtail.settings.sections import RiskSettings
 from windtail.spatial.draws import Parameters
 from windtail.trends.stored import Growth
 
-# These set each error's random numbers apart from the chains', which share the seed.
-_RECORD_STREAM = 50
-_TREND_STREAM = 57
 _GUARDING_QUANTILE = 0.8  # of the level from a cell's own record
-
-
-@cache
-def _normal_scores(draws: int, seed: int, stream: int) -> np.ndarray:
-    """Shuffled. All cells share them, so they add no speckle to a map."""
-    scores = [NormalDist().inv_cdf((rank + 0.5) / draws) for rank in range(draws)]
-    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[stream]))
-    return rng.permutation(scores)
 
 
 class Conversion(NamedTuple):
@@ -46,7 +37,7 @@ class Conversion(NamedTuple):
 
     def multipliers(self, draws: int) -> np.ndarray:
         """(rows, draws)"""
-        scores = _normal_scores(draws, self.seed, _RECORD_STREAM)
+        scores = normal_scores(draws, self.seed, Stream.RECORD)
         error = np.where(scores > 0, self.error_up[:, None], self.error[:, None])
         return self.factor[:, None] * np.exp(error * scores)
 
@@ -66,7 +57,7 @@ class LevelDraws:
 
     adjusted: Parameters  # (rows, draws)
     conversion: Conversion
-    hazard: Any = None  # of tropical cyclones
+    hazard: Hazard | None = None  # of tropical cyclones
 
     @property
     def _draws(self) -> int:
@@ -76,11 +67,13 @@ class LevelDraws:
     def _multiplier(self) -> np.ndarray:
         return self.conversion.multipliers(self._draws)
 
-    def _of_record(self, period: float, multiplier: np.ndarray) -> np.ndarray:
-        return (multiplier * levels_of_draws(*self.adjusted, period)).astype(np.float32)
-
     def _joined(self, period: float, multiplier: np.ndarray) -> np.ndarray:
-        return self._of_record(period, multiplier)
+        if self.hazard is None:
+            levels = multiplier * levels_of_draws(*self.adjusted, period)
+        else:
+            seed = self.conversion.seed
+            levels = join.joined_levels(self.hazard, self.adjusted, multiplier, period, seed)
+        return levels.astype(np.float32)
 
     def levels(self, period: float) -> np.ndarray:
         """(rows, draws), with any cyclones."""
@@ -89,6 +82,12 @@ class LevelDraws:
     def _risk(self, settings: RiskSettings) -> np.ndarray:
         lifetime_level = self._multiplier * levels_of_draws(*self.adjusted, settings.lifetime_years)
         risk = (lifetime_level > settings.cut_out).mean(axis=1)
+        if self.hazard is not None and self.hazard.reached.any():
+            rates = join.joined_rates(
+                self.hazard, self.adjusted, self._multiplier, settings.cut_out, self.conversion.seed
+            )
+            joined = (rates > rate_of_period(settings.lifetime_years)).mean(axis=1)
+            risk = np.where(self.hazard.reached, joined, risk)
         return np.where(np.isnan(self.conversion.factor), np.nan, risk)
 
     def _of_own_record(self, own: OwnFits) -> np.ndarray:
@@ -100,7 +99,7 @@ class LevelDraws:
 
     def _in_year(self, growth: Growth) -> np.ndarray:
         """The trend is that of the record's storms, so it leaves the cyclones as they are."""
-        scores = _normal_scores(self._draws, self.conversion.seed, _TREND_STREAM)
+        scores = normal_scores(self._draws, self.conversion.seed, Stream.TREND)
         log_growth = growth.log_factor[:, None] + growth.error[:, None] * scores
         return self._joined(IEC_PERIOD, self._multiplier * np.exp(log_growth))
 
@@ -113,6 +112,9 @@ class LevelDraws:
             columns["v50_upper"] = np.maximum(columns["v50_q95"], self._of_own_record(own))
         columns["v50_record"] = row_quantiles(levels_of_draws(*self.adjusted, IEC_PERIOD))["q50"]
         columns["risk_ten_minute"] = self._risk(settings)
+        if self.hazard is not None:
+            of_record = replace(self, hazard=None).levels(IEC_PERIOD)
+            columns["v50_without_cyclones"] = row_quantiles(of_record)["q50"]
         if growth is not None:
             columns |= _with_interval("v50_in_year", self._in_year(growth))
         return columns

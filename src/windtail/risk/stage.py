@@ -1,0 +1,82 @@
+"""The stage `risk`: from the posterior's draws to all that a study says of each cell."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from windtail.cyclones.curves import Curves
+from windtail.cyclones.doubt import cyclone_doubt
+from windtail.cyclones.hazard import Hazard
+from windtail.extremes import status
+from windtail.extremes.cell_fits import CellFits
+from windtail.extremes.region_peaks import RegionPeaks
+from windtail.records.catalogue import Catalogue
+from windtail.records.months.coverage import WHOLE_YEAR
+from windtail.risk import doubts, levels, own_record, verdict
+from windtail.risk.rules import RiskRules
+from windtail.risk.stored import Operation, Risk
+from windtail.spatial.storm_adjustment.stage import PairedDraws
+from windtail.ten_minute.stored import Calibration
+from windtail.trends.stage import study_trend
+
+
+@dataclass(frozen=True)
+class EarlierStages:
+    catalogue: Catalogue
+    months: str  # those that the levels stand for, in words
+    peaks: RegionPeaks
+    fits: CellFits
+    operation: Operation
+    calibration: Calibration
+    cyclones: Curves | None
+
+
+def _hazard(earlier: EarlierStages, rules: RiskRules) -> Hazard | None:
+    if earlier.cyclones is None:
+        return None
+    land = earlier.catalogue.cells.get("land")
+    return Hazard.at_hub(
+        earlier.cyclones, rules.hub_height, land, rules.cyclones, rules.shear_error
+    )
+
+
+def _air_density(catalogue: Catalogue, rules: RiskRules) -> np.ndarray:
+    if rules.air_density == "elevation":
+        return verdict.density_by_elevation(catalogue.cells, rules.hub_height)
+    return np.full(catalogue.size, rules.air_density)
+
+
+def assess_study(
+    blocks: Iterable[PairedDraws], earlier: EarlierStages, rules: RiskRules, threads: int = 1
+) -> Risk:
+    catalogue, peaks = earlier.catalogue, earlier.peaks
+    is_fitted = earlier.fits.status == status.OK
+    trend = study_trend(peaks, catalogue.cells, is_fitted, rules.least_coverage, rules.trend_year)
+    risk = levels.assess(
+        blocks,
+        earlier.fits.threshold,
+        earlier.operation,
+        rules.risk,
+        rules.iec_factor,
+        earlier.calibration,
+        rules.seed,
+        threads,
+        own=own_record.fit_alone(peaks),
+        growth=trend.growth,
+        hazard=_hazard(earlier, rules),
+    )
+
+    of_cyclones = cyclone_doubt(catalogue.cells, catalogue.simulated, earlier.cyclones)
+    columns = risk.columns | trend.columns | {"doubt_cyclone": of_cyclones.flag.astype(float)}
+    cov = verdict.variation_of_maxima(peaks, rules.least_coverage)
+    cov = np.fmax(cov, columns.pop("cov_all", np.nan))
+    density = _air_density(catalogue, rules)
+    columns = verdict.judge(columns, cov, density, is_whole_year=earlier.months == WHOLE_YEAR)
+    too_low = doubts.low_wind_notices(columns["doubt_low"] == 1)
+    return replace(
+        risk,
+        columns=columns,
+        storminess=trend.storminess,
+        notices=[*too_low, *of_cyclones.notices, *trend.notices],
+    )
