@@ -2,7 +2,11 @@ from snakemake.utils import min_version
 
 min_version("9.20")
 
-from windtail.common.resources import default_config
+try:
+    from windtail.common.resources import default_config
+except ModuleNotFoundError:
+    raise SystemExit("windtail is not installed. Run `pip install .` in its folder.") from None
+
 from windtail.settings.targets import TARGETS
 from windtail.workflow.command_line import check_or_exit
 from windtail.workflow.outdated import guard_results
@@ -61,8 +65,7 @@ guard_results(this_run, plan.receipts, plan.users_files, logger.warning)
 
 
 onstart:
-    this_run.keep_one_timer()
-    use_warm_process()
+    start_jobs()
 
 
 onsuccess:

@@ -26,8 +26,8 @@ rule climate_daily:
             "climate_daily",
             "region",
             source=lambda wildcards: plan.runs.sources.get(wildcards["record"]),
-            files=lambda wildcards: plan.runs.stamps.get(wildcards["record"]),
-            polygon=early(stamp, plan.polygon),
+            files=lambda wildcards: plan.runs.stamp(wildcards["record"]),
+            polygon=Stamp(plan.polygon),
         ),
     script:
         "../scripts/climate_daily.py"
@@ -122,7 +122,7 @@ rule climate_value:
             method=STAGES["climate_value"].method,
             curve=plan.curve_digest,
             fine_grid_files=plan.runs.fine_grid,
-            fine_grid_stamp=early(stamp, plan.runs.fine_grid),
+            fine_grid_stamp=Stamp(plan.runs.fine_grid),
         ),
     script:
         "../scripts/climate_value.py"
@@ -152,7 +152,7 @@ rule climate_section:
             "climate",
             regions=plan.runs.regions,
             roles=plan.runs.roles,
-            polygons=early(stamp, plan.runs.polygons),
+            polygons=Stamp(plan.runs.polygons),
         ),
     script:
         "../scripts/climate_section.py"

@@ -4,7 +4,7 @@ from windtail.settings.conversion import main_study
 from windtail import WindtailError, __version__
 from windtail.settings.yaml_traps import check_files
 from windtail.workflow.resources import Demands
-from windtail.common.files import declarable, stamp
+from windtail.common.files import Stamp, declarable
 from windtail.settings.targets import TARGET_NAMED, TARGETS
 from windtail.workflow.plan import Plan, adjust_parts, adjusted_clusters
 from windtail.spatial.cluster_count import check_k
@@ -21,8 +21,10 @@ def early(function, *arguments):
 
 
 early(check_files, this_run.config_files())
-plan = early(Plan, config, not this_run.is_main_process())
-demands = early(Demands, plan)
+plan = early(Plan, config, not this_run.is_main_process(), True)
+early(getattr, plan, "size")  # refuses a record that cannot be read
+this_run.before_planning(lambda: early(plan.check_awaited, this_run.is_output))
+demands = Demands(plan)
 
 ENVIRONMENT = str(ROOT / "envs" / "windtail.yaml")
 RESULTS = plan.results
@@ -114,7 +116,9 @@ def k_that_fits(wildcards):
     """No file. It refuses k, while the jobs are listed, if the region is too small for it."""
     early(plan.require_storms)
     k = plan.k_of(wildcards)
-    early(check_k, k, plan.size.cells, "clusters.k" if k == plan.main["k"] else "sensitivity.k")
+    key = "clusters.k" if k == plan.main["k"] else "sensitivity.k"
+    if plan.has_record:
+        early(check_k, k, plan.size.cells, key)
     return []
 
 

@@ -20,8 +20,10 @@ def jobs_to_run():
 
 
 def ending_of_run():
-    from windtail.workflow.terminal.ending import ending
+    from windtail.workflow.terminal.ending import Ending, ending
 
+    if stored := this_run.stored_targets():
+        return Ending([], [f"The result is at {path}" for path in stored])
     stage_files = [
         rules.catalogue.output.catalogue,
         rules.hub_height.output.hub,
@@ -61,3 +63,18 @@ def log_ending():
 
 
 terminal = take_terminal()
+
+
+def start_jobs():
+    this_run.keep_one_timer()
+    use_warm_process()
+
+
+def end_as_module():
+    """A user's workflow may have run none of windtail's rules."""
+    if this_run.covers(rules.catalogue.output.catalogue):
+        log_ending()
+
+
+if this_run.is_module() and this_run.is_main_process():
+    this_run.before_planning(lambda: this_run.around_jobs(start_jobs, end_as_module))

@@ -21,5 +21,6 @@ def use_warm_process():
     if not (this_run.jobs_run_here() and this_run.jobs_use_this_python()):
         warm_process.stop()
         return
-    warm_process.expect(this_run.scripts_to_run())
+    scripts = this_run.scripts_to_run()
+    warm_process.expect(script for script in scripts if script.startswith(str(ROOT)))
     warm_process.take_jobs()

@@ -4,7 +4,9 @@ import glob
 import hashlib
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,20 @@ from windtail.errors import WindtailError
 
 _MOST_BYTES_READ = 20_000_000  # for one stamp
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_awaited: ContextVar[dict[str, WindtailError] | None] = ContextVar("awaited", default=None)
+
+
+@contextmanager
+def awaiting(absent: dict[str, WindtailError] | None) -> Iterator[None]:
+    """Have `find_files` take a named file that is not there, since a user's rule may yet make it.
+
+    Each goes into `absent`, with the error to raise if no rule does. None allows no such file.
+    """
+    token = _awaited.set(absent)
+    try:
+        yield
+    finally:
+        _awaited.reset(token)
 
 
 def find_files(patterns: Iterable[str], key: str = "input.files") -> list[str]:
@@ -20,10 +36,15 @@ def find_files(patterns: Iterable[str], key: str = "input.files") -> list[str]:
     for pattern in map(os.path.expanduser, patterns):
         matches = [pattern] if os.path.exists(pattern) else glob.glob(pattern, recursive=True)
         if not matches:
-            raise WindtailError(
+            error = WindtailError(
                 f"`{key}`: nothing matches {pattern!r}. Give a path or a glob, either absolute or "
                 f"relative to the working directory ({os.getcwd()})."
             )
+            absent = _awaited.get()
+            if absent is None or glob.escape(pattern) != pattern:
+                raise error
+            absent[os.path.normpath(pattern)] = error
+            matches = [pattern]
         paths.update(map(os.path.normpath, matches))
     return sorted(paths)
 
@@ -85,3 +106,23 @@ def stamp(paths: Iterable[str]) -> str:
     else:
         marks = [(status.st_size, status.st_mtime_ns) for status in statuses]
     return digest_of([[str(part) for part in parts], marks])
+
+
+class Stamp:
+    """The `stamp` of some inputs as they are when it is asked for, as a value for `Plan.params`.
+
+    Snakemake asks again just before a job starts, by when a user's rule may have made the inputs.
+    """
+
+    def __init__(self, paths: Iterable[str]) -> None:
+        self._paths = list(paths)
+        self._stamps: dict[tuple[tuple[int, int], ...], str] = {}
+
+    def __call__(self, wildcards: object = None) -> str:
+        try:
+            statuses = tuple((one.st_size, one.st_mtime_ns) for one in map(os.stat, self._paths))
+        except FileNotFoundError:
+            return "not yet made"
+        if statuses not in self._stamps:
+            self._stamps[statuses] = stamp(self._paths)
+        return self._stamps[statuses]

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from windtail.climate.sources import REFERENCE, RecordSource, Role
-from windtail.common.files import find_file, find_files, stamp
+from windtail.common.files import Stamp, find_file, find_files
 from windtail.errors import WindtailError
 from windtail.settings.loading import load
 from windtail.settings.sections import ClimateModel, NamedRegion, Settings
@@ -76,8 +76,8 @@ class Runs:
         self.sources = {record: sources[record] for record in by_kind}
         # Simulated files come from jobs, so they may not exist yet, and Snakemake watches them.
         simulated_keys = ("simulate", "input") if settings.simulate else ()
-        self.stamps = {
-            record: "" if source.key in simulated_keys else stamp(source.all_files)
+        self._stamps = {
+            record: Stamp([] if source.key in simulated_keys else source.all_files)
             for record, source in self.sources.items()
         }
         self.fine_grid = _fine_grid_file(climate.fine_grid)
@@ -92,6 +92,10 @@ class Runs:
     @property
     def has_future(self) -> bool:
         return any(role.kind == "future" for role in self.roles)
+
+    def stamp(self, record: str) -> str | None:
+        """None for a record that the settings no longer have."""
+        return self._stamps[record]() if record in self._stamps else None
 
     def checked(self) -> list[str]:
         """The records' names, if there is a model to study."""

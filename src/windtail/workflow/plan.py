@@ -12,8 +12,8 @@ from itertools import product
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from windtail.common.files import bytes_in, digest_of, find_files, stamp
-from windtail.errors import AnnualError
+from windtail.common.files import Stamp, awaiting, bytes_in, digest_of, find_files
+from windtail.errors import AnnualError, WindtailError
 from windtail.settings.loading import load
 from windtail.settings.paths import side_files, with_paths_found
 from windtail.settings.sections import InputSettings, Site
@@ -60,13 +60,32 @@ class Size(NamedTuple):
     steps: int  # none for a table of annual maxima
 
 
+_UNKNOWN_SIZE = Size(cells=1000, steps=100_000)  # for the requests that a dry run shows
+
+
 class Plan:
     """A study's settings, its paths and its jobs."""
 
-    def __init__(self, configuration: Mapping[str, Any], in_job: bool = False) -> None:
+    def __init__(
+        self, configuration: Mapping[str, Any], in_job: bool = False, may_wait: bool = False
+    ) -> None:
+        """With `may_wait`, a named file need not exist yet: see `check_awaited`."""
+        self.in_job = in_job
+        self.awaited: dict[str, WindtailError] = {}
+        self._size: Size | None = None
+        with awaiting(self.awaited if may_wait else None):
+            self._find_inputs(configuration)
+        if "turbine" in configuration and self.checks_early:
+            from windtail.risk import turbines  # slow to import
+
+            turbine = self.settings.turbine
+            turbines.load(turbine.name, turbine.power_curve)  # may refuse
+        for inputs in (self.files_digest, self.curve_digest, self.masts_digest):
+            inputs()  # refuses a file that cannot be read
+
+    def _find_inputs(self, configuration: Mapping[str, Any]) -> None:
         settings = with_paths_found(load(configuration))
         self.settings = settings
-        self.in_job = in_job
         self._wanted: frozenset[str] | None = None
         self.results = f"results/{settings.name}"
         self.receipts = Receipts(self.results)
@@ -78,18 +97,32 @@ class Plan:
         self.polygon = _listed(settings.region.polygon)
         self.locations = _listed(settings.input.locations)
         self.power_curve = _listed(settings.turbine.power_curve)
-        self.curve_digest = stamp(self.power_curve)
+        self.curve_digest = Stamp(self.power_curve)
         self.side_files = side_files(settings.input) + self.polygon
         self.files = self._wind_files()
         self.masts = masts.masts_with_paths(settings, self.results)
-        self.masts_digest = stamp(masts.measured_files(settings))
-        self._masts_are_checked = in_job
-        self._sites_are_checked = in_job
-        if "turbine" in configuration and not in_job:
-            from windtail.risk import turbines  # slow to import
-
-            turbines.load(settings.turbine.name, settings.turbine.power_curve)  # may refuse
+        self.masts_digest = Stamp(masts.measured_files(settings))
+        self.files_digest = Stamp(self.side_files + self.users_files)
         self.runs = Runs(settings, self.files, self.results)
+        self._masts_are_checked = not self.checks_early
+        self._sites_are_checked = not self.checks_early
+
+    @property
+    def checks_early(self) -> bool:
+        """Whether to read the inputs before any job. If not, only their own jobs check them."""
+        return not (self.in_job or self.awaited)
+
+    def check_awaited(self, is_output: Callable[[str], bool]) -> None:
+        """Refuse a file that is not there, unless it `is_output` of some rule."""
+        for path, error in self.awaited.items():
+            if not is_output(path):
+                raise error
+
+    @property
+    def has_record(self) -> bool:
+        """False while the record's files are still to be made."""
+        record_files = {*self.side_files, *self.users_files}
+        return all(map(os.path.exists, self.awaited.keys() & record_files))
 
     def _wind_files(self) -> list[str]:
         simulation = self.settings.simulate
@@ -128,6 +161,8 @@ class Plan:
     def read_jobs(self) -> int:
         if self.settings.input.read_jobs:
             return self.settings.input.read_jobs
+        if not self.has_record:
+            return 1
         if self.settings.simulate:
             volume = 4 * self.size.cells * self.size.steps
         else:
@@ -147,7 +182,7 @@ class Plan:
                 raise
             return Size(cells=len(self.sites), steps=0)
 
-    @cached_property
+    @property
     def size(self) -> Size:
         """The region's cells, and roughly the season's steps."""
         simulation = self.settings.simulate
@@ -155,10 +190,15 @@ class Plan:
             share = simulation.land_share if self.settings.region.land_only else 1
             hours = 24 * 31 * len(simulation.months) * simulation.years
             return Size(round(simulation.rows * simulation.columns * share), hours)
-        # Snakemake reads the Snakefile again inside each cluster job. That need not open the files.
-        if not (self.in_job and _SIZE_VARIABLE in os.environ):
-            os.environ[_SIZE_VARIABLE] = " ".join(map(str, self._size_in_files()))
-        return Size(*map(int, os.environ[_SIZE_VARIABLE].split()))
+        if self._size is None:
+            if not self.has_record:
+                return _UNKNOWN_SIZE
+            # Snakemake reads the Snakefile again in each cluster job. That need not open the files.
+            variable = f"{_SIZE_VARIABLE}_{digest_of(self.results)}"
+            if not (self.in_job and variable in os.environ):
+                os.environ[variable] = " ".join(map(str, self._size_in_files()))
+            self._size = Size(*map(int, os.environ[variable].split()))
+        return self._size
 
     @property
     def annual(self) -> bool:
@@ -187,10 +227,6 @@ class Plan:
     def users_files(self) -> list[str]:
         """The record's files, which a user may keep even in the results folder."""
         return [] if self.settings.simulate else self.files
-
-    @cached_property
-    def files_digest(self) -> str:
-        return stamp(self.side_files + self.users_files)
 
     def result_of(self, target: str) -> str:
         """The last output of an optional target, or the results of the main study, `all`."""

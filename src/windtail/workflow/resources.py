@@ -23,7 +23,6 @@ class Demands:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.size = plan.size
 
     def of(self, rule: str) -> dict[str, int | Callable[[Any, int], int]]:
         """`turn` lets jobs share an allocation, one after another: see profiles/slurm."""
@@ -35,13 +34,13 @@ class Demands:
         if cost.grows_with.startswith("neighbourhood"):
             k = int(wildcards.get("k", self.plan.main["k"]))
             share = min(_CLUSTERS_PER_NEIGHBOURHOOD / k, 1)
-        return share * self.size.cells / _PAPER_CELLS
+        return share * self.plan.size.cells / _PAPER_CELLS
 
     def _work(self, cost: Cost, wildcards: Any) -> float:
         """The job's work, over that in the paper-size study."""
         cells = self._cells(cost, wildcards)
         mcmc = self.plan.settings.mcmc
-        steps = self.size.steps / _PAPER_STEPS
+        steps = self.plan.size.steps / _PAPER_STEPS
         sweeps = mcmc.iterations * mcmc.chains / 10_000
         return {
             "nothing": 1,
@@ -67,7 +66,7 @@ class Demands:
     def memory(self, rule: str) -> Callable[[Any, int], int]:
         def megabytes(wildcards: Any, attempt: int) -> int:
             cost = STAGES[rule].cost
-            longer = max(self.size.steps / _PAPER_STEPS, 1) if rule == "mcmc" else 1
+            longer = max(self.plan.size.steps / _PAPER_STEPS, 1) if rule == "mcmc" else 1
             measured = cost.megabytes + cost.more_megabytes * self._cells(cost, wildcards) * longer
             needed = _MEMORY_MARGIN * measured + _SNAKEMAKE_MB
             return _MEMORY_STEP * math.ceil(needed / _MEMORY_STEP) * 2 ** (attempt - 1)

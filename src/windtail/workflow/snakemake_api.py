@@ -147,6 +147,38 @@ class Run:
         outputs = [output for rule in self._workflow.rules for output in rule.output]
         return [output.regex() for output in outputs]
 
+    def is_output(self, path: str) -> bool:
+        """Whether any rule, a user's too, can make this file."""
+        return any(pattern.fullmatch(path) for pattern in self.output_patterns())
+
+    @_or_else(False)
+    def is_module(self) -> bool:
+        """Known only while the Snakefile is read."""
+        return not self._workflow.modifier.is_main_snakefile()
+
+    @_or_else(None)
+    def around_jobs(self, start: Callable[[], None], end: Callable[[], None]) -> None:
+        """From `before_planning`: stand in for `onstart` and `onsuccess`, which a module lacks.
+
+        The user's own hooks stay. `end` is also called if nothing was to be done.
+        """
+        users_start = self._workflow._onstart
+        persistence = self._workflow.persistence
+        lock = persistence.lock
+
+        def start_both(log: Any) -> None:
+            users_start(log)
+            start()
+
+        @contextlib.contextmanager
+        def lock_and_end() -> Iterator[None]:
+            with lock():
+                yield
+                end()
+
+        self._workflow._onstart = start_both
+        persistence.lock = lock_and_end
+
     @_or_else(False)
     def remake(self, paths: Iterable[str]) -> bool:
         """From `before_planning`: have these files made again, if the targets need them."""
@@ -215,6 +247,12 @@ class Run:
     def target_files(self) -> tuple[str, ...]:
         jobs = self._workflow.dag.targetjobs
         return tuple(path for job in jobs for path in job.output or job.input)
+
+    @_or_else(())
+    def stored_targets(self) -> tuple[str, ...]:
+        """Where a storage plugin keeps the targets' files. Their local copies do not last."""
+        stored = [path for path in self.target_files() if getattr(path, "is_storage", False)]
+        return tuple(str(path.storage_object.query) for path in stored)  # type: ignore[attr-defined]
 
     # Where jobs run
 
