@@ -34,6 +34,7 @@ rule site_index:
     input:
         checked=early_check("sites"),
         folders=expand(rules.site.output, site=plan.sites),
+        catalogue=lambda wildcards: [] if plan.annual else rules.catalogue.output.catalogue,
         months=lambda wildcards: [] if plan.annual else rules.other_months.output.finding,
     output:
         table=report(f"{RESULTS}/sites/return_levels.csv", category="Sites"),
@@ -49,7 +50,7 @@ rule site_index:
     resources:
         **demands.of("site_index"),
     params:
-        **plan.params("site_index", names=[site.name for site in plan.sites.values()]),
+        **plan.params("site_index", "name", names=[site.name for site in plan.sites.values()]),
     script:
         "../scripts/site_index.py"
 

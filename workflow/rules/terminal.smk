@@ -37,7 +37,10 @@ def ending_of_run():
     sources += [path.removesuffix("/index.html") for path in results if this_run.covers(path)]
     risk = rules.tables.output.risk
     is_current = this_run.covers(risk) and Path(risk).exists()
-    return ending(risk if is_current else None, list(this_run.target_files()), sources)
+    farm = rules.report.output.farm
+    has_farm = this_run.covers(farm) and Path(farm).exists()
+    targets = list(this_run.target_files())
+    return ending(risk if is_current else None, targets, sources, farm if has_farm else None)
 
 
 def take_terminal():
