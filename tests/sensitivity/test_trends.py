@@ -32,6 +32,9 @@ def check(cells, stronger=0.0, more=0.0, exposure=None):
         years=exposure.sum(axis=0),
         constant=np.zeros(cells, bool),
         exposure=exposure,
+        season_maximum=np.full((SEASONS, cells), np.nan),
+        steps_above=storms,
+        steps_near=np.zeros((2, cells)),
         speed=np.concatenate(speeds),
         seconds=(np.concatenate(times) * YEAR).astype(np.int64),
     )

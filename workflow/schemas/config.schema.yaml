@@ -468,7 +468,7 @@ properties:
     additionalProperties: false
     properties:
       year:
-        description: Also give the 50-year wind for the climate of this year, if a rising trend goes on. It may lie no further ahead than the record is long.
+        description: Also give the 50-year wind for the climate of this year, if the trend goes on. A falling trend never lowers `v50` or a class. It needs ten seasons, and may lie no further ahead than the record is long.
         type: [integer, "null"]
         minimum: 1
         maximum: 9999

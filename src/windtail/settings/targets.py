@@ -73,7 +73,7 @@ STUDY = (
     Phase(
         "Fitting each cell",
         stages=(
-            Stage("peaks", method=1, cost=Cost(330, 45, 13, "values")),
+            Stage("peaks", method=2, cost=Cost(330, 45, 13, "values")),
             Stage("gmle", method=1, cost=Cost(330, 90, 3, "values")),
             Stage("marginal_table", method=2, cost=Cost(100, 25, 2)),
         ),
