@@ -1,8 +1,11 @@
-"""Finding false spikes: values that neither neighbours in time nor in space support.
+"""Finding false spikes: high values that neither neighbours in time nor in space support.
 
 Speeds are judged in units of their own cell's *high wind*, its 99% quantile, so that a mountain
-top is not measured by the plain around it.
+top is not measured by the plain around it. High values in a row are judged as one *burst*, by the
+steps on either side of it, so that false values cannot support each other.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,10 +18,20 @@ from windtail.common.transpose import by_cell
 from windtail.records.quality.codes import FASTEST_POSSIBLE, SLOWEST_POSSIBLE
 from windtail.records.quality.tile import Tile
 from windtail.records.season import SeasonRecord
+from windtail.records.timeline import Timeline
 
 MOST_PER_TILE = 100_000
+IMPOSSIBLE = "impossible"
+UNSUPPORTED = "unsupported"
+UNCHECKED = "unchecked"  # it may be a real storm, so only the user can drop it
+_SUPPORTED = "supported"
+
 _SUSPECT = 2.0  # times the high wind
-_STORMY = 1.25  # a neighbour above this, or above half of the suspect, supports it
+_STORMY = 1.25  # times the high wind
+_STEEPEST = 3.0  # no value supports one that is more than so many times as high
+_VIOLENT = 3.0  # times the high wind
+_VIOLENT_SPEED = 35.0  # m/s; a squall that comes out of nothing stays below one of these two
+_LONGEST_FALSE_BURST = 6  # steps
 _NEIGHBOURS = 8
 _NEIGHBOUR_KM = 300
 _NEIGHBOUR_STEPS = 3  # a value further off in time than this is beyond a gap
@@ -26,16 +39,20 @@ _SAMPLED_STEPS = 2000  # enough for the quantile
 _STRIDES = (1, 5, 7, 11, 13)  # none is in step with the day
 
 
-def _support_needed(relative_speed: np.ndarray) -> np.ndarray:
+def _weak_support(relative_speed: np.ndarray) -> np.ndarray:
+    """Half as high, or stormy."""
     return np.minimum(relative_speed / 2, _STORMY)
 
 
-def _steps_beside(record: SeasonRecord, step: np.ndarray) -> np.ndarray:
-    """(suspects, 2): the steps just before and after; the suspect's own where there is a gap."""
-    beside = np.clip(step[:, None] + [-1, 1], 0, len(record.seconds) - 1)
-    seconds_apart = np.abs(record.seconds[beside] - record.seconds[step, None])
-    is_near = seconds_apart <= _NEIGHBOUR_STEPS * record.timeline.step
-    return np.where(is_near, beside, step[:, None])
+def _full_support(relative_speed: np.ndarray) -> np.ndarray:
+    return np.maximum(_weak_support(relative_speed), relative_speed / _STEEPEST)
+
+
+def _step_beside(record: SeasonRecord, step: np.ndarray, direction: int) -> np.ndarray:
+    """The step just before (−1) or after (1); the same step where there is a gap."""
+    beside = np.clip(step + direction, 0, len(record.seconds) - 1)
+    seconds_apart = np.abs(record.seconds[beside] - record.seconds[step])
+    return np.where(seconds_apart <= _NEIGHBOUR_STEPS * record.timeline.step, beside, step)
 
 
 def _high_wind(speed: np.ndarray) -> np.ndarray:
@@ -47,78 +64,168 @@ def _high_wind(speed: np.ndarray) -> np.ndarray:
 
 
 def _outside(tile: Tile, limit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The steps and cells of the values that are above their cell's limit, or too low."""
-    speed = tile.speed
+    """The steps and cells of the values that are above their cell's limit, or too low, by cell."""
     has_any = (tile.highest > limit) | (tile.lowest < SLOWEST_POSSIBLE)
-    narrowed = speed[:, has_any]
-    step, column = np.nonzero((narrowed > limit[has_any]) | (narrowed < SLOWEST_POSSIBLE))
+    narrowed = tile.speed[:, has_any]
+    column, step = np.nonzero(((narrowed > limit[has_any]) | (narrowed < SLOWEST_POSSIBLE)).T)
     return step, np.flatnonzero(has_any)[column]
+
+
+def _is_impossible(speed: np.ndarray) -> np.ndarray:
+    return (speed > FASTEST_POSSIBLE) | (speed < SLOWEST_POSSIBLE)
+
+
+def _ends_of_bursts(
+    record: SeasonRecord, step: np.ndarray, cell: np.ndarray, speed: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each suspect, the places of the first and the last suspect of its burst."""
+    lower = np.minimum(speed[1:], speed[:-1])
+    higher = np.maximum(speed[1:], speed[:-1])
+    is_alike = (higher <= _STEEPEST * lower) & ~_is_impossible(higher) & ~_is_impossible(lower)
+    is_next = (cell[1:] == cell[:-1]) & (step[1:] == _step_beside(record, step[:-1], 1))
+    starts_burst = np.ones(len(step), bool)
+    starts_burst[1:] = ~(is_next & is_alike)
+    first = np.flatnonzero(starts_burst)
+    last = np.append(first[1:], len(step)) - 1
+    burst = np.cumsum(starts_burst) - 1
+    return first[burst], last[burst]
 
 
 def alone_in_time(record: SeasonRecord, tile: Tile) -> Columns:
     """A tile's `high` wind per cell, and its values that stand alone in time or cannot be."""
-    speed = tile.speed
-    high = _high_wind(speed)
+    high = _high_wind(tile.speed)
     limit = np.fmin(_SUSPECT * high, FASTEST_POSSIBLE).astype(np.float32)
     step, cell = _outside(tile, limit)
-    value = speed[step, cell]
+    speed = tile.speed[step, cell]
+    first, last = _ends_of_bursts(record, step, cell, speed)
 
-    beside = _steps_beside(record, step)
-    speeds_beside = np.where(beside == step[:, None], np.nan, speed[beside, cell[:, None]])
-    strongest_beside = np.fmax.reduce(speeds_beside, axis=1)
-    supported = strongest_beside >= high[cell] * _support_needed(value / high[cell])
-    impossible = (value > FASTEST_POSSIBLE) | (value < SLOWEST_POSSIBLE)
+    supported = np.zeros(len(step), bool)
+    flanks = []
+    for end, direction in ((first, -1), (last, 1)):
+        beside = _step_beside(record, step[end], direction)
+        flank = np.where(beside == step[end], np.nan, tile.speed[beside, cell])
+        flank[_is_impossible(flank)] = np.nan
+        supported |= flank >= high[cell] * _full_support(speed[end] / high[cell])
+        flanks.append(flank)
+
+    impossible = _is_impossible(speed)
     kept = np.flatnonzero(impossible | ~supported)[:MOST_PER_TILE]
     return {
         "high": high,
         "cell": cell[kept] + tile.cells.start,
         "step": step[kept],
-        "speed": value[kept],
-        "in_time": strongest_beside[kept],
+        "speed": speed[kept],
+        "in_time": np.fmax(*flanks)[kept],
+        "has_both_flanks": ~np.isnan(flanks).any(axis=0)[kept],
+        "first_step": step[first[kept]],
         "impossible": impossible[kept],
     }
 
 
-def _strongest_nearby(
-    record: SeasonRecord, level: int, places: Columns, high: np.ndarray, suspects: Columns
-) -> np.ndarray:
-    """The strongest wind nearby, a step either side, over its own high wind; NaN if none."""
-    strongest = np.full(len(suspects["cell"]), np.nan)
-    points = geography.space(places)
-    tree = KDTree(points)
-    beside = _steps_beside(record, suspects["step"])
-    for suspect in np.flatnonzero(~suspects["impossible"]):
-        cell = suspects["cell"][suspect]
-        _, nearest = tree.query(points[cell], _NEIGHBOURS + 1, distance_upper_bound=_NEIGHBOUR_KM)
-        neighbours = nearest[(nearest < len(points)) & (nearest != cell)]
+class _Burst(NamedTuple):
+    """High values in a row at one cell, which the steps on either side do not support."""
+
+    cell: int
+    steps: np.ndarray
+    relative: np.ndarray  # each value over the high wind
+    high: float
+    flank: float  # the stronger of the steps on either side, over the high wind; NaN in gaps
+    has_both_flanks: bool
+
+    @property
+    def is_brief(self) -> bool:
+        """Whether it is seen to begin and to end within a few steps."""
+        return self.has_both_flanks and len(self.steps) <= _LONGEST_FALSE_BURST
+
+
+class _Nearby(NamedTuple):
+    """The wind at a burst's neighbours, each over its own high wind; NaN if there is none."""
+
+    around: float = np.nan  # the strongest, just before or after it
+    strongest: float = np.nan  # while it lasts
+    typical: float = np.nan  # the median of the neighbours' strongest, while it lasts
+
+
+class _Judge:
+    def __init__(self, record: SeasonRecord, level: int, places: Columns, high: np.ndarray) -> None:
+        self._record = record
+        self._level = level
+        self._high = high
+        self._points = geography.space(places)
+        self._tree = KDTree(self._points)
+        self._on_grid = "on_grid" in places and bool(places["on_grid"][0])
+        self._is_fine = record.timeline.step <= HOUR
+
+    def _nearby(self, burst: _Burst) -> _Nearby:
+        point = self._points[burst.cell]
+        _, nearest = self._tree.query(point, _NEIGHBOURS + 1, distance_upper_bound=_NEIGHBOUR_KM)
+        neighbours = nearest[(nearest < len(self._points)) & (nearest != burst.cell)]
         if len(neighbours) == 0:
-            continue
-        before, after = beside[suspect]
+            return _Nearby()
+        before = _step_beside(self._record, burst.steps[0], -1)
+        after = _step_beside(self._record, burst.steps[-1], 1)
         span = slice(neighbours.min(), neighbours.max() + 1)
-        speed = record.read(level, span, slice(before, after + 1))[:, neighbours - span.start]
-        strongest[suspect] = np.fmax.reduce(speed / high[neighbours], axis=None)
-    return strongest
+        speed = self._record.read(self._level, span, slice(before, after + 1))
+        speed = speed[:, neighbours - span.start]
+        relative = np.where(_is_impossible(speed), np.nan, speed / self._high[neighbours])
+        is_during = np.isin(np.arange(before, after + 1), burst.steps)
+        around = np.fmax.reduce(relative[~is_during], axis=None, initial=np.nan)
+        during = np.fmax.reduce(relative[is_during], axis=0)
+        during = during[~np.isnan(during)]
+        return _Nearby(around, during.max(), np.median(during)) if len(during) else _Nearby(around)
+
+    def _is_supported(self, burst: _Burst, nearby: _Nearby, is_violent: bool) -> bool:
+        if nearby.around >= _full_support(burst.relative[[0, -1]].min()):
+            return True
+        if is_violent and self._is_fine and burst.is_brief:
+            return False  # such a storm shows in the hour before or after
+        # On a grid it also reaches most of the cells around, and not just another false one.
+        during = nearby.typical if is_violent and self._on_grid else nearby.strongest
+        return bool(during >= _full_support(burst.relative.max()))
+
+    def verdict(self, burst: _Burst) -> str:
+        nearby = self._nearby(burst)
+        peak = burst.relative.max()
+        core = np.fmax(peak, nearby.strongest)  # the burst may be the rim of a neighbour's
+        is_violent = core > _VIOLENT and core * burst.high > _VIOLENT_SPEED
+        if self._is_supported(burst, nearby, is_violent):
+            return _SUPPORTED
+
+        strongest_nearby = np.fmax(nearby.around, nearby.strongest)
+        if np.isnan(strongest_nearby) and (np.isnan(burst.flank) or not self._is_fine):
+            return UNCHECKED
+        is_sparse = not self._is_fine and not self._on_grid
+        if is_sparse and np.fmax(strongest_nearby, burst.flank) >= _weak_support(peak):
+            return UNCHECKED  # a hurricane's core may pass between the other reports
+        if len(burst.steps) == 1 or (is_violent and burst.is_brief):
+            return UNSUPPORTED
+        return UNCHECKED
 
 
 def judge(record: SeasonRecord, level: int, places: Columns, suspects: Columns) -> pd.DataFrame:
-    """The flagged values, each with a `verdict`: `impossible`, `unsupported` or `unchecked`.
-
-    With no neighbour in space and steps over an hour, a real hurricane may stand alone. Such a
-    value is `unchecked`, and is never dropped.
-    """
-    suspects = dict(suspects)
-    high = suspects.pop("high")
-    nearby = _strongest_nearby(record, level, places, high, suspects)
-    high_at_suspect = high[suspects["cell"]]
-    supported = nearby >= _support_needed(suspects["speed"] / high_at_suspect)
-    blind_in_time = np.isnan(suspects["in_time"]) | (record.timeline.step > HOUR)
-    verdicts = {
-        "impossible": suspects.pop("impossible"),
-        "unchecked": np.isnan(nearby) & blind_in_time,
-    }
-    verdict = np.select(list(verdicts.values()), list(verdicts), "unsupported")
-    table = pd.DataFrame(suspects).assign(quantile_99=high_at_suspect, verdict=verdict)
-    return table[~supported].sort_values(["cell", "step"], ignore_index=True)
+    """The flagged values, each with a `verdict`: `impossible`, `unsupported` or `unchecked`."""
+    high = suspects["high"]
+    verdict = np.full(len(suspects["cell"]), IMPOSSIBLE, object)
+    is_new = (np.diff(suspects["cell"], prepend=-1) != 0) | (
+        np.diff(suspects["first_step"], prepend=-1) != 0
+    )
+    judging = _Judge(record, level, places, high)
+    for rows in np.split(np.arange(len(verdict)), np.flatnonzero(is_new))[1:]:
+        if suspects["impossible"][rows[0]]:
+            continue
+        cell = suspects["cell"][rows[0]]
+        burst = _Burst(
+            cell=cell,
+            steps=suspects["step"][rows],
+            relative=suspects["speed"][rows] / high[cell],
+            high=high[cell],
+            flank=suspects["in_time"][rows[0]] / high[cell],
+            has_both_flanks=suspects["has_both_flanks"][rows[0]],
+        )
+        verdict[rows] = judging.verdict(burst)
+    table = pd.DataFrame({name: suspects[name] for name in ("cell", "step", "speed", "in_time")})
+    table = table.assign(quantile_99=high[suspects["cell"]], verdict=verdict)
+    return table[verdict != _SUPPORTED].reset_index(drop=True)
 
 
 def find(record: SeasonRecord, level: int, places: Columns, threads: int = 1) -> pd.DataFrame:
@@ -128,3 +235,10 @@ def find(record: SeasonRecord, level: int, places: Columns, threads: int = 1) ->
         return alone_in_time(record, Tile.of(record.read(level, cells), cells))
 
     return judge(record, level, places, record.map_columns(suspects_in, threads))
+
+
+def in_series(seconds: np.ndarray, speed: np.ndarray, step: int) -> pd.DataFrame:
+    """The flagged values of one series with no neighbours. Their `step` is their place in it."""
+    timeline = Timeline(seconds, "standard", step)
+    record = SeasonRecord.holding(timeline, speed.astype(np.float32)[:, None])
+    return find(record, 0, {"lon": np.zeros(1), "lat": np.zeros(1)})
