@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from windtail.records.grids import times
+from windtail.records.grids import forecasts, times
 from windtail.records.grids.file import GriddedFile
 from windtail.records.grids.producers import era5
 from windtail.records.grids.variables import Wind
@@ -24,6 +24,8 @@ class Contents:
     def of(cls, file: GriddedFile, winds: list[Wind], notes: Notes) -> "Contents":
         time_name = str(file.time)
         stamps = times.decode(file.path, file.data, time_name)
+        if file.data[time_name].attrs.get(forecasts.OVERLAPPED):
+            notes.assume("Where forecasts overlap, the latest that is past its first step is read.")
         if any(wind.averaging.statistic != "point" for wind in winds):
             stamps = times.centred(stamps, file.data, time_name, notes)
         steps = len(stamps.seconds)

@@ -110,6 +110,8 @@ class _DeflatedArray(xr.backends.BackendArray):
             dataset = file[self._name]
             if dataset.shape != self.shape or dataset.dtype != self.dtype:
                 raise _OutOfTheOrdinary
+            if dataset.id.get_type() != h5py.h5t.py_create(self.dtype):  # fewer bits, say
+                raise _OutOfTheOrdinary
             values = _read(dataset, tuple(slice(run.start, run.stop) for run in runs))
         return values.reshape([len(run) for run in chosen if isinstance(run, range)])
 

@@ -8,7 +8,7 @@ import xarray as xr
 
 from windtail.errors import WindtailError
 from windtail.records.formats import kind_of
-from windtail.records.grids import coordinates, times
+from windtail.records.grids import coordinates, forecasts, times
 from windtail.records.grids.opening import open_dataset
 from windtail.records.grids.places import Places
 from windtail.records.grids.validity import Validity
@@ -57,8 +57,9 @@ class GriddedFile:
         self._opened = open_dataset(path) if data is None else data
         self._borrowed = borrowed
         self._validities: dict[str, Validity] = {}
-        self.time = times.find(self._opened)
-        self.data = _with_axes(self._opened, self.time)
+        by_time = forecasts.on_one_axis(path, self._opened)
+        self.time = times.find(by_time)
+        self.data = _with_axes(by_time, self.time)
 
     def close(self) -> None:
         """A caller's data stays open."""
@@ -96,7 +97,7 @@ class GriddedFile:
     @property
     def time_dim(self) -> str:
         if self.time is None or self.data[self.time].ndim != 1:
-            cause = "times per forecast and step" if self.time else "no times with a date of origin"
+            cause = "times on several axes" if self.time else "no times with a date of origin"
             raise WindtailError(
                 f"{self.path} has {cause}. It needs one time axis, with units such as "
                 "'hours since 2000-01-01', or WRF's Times or XTIME."

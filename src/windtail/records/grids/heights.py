@@ -4,12 +4,12 @@ Its own coordinate decides, then its description, then a producer's convention, 
 """
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import names, units
 from windtail.records.grids import producers
@@ -24,12 +24,6 @@ _HEIGHT_IN_TEXT = re.compile(
     r"(?! ?/| s\b| sec| per | resolution| grid)"
 )
 _NOT_ABOVE_GROUND = r"altitude|elevation|sea level|\bmsl\b|\basl\b|geoid|ellipsoid|geopotential"
-
-_HEIGHTS_DISAGREE = Kind(
-    "heights_disagree",
-    Severity.DOUBT,
-    "A variable's coordinate, description and name do not agree on its height.",
-)
 
 
 class Claim(NamedTuple):
@@ -149,10 +143,13 @@ def _in_coordinate(
     return stated.pop() if len(stated) == 1 else None
 
 
-def height_of(
+def claims_of(
     path: str, name: str, data: xr.Dataset, record_dims: tuple[str, ...], notes: Notes
-) -> float | None:
-    """Of a variable with no axis of heights. `record_dims` are those of time and place."""
+) -> list[Claim]:
+    """What is said of a variable with no axis of heights, the weightiest first.
+
+    `record_dims` are those of time and place.
+    """
     meaning = producers.meaning_of(name, data)
     by_authority = {
         "its coordinate": _in_coordinate(path, name, data, record_dims, notes),
@@ -161,18 +158,12 @@ def height_of(
         "its name": _in_name(name),
     }
     claims = [Claim(source, metres) for source, metres in by_authority.items() if metres]
-    if not claims:
-        return None
-    chosen, *others = claims
-    if chosen.source not in ("its coordinate", "its description"):
-        notes.assume(f"{name} is at {chosen.metres:g} m, by {chosen.source}.")
-    for other in others:
-        if abs(other.metres - chosen.metres) > _SAME_METRES:
-            notes.warn(
-                _HEIGHTS_DISAGREE(
-                    f"{name} is read at {chosen.metres:g} m, as {chosen.source} says, but "
-                    f"{other.source} says {other.metres:g} m. If that is right, set `input.height`."
-                )
-            )
-            break
-    return chosen.metres
+    if claims and claims[0].source not in ("its coordinate", "its description"):
+        notes.assume(f"{name} is at {claims[0].metres:g} m, by {claims[0].source}.")
+    return claims
+
+
+def rival(claims: Sequence[Claim], wanted: float | None) -> Claim | None:
+    """A claim that disagrees with the first, and if there is one, that for the `wanted` height."""
+    rivals = [one for one in claims[1:] if abs(one.metres - claims[0].metres) > _SAME_METRES]
+    return min(rivals, key=lambda claim: claim.metres != wanted, default=None)

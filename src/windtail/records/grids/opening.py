@@ -13,12 +13,14 @@ from functools import cache
 from typing import NamedTuple
 
 import netCDF4
+import numpy as np
 import xarray as xr
 
 from windtail.errors import WindtailError
 from windtail.records import limits
 from windtail.records.formats import GRIDDED, kind_of
-from windtail.records.grids.producers import era5, wrf
+from windtail.records.grids import forecasts
+from windtail.records.grids.producers import era5, wind_toolkit, wrf
 
 
 class Entry(NamedTuple):
@@ -40,6 +42,7 @@ def check(path: str, entries: Iterable[Entry]) -> None:
             limits.check_places(path, entry.shape[0])
 
 
+_GRIB_TIMES = ("time", "step", era5.TIME)
 _CDF5 = b"CDF\x05"
 
 
@@ -71,9 +74,27 @@ def _open_grib_group(path: str, parameters: list[int]) -> xr.Dataset:
         "errors": "raise",
         "filter_by_keys": {"paramId": parameters},
     }
-    return xr.open_dataset(
+    group = xr.open_dataset(
         path, engine="cfgrib", decode_times=False, cache=False, backend_kwargs=options
     )
+    return forecasts.on_one_axis(path, group)
+
+
+def _at_times_of(wind: xr.Dataset, gusts: xr.Dataset) -> xr.Dataset:
+    """Gusts come from forecasts, which reach beyond the analyses of the wind beside them.
+
+    Those that lack some of the wind's times keep an axis of their own.
+    """
+    if gusts[era5.TIME].ndim != 1:
+        gusts = gusts.expand_dims(era5.TIME)
+    own_dim = gusts[era5.TIME].dims[0]
+    own_times = gusts[era5.TIME].values
+    wanted = wind[era5.TIME].variable
+    gusts = gusts.drop_vars([name for name in gusts.coords if name in _GRIB_TIMES])
+    if not np.isin(wanted.values, own_times).all():
+        return gusts.rename_dims({own_dim: era5.GUST_TIME})
+    steps = xr.Variable(wanted.dims, np.searchsorted(own_times, wanted.values))
+    return gusts.isel({own_dim: steps})
 
 
 def _open_grib(path: str) -> xr.Dataset:
@@ -81,6 +102,10 @@ def _open_grib(path: str) -> xr.Dataset:
         raise WindtailError(f"{path} is GRIB, which needs an extra package: pip install cfgrib")
     groups = [_open_grib_group(path, parameters) for parameters in era5.GRIB_GROUPS.values()]
     groups = [group for group in groups if group.data_vars]
+    for parameters in era5.GRIB_GUSTS:
+        gusts = _open_grib_group(path, parameters)
+        if gusts.data_vars:
+            groups.append(_at_times_of(groups[0], gusts) if groups else gusts)
     if not groups:
         raise WindtailError(f"{path} has no wind at 10 m or 100 m. Convert other wind to NetCDF.")
     merged = xr.merge(groups, compat="override", join="exact", combine_attrs="override")
@@ -111,6 +136,9 @@ def _open_with_fast_deflate(path: str) -> xr.Dataset:
 
     store = InflatingStore.open(os.path.abspath(path))
     try:
+        if wind_toolkit.TIMES in store.ds.variables and wind_toolkit.is_in(path):
+            store.close()
+            return wind_toolkit.open_dataset(path)
         _check_netcdf(path, store.ds)
         return xr.open_dataset(store, engine="store", decode_times=False, cache=False)
     except Exception:
@@ -124,6 +152,8 @@ def _open_netcdf(path: str) -> xr.Dataset:
     except (WindtailError, MemoryError):
         raise
     except Exception:  # xarray may have changed, so only its plain way can show a damaged file
+        if wind_toolkit.is_in(path):
+            return wind_toolkit.open_dataset(path)
         absolute = os.path.abspath(path)
         with netCDF4.Dataset(absolute) as file:
             _check_netcdf(path, file)

@@ -9,12 +9,23 @@ from windtail.common.durations import DAY
 from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import units
+from windtail.records.grids import heights
 from windtail.records.grids.contents import Contents
 from windtail.records.grids.producers import era5
 from windtail.records.grids.variables import Wind
 from windtail.records.record import SKIPPED, Field, Notes, Source
 from windtail.settings.sections import InputSettings
 
+_HEIGHTS_DISAGREE = Kind(
+    "heights_disagree",
+    Severity.DOUBT,
+    "A variable's coordinate, description and name do not agree on its height.",
+)
+_HEIGHT_SETTLED = Kind(
+    "height_settled",
+    Severity.WARNING,
+    "A file says two things of a variable's height, and `input.height` decides.",
+)
 _UNPAIRED_COMPONENTS = Kind(
     "unpaired_components",
     Severity.WARNING,
@@ -32,6 +43,32 @@ def distinct(all_seconds: Iterable[np.ndarray]) -> np.ndarray:
 
 def times_of(sources: Iterable[Source]) -> np.ndarray:
     return distinct(source.seconds for source in sources)
+
+
+def _settled_height(wind: Wind, file: Contents, wanted: float | None, notes: Notes) -> float | None:
+    """Where a file contradicts itself, `input.height` may side with the weaker claim."""
+    rival = heights.rival(wind.claims, wanted)
+    if rival is None:
+        return wind.height
+    first = wind.claims[0]
+    is_taken = any((other.role, other.height) == (wind.role, wanted) for other in file.winds)
+    if wanted == rival.metres and not is_taken:
+        first, rival = rival, first
+    disagreement = (
+        f"{wind.name} is read at {first.metres:g} m, as {first.source} says, but {rival.source} "
+        f"says {rival.metres:g} m."
+    )
+    if wanted is None:
+        remedy = f"If that is right, set `input.height: {rival.metres:g}`."
+        notes.warn(_HEIGHTS_DISAGREE(f"{disagreement} {remedy}"))
+    elif wanted == first.metres:
+        notes.warn(_HEIGHT_SETTLED(f"{disagreement} `input.height` decides."))
+    return first.metres
+
+
+def _with_settled_heights(file: Contents, wanted: float | None, notes: Notes) -> Contents:
+    winds = [replace(one, height=_settled_height(one, file, wanted, notes)) for one in file.winds]
+    return replace(file, winds=winds)
 
 
 def _heights(
@@ -91,12 +128,13 @@ def _check_unrivalled(path: str, field: Field, earlier: list[Field]) -> None:
 
 
 def of_files(files: list[Contents], settings: InputSettings, notes: Notes) -> list[Source]:
+    files = [_with_settled_heights(file, settings.height, notes) for file in files]
     record_heights = sorted({wind.height for file in files for wind in file.winds if wind.height})
     sources: list[Source] = []
     for file in files:
         fields: list[Field] = []
-        heights = _heights(file, record_heights, settings, notes)
-        for wind, height, preliminary in zip(file.winds, heights, file.preliminary, strict=True):
+        chosen = _heights(file, record_heights, settings, notes)
+        for wind, height, preliminary in zip(file.winds, chosen, file.preliminary, strict=True):
             if height:
                 field = _field(file, wind, height, settings, notes)
                 _check_unrivalled(file.path, field, fields)

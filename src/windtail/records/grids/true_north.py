@@ -48,7 +48,15 @@ def _is_y(data: xr.Dataset, dim: str) -> bool:
     return dim.lower() in _Y_NAMES or attribute(data[dim], "standard_name") in _Y_STANDARD_NAMES
 
 
-def _along_y_axis(file: GriddedFile, y: np.ndarray, x: np.ndarray) -> np.ndarray | None:
+def _y_ascends(file: GriddedFile, name: str, dim: str) -> bool:
+    """Whether y rises with the row's number. Rows of GRIB have no y, but a flag that tells."""
+    if dim not in file.data.variables:
+        return attribute(file.data[name], "GRIB_jScansPositively") != "0"
+    values = file.data[dim].values
+    return bool(values[-1] > values[0])
+
+
+def _along_y_axis(file: GriddedFile, name: str, y: np.ndarray, x: np.ndarray) -> np.ndarray | None:
     """The bearing from each cell to its neighbour on the grid's own y axis."""
     places = file.places
     axis = next((i for i, dim in enumerate(places.dims) if _is_y(file.data, dim)), None)
@@ -60,8 +68,7 @@ def _along_y_axis(file: GriddedFile, y: np.ndarray, x: np.ndarray) -> np.ndarray
     neighbour = tuple(index)
     lon, lat = np.broadcast_arrays(places.lon, places.lat)
     bearing = _bearing(lon[y, x], lat[y, x], lon[neighbour], lat[neighbour])
-    axis_values = file.data[places.dims[axis]].values
-    ascends = axis_values[-1] > axis_values[0]
+    ascends = _y_ascends(file, name, places.dims[axis])
     return np.where((step > 0) == ascends, bearing, bearing + np.pi)
 
 
@@ -95,4 +102,4 @@ def grid_north(
         return _bearing(lon[y, x], lat[y, x], *pole)
     if is_unrotated and places.is_regular and places.shape != (1, 1):
         return np.zeros(len(y))
-    return _along_y_axis(file, y, x)
+    return _along_y_axis(file, name, y, x)

@@ -35,6 +35,7 @@ class Wind:
     averaging: Averaging
     validity: Validity
     meaning: Meaning | None
+    claims: list[heights.Claim]  # about its height, of which `height` is the first
 
 
 class UnusableError(WindtailError):
@@ -54,6 +55,9 @@ def _check_usable(name: str, file: GriddedFile) -> None:
     if heights.is_on_pressure_level(name, file.data):
         remedy = "Use wind at a fixed height above ground, such as 10 m or 100 m."
         raise UnusableError(file.path, name, "lies on a pressure level", remedy)
+    if era5.GUST_TIME in variable.dims:
+        remedy = "Fetch the gusts in a file of their own."
+        raise UnusableError(file.path, name, "has other times than the wind beside it", remedy)
     if not set(file.dims) <= set(variable.dims):
         is_staggered = wrf.is_staggered(variable)
         cause = (
@@ -94,18 +98,18 @@ def _winds_of(
     variable = file.data[name]
     other_dims = [str(dim) for dim in variable.dims if dim not in file.dims]
     has_axis = any(_axis_of_heights(variable, dim) for dim in other_dims)
+    claims = [] if has_axis else heights.claims_of(file.path, name, file.data, file.dims, notes)
     whole = Wind(
         name=name,
         role=role,
         role_is_assumed=is_assumed,
-        height=None
-        if has_axis
-        else heights.height_of(file.path, name, file.data, file.dims, notes),
+        height=claims[0].metres if claims else None,
         where={},
         units=attribute(variable, "units"),
         averaging=cell_methods.averaging_of(name, file),
         validity=file.validity(name),
         meaning=producers.meaning_of(name, file.data),
+        claims=claims,
     )
     winds = [whole]
     for dim in other_dims:

@@ -6,6 +6,7 @@ import xarray as xr
 from windtail.records.grids.producers.layout import Meaning, Producer
 
 TIME = "valid_time"  # where a file has both, `time` is when the forecast began
+GUST_TIME = "time_of_gusts"  # the axis of gusts whose times are not the wind's
 VERSION = "expver"  # 1 is final, and any other is the preliminary ERA5T
 
 # GRIB parameters, in groups of one level each, since cfgrib cannot mix levels.
@@ -15,6 +16,7 @@ GRIB_GROUPS = {
     "geopotential": [129],
     "land mask": [172],
 }
+GRIB_GUSTS = ([49], [228028], [123], [237318], [228029])  # each may have times of its own
 _GUSTS = {
     "fg10": Meaning("speed", height=10.0, statistic="maximum", is_gust=True),
     "i10fg": Meaning("speed", height=10.0, statistic="point", is_gust=True),
