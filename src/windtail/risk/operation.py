@@ -7,10 +7,11 @@ import numpy as np
 
 from windtail.common.arrays import Columns, count_true
 from windtail.common.durations import DAY, HOUR
-from windtail.common.notices import announce
+from windtail.common.notices import Kind, Notice, Severity, announce
 from windtail.extremes.peaks import count_storms
 from windtail.records.hub import HubHeight
 from windtail.records.season import SeasonRecord
+from windtail.risk import scattered_gaps
 from windtail.risk.running import StopRule, Stops, Turbine
 from windtail.risk.stored import PER_STORM, Operation
 from windtail.risk.turbines import PowerCurve
@@ -41,6 +42,31 @@ def stand_in_factor(
 
 
 _KILO = 1000
+_GAP_SHARE = "share_in_short_gaps"
+
+_SHORT_GAPS = Kind(
+    "shutdowns_corrected_for_gaps",
+    Severity.NOTE,
+    "The record has short gaps, for which the shutdowns and their cost are corrected.",
+)
+_MANY_SHORT_GAPS = Kind(
+    "shutdowns_rough",
+    Severity.WARNING,
+    "The record has so many short gaps that the shutdowns and their cost are rough.",
+)
+_MOST_GAPS_CORRECTED_WELL = 0.35
+
+
+def _gap_notices(share: np.ndarray) -> list[Notice]:
+    if not share.any():
+        return []
+    text = (
+        f"Gaps of a day or less take up to {share.max():.0%} of a place's time. Storms outlast "
+        "such gaps, so the shutdowns and their cost are corrected for them"
+    )
+    if share.max() > _MOST_GAPS_CORRECTED_WELL:
+        return [_MANY_SHORT_GAPS(f"{text}, but only roughly.")]
+    return [_SHORT_GAPS(f"{text}.")]
 
 
 def operate(
@@ -75,11 +101,36 @@ def operate(
             "revenue_lost": _KILO * megawatt_hours_lost * tariff,
         }
 
-    def cost_of_a_storm(speed: np.ndarray, factor: np.ndarray) -> Columns:
+    def gap_corrections(
+        speed: np.ndarray, values: np.ndarray, raised: np.ndarray, sums: Stops
+    ) -> tuple[Stops, np.ndarray]:
+        """The factors for each cell's `sums` of its `values`, and its share of short gaps."""
+        factors = Stops(*np.ones((len(Stops._fields), len(raised))))
+        share = np.zeros(len(raised))
+        for cell in scattered_gaps.cells_to_examine(values, record.seconds, step):
+            trials = scattered_gaps.thinned(speed[:, cell], record.seconds, step)
+            if trials is None:
+                continue
+            share[cell] = trials.share
+            again = run(trials.speed, np.full(trials.speed.shape[1], raised[cell]))
+            for factor, once, twice in zip(factors, sums, again, strict=True):
+                factor[cell] = scattered_gaps.correction(once[cell], values[cell], twice, trials)
+        return factors, share
+
+    def shutdowns(
+        speed: np.ndarray, factor: np.ndarray, sums: Stops, values: np.ndarray, years: np.ndarray
+    ) -> Columns:
+        """A season's, and one storm's. Gaps raise the tail's rate of storms as they do `sums`."""
         raised = stand_in_factor(speed, record.seconds, factor, rule.cut_out)
         storms = count_storms(speed, record.seconds, rule.cut_out / raised, separation_hours)
-        costs = stoppages(run(speed, raised), storms)
-        return {name + PER_STORM: cost for name, cost in costs.items()}
+        stand_ins = run(speed, raised)
+        corrections, share = gap_corrections(speed, values, raised, stand_ins)
+        costs = stoppages(Stops(*np.multiply(stand_ins, corrections)), storms)
+        return {
+            **stoppages(Stops(*np.multiply(sums, corrections)), years),
+            **{name + PER_STORM: cost for name, cost in costs.items()},
+            _GAP_SHARE: share,
+        }
 
     def operate_tile(cells: slice) -> Columns:
         speed = record.read(hub.level, cells)
@@ -106,11 +157,10 @@ def operate(
                 "power_density": air_density / 2 * output.cubes / steps,
                 "capacity_factor": output.power / steps / curve.rated,
                 "net_capacity_factor": (output.power - idle) / steps / curve.rated,
-                **stoppages(in_storms, years),
-                **cost_of_a_storm(speed, factor),
+                **shutdowns(speed, factor, in_storms, steps, years),
             }
 
-    notices = curve.notices(rule.cut_out)
-    announce(notices)
     columns = record.map_columns(operate_tile, threads)
+    notices = curve.notices(rule.cut_out) + _gap_notices(columns.pop(_GAP_SHARE))
+    announce(notices)
     return Operation.of(columns, f"{curve.name}, rated {curve.rated:,g} kW", notices)
