@@ -15,7 +15,12 @@ rule catalogue:
         **demands.of("catalogue"),
     params:
         **plan.params(
-            "catalogue", "region", reading=plan.reading, paths=plan.files, files=plan.files_digest
+            "catalogue",
+            "region",
+            reading=plan.reading,
+            season=plan.settings.season if plan.settings.season.years else None,
+            paths=plan.files,
+            files=plan.files_digest,
         ),
     script:
         "../scripts/catalogue.py"

@@ -8,4 +8,5 @@ with job(snakemake) as outputs:
 
     params = snakemake.params
     record = scan(params.paths, params.reading, params.region)
-    Catalogue.of(record, params.paths, params.reading).write(outputs["catalogue"])
+    catalogue = Catalogue.of(record, params.paths, params.reading, params.season)
+    catalogue.write(outputs["catalogue"])

@@ -11,12 +11,14 @@ from windtail.common.arrays import Columns
 from windtail.common.notices import HasNotices, Notice, stored_in, to_json
 from windtail.common.storage import PathLike
 from windtail.records.averaging import Averaging, shared_by
+from windtail.records.dropping import Dropped
 from windtail.records.facts import facts_of
 from windtail.records.frame import Frame
 from windtail.records.quality.account import Account
 from windtail.records.record import Field, Record, Source
+from windtail.records.selection import selected
 from windtail.records.timeline import UNITS, Timeline
-from windtail.settings.sections import Genuine, InputSettings
+from windtail.settings.sections import Genuine, InputSettings, SeasonSettings
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Catalogue(HasNotices):
     notices: list[Notice]
     simulated: bool
     account: Account = field(default_factory=Account)
+    dropped: list[Dropped] = field(default_factory=list)  # to leave out as the files are read
 
     @property
     def cells(self) -> Columns:
@@ -50,7 +53,15 @@ class Catalogue(HasNotices):
         return shared_by([field.averaging for field in fields if field.height == height])
 
     @classmethod
-    def of(cls, record: Record, files: Sequence[str], reading: InputSettings) -> "Catalogue":
+    def of(
+        cls,
+        record: Record,
+        files: Sequence[str],
+        reading: InputSettings,
+        season: SeasonSettings | None = None,
+    ) -> "Catalogue":
+        """Without the values of `input.drop`, and only of the `season`'s years."""
+        record = selected(record, reading, season)
         on_grid = np.full(len(record.cells["lon"]), record.on_grid, np.int8)
         return cls(
             frame=Frame({**record.cells, "on_grid": on_grid}, record.grid, record.projection),
@@ -65,6 +76,7 @@ class Catalogue(HasNotices):
             notices=record.notes.notices,
             simulated=record.simulated,
             account=record.account,
+            dropped=record.dropped,
         )
 
     def write(self, path: PathLike) -> None:
@@ -84,6 +96,7 @@ class Catalogue(HasNotices):
             notices=to_json(self.notices),
             simulated=int(self.simulated),
             account=self.account.to_json(),
+            dropped=json.dumps(self.dropped),
         ) as file:
             self.frame.put(file)
             storage.put(file, "time", {"time": self.timeline.seconds})
@@ -119,6 +132,7 @@ class Catalogue(HasNotices):
                 notices=stored_in(file),
                 simulated=bool(file.simulated),
                 account=Account.from_json(file.account),
+                dropped=[Dropped(*span) for span in json.loads(getattr(file, "dropped", "[]"))],
             )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from windtail.errors import WindtailError
+from windtail.records import dropping
 from windtail.records.catalogue import Catalogue
 from windtail.records.grids.file import GriddedFile, lent_places
 from windtail.records.record import Source
@@ -88,6 +89,9 @@ class Reader:
             if len(rows) == 0:
                 continue
             values = self._read_steps(source, source_steps, cells)
+            if self.catalogue.dropped:
+                numbers = np.arange(self.catalogue.size)[cells]
+                values[dropping.mask(self.catalogue.dropped, seconds[rows], numbers)] = np.nan
             if merged is None and len(rows) == len(seconds):
                 merged = values
                 continue

@@ -10,6 +10,7 @@ from windtail.common.arrays import Columns
 from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.errors import WindtailError
 from windtail.records.averaging import UNSTATED, Averaging
+from windtail.records.dropping import Dropped
 from windtail.records.frame import Coordinate, Projection
 from windtail.records.quality.account import Account, Entry
 from windtail.records.quality.remarks import Remark
@@ -135,6 +136,7 @@ class Record:
     entries: list[Entry] = field(default_factory=list)  # of tables; a grid's wind is not yet read
     remarks: list[Remark] = field(default_factory=list)
     projection: Projection = field(default_factory=Projection)
+    dropped: list[Dropped] = field(default_factory=list)  # of a grid; a table has lost its own
 
     @property
     def account(self) -> Account:

@@ -12,8 +12,9 @@ from windtail.records import archives, limits, steps
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.grids import scan as grids
 from windtail.records.record import Record
+from windtail.records.selection import selected
 from windtail.records.tables import scan as tables
-from windtail.settings.sections import InputSettings, RegionSettings
+from windtail.settings.sections import InputSettings, RegionSettings, SeasonSettings
 
 # Up to these, a whole record is checked before any job starts.
 _PREVIEW_FILES = 40
@@ -70,14 +71,19 @@ def scan(files: Sequence[str], reading: InputSettings, region: RegionSettings) -
 
 
 def preview(
-    files: Sequence[str], reading: InputSettings, region: RegionSettings, months: Sequence[int]
+    files: Sequence[str],
+    reading: InputSettings,
+    region: RegionSettings,
+    months: Sequence[int],
+    years: tuple[int, int] | None = None,
 ) -> Size:
     """The region's cells and the season's steps. Of a large record they are upper estimates."""
     gridded = kind_of(files[0]) in GRIDDED
     volume = sum(map(os.path.getsize if gridded else archives.checked_size, files))
     is_small = len(files) <= _PREVIEW_FILES if gridded else volume <= _PREVIEW_TABLE_BYTES
     if is_small:
-        record = scan(files, reading, region)
+        season = SeasonSettings(tuple(months), years)
+        record = selected(scan(files, reading, region), reading, season)
         seasons = steps.usable_seasons(record.timeline, months)
         return Size(len(record.cells["lon"]), len(seasons.steps))
     if not gridded:

@@ -1,5 +1,6 @@
 """The stage that screens the season's wind: what to drop, what to refuse, what to warn of."""
 
+import json
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,7 +26,7 @@ _SHORT_SEASONS = 10
 _SPIKES = Kind(
     "spikes",
     Severity.WARNING,
-    "Some high values have no support from their neighbours, and may be false.",
+    "Some high values have no support from the wind around them, and may be false.",
 )
 _SHORT_RECORD = Kind(
     "short_record",
@@ -53,29 +54,55 @@ def _listing(flagged: pd.DataFrame, record: SeasonRecord, places: Columns) -> pd
 def _refuse_impossible(
     flagged: pd.DataFrame, record: SeasonRecord, places: Columns, drop: bool
 ) -> None:
-    impossible = flagged[flagged["verdict"] == "impossible"]
+    impossible = flagged[flagged["verdict"] == spikes.IMPOSSIBLE]
     if len(impossible) < (spikes.MOST_PER_TILE if drop else 1):
         return
     first = _listing(impossible[:1], record, places).iloc[0]
+    are_few = len(impossible) < spikes.MOST_PER_TILE
+    for_a_few = "; or, for a few, set `input.spikes: drop`" if are_few else ""
     raise WindtailError(
         f"{len(impossible)} or more speeds are impossible, such as {first.speed:g} m/s at lon "
-        f"{first.lon:g}, lat {first.lat:g} on {first.time}. Check `input.units`; list a code "
-        "for missing values in `input.missing`; or, for a few, set `input.spikes: drop`."
+        f"{first.lon:g}, lat {first.lat:g} on {first.time}. Check `input.units`, and that any "
+        "`scale_factor` in the files is meant to multiply; list a code for missing values in "
+        f"`input.missing`{for_a_few}."
     )
 
 
-def _notices(flagged: pd.DataFrame, record: SeasonRecord, drop: bool) -> list[Notice]:
-    notices = []
-    if len(flagged):
-        fate = "They are kept, and one false spike ruins a tail: `input.spikes: drop` drops them."
-        if drop:
-            fate = f"{flagged['dropped'].sum()} are dropped."
-        notices.append(
-            _SPIKES(
-                f"{len(flagged)} values of up to {flagged['speed'].max():.3g} m/s have no support "
-                f"from their neighbours; flagged.csv lists them. {fate}"
-            )
+def _entry_for(value: pd.Series) -> str:
+    """A row of the listing, as `input.drop` takes it."""
+    if "station" in value:
+        place = f"station: {json.dumps(str(value['station']), ensure_ascii=False)}"
+    else:
+        place = f"lon: {value['lon']:.5f}, lat: {value['lat']:.5f}"
+    return f'`input.drop: [{{time: "{value["time"]}", {place}}}]`'
+
+
+def _spike_notice(listing: pd.DataFrame, drop: bool) -> Notice:
+    unchecked = listing[listing["verdict"] == spikes.UNCHECKED]
+    false = len(listing) - len(unchecked)
+    text = (
+        f"{len(listing)} values of up to {listing['speed'].max():.3g} m/s have no support from "
+        "the wind around them; flagged.csv lists them."
+    )
+    if false and drop:
+        text += f" {false} are dropped."
+    elif false:
+        which = f"{false} of them" if len(unchecked) else "them"
+        text += (
+            f" They are kept, and one false spike ruins a tail: `input.spikes: drop` drops {which}."
         )
+    if len(unchecked):
+        highest = unchecked.loc[unchecked["speed"].idxmax()]
+        text += (
+            f" {len(unchecked)} are `unchecked`, and are kept whatever `input.spikes` says, since "
+            "the record cannot tell them from a short, real storm. One false value ruins a tail, "
+            f"so list those that you know to be false. For the highest: {_entry_for(highest)}."
+        )
+    return _SPIKES(text)
+
+
+def _notices(listing: pd.DataFrame, record: SeasonRecord, drop: bool) -> list[Notice]:
+    notices = [_spike_notice(listing, drop)] if len(listing) else []
     seasons = record.seasons.observed
     if seasons < _SHORT_SEASONS:
         notices.append(
@@ -148,16 +175,17 @@ def screen(
     )
     flagged = spikes.judge(replace(record, flags=mends), hub.level, catalogue.cells, suspects)
     _refuse_impossible(flagged, record, catalogue.cells, drop)
-    flagged["dropped"] = (flagged["verdict"] != "unchecked") & drop
+    flagged["dropped"] = (flagged["verdict"] != spikes.UNCHECKED) & drop
     dropped_cells = flagged["cell"][flagged["dropped"]].to_numpy()
     dropped_steps = flagged["step"][flagged["dropped"]].to_numpy()
     findings.tally.add(accounting.SPIKE, dropped_steps, dropped_cells)
 
-    notices = notices_of(findings.remarks) + _notices(flagged, record, drop)
+    listing = _listing(flagged, record, catalogue.cells)
+    notices = notices_of(findings.remarks) + _notices(listing, record, drop)
     account = _account(catalogue, record, hub, findings)
     notices += left_out_notices(accounting.unused_heights(catalogue, hub, findings.tally))
     announce(catalogue.notices + hub.notices + notices)
     _refuse_empty(account)
     facts = account.summary("used") | account.details("used")
     flags = replace(mends, cell=dropped_cells, step=dropped_steps, notices=notices, facts=facts)
-    return Screening(flags, _listing(flagged, record, catalogue.cells), account)
+    return Screening(flags, listing, account)

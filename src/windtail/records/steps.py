@@ -8,7 +8,7 @@ from windtail.common.durations import DAY, HOUR
 from windtail.errors import WindtailError
 from windtail.records.timeline import Seasons, Timeline
 
-_SHORTEST_RECORD = 0.8  # seasons
+SHORTEST_RECORD = 0.8  # seasons
 _RUN = 60  # so many equal intervals in a row are a step, and no chance gaps
 _STRAY_SHARE = 0.05  # of the intervals may be shorter than the step
 
@@ -93,7 +93,7 @@ def usable_seasons(timeline: Timeline, months: Sequence[int]) -> Seasons:
             f"The record ({timeline.span}) has no step in `season.months` {list(months)}. "
             "Choose months that it covers."
         )
-    if seasons.observed < _SHORTEST_RECORD:
+    if seasons.observed < SHORTEST_RECORD:
         raise WindtailError(
             f"The record ({timeline.span}) is too short: it covers {seasons.observed:.2g} of one "
             f"season of the months {list(months)}. Give a whole season, and better ten."

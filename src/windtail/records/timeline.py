@@ -26,9 +26,14 @@ class Seasons:
     whole: np.ndarray  # (seasons,): the steps that it would have with no gap
 
     @property
+    def shares(self) -> np.ndarray:
+        """How much of each season the steps cover. Stations may stamp one step differently."""
+        return np.minimum(np.diff(self.start) / self.whole, 1)
+
+    @property
     def observed(self) -> float:
-        """How many whole seasons the steps amount to. Stations may stamp one step differently."""
-        return float(np.minimum(np.diff(self.start) / self.whole, 1).sum())
+        """How many whole seasons the steps amount to."""
+        return float(self.shares.sum())
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,6 @@ import calendar
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from windtail.common.notices import Kind, Notice, Severity
 from windtail.records.timeline import Timeline
 
@@ -123,8 +121,7 @@ def coverage_of(timeline: Timeline) -> Coverage:
     years = {}
     fullest = {}
     for month in ALL_MONTHS:
-        seasons = timeline.seasons([month])
-        shares = np.minimum(np.diff(seasons.start) / seasons.whole, 1)
+        shares = timeline.seasons([month]).shares
         years[month] = float(shares.sum())
         fullest[month] = float(shares.max(initial=0))
     return Coverage(years, fullest)

@@ -63,12 +63,13 @@ _WORDINGS = {
             "One very high speed recurs. It is kept, but may be a code.",
         ),
         "One speed far above the rest occurs a few times: {cases}. It is kept, since these may be "
-        "storms. If it is a code, the levels are far too high: list it in `input.missing`.",
+        "storms. If it is a code, the levels are far too high: list it, as the files write it, "
+        "in `input.missing`.",
     ),
     Trouble.LONG_CALM: _Wording(
         Kind("long_calm", Severity.WARNING, "A calm of days is kept, but may be a dead sensor."),
         "There is next to no wind for days on end: {cases}. This is kept as weather. If the sensor "
-        "was iced or dead, the levels are too low: blank those spans.",
+        "was iced or dead, the levels are too low: list those spans in `input.drop`.",
     ),
     Trouble.SUDDEN_ZERO: _Wording(
         Kind(
@@ -86,7 +87,8 @@ _WORDINGS = {
             "Some years have far more wind than others, as from other units.",
         ),
         "Some years have far more wind than others, so the units, the height or the instrument "
-        "may have changed: {cases}. All of it is used. Convert or cut the years that are wrong.",
+        "may have changed: {cases}. All of it is used. Convert the years that are wrong, "
+        "list them in `input.drop`, or choose the others in `season.years`.",
     ),
     Trouble.CEILING: _Wording(
         Kind(
@@ -95,7 +97,8 @@ _WORDINGS = {
             "The highest value repeats, and may be the sensor's limit.",
         ),
         "The highest value repeats far too often: {cases}. It is kept. If it is the most that the "
-        "sensor can show, the levels are too low. If it is a code, list it in `input.missing`.",
+        "sensor can show, the levels are too low. If it is a code, list it, as the files write it, "
+        "in `input.missing`.",
     ),
     Trouble.ZERO_BELOW_LIMIT: _Wording(
         Kind("light_wind_as_zero", Severity.WARNING, "Light wind seems to be written as zero."),
@@ -105,7 +108,8 @@ _WORDINGS = {
     Trouble.RESOLUTION: _Wording(
         Kind("change_of_resolution", Severity.WARNING, "The resolution of the speeds changes."),
         "The resolution changes, so the instrument or its reading may have changed too: {cases}. "
-        "All of it is used. Cut the record if its parts are not alike.",
+        "All of it is used. If the parts are not alike, choose one in `season.years`, or list "
+        "the other in `input.drop`.",
     ),
     Trouble.COARSE: _Wording(
         Kind(
@@ -123,7 +127,8 @@ _WORDINGS = {
             "Some spans have a coarser step than the record, and are kept.",
         ),
         "Some spans have a coarser step than the record: {cases}. Each value counts as one step "
-        "observed, so storms seem more frequent and their peaks lower. Blank those spans.",
+        "observed, so storms seem more frequent and their peaks lower. List those spans in "
+        "`input.drop`.",
     ),
     Trouble.FINER: _Wording(
         Kind(

@@ -13,7 +13,7 @@ import numpy as np
 from windtail.common import geography
 from windtail.common.durations import DAY
 from windtail.errors import WindtailError
-from windtail.records import steps
+from windtail.records import dropping, steps
 from windtail.records.catalogue import Catalogue
 from windtail.records.flags import FILL, GAP
 from windtail.records.hub import HubHeight
@@ -137,11 +137,20 @@ class Survey:
                     "`input.missing`; or give `hub.shear` a number."
                 )
 
+    def _count_gaps(self, tile: Tile, tally: Tally) -> None:
+        is_blank = np.isnan(tile.speed)
+        if self._catalogue.dropped:
+            cells = tile.cells.start + np.arange(is_blank.shape[1])
+            is_listed = dropping.mask(self._catalogue.dropped, self._record.seconds, cells)
+            tally.add_block(dropping.LISTED, is_listed, tile.cells)
+            is_blank &= ~is_listed
+        tally.add_block(BLANK, is_blank, tile.cells)
+
     def _clean(self, level: int, cells: slice, findings: Findings, counts: bool) -> Tile:
         """A level with NaN for its false values. With `counts`, the tally takes them."""
         tile = Tile.of(self._record.read(level, cells), cells)
         if counts and tile.has_gap.any():
-            findings.tally.add_block(BLANK, np.isnan(tile.speed), cells)
+            self._count_gaps(tile, findings.tally)
         if self._is_checked:
             return tile
         gaps_before = len(findings.gaps)
