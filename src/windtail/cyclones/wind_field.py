@@ -15,7 +15,8 @@ COPIES = 21  # of each storm, moved across its track
 REAL = COPIES // 2  # the copy that is not moved
 _COPY_SPACING = 15  # km
 _REACH = 300  # km from the centre
-_REACH_ACROSS = _REACH + REAL * _COPY_SPACING
+_FURTHEST_COPY = REAL * _COPY_SPACING
+_LANES = 24  # the copies, padded to whole vectors of eight
 _METRES_PER_SECOND = 1852 / 3600  # in a knot
 _TO_TEN_MINUTES = 0.93
 _SHARE_OF_MOTION = 0.55
@@ -59,7 +60,7 @@ class Vortices(NamedTuple):
         """The rows of all that can reach any of these places, which lie close together."""
         beyond_lat = np.maximum(lat.min() - self.lat, self.lat - lat.max())
         north = KM_PER_DEGREE * np.maximum(beyond_lat, 0)
-        reach = _REACH_ACROSS + self.half_run + 1  # the last km is for rounding
+        reach = _REACH + _FURTHEST_COPY + self.half_run + 1  # the last km is for rounding
         rows = np.flatnonzero(north <= reach)
 
         offset = short_way(lon - lon[0])
@@ -84,8 +85,7 @@ def _raise_peaks(
         distance = np.sqrt(ahead * ahead + across * across)
         inverse = np.float32(1) / (distance if distance > radius else radius)
         wind = (circling + motion * across * inverse) * np.sqrt(radius * inverse)
-        wind = wind if distance <= np.float32(_REACH) else np.float32(0)
-        peaks[copy] = wind if wind > peaks[copy] else peaks[copy]
+        peaks[copy] = np.maximum(peaks[copy], wind * np.float32(distance <= np.float32(_REACH)))
 
 
 @kernel
@@ -95,12 +95,15 @@ def _peaks(
     for place in range(len(lon)):
         for step in range(len(group)):
             degrees = lon[place] - vortices.lon[step]
-            east = (degrees - 360 * np.rint(degrees / 360)) * vortices.km_per_degree_east[step]
+            east = (degrees - 360 * np.rint(degrees * (1 / 360))) * vortices.km_per_degree_east[
+                step
+            ]
             north = (lat[place] - vortices.lat[step]) * KM_PER_DEGREE
             along = east * vortices.heading_east[step] + north * vortices.heading_north[step]
             right = east * vortices.heading_north[step] - north * vortices.heading_east[step]
             ahead = max(abs(along) - vortices.half_run[step], 0.0)
-            if ahead <= _REACH and abs(right) <= _REACH_ACROSS:
+            aside = max(abs(right) - _FURTHEST_COPY, 0.0)
+            if ahead**2 + aside**2 <= _REACH**2:
                 _raise_peaks(
                     peaks[place, group[step]],
                     np.float32(ahead),
@@ -113,6 +116,6 @@ def _peaks(
 
 def peaks_of(vortices: Vortices, group: np.ndarray, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """(places, groups, copies): the highest wind of each `group` of steps, numbered from 0."""
-    peaks = np.zeros((len(lon), group.max(initial=-1) + 1, COPIES), np.float32)
+    peaks = np.zeros((len(lon), group.max(initial=-1) + 1, _LANES), np.float32)
     _peaks(vortices, group, np.array(lon, float), np.array(lat, float), peaks)
-    return peaks
+    return np.ascontiguousarray(peaks[:, :, :COPIES])

@@ -1,5 +1,6 @@
 """IBTrACS as NetCDF, which has a row for each storm, padded with missing values."""
 
+import os
 from datetime import datetime, timedelta
 
 import cftime
@@ -79,10 +80,19 @@ def _read(path: str, file: netCDF4.Dataset) -> tuple[Fixes, int]:
     return fixes, int(np.count_nonzero(is_fix))
 
 
+def _check_length(path: str) -> None:
+    """The NetCDF library reads zeros past the end of a truncated classic file."""
+    from windtail.records.grids.opening import open_dataset  # slow to import
+
+    open_dataset(path).close()
+
+
 def read_netcdf(path: str) -> tuple[Fixes, int]:
     """The usable fixes, and the number of all."""
     try:
-        with netCDF4.Dataset(path) as file, np.errstate(all="ignore"):
+        with netCDF4.Dataset(os.path.abspath(path)) as file, np.errstate(all="ignore"):
+            if file.data_model.startswith("NETCDF3"):
+                _check_length(path)
             file.set_auto_maskandscale(False)
             file.set_auto_chartostring(False)
             return _read(path, file)
