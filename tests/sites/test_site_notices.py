@@ -6,7 +6,7 @@ import pandas as pd
 from windtail.common.notices import Notice, Severity
 from windtail.report.sites.pages import stored_notices, write_site
 from windtail.settings.loading import load
-from windtail.sites.selection import SiteOptions, SiteRecord
+from windtail.sites.selection import SiteOptions, SiteRecord, read_record
 from windtail.sites.study import examine
 
 SITES = [{"name": name, "station": name, "donors": 0} for name in ("North", "South")]
@@ -42,3 +42,14 @@ def test_each_site_keeps_its_own_notices_and_the_records_are_listed_once(tmp_pat
     assert OF_THE_RECORD.text in page
     assert "12 block maxima say little" in page
     assert "North: 12" not in page
+
+
+def test_annual_maxima_are_cut_to_the_years_of_the_season(tmp_path):
+    rows = "".join(f"{year},{20 + year % 7}\n" for year in range(1990, 2010))
+    (tmp_path / "maxima.csv").write_text(f"year,A\n{rows}")
+    (tmp_path / "places.csv").write_text("id,lon,lat\nA,8,55\n")
+    keys = {"height": 10, "units": "m/s", "locations": str(tmp_path / "places.csv")}
+    settings = load({"input": keys, "hub": {"height": 10}})
+    files = [str(tmp_path / "maxima.csv")]
+    record = read_record(files, None, settings.input, settings.region, settings.hub, (1995, 2004))
+    assert record.read(0).to_dict() == {year: 20 + year % 7 for year in range(1995, 2005)}

@@ -17,7 +17,7 @@ rule site:
     params:
         **plan.params(
             "site",
-            *("region", "hub", "site_study", "season.months", "mcmc.seed"),
+            *("region", "hub", "site_study", "season.months", "season.years", "mcmc.seed"),
             *("peaks.quantile", "peaks.separation_hours", "risk.cut_out"),
             reading=plan.settings.input,
             site=lambda wildcards: plan.sites.get(wildcards["site"]),

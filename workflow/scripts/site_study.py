@@ -20,7 +20,9 @@ with job(snakemake) as outputs:
         hub_height=params.hub.height,
         seed=params.seed,
     )
-    record = read_record(params.annual_tables, inputs, params.reading, params.region, params.hub)
+    record = read_record(
+        params.annual_tables, inputs, params.reading, params.region, params.hub, params.years
+    )
     study = examine(record, params.site, options)
     announce(study.placed_notices)
     spatial = spatial_levels(inputs.spatial, study.cell)

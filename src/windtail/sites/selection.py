@@ -19,10 +19,17 @@ from windtail.records.facts import facts_of
 from windtail.records.hub import HubHeight
 from windtail.records.months.finding import Finding
 from windtail.records.season import SeasonRecord
+from windtail.records.selection import selected
 from windtail.records.shear import NEUTRAL_SHEAR
 from windtail.records.tables import scan
 from windtail.records.timeline import UNITS
-from windtail.settings.sections import HubSettings, InputSettings, RegionSettings, SiteStudySettings
+from windtail.settings.sections import (
+    HubSettings,
+    InputSettings,
+    RegionSettings,
+    SeasonSettings,
+    SiteStudySettings,
+)
 
 _FASTEST_WIND = 150  # m/s
 
@@ -103,10 +110,15 @@ def _stored_season(files: SeasonFiles) -> SiteRecord:
 
 
 def _annual_maxima(
-    files: list[str], reading: InputSettings, region: RegionSettings, hub: HubSettings
+    files: list[str],
+    reading: InputSettings,
+    region: RegionSettings,
+    hub: HubSettings,
+    years_kept: tuple[int, int] | None,
 ) -> SiteRecord:
     """Tables with a row per year."""
     record = scan.scan(files, reading, region, annual=True)
+    record = selected(record, reading, SeasonSettings(tuple(range(1, 13)), years_kept))
     if hub.shear == "fit":
         raise WindtailError("`hub.shear: fit` needs more than annual maxima. Give a number.")
     shear = NEUTRAL_SHEAR if hub.shear is None else hub.shear
@@ -145,8 +157,9 @@ def read_record(
     reading: InputSettings,
     region: RegionSettings,
     hub: HubSettings,
+    years: tuple[int, int] | None,
 ) -> SiteRecord:
     """The tables of annual maxima, if the study has such, and else the stored season."""
     if annual_tables:
-        return _annual_maxima(annual_tables, reading, region, hub)
+        return _annual_maxima(annual_tables, reading, region, hub, years)
     return _stored_season(season)

@@ -174,9 +174,8 @@ class Plan:
 
         settings = self.settings
         try:
-            return Size(
-                *preview(self.files, settings.input, settings.region, settings.season.months)
-            )
+            months, years = settings.season.months, settings.season.years
+            return Size(*preview(self.files, settings.input, settings.region, months, years))
         except AnnualError:
             if not self.sites:
                 raise
