@@ -1,6 +1,9 @@
 """Small made-up results, for the tests of the report."""
 
 import json
+import re
+from contextlib import contextmanager
+from html import unescape
 from types import SimpleNamespace
 
 import matplotlib
@@ -14,7 +17,10 @@ from windtail.report.maps.atlas import TURBINE
 from windtail.report.maps.details import Details
 from windtail.report.overview.page import read_top_sites, write_report
 from windtail.report.study import read_study
+from windtail.report.ten_minute.derivation import Evidence
 from windtail.spatial.draws import PARAMETERS, Parameters
+from windtail.ten_minute.stored import Calibration, MastCheck, SpectralFactors
+from windtail.trends.stored import Storminess
 
 AWKWARD = r"<b>$\bad{$ & co"
 FIGURES = {
@@ -194,3 +200,81 @@ def report_text(folder, **extras):
         )
     write_page(folder, folder, folder / "report.html", **extras)
     return (folder / "report.html").read_text(encoding="utf-8")
+
+
+MAST = MastCheck(
+    mast=AWKWARD,
+    lon=40,
+    lat=20,
+    height=80,
+    status="ok",
+    years=2,
+    correlation=0.9,
+    best_shift_hours=0,
+    mean_ratio=1.25,
+    spectral_factor=1.2,
+    ten_minute_factor=1.5,
+    n_storms=3,
+    peak_ratio=1.55,
+    peak_error=0.03,
+    cell=0,
+    radius_km=0,
+    mast_peaks=[32, 29, 25],
+    record_peaks=[20, 19, 16],
+    all_hours_ratio=1.25,
+)
+SPECTRUM = SpectralFactors(np.array([1.2]), 0, (np.arange(1, 193) / 16) ** -3.0, [])
+
+
+def words(page, element_id, end="</div>"):
+    markup = page.partition(f'id="{element_id}"')[2].partition(">")[2].partition(end)[0]
+    return " ".join(unescape(re.sub(r"<[^>]+>", "", markup)).split())
+
+
+def evidence_for(cells, masts=(MAST,), **terrain):
+    ones = np.ones(len(cells))
+    at_mast = cells.index.to_numpy() == 0
+    calibration = Calibration(
+        1.2 * ones,
+        1.25 * ones,
+        at_mast,
+        np.where(at_mast, 0.08, 0.13),
+        0.05 * ones,
+        1.25 * ones,
+        [*masts],
+        [],
+        **terrain,
+    )
+    return Evidence(10, 1.4 * ones, SPECTRUM, calibration)
+
+
+@contextmanager
+def amend(folder):
+    results = xr.load_dataset(folder / "risk.nc")
+    yield results
+    results.to_netcdf(folder / "risk.nc")
+
+
+def add_cyclones(folder):
+    """They give 33 m/s everywhere, and add 2 m/s to V50."""
+    with amend(folder) as results:
+        everywhere = 0 * results.v50
+        results["v50_without_cyclones"] = results.v50 - 2
+        results["v50_cyclones"] = everywhere + 33
+        results["cyclone_error"] = everywhere + 0.2
+        results["cyclone_storms"] = everywhere + 17
+        facts = json.loads(results.record) | {"Cyclone tracks": "tracks.csv, 1980 to 2024"}
+        results.attrs["record"] = json.dumps(facts)
+
+
+def add_trend(folder):
+    """By 2030 it takes a tenth off V50."""
+    fitted = np.linspace(1.3, 0.7, 20)
+    index = fitted * np.random.default_rng(3).lognormal(0, 0.2, 20)
+    storminess = Storminess([*range(2000, 2020)], index.tolist(), fitted.tolist(), -0.03, 0.002)
+    with amend(folder) as results:
+        for end in ("", "_q05", "_q95"):
+            results[f"v50_in_year{end}"] = 0.9 * results[f"v50{end}"]
+        results.attrs["storminess"] = storminess.to_json()
+        results.attrs["configuration"] = json.dumps(CONFIG | {"trend": {"year": 2030}})
+    return storminess

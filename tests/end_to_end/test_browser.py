@@ -1,14 +1,24 @@
 """The report in headless Chromium, with no network."""
 
+import io
 import os
 import shutil
 
 import numpy as np
+import pypdf
 import pytest
 import xarray as xr
-from report_support import AWKWARD, grid, report_text, rotated, stations, write_results
+from report_support import AWKWARD, amend, grid, report_text, rotated, stations, write_results
 
-from windtail.report.ten_minute.places import SiteAnswer
+from windtail.report.dependence.page import PageOrigin
+from windtail.report.html import render
+from windtail.report.sections import Section
+from windtail.report.sites.charts import MODELS
+from windtail.report.sites.pages import write_index
+from windtail.report.study import read_study
+from windtail.report.ten_minute.places import SiteAnswer, site_answers
+from windtail.settings.loading import load
+from windtail.settings.sections import Site
 
 sync_api = pytest.importorskip("playwright.sync_api")
 expect = sync_api.expect
@@ -44,7 +54,8 @@ def open_page(browser):
         page.on("pageerror", lambda error: faults.append(error))
         page.on("request", note_request)
         page.goto(path.as_uri())
-        expect(page.locator("#explorer")).to_be_visible()
+        if path.name == "report.html" and device.get("java_script_enabled", True):
+            expect(page.locator("#explorer")).to_be_visible()
         return page
 
     yield open_page
@@ -62,26 +73,26 @@ def position(page, lon, lat):
     return {"x": box["width"] * across, "y": box["height"] * down}
 
 
-def test_pointing_shows_a_cells_figures_and_clicking_its_curve(example, open_page):
+def figure(page, field):
+    return page.locator(f"#figures [data-field='{field}'] td").inner_text()
+
+
+def test_clicking_shows_a_cells_figures_and_its_curve(example, open_page):
     page, cells = open_page(example.results / "report.html"), example.table("cells.csv")
     assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 500)")
     assert "simulated" in page.locator(".warnings").inner_text()
     peaks = xr.load_dataset(example.results / "work/q0.95/peaks.nc")
     for number in (300, 1700):
-        cell, before = cells.iloc[number], page.locator("#picked").inner_text()
-        page.locator("#map").hover(position=position(page, cell.lon, cell.lat))
-        expect(page.locator("#pointed")).to_have_text(f"{cell.lon:g}°E, {cell.lat:g}°N")
-        shown = [
-            float(t.split()[0].rstrip("%")) for t in page.locator("#figures td").all_inner_texts()
-        ]
-        levels = [cell[f"level_30_{q}_adjusted"] for q in ("q50", "q05", "q95")]
-        ten_minute = [cell.v50, cell.v50_q05, cell.v50_q95, 100 * cell.risk_ten_minute]
-        assert shown[:4] == pytest.approx(ten_minute, abs=0.051)
-        assert shown[5:9] == pytest.approx([*levels, 100 * cell.risk_adjusted], abs=0.051)
-        expect(page.locator("#picked")).to_have_text(before)
-
+        cell = cells.iloc[number]
         page.locator("#map").click(position=position(page, cell.lon, cell.lat))
         expect(page.locator("#picked")).to_have_text(f"{cell.lon:g}°E, {cell.lat:g}°N")
+        fields = [f"level_30_{q}_adjusted" for q in ("q50", "q05", "q95")]
+        levels = cell[fields].tolist()
+        for field in ("v50", "v50_q05", "v50_q95", *fields):
+            assert float(figure(page, field).split()[0]) == pytest.approx(cell[field], abs=0.051)
+        for field in ("risk_ten_minute", "risk_adjusted"):
+            percent = float(figure(page, field).split()[-1].rstrip("%"))
+            assert percent == pytest.approx(np.clip(100 * cell[field], 1, 99), abs=0.51)
         own = np.sort(peaks.speed.values[np.repeat(cells.index, cells.n_peaks) == number])[::-1]
         dots = [float(t.split()[0]) for t in page.locator("#curve circle").all_text_contents()]
         assert len(dots) > 20 and dots == pytest.approx(own[: len(dots)], abs=0.051)
@@ -161,7 +172,9 @@ def test_the_mouse_and_the_keys_pan_and_zoom(tmp_path, open_page):
     page.locator("#map").click(position=position(page, 180, -17))
     start = marker(page)
     whole = pixels_per_cell(page)
+    page.keyboard.down("Control")
     page.mouse.wheel(0, -500)
+    page.keyboard.up("Control")
     expect(page.locator("#map")).to_have_class("zoomed")
     assert pixels_per_cell(page) == pytest.approx(4 * whole, rel=0.01)
     assert marker(page) == pytest.approx(start, abs=5)  # what is under the pointer stays there
@@ -251,3 +264,201 @@ def test_the_contents_open_a_section_and_printing_opens_all(tmp_path, open_page)
     assert page.pdf().startswith(b"%PDF")
     assert page.evaluate("closedInPrint") == 0
     assert page.evaluate(closed) == folded > 3
+
+
+SITES = [Site("Corridor", lon=52.05, lat=25.5), Site("Ridge", lon=53.7, lat=26.2)]
+LONG_PATH = "results/example/simulated/a_file_with_a_long_name_2009.nc"
+
+
+def write_other_pages(folder):
+    """The frames of the sites' pages and of `together`, with little in them."""
+    ridge = folder / "sites/ridge"
+    ridge.mkdir(parents=True)
+    levels = "model,method,period,level,lower,upper,confidence,months\n"
+    levels += "".join(f"{model},bayes_flat,50,30,25,40,0.95,May to July\n" for model in MODELS)
+    (ridge / "return_levels.csv").write_text(levels)
+    table, index = folder / "sites/levels.csv", folder / "sites/index.html"
+    write_index(
+        [ridge], ["Ridge"], table, index, study_name="Gulf", simulated=True, has_report=True
+    )
+    bare = {"sections": {}, "warnings": [], "only_months": ""}
+    site = {"name": "Ridge", "facts": {"Wind from": "here"}, "options": {"hub_height": 100}}
+    render("site/page.html", {}, ridge / "index.html", **bare, **site, simulated=1, has_report=1)
+    (folder / "together").mkdir()
+    together = {"question": "At once?", "answer": "Seldom."}
+    origin = PageOrigin("Gulf", True, (6,), 100)
+    path = folder / "together/index.html"
+    render("dependence/page.html", {}, path, **bare, **together, origin=origin)
+    return Section("together", folder / "together", together)
+
+
+@pytest.fixture(scope="module")
+def farm(tmp_path_factory):
+    """A report with sites and other pages. Cell 0 is in doubt, and cell 2 far windier than all."""
+    folder = tmp_path_factory.mktemp("farm")
+    places = grid(np.arange(510, 550) / 10, np.arange(250, 270) / 10)
+    write_results(folder, places, factor=1.1, months="whole year", rugged=[0])
+    with amend(folder) as results:
+        results["v50"] = results.v50.where(results.cell != 2, 45)
+        results["energy_lost"] = results.energy_lost * 12 + 3.44e-9
+        results.attrs["record"] = results.record.replace("{", f'{{"{LONG_PATH}": "9 read", ', 1)
+    sites = site_answers(read_study(folder / "risk.nc"), SITES, load({}).input)
+    together = write_other_pages(folder)
+    report_text(folder, sites=sites, pages=[together], site_pages={"Ridge": "ridge"})
+    return folder / "report.html"
+
+
+def follow(page, text):
+    page.get_by_role("link", name=text, exact=True).first.click()
+
+
+def test_after_another_page_the_menu_the_map_and_the_cell_are_as_they_were(farm, open_page):
+    page = open_page(farm)
+    page.select_option("#layer", "Upper end of the 90% interval")
+    find(page, "52.5, 26")
+    key, spot = page.inner_text("#key"), marker(page)
+    follow(page, "Other pages")
+    place = page.evaluate("scrollY")
+    follow(page, "At once?")
+    expect(page.locator("h1")).to_contain_text("At once?")
+    page.go_back()
+    expect(page.locator("#picked")).to_have_text("52.5°E, 26°N")
+    expect(page.locator("#layer")).to_have_value("Upper end of the 90% interval")
+    expect(page.locator("#key")).to_have_text(key, use_inner_text=True)
+    expect(page.get_by_role("link", name="At once?")).to_be_in_viewport()
+    assert page.evaluate("scrollY") == pytest.approx(place, abs=2)
+    assert marker(page) == pytest.approx(spot, abs=0.5)
+
+
+def test_the_pages_link_both_ways(farm, open_page):
+    page = open_page(farm)
+    for text, title in [("Ridge", "at Ridge"), ("Site studies", "Site"), ("At once?", "At once")]:
+        follow(page, "Other pages")
+        follow(page, text)
+        expect(page.locator("h1")).to_contain_text(title)
+        follow(page, "The main report")
+        expect(page).to_have_url(farm.as_uri())
+
+
+def test_the_sites_index_names_the_study_and_its_simulated_wind(farm, open_page):
+    page = open_page(farm.parent / "sites/index.html", PHONE)
+    expect(page.locator("h1")).to_have_text("Site studies: Gulf (simulated data)")
+    expect(page.locator(".warnings")).to_contain_text("simulated")
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_a_site_between_two_cells_has_one_cell_and_is_marked_where_it_stands(farm, open_page):
+    page = open_page(farm)
+    cell = page.locator("#your-sites tr", has_text="Corridor").locator("a").inner_text()
+    for text in ("Corridor", "52.05, 25.5"):
+        find(page, "Ridge")
+        assert "5.0 km away" in find(page, text)
+        expect(page.locator("#picked")).to_have_text(cell)
+    page.click("#zoom-reset")
+    assert marker(page) == pytest.approx([*position(page, 52.05, 25.5).values()], abs=0.5)
+    assert "as near to" in find(page, "53.05, 25.5")
+
+
+def test_the_table_and_the_curve_stay_with_the_clicked_cell(farm, open_page):
+    page = open_page(farm)
+    page.locator("#map").click(position=position(page, 52, 26))
+    clicked = figure(page, "v50")
+    page.locator("#map").hover(position=position(page, 54, 26))
+    expect(page.locator("#pointed")).to_contain_text("54°E, 26°N")
+    assert figure(page, "v50") == clicked and clicked not in page.inner_text("#pointed")
+    expect(page.locator("#curve-title")).to_have_text("Storms at 52°E, 26°N")
+
+
+def test_all_can_be_read_on_a_phone(farm, open_page):
+    page = open_page(farm, PHONE)
+    page.evaluate("document.querySelectorAll('details').forEach((fold) => fold.open = true)")
+    assert page.locator("#record td").first.bounding_box()["width"] > 250
+    assert page.locator("#answer img").first.bounding_box()["width"] >= 3 * 200
+    for inside in ("#answer img", "#your-sites"):
+        expect(page.locator(inside).first.locator("..")).to_have_class("scroll spills")
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_the_key_says_where_it_clips_in_plain_numbers(farm, open_page):
+    page = open_page(farm)
+    expect(page.locator("#key span").last).to_have_text("34.0 or more")
+    page.select_option("#layer", "Energy lost")
+    expect(page.locator("#key span")).to_have_text(["0.0", "MWh a season", "12.0"])
+
+
+def test_back_from_a_link_within_the_report_restores_the_place_and_the_folds(farm, open_page):
+    page = open_page(farm)
+    page.click("#maps summary")
+    link = page.locator("#maps a[href='#adjustment']")
+    link.scroll_into_view_if_needed()
+    place, cell = page.evaluate("scrollY"), page.inner_text("#picked")
+    link.click()
+    expect(page.locator("#adjustment")).to_be_in_viewport()
+    page.go_back()
+    expect(page.locator("#adjustment")).to_be_hidden()
+    expect(link).to_be_in_viewport()
+    assert page.evaluate("scrollY") == pytest.approx(place, abs=2)
+    expect(page.locator("#picked")).to_have_text(cell)
+
+
+def test_the_wheel_over_the_map_scrolls_the_page(farm, open_page):
+    page = open_page(farm)
+    page.locator("#map").hover()
+    place = page.evaluate("scrollY")
+    page.mouse.wheel(0, -100)
+    page.wait_for_function(f"scrollY < {place}")
+    expect(page.locator("#map")).not_to_have_class("zoomed")
+
+
+@pytest.mark.parametrize("scripts", [True, False])
+def test_a_print_is_whole_and_has_no_link_to_the_disk(farm, open_page, scripts):
+    page = open_page(farm, DESKTOP | {"java_script_enabled": scripts})
+    sheets = pypdf.PdfReader(io.BytesIO(page.pdf())).pages
+    text = " ".join(" ".join(sheet.extract_text() for sheet in sheets).split())
+    for part in ("Squares are your sites", "separation_hours: 24", "Monte Carlo", "At once?"):
+        assert part in text
+    links = [note.get_object() for sheet in sheets for note in sheet.get("/Annots", [])]
+    assert links and not any("file:" in str(link.get("/A")) for link in links)
+
+
+def test_search_reads_coordinates_as_people_write_them(farm, open_page):
+    page = open_page(farm)
+    forms = ["(26.3, 53.8)", "N26.3 E53.8", "26,3 53,8", "26,3; 53,8", "53.8,26.3"]
+    for text in (*forms, "26°18'N 53°48'E", "26° 17′ 60″ N, 53° 48′ 0″ E"):
+        assert find(page, text).startswith("53.8°E, 26.3°N is 0.0 km"), text
+    assert find(page, "53,26").startswith("53°E, 26°N is 0.0 km")
+    assert find(page, "rid").startswith("Found Ridge")
+
+
+def test_a_best_sites_row_leads_to_the_map_and_words_its_risk_alike(farm, open_page):
+    page = open_page(farm)
+    page.click("#answer > details > summary")
+    page.click("#best-sites summary")
+    row = page.locator("#top-sites tbody tr").nth(2)
+    _, lon, lat, *_, risk, _ = row.locator("td").all_inner_texts()
+    row.locator("a").click()
+    expect(page.locator("#map")).to_be_in_viewport()
+    expect(page.locator("#picked")).to_have_text(f"{float(lon):g}°E, {float(lat):g}°N")
+    assert figure(page, "risk_ten_minute") == risk == "under 1%"
+    assert "†" not in page.text_content("main")
+
+
+def test_the_contents_are_whole_and_hide_no_focus(farm, open_page):
+    page = open_page(farm, {"viewport": {"width": 800, "height": 600}})
+    assert page.locator("nav").evaluate("(nav) => nav.scrollWidth == nav.clientWidth")
+    page.locator("#search").evaluate("(box) => scrollBy(0, box.getBoundingClientRect().top - 5)")
+    page.locator("#search").evaluate("(box) => box.focus()")
+    bar = page.locator("nav").bounding_box()
+    assert page.locator("#search").bounding_box()["y"] >= bar["y"] + bar["height"]
+
+
+def test_the_map_hatches_a_doubtful_cell_and_gives_it_no_class(farm, open_page):
+    page = open_page(farm)
+    page.locator("#map").screenshot()  # waits for the paint
+    read = """(map, {x, y}) => [...map.getContext("2d").getImageData(x - 3, y - 3, 7, 7).data]"""
+    for lat, is_doubtful in [(25, True), (26, False)]:
+        pixels = page.locator("#map").evaluate(read, position(page, 51, lat))
+        assert np.ptp(np.reshape(pixels, (-1, 4)), axis=0).any() == is_doubtful
+        page.locator("#map").click(position=position(page, 51, lat))
+        assert figure(page, "class") == ("–" if is_doubtful else "III")
+        assert page.locator("#picked-doubt").is_visible() == is_doubtful

@@ -6,60 +6,25 @@ from html import unescape
 
 import numpy as np
 import pytest
-from report_support import AWKWARD, grid, report_text, stations, write_results
+from report_support import (
+    AWKWARD,
+    MAST,
+    SPECTRUM,
+    evidence_for,
+    grid,
+    report_text,
+    stations,
+    words,
+    write_results,
+)
 from scipy.stats import lognorm
 
 from windtail.report.study import read_study
 from windtail.report.ten_minute.charts import draw_masts, draw_spectrum, masts_with_storms
-from windtail.report.ten_minute.derivation import Evidence, derivations
+from windtail.report.ten_minute.derivation import derivations
 from windtail.report.ten_minute.places import SiteAnswer, region_answer, site_answers
 from windtail.settings.loading import load
 from windtail.settings.sections import Site
-from windtail.ten_minute.stored import Calibration, MastCheck, SpectralFactors
-
-MAST = MastCheck(
-    mast=AWKWARD,
-    lon=40,
-    lat=20,
-    height=80,
-    status="ok",
-    years=2,
-    correlation=0.9,
-    best_shift_hours=0,
-    mean_ratio=1.25,
-    spectral_factor=1.2,
-    ten_minute_factor=1.5,
-    n_storms=3,
-    peak_ratio=1.55,
-    peak_error=0.03,
-    cell=0,
-    radius_km=0,
-    mast_peaks=[32, 29, 25],
-    record_peaks=[20, 19, 16],
-    all_hours_ratio=1.25,
-)
-SPECTRUM = SpectralFactors(np.array([1.2]), 0, (np.arange(1, 193) / 16) ** -3.0, [])
-
-
-def words(page, element_id, end="</div>"):
-    markup = page.partition(f'id="{element_id}"')[2].partition(">")[2].partition(end)[0]
-    return " ".join(unescape(re.sub(r"<[^>]+>", "", markup)).split())
-
-
-def evidence_for(cells, masts=(MAST,)):
-    ones = np.ones(len(cells))
-    at_mast = cells.index.to_numpy() == 0
-    calibration = Calibration(
-        1.2 * ones,
-        1.25 * ones,
-        at_mast,
-        np.where(at_mast, 0.08, 0.13),
-        0.05 * ones,
-        1.25 * ones,
-        [*masts],
-        [],
-    )
-    return Evidence(10, 1.4 * ones, SPECTRUM, calibration)
 
 
 def test_a_whole_year_leads_with_v50_its_class_and_the_risk(tmp_path):
