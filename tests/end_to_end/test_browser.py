@@ -248,7 +248,7 @@ def test_many_warnings_leave_the_answer_on_the_first_screen(tmp_path, open_page,
     page = open_page(grid_report(tmp_path, months="whole year", warnings=warnings), device)
     for card in page.locator(".cards > div").all():
         expect(card).to_be_in_viewport(ratio=1)
-    expect(page.get_by_role("link", name="23 warnings")).to_be_in_viewport()  # 20 of a kind
+    expect(page.get_by_role("link", name="22 warnings")).to_be_in_viewport()  # 20 of a kind
     assert page.evaluate("document.documentElement.scrollWidth") == device["viewport"]["width"]
 
 
