@@ -39,7 +39,10 @@ rule calibrate:
         **demands.of("calibrate"),
     params:
         **plan.params(
-            "calibrate", "design", "hub", "peaks", masts=plan.masts, files=plan.masts_digest
+            "calibrate",
+            *("design", "hub", "peaks", "input.measured"),
+            masts=plan.masts,
+            files=plan.masts_digest,
         ),
     script:
         "../scripts/calibrate.py"

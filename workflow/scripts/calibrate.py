@@ -23,6 +23,7 @@ with job(snakemake) as outputs:
         design=params.design,
         hub_settings=params.hub,
         peak_settings=params.peaks,
+        is_measured=params.measured,
     )
     calibration.write(outputs["calibration"])
     if params.masts:

@@ -1,25 +1,43 @@
-"""A mast's ten-minute wind, from its tables."""
+"""A mast's wind, from its tables, with the checks that a record gets."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from windtail.common.arrays import Columns
 from windtail.common.durations import HOUR
-from windtail.common.notices import HasNotices, Notice
+from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.errors import WindtailError
-from windtail.records import lookup, steps
-from windtail.records.record import Record
+from windtail.records import lookup, spikes, steps
+from windtail.records.quality.remarks import MOST_NAMED
+from windtail.records.record import Notes, Record
+from windtail.records.season import SeasonRecord
 from windtail.records.tables.assembly import assemble
+from windtail.records.tables.cells import plain
 from windtail.records.tables.context import Context
+from windtail.records.tables.headings import units_in
+from windtail.records.tables.layout import Layout
 from windtail.records.tables.locations import Place
-from windtail.records.tables.scan import read_series
+from windtail.records.tables.scan import layouts_of, series_in
+from windtail.records.tables.series import Series
 from windtail.records.timeline import Timeline
+from windtail.records.units import speed_factor
 from windtail.settings.loading import mast_reading
 from windtail.settings.sections import EVERYWHERE, InputSettings, Location, Mast
 
-_LONGEST_STEP = 600  # seconds
-_POSSIBLE = (-0.5, 90.0)  # m/s, for a ten-minute mean
+TEN_MINUTES = 600  # seconds
+_MOST_IMPOSSIBLE = 0.01  # the share of speeds that `spikes: drop` may remove as impossible
+
+_MAST_SPIKES = Kind(
+    "mast_spikes", Severity.DOUBT, "A mast has high values that stand alone, and may be false."
+)
+_MAST_SPIKES_DROPPED = Kind(
+    "mast_spikes_dropped", Severity.WARNING, "A mast's high values that stand alone are left out."
+)
+_MAST_SD_UNUSED = Kind(
+    "mast_sd_unused", Severity.WARNING, "A mast's standard deviations cannot give its turbulence."
+)
 
 
 @dataclass(frozen=True)
@@ -27,10 +45,12 @@ class MastWind(HasNotices):
     """At the mast's level nearest the hub, without its gaps."""
 
     height: float
-    step: int  # seconds
+    step: int  # seconds; ten minutes or more
     seconds: np.ndarray  # on the mast's own clock
     speed: np.ndarray
     notices: list[Notice]
+    sd: np.ndarray | None  # beside each speed, if the mast has those of ten minutes; NaN in gaps
+    profile: dict[float, np.ndarray]  # the speeds at every height, on shared steps; NaN in gaps
 
     @property
     def span(self) -> str:
@@ -41,48 +61,164 @@ def _what(mast: Mast) -> str:
     return f"`masts`: {mast.name!r}"
 
 
-def _scan(mast: Mast, reading: InputSettings) -> Record:
-    place = Place(mast.name, mast.lon, mast.lat, np.nan)
-    context = Context.at(place, reading)
-    all_series = [replace(one, place=place) for one in read_series(reading.files, context)]
-    return assemble(all_series, context.listed, EVERYWHERE, context.notes)
+def _in_its_words(text: str) -> str:
+    """A reader's message, with the mast's keys in place of those of `input`."""
+    return text.replace("`input.", "its `")
 
 
-def read_mast(mast: Mast, hub_height: float) -> MastWind:
-    """`mast.files` are paths, and no globs."""
-    try:
-        record = _scan(mast, mast_reading(mast))
-    except WindtailError as error:
-        cause = str(error).replace("`input.", "its `")
-        raise WindtailError(f"{_what(mast)}: {cause}") from None
+class _Tables:
+    """A mast's tables, parsed once, from which any columns can be taken."""
+
+    def __init__(self, mast: Mast) -> None:
+        self.reading = mast_reading(mast)
+        self._place = Place(mast.name, mast.lon, mast.lat, np.nan)
+        self._context = Context.at(self._place, self.reading)
+        self.layouts = list(layouts_of(self.reading.files, self._context))
+
+    def _series(self, layouts: Sequence[Layout], context: Context) -> list[Series]:
+        found = [one for layout in layouts for one in series_in(layout, context)]
+        return [replace(one, place=self._place) for one in found]
+
+    def _record(self, context: Context) -> Record:
+        all_series = self._series(self.layouts, context)
+        context.chosen.refuse_unmet()
+        if not all_series:
+            raise WindtailError(f"{self.reading.files[0]} has no table of wind. Check its `files`.")
+        genuine = self.reading.genuine
+        return assemble(all_series, context.listed, EVERYWHERE, context.notes, genuine=genuine)
+
+    def record(self) -> Record:
+        return self._record(self._context)
+
+    def record_as(self, reading: InputSettings) -> Record:
+        return self._record(Context.at(self._place, reading))
+
+    def series_as(self, layouts: Sequence[Layout], reading: InputSettings) -> list[Series]:
+        return self._series(layouts, Context.at(self._place, reading))
+
+
+def _by_height(record: Record) -> dict[float, np.ndarray]:
+    return {source.field.height: record.table[source.field.name][:, 0] for source in record.sources}
+
+
+def _profile(tables: _Tables, record: Record) -> dict[float, np.ndarray]:
+    """A `height` chooses the level that calibrates. The others, if plain, still give the shear."""
+    if tables.reading.height and not tables.reading.variables:
+        try:
+            whole = tables.record_as(replace(tables.reading, height=None))
+        except WindtailError:  # the table does not state its heights
+            return _by_height(record)
+        if tables.reading.height in whole.heights:
+            return _by_height(whole)
+    return _by_height(record)
+
+
+def _refuse_unfit(record: Record) -> None:
     step = record.timeline.step
-    if step > _LONGEST_STEP:
+    if step > HOUR:
         raise WindtailError(
-            f"{_what(mast)} has a step of {steps.describe(step)}. Give its ten-minute means, "
-            "since longer ones hide the peaks that the mast is there to check."
+            f"it has a step of {steps.describe(step)}. Give means of an hour or less, since longer "
+            "ones hide the peaks that the mast is there to check."
         )
     if record.notes.has_gusts:
+        raise WindtailError("it holds gusts. Name its column of means in its `variables`.")
+
+
+def _without_spikes(speed: np.ndarray, record: Record, drop: bool) -> np.ndarray:
+    """False spikes are named in the record's notes, and with `drop` become gaps."""
+    timeline = record.timeline
+    flagged = spikes.find(SeasonRecord.holding(timeline, speed[:, None]), 0, record.cells)
+    if len(flagged) == 0:
+        return speed
+    flagged = flagged.sort_values("speed", ascending=False, kind="stable")
+    cases = ", ".join(
+        f"{speed[step]:.3g} m/s on {timeline.date(timeline.seconds[step])}"
+        for step in flagged["step"][:MOST_NAMED]
+    )
+    if len(flagged) > MOST_NAMED:
+        cases += f" and {len(flagged) - MOST_NAMED:,} more"
+    impossible = np.count_nonzero(flagged["verdict"] == "impossible")
+    if impossible > (_MOST_IMPOSSIBLE * len(speed) if drop else 0):
         raise WindtailError(
-            f"{_what(mast)} holds gusts. Name its column of ten-minute means in its `variables`."
+            f"it has impossible speeds, among {cases}. Check its `units`; list a code for missing "
+            "values in its `missing`; or, for a few, set its `spikes: drop`."
         )
-    source = min(record.sources, key=lambda source: abs(source.field.height - hub_height))
-    speed = record.table[source.field.name][:, 0].astype(float)
-    valid = ~np.isnan(speed)
-    speed = speed[valid]
-    seconds = record.timeline.seconds[valid]
-    if step < _LONGEST_STEP:
-        seconds, speed = _ten_minute_means(seconds, speed, step)
-    slowest, fastest = _POSSIBLE
-    if len(speed) == 0 or speed.min() < slowest or speed.max() > fastest:
-        raise WindtailError(
-            f"{_what(mast)} has no wind, or impossible speeds. Check its `units`, and list a code "
-            "for missing values in its `missing`."
+    finding = f"Some values have no support from those before and after: {cases}."
+    if not drop:
+        remedy = "They are kept, and count as its highest storms: its `spikes: drop` drops them."
+        record.notes.warn(_MAST_SPIKES(f"{finding} {remedy}"))
+        return speed
+    dropped = flagged["step"][flagged["verdict"] != "unchecked"].to_numpy()
+    record.notes.warn(_MAST_SPIKES_DROPPED(f"{finding} Dropped: {len(dropped):,}."))
+    cleaned = speed.copy()
+    cleaned[dropped] = np.nan
+    return cleaned
+
+
+def _sd_series(tables: _Tables, heading: str, height: float, notes: Notes) -> list[Series]:
+    """Of the tables that have the column. It takes the units of the speeds."""
+    layouts = [layout for layout in tables.layouts if plain(heading) in layout.sheet.names]
+    if not layouts:
+        tables.layouts[0].sheet.named(heading, "sd")  # refuses, and lists the columns
+    if len({speed_factor(units) for units in notes.units}) > 1:
+        raise WindtailError(f"the speeds differ in their units, so {heading!r} has no clear ones.")
+    reading = replace(tables.reading, variables=(heading,), height=height, units=min(notes.units))
+    all_series = tables.series_as(layouts, reading)
+    for series in all_series:
+        if (negative := np.flatnonzero(series.speed < 0)).size:
+            time = series.seconds[negative[0]].astype("datetime64[s]")
+            raise WindtailError(
+                f"{series.path}: its `sd`, {heading!r}, is negative at {time}. Name the column of "
+                "standard deviations, or list a code for missing values in its `missing`."
+            )
+    return all_series
+
+
+def _on_steps(all_series: Sequence[Series], timeline: Timeline) -> np.ndarray:
+    """Each value at the timeline's nearest step."""
+    values = np.full(len(timeline.seconds), np.nan)
+    half_step = timeline.step / 2
+    for series in all_series:
+        step = np.searchsorted(timeline.seconds, series.seconds + half_step, side="right") - 1
+        counts = (np.abs(series.seconds - timeline.seconds[step]) <= half_step) & (
+            ~np.isnan(series.speed)
         )
-    notices = [
-        replace(notice, text=f"The mast {mast.name!r}: {notice.text}").about(mast.name)
-        for notice in record.notes.notices
-    ]
-    return MastWind(source.field.height, _LONGEST_STEP, seconds, speed, notices)
+        values[step[counts]] = series.speed[counts]
+    return values
+
+
+def _sd(
+    mast: Mast, tables: _Tables, record: Record, height: float, needs_sd: bool
+) -> np.ndarray | None:
+    """At each of the record's steps."""
+    heading = mast.sd or f"sd_{height:g}m"
+    if mast.sd is None:
+        headings = (text for layout in tables.layouts for text in layout.sheet.header)
+        matches = [text for text in headings if _without_units(text) == plain(heading)]
+        if not matches:
+            return None
+        heading = matches[0]
+    try:
+        all_series = _sd_series(tables, heading, height, record.notes)
+    except WindtailError as error:
+        if mast.sd or needs_sd:
+            raise
+        record.notes.warn(_MAST_SD_UNUSED(f"It gives no turbulence. {error}"))
+        return None
+    if record.timeline.step != TEN_MINUTES:
+        step = steps.describe(record.timeline.step)
+        record.notes.warn(
+            _MAST_SD_UNUSED(
+                f"{heading!r} is not used: turbulence needs steps of 10 min, not {step}."
+            )
+        )
+        return None
+    record.notes.assume(f"The standard deviation of the speed at {height:g} m is {heading}.")
+    return _on_steps(all_series, record.timeline)
+
+
+def _without_units(heading: str) -> str:
+    return plain(heading.replace(units_in(heading) or "", ""))
 
 
 def _ten_minute_means(
@@ -90,11 +226,55 @@ def _ten_minute_means(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Of shorter steps, where most of the ten minutes is measured."""
     periods, period, count = np.unique(
-        seconds // _LONGEST_STEP, return_inverse=True, return_counts=True
+        seconds // TEN_MINUTES, return_inverse=True, return_counts=True
     )
-    is_covered = count * step >= 0.8 * _LONGEST_STEP
+    is_covered = count * step >= 0.8 * TEN_MINUTES
     means = np.bincount(period, speed) / count
-    return periods[is_covered] * _LONGEST_STEP, means[is_covered]
+    return periods[is_covered] * TEN_MINUTES, means[is_covered]
+
+
+def _read(mast: Mast, hub_height: float, needs_sd: bool) -> MastWind:
+    tables = _Tables(mast)
+    record = tables.record()
+    _refuse_unfit(record)
+    height = min(record.heights, key=lambda height: abs(height - hub_height))
+    speed = _without_spikes(_by_height(record)[height], record, tables.reading.spikes == "drop")
+    sd = _sd(mast, tables, record, height, needs_sd)
+
+    valid = ~np.isnan(speed)
+    seconds, speed = record.timeline.seconds[valid], speed[valid].astype(float)
+    step = record.timeline.step
+    if step < TEN_MINUTES:
+        seconds, speed = _ten_minute_means(seconds, speed, step)
+    if len(speed) == 0:
+        raise WindtailError(f"it has no wind at {height:g} m. Check its `variables` and `missing`.")
+    notices = [
+        replace(notice, text=f"The mast {mast.name!r}: {_in_its_words(notice.text)}")
+        for notice in record.notes.notices
+    ]
+    return MastWind(
+        height=height,
+        step=max(step, TEN_MINUTES),
+        seconds=seconds,
+        speed=speed,
+        notices=[notice.about(mast.name) for notice in notices],
+        sd=None if sd is None else sd[valid],
+        profile=_profile(tables, record),
+    )
+
+
+def read_mast(mast: Mast, hub_height: float, needs_sd: bool = False) -> MastWind:
+    """`mast.files` are paths, and no globs.
+
+    A faulty column of standard deviations that the mast does not name is refused only if the
+    caller `needs_sd`, since the main study does without it.
+    """
+    try:
+        return _read(mast, hub_height, needs_sd)
+    except WindtailError as error:
+        cause = _in_its_words(str(error))
+        joint = " " if cause.startswith("it ") else ": "
+        raise WindtailError(f"{_what(mast)}{joint}{cause.removeprefix('it ')}") from None
 
 
 def cell_of(mast: Mast, wind: MastWind, cells: Columns, timeline: Timeline) -> int:
@@ -105,6 +285,11 @@ def cell_of(mast: Mast, wind: MastWind, cells: Columns, timeline: Timeline) -> i
         raise WindtailError(
             f"{_what(mast)} cannot be matched with a record in the {timeline.calendar} calendar, "
             "whose weather is not that of real days. Remove the mast."
+        )
+    if wind.step > max(timeline.step, TEN_MINUTES):
+        raise WindtailError(
+            f"{_what(mast)} has a step of {steps.describe(wind.step)}, which is longer than the "
+            f"record's {steps.describe(timeline.step)}. Give its finer values, or remove the mast."
         )
     seconds = wind.seconds + round(mast.shift_hours * HOUR)
     if not ((seconds >= timeline.seconds[0]) & (seconds <= timeline.seconds[-1])).any():

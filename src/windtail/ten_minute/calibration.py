@@ -1,26 +1,36 @@
 """The stage that gives each cell its factor F to the ten-minute wind, and the error s of that."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from windtail.common.arrays import Columns
-from windtail.common.notices import Notice, announce
+from windtail.common.durations import HOUR
+from windtail.common.notices import Kind, Notice, Severity, announce
 from windtail.records import lookup
 from windtail.records import mast as mast_records
 from windtail.records.catalogue import Catalogue
 from windtail.records.hub import HubHeight
 from windtail.records.levels import Levels
-from windtail.records.mast import MastWind
+from windtail.records.mast import TEN_MINUTES, MastWind
 from windtail.records.season import SeasonRecord
 from windtail.records.shear import NEUTRAL_SHEAR
 from windtail.settings.sections import DesignSettings, HubSettings, Mast, PeakSettings
-from windtail.ten_minute import blind_spots, masts
+from windtail.ten_minute import blind_spots, masts, terrain
 from windtail.ten_minute.masts import RecordAtMast
 from windtail.ten_minute.stored import Calibration, MastCheck, SpectralFactors
 
 _LIKE_ELEVATION = 50  # m
 _NO_MAST = -1
+_TEN_MINUTE_RECORD_ERROR = 0.05  # e of a measured record
+_LEAST_MEASURED_HEIGHT = 0.5  # of the hub's
+
+_MEASURED_BUT_NO_MAST = Kind(
+    "measured_but_no_mast",
+    Severity.NOTE,
+    "A measured record is too low or too coarse to count as a mast, and keeps a model's error.",
+)
 
 
 def _exponent(hub: HubHeight, settings: HubSettings, cell: int, fitted: str) -> float:
@@ -65,10 +75,10 @@ def _served(cells: Columns, used: Sequence[MastCheck]) -> list[np.ndarray]:
 
 def _cells_concerned(cells: Columns, checks: Sequence[MastCheck]) -> list[np.ndarray]:
     """The cells that each mast serves, or would reach if it were used."""
-    served = iter(_served(cells, [check for check in checks if check.status == "ok"]))
+    served = iter(_served(cells, [check for check in checks if check.is_used]))
     return [
         next(served)
-        if check.status == "ok"
+        if check.is_used
         else np.union1d(np.flatnonzero(np.isfinite(_reach_km(cells, check))), [check.cell])
         for check in checks
     ]
@@ -88,36 +98,90 @@ def _per_cell(cells: Columns, used: Sequence[MastCheck], ratios: Sequence[float]
     return spread
 
 
-def combine(
+def is_high_enough(record_height: float, hub_height: float) -> bool:
+    """Whether a measured record can count as a mast."""
+    return record_height >= _LEAST_MEASURED_HEIGHT * hub_height
+
+
+def _measured_error(catalogue: Catalogue, level: int, design: DesignSettings) -> float:
+    """e of a measured record, or NaN if its values are too far from ten-minute means."""
+    step = catalogue.timeline.step
+    if step > HOUR or catalogue.averaging(level).is_gust:
+        return np.nan
+    return _TEN_MINUTE_RECORD_ERROR if step <= TEN_MINUTES else design.mast_error
+
+
+def _without_masts(
+    catalogue: Catalogue,
+    level: int,
+    spectral: SpectralFactors,
+    design: DesignSettings,
+    hub_height: float,
+    is_measured: bool,
+) -> Calibration:
+    cells = catalogue.cells
+    size = catalogue.size
+    record_height = float(catalogue.heights[level])
+    notices = blind_spots.region_notices(cells["lon"], cells["lat"])
+    if design.factor == "spectral":
+        spectral_factor = spectral.factor
+        notices += spectral.notices
+    else:
+        spectral_factor = np.full(size, float(design.factor))
+
+    measured_error = _measured_error(catalogue, level, design) if is_measured else np.nan
+    is_mast = bool(np.isfinite(measured_error)) and is_high_enough(record_height, hub_height)
+    if is_measured and not is_mast:
+        notices.append(
+            _MEASURED_BUT_NO_MAST(
+                "The record is measured, but keeps `design.record_error`. To count as a mast it "
+                f"needs means at steps of up to an hour, from {_LEAST_MEASURED_HEIGHT * hub_height:g} m "
+                "or higher."
+            )
+        )
+    relief = terrain.relief_of(cells, catalogue.simulated)
+    return Calibration(
+        spectral_factor=spectral_factor,
+        mast_ratio=np.ones(size),
+        all_hours_ratio=np.ones(size),
+        calibrated=np.full(size, is_mast),
+        source_error=np.full(size, float(measured_error if is_mast else design.record_error)),
+        height_error=np.full(size, design.shear_error * abs(np.log(hub_height / record_height))),
+        masts=[],
+        notices=notices,
+        relief=relief,
+        rugged=terrain.is_rugged(relief, design.terrain),
+        record_height=record_height,
+        measured_error=measured_error,
+    )
+
+
+def _with_masts(
+    plain: Calibration,
     cells: Columns,
-    spectral_factor: np.ndarray,
     checks: Sequence[MastCheck],
-    record_height: float,
     hub_height: float,
     design: DesignSettings,
-    notices: list[Notice],
 ) -> Calibration:
     """Spread what the masts found over the cells."""
-    size = len(spectral_factor)
-    used = [check for check in checks if check.status == "ok"]
-    calibrated = np.zeros(size, bool)
-    source_error = np.full(size, float(design.record_error))
-    log_height_step = np.full(size, abs(np.log(hub_height / record_height)))
+    used = [check for check in checks if check.is_used]
+    calibrated = plain.calibrated.copy()
+    source_error = plain.source_error.copy()
+    height_error = plain.height_error.copy()
     for cell in {check.cell for check in used}:
         in_cell = [check for check in used if check.cell == cell]
         calibrated[cell] = True
-        peak_errors = [abs(check.peak_error) for check in in_cell]
-        source_error[cell] = np.nanmax([design.mast_error, *peak_errors])
-        log_height_step[cell] = max(abs(np.log(hub_height / check.height)) for check in in_cell)
-    return Calibration(
-        spectral_factor=spectral_factor,
-        mast_ratio=_per_cell(cells, used, [check.mean_ratio for check in used]),
+        source_error[cell] = max(check.mast_error for check in in_cell)
+        log_height_step = max(abs(np.log(hub_height / check.height)) for check in in_cell)
+        height_error[cell] = design.shear_error * log_height_step
+    return replace(
+        plain,
+        mast_ratio=_per_cell(cells, used, [check.storm_ratio for check in used]),
         all_hours_ratio=_per_cell(cells, used, [check.all_hours_ratio for check in used]),
         calibrated=calibrated,
         source_error=source_error,
-        height_error=design.shear_error * log_height_step,
+        height_error=height_error,
         masts=list(checks),
-        notices=notices,
     )
 
 
@@ -131,33 +195,38 @@ def calibrate(
     design: DesignSettings,
     hub_settings: HubSettings,
     peak_settings: PeakSettings,
+    is_measured: bool = False,
 ) -> Calibration:
-    """`measured` has each mast with its wind."""
+    """`measured` has each mast with its wind. `is_measured` is the setting `input.measured`."""
     cells = catalogue.cells
-    record_height = float(catalogue.heights[hub.level])
-    notices = blind_spots.region_notices(cells["lon"], cells["lat"])
-    if design.factor == "spectral":
-        spectral_factor = spectral.factor
-        notices += spectral.notices
-    else:
-        spectral_factor = np.full(catalogue.size, float(design.factor))
+    plain = _without_masts(catalogue, hub.level, spectral, design, hub_settings.height, is_measured)
 
-    checks = []
-    for mast, wind in measured:
+    def check_of(mast: Mast, wind: MastWind) -> MastCheck:
         cell = mast_records.cell_of(mast, wind, cells, catalogue.timeline)
         height_ratio = Levels.of(catalogue).hub_ratio(wind.height, hub.level)[cell]
         speed = record.read(hub.level, slice(cell, cell + 1))[:, 0].astype(float)
-        in_storms = height_ratio ** _exponent(hub, hub_settings, cell, "shear")
-        in_all_hours = height_ratio ** _exponent(hub, hub_settings, cell, "shear_all_hours")
+        in_storms = _exponent(hub, hub_settings, cell, "shear")
+        in_all_hours = _exponent(hub, hub_settings, cell, "shear_all_hours")
         there = RecordAtMast(
-            record, cell, in_storms * speed, in_all_hours * speed, float(spectral_factor[cell])
+            record=record,
+            cell=cell,
+            speed=height_ratio**in_storms * speed,
+            all_hours_speed=height_ratio**in_all_hours * speed,
+            spectral_factor=float(plain.spectral_factor[cell]),
+            exponent=in_storms,
+            is_rugged=bool(plain.rugged[cell]),
+            is_at_sea=bool(masts.at_sea(cells)[cell]),
         )
-        checks.append(masts.check_mast(mast, wind, there, peak_settings))
+        check = masts.check_mast(mast, wind, there, peak_settings, design)
+        others_have_masts = plain.calibrated.all()  # as a measured record's places do
+        return replace(check, radius_km=0) if others_have_masts else check
+
+    checks = [check_of(mast, wind) for mast, wind in measured]
+    calibration = _with_masts(plain, cells, checks, hub_settings.height, design)
+    notices = plain.notices + terrain.region_notices(calibration.doubt_terrain)
     concerned = _cells_concerned(cells, checks)
     for (mast, wind), check, its_cells in zip(measured, checks, concerned, strict=True):
         of_mast = wind.notices + masts.notices_of(mast, check)
         notices += [notice.about(mast.name, its_cells) for notice in of_mast]
     announce(notices)
-    return combine(
-        cells, spectral_factor, checks, record_height, hub_settings.height, design, notices
-    )
+    return replace(calibration, notices=notices)

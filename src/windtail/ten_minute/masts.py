@@ -1,28 +1,35 @@
 """A mast's ten-minute wind against the record's, in the mean and in storms."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from windtail.common import geography
+from windtail.common.arrays import Columns
 from windtail.common.durations import HOUR
 from windtail.common.notices import Kind, Notice, Severity
 from windtail.extremes import peaks
-from windtail.records.mast import MastWind
+from windtail.records.mast import TEN_MINUTES, MastWind
 from windtail.records.season import SeasonRecord
-from windtail.settings.sections import Mast, PeakSettings
-from windtail.ten_minute.stored import MastCheck
+from windtail.settings.sections import DesignSettings, Mast, PeakSettings
+from windtail.ten_minute.stored import MastCheck, MastStatus
+from windtail.ten_minute.turbulence import Turbulence, shear_of
 
 _LEAST_OF_A_STEP = 0.8  # the share of the mast's values that a step needs
 _SHORTEST_OVERLAP = 0.8  # seasons
 _LEAST_CORRELATION = 0.7
+_LEAST_RUGGED_CORRELATION = 0.5  # by the method `storms`
+_WEAK_CORRELATION_WIDENING = 1.5
+_LEAST_MEAN_RATIO = 0.6
 _SHIFTS = sorted(range(-12, 13), key=abs)  # hours; of two that tie, the smaller wins
 _DOUBTFUL_SHIFT = 2
 _PLAUSIBLE_RATIOS = (0.67, 1.5)
 _LARGEST_PEAK_ERROR = 0.1
 _STORMS_A_SEASON = 5
-_FEWEST_STORMS = 5
+_FEWEST_STORMS = {"mean": 5, "storms": 10}  # by the method
+_ONE_SEASON_ERROR = 0.06  # of P
+_PEAK_FACTOR_ERROR = 0.03
 _FEWEST_TO_CORRELATE = 10
 
 _MAST_TOO_SHORT = Kind(
@@ -32,6 +39,16 @@ _MAST_TOO_SHORT = Kind(
 )
 _MAST_UNCORRELATED = Kind(
     "mast_uncorrelated", Severity.WARNING, "A mast does not follow the record, and is not used."
+)
+_MAST_IMPLAUSIBLE = Kind(
+    "mast_implausible",
+    Severity.WARNING,
+    "A mast has far less wind than the record, as from wrong units, and is not used.",
+)
+_MAST_WEAKLY_CORRELATED = Kind(
+    "mast_weakly_correlated",
+    Severity.WARNING,
+    "A mast in rugged terrain follows the record only loosely, so the interval is widened.",
 )
 _MAST_CLOCK = Kind(
     "mast_clock", Severity.WARNING, "A mast's clock seems to be in another time zone."
@@ -57,6 +74,23 @@ class RecordAtMast:
     speed: np.ndarray  # at each of the season's steps
     all_hours_speed: np.ndarray  # the same, with the shear of all hours and not that of storms
     spectral_factor: float
+    exponent: float  # of the cell's shear, in storms
+    is_rugged: bool
+    is_at_sea: bool
+
+
+def at_sea(cells: Columns) -> np.ndarray:
+    """By the record's land mask. Without one, all is land."""
+    return cells["land"] < 0.5 if "land" in cells else np.zeros(len(cells["lon"]), bool)
+
+
+def default_peak_factor(step: int, at_sea: np.ndarray | bool) -> np.ndarray:
+    """From the peaks of means over `step` seconds, up to an hour, to those of ten minutes."""
+    if step <= TEN_MINUTES:
+        return np.ones(np.shape(at_sea))
+    if step <= HOUR / 2:
+        return np.where(at_sea, 1.04, 1.10)
+    return np.where(at_sea, 1.06, 1.15)
 
 
 class _Paired(NamedTuple):
@@ -106,52 +140,90 @@ def _storm_peaks(speed: np.ndarray, seconds: np.ndarray, settings: PeakSettings)
     return np.sort(storms.speed)[::-1]
 
 
-def _status(years: float, correlation: float) -> Literal["ok", "short", "uncorrelated"]:
+def _least_correlation(there: RecordAtMast, design: DesignSettings) -> float:
+    is_lenient = there.is_rugged and design.mast_method == "storms"
+    return _LEAST_RUGGED_CORRELATION if is_lenient else _LEAST_CORRELATION
+
+
+def _status(mast: Mast, years: float, follows_record: bool, mean_ratio: float) -> MastStatus:
     if years < _SHORTEST_OVERLAP:
         return "short"
-    return "uncorrelated" if correlation < _LEAST_CORRELATION else "ok"
+    if not follows_record:
+        return "uncorrelated"
+    if mean_ratio < _LEAST_MEAN_RATIO and "mean" not in (mast.genuine or ()):
+        return "implausible"
+    return "ok"
+
+
+def _error(
+    design: DesignSettings, step: int, years: float, correlation: float, peak_error: float
+) -> float:
+    """e, for a mast that is used."""
+    if design.mast_method == "storms":
+        error = np.sqrt(design.mast_error**2 + _ONE_SEASON_ERROR**2 / years)
+    else:
+        error = np.fmax(design.mast_error, abs(peak_error))
+    if step > TEN_MINUTES:
+        error = np.hypot(error, _PEAK_FACTOR_ERROR)
+    if correlation < _LEAST_CORRELATION:
+        error *= _WEAK_CORRELATION_WIDENING
+    return float(error)
 
 
 def check_mast(
-    mast: Mast, wind: MastWind, there: RecordAtMast, settings: PeakSettings
+    mast: Mast, wind: MastWind, there: RecordAtMast, settings: PeakSettings, design: DesignSettings
 ) -> MastCheck:
     """The storms of the two are found apart, and compared by rank and not by date."""
     record = there.record
     paired = _pair(wind, there, mast.shift_hours)
     valid = paired.valid
     years = float(record.exposure(valid[:, None]).sum())
+    correlation = paired.correlation
     correlations = [_pair(wind, there, mast.shift_hours + shift).correlation for shift in _SHIFTS]
 
-    mast_peaks = _storm_peaks(paired.mast_maximum, record.seconds, settings)
+    peak_factor = float(mast.peak_factor or default_peak_factor(wind.step, there.is_at_sea))
+    mast_peaks = peak_factor * _storm_peaks(paired.mast_maximum, record.seconds, settings)
     record_peaks = _storm_peaks(paired.record, record.seconds, settings)
-    wanted = max(_FEWEST_STORMS, round(_STORMS_A_SEASON * years))
+    wanted = max(_FEWEST_STORMS[design.mast_method], round(_STORMS_A_SEASON * years))
     storms = min(wanted, len(mast_peaks), len(record_peaks))
     with np.errstate(divide="ignore", invalid="ignore"):
         mean_ratio = paired.mast_mean[valid].sum() / paired.record[valid].sum()
         all_hours_ratio = paired.mast_mean[valid].sum() / there.all_hours_speed[valid].sum()
         peak_ratio = mast_peaks[:storms].sum() / record_peaks[:storms].sum()
-        factor = there.spectral_factor * mean_ratio
-        peak_error = np.log(peak_ratio / factor)
+        factor_by_mean = there.spectral_factor * mean_ratio
+        peak_error = float(np.log(peak_ratio / factor_by_mean))
+    by_storms = design.mast_method == "storms"
+    follows_record = correlation >= _least_correlation(there, design) and (
+        storms > 0 or not by_storms
+    )
+    status = _status(mast, years, follows_record, mean_ratio)
+    error = _error(design, wind.step, years, correlation, peak_error) if status == "ok" else np.nan
     return MastCheck(
         mast=mast.name,
         lon=float(geography.wrap(np.array(mast.lon))),
         lat=mast.lat,
         height=wind.height,
-        status=_status(years, paired.correlation),
+        status=status,
         years=years,
-        correlation=paired.correlation,
+        correlation=correlation,
         best_shift_hours=_SHIFTS[int(np.argmax(correlations))],
         mean_ratio=float(mean_ratio),
         spectral_factor=there.spectral_factor,
-        ten_minute_factor=float(factor),
+        ten_minute_factor=float(peak_ratio if by_storms else factor_by_mean),
         n_storms=storms,
         peak_ratio=float(peak_ratio),
-        peak_error=float(peak_error),
+        peak_error=peak_error,
         cell=there.cell,
         radius_km=mast.radius_km,
         mast_peaks=mast_peaks[:storms].tolist(),
         record_peaks=record_peaks[:storms].tolist(),
         all_hours_ratio=float(all_hours_ratio),
+        peak_factor=peak_factor,
+        mast_error=error,
+        method=design.mast_method,
+        exponent=there.exponent,
+        shear=shear_of(wind.profile),
+        turbulence=None if wind.sd is None else Turbulence.of(wind.speed, wind.sd),
     )
 
 
@@ -170,7 +242,17 @@ def notices_of(mast: Mast, check: MastCheck) -> list[Notice]:
         notices.append(
             _MAST_UNCORRELATED(
                 f"{name} has a correlation of {check.correlation:.2f} with the record, and is not "
-                f"used. It needs {_LEAST_CORRELATION}. Check its place, its clock and its column."
+                f"used. It needs {_LEAST_CORRELATION}, or {_LEAST_RUGGED_CORRELATION} in rugged "
+                "terrain with `design.mast_method: storms`. Check its place, its clock and its "
+                "column."
+            )
+        )
+    if check.is_used and check.correlation < _LEAST_CORRELATION:
+        notices.append(
+            _MAST_WEAKLY_CORRELATED(
+                f"{name} has a correlation of only {check.correlation:.2f} with the record. It is "
+                f"used, since the terrain is rugged, with {_WEAK_CORRELATION_WIDENING} times the "
+                "usual error. Little evidence backs that, so consult the national building code."
             )
         )
     if abs(check.best_shift_hours) >= _DOUBTFUL_SHIFT:
@@ -182,19 +264,28 @@ def notices_of(mast: Mast, check: MastCheck) -> list[Notice]:
             )
         )
     lowest, highest = _PLAUSIBLE_RATIOS
-    if not lowest <= check.mean_ratio <= highest:
+    if check.status == "implausible":
+        notices.append(
+            _MAST_IMPLAUSIBLE(
+                f"{name} has only {check.mean_ratio:.2f} times the record's mean wind, and is not "
+                "used. Check the `units` and `height` of both. If they are right, set its "
+                "`genuine: [mean]`."
+            )
+        )
+    elif not lowest <= check.mean_ratio <= highest:
         notices.append(
             _MAST_RATIO(
                 f"{name} has {check.mean_ratio:.2f} times the record's mean wind. Check the "
                 "`units` and `height` of both."
             )
         )
-    if check.status == "ok" and abs(check.peak_error) > _LARGEST_PEAK_ERROR:
+    if check.is_used and check.method == "mean" and abs(check.peak_error) > _LARGEST_PEAK_ERROR:
         side = "above" if check.peak_error > 0 else "below"
         notices.append(
             _MAST_PEAKS(
                 f"{name} has storm peaks {abs(np.expm1(check.peak_error)):.0%} {side} those of the "
-                "calibrated record. The interval of the ten-minute wind there is widened to match."
+                "calibrated record. The interval of the ten-minute wind there is widened to match. "
+                "`design.mast_method: storms` calibrates on these peaks instead."
             )
         )
     return notices

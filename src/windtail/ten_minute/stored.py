@@ -111,6 +111,7 @@ class Calibration(HasNotices):
     relief: np.ndarray = field(default_factory=_unknown)  # m; by default the ground is flat
     rugged: np.ndarray = field(default_factory=_unknown)
     record_height: float = np.nan  # of the level that the study reads
+    measured_error: float = np.nan  # e, if the record is measured finely enough to be a mast
 
     def __post_init__(self) -> None:
         if len(self.relief) == 0:
@@ -179,6 +180,7 @@ class Calibration(HasNotices):
             masts=json.dumps([asdict(mast) for mast in self.masts]),
             notices=to_json(self.notices),
             record_height=self.record_height,
+            measured_error=self.measured_error,
         )
 
     @classmethod
@@ -191,4 +193,5 @@ class Calibration(HasNotices):
                 masts=[MastCheck.from_plain(values) for values in json.loads(file.masts)],
                 notices=stored_in(file),
                 record_height=float(getattr(file, "record_height", np.nan)),
+                measured_error=float(getattr(file, "measured_error", np.nan)),
             )

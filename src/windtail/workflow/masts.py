@@ -1,9 +1,32 @@
 """The masts of a study, before any job runs."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from windtail.common.files import find_file
 from windtail.settings.paths import with_files_found
 from windtail.settings.sections import Mast, Settings
+
+if TYPE_CHECKING:
+    from windtail.ten_minute.speed_ups import SitePlace
+
+_FLOW_FILES = ("at_mast", "at_sites", "table")
+
+
+def _flow_paths(mast: Mast) -> dict[str, str]:
+    """By their keys."""
+    return {key: path for key in _FLOW_FILES if (path := getattr(mast.flow, key, None))}
+
+
+def _with_flow_found(mast: Mast) -> Mast:
+    if mast.flow is None:
+        return mast
+    found = {
+        key: find_file(pattern, f"masts: {mast.name}: flow.{key}")
+        for key, pattern in _flow_paths(mast).items()
+    }
+    return replace(mast, flow=replace(mast.flow, **found))
 
 
 def masts_with_paths(settings: Settings, results: str) -> tuple[Mast, ...]:
@@ -12,13 +35,18 @@ def masts_with_paths(settings: Settings, results: str) -> tuple[Mast, ...]:
         with_files_found(mast)
         if mast.files
         else replace(mast, files=(f"{results}/simulated/mast_{number}.csv",))
-        for number, mast in enumerate(settings.masts)
+        for number, mast in enumerate(map(_with_flow_found, settings.masts))
     )
 
 
 def measured_files(settings: Settings) -> list[str]:
     """The files that the masts name."""
     return [path for mast in settings.masts for path in with_files_found(mast).files or ()]
+
+
+def flow_files(masts: Iterable[Mast]) -> list[str]:
+    """Those of masts whose paths are found."""
+    return [path for mast in masts for path in _flow_paths(mast).values()]
 
 
 def check_masts(settings: Settings, wind_files: list[str]) -> None:
@@ -33,3 +61,15 @@ def check_masts(settings: Settings, wind_files: list[str]) -> None:
     record = scanning.scan(wind_files, settings.input, settings.region)
     for mast, wind in zip(measured, winds, strict=True):
         cell_of(mast, wind, record.cells, record.timeline)
+
+
+def check_for_design(settings: Settings, places: Sequence["SitePlace"]) -> None:
+    """Refuse what only the design takes from a mast: its turbulence, and its flow model."""
+    from windtail.records.mast import read_mast  # slow to import
+    from windtail.ten_minute.speed_ups import read_speed_ups
+
+    for mast in settings.masts:
+        height = mast.height or settings.hub.height
+        if mast.files:
+            height = read_mast(with_files_found(mast), settings.hub.height, needs_sd=True).height
+        read_speed_ups(_with_flow_found(mast), height, exponent=0, places=places)
