@@ -5,68 +5,14 @@ import gzip
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import signal
-from support import era5, season_at_hub
+from mast_support import HOURS, PLACE, WIND, calibrated
+from support import era5
 
 from windtail import WindtailError
 from windtail.common.notices import sentences
-from windtail.records.mast import read_mast
 from windtail.settings.loading import load
 from windtail.ten_minute import blind_spots
-from windtail.ten_minute.calibration import calibrate
-from windtail.ten_minute.spectral import spectral_factors
-
-HOURS = pd.date_range("2001-05-25", "2001-09-05", freq="h")
-NOISE = np.random.default_rng(0).standard_normal((2, len(HOURS)))
-WIND = 1 + np.hypot(*signal.lfilter([1.5], [1, -0.95], NOISE))
-PLACE = {"lon": 10.1, "lat": 50.0}
-
-
-def calibrated(folder, files, **sections):
-    settings = load(sections)
-    catalogue, record, hub = season_at_hub(folder, files, settings)
-    return calibrate(
-        catalogue,
-        record,
-        hub,
-        spectral_factors(record, hub.level),
-        [(mast, read_mast(mast, settings.hub.height)) for mast in settings.masts],
-        design=settings.design,
-        hub_settings=settings.hub,
-        peak_settings=settings.peaks,
-    )
-
-
-@pytest.fixture
-def with_masts(tmp_path):
-    """A row of five cells 7 km apart, of which the first is sea and the fourth a hill."""
-    speed = np.tile(WIND[:, None, None], (1, 1, 5))
-    record = era5(speed, HOURS, lon=10 + 0.1 * np.arange(5), lat=[50.0])
-    record["lsm"] = ("latitude", "longitude"), [[0.0, 1, 1, 1, 1]]
-    record["elevation"] = ("latitude", "longitude"), [[0.0, 10, 20, 200, 10]], {"units": "m"}
-    record.to_netcdf(tmp_path / "wind.nc")
-
-    def run(*masts, **sections):
-        sections |= {"hub": {"height": 100}, "masts": masts}
-        return calibrated(tmp_path, [tmp_path / "wind.nc"], **sections)
-
-    return run
-
-
-@pytest.fixture
-def mast(tmp_path):
-    """An 80 m mast that has `ratio` times each hour's wind, in the hour around its stamp."""
-
-    def write(name="M", ratio=1.2, wind=WIND, clock=0, rows=slice(None), heading=None, **keys):
-        start = HOURS[0] + pd.Timedelta(hours=clock - 0.5)
-        times = pd.date_range(start, periods=6 * len(wind), freq="10min")
-        wobble = np.tile([0.95, 1.0, 1.05, 1.05, 1.0, 0.95], len(wind))
-        speed = ratio * 8 ** (1 / 7) * np.repeat(wind, 6) * wobble
-        table = pd.DataFrame({"time": times, heading or "speed_80m (m/s)": speed.round(4)})
-        table[rows].to_csv(tmp_path / f"{name}.csv", index=False)
-        return {"name": name, **PLACE, "files": [str(tmp_path / f"{name}.csv")], **keys}
-
-    return write
+from windtail.ten_minute.stored import Calibration
 
 
 def test_a_mast_gives_its_cell_its_ratio_and_its_error(with_masts, mast):
@@ -128,7 +74,9 @@ def test_a_short_or_unrelated_mast_is_left_unused(with_masts, mast):
         ({"heading": "gust_80m (m/s)"}, "'M' holds gusts"),
         ({"time": "clock"}, "'M'.*clock"),
         ({"lon": 20}, "'M' lies .* km from the nearest wind"),
-        ({"rows": slice(None, None, 6)}, "'M' has a step of 1 h"),
+        ({"rows": slice(None, None, 12)}, "'M' has a step of 2 h"),
+        ({"peak_factor": 1.6}, "peak_factor"),
+        ({"sd": "sigma"}, "'M'.*no column 'sigma'.*`sd`"),
         ({"clock": 24 * 400}, "'M'.*no time in common"),
         ({"radius_km": 26}, "radius_km"),
         ({"ratio": 10}, "'M'.*units"),
@@ -206,7 +154,7 @@ def test_the_five_real_pairs(shared, tmp_path):
 
 
 def test_a_masts_notices_bear_on_the_cells_that_it_serves(with_masts, mast):
-    halved = mast("halved", 0.5, radius_km=25)
+    halved = mast("halved", 0.5, radius_km=25, genuine=["mean"])
     sound = mast("sound", 1.0) | {"lon": 10.4}
     unused = mast("unused", rows=slice(2000), radius_km=8) | {"lon": 10.2}
     notices = with_masts(halved, sound, unused).notices
@@ -219,3 +167,146 @@ def test_a_masts_notices_bear_on_the_cells_that_it_serves(with_masts, mast):
 def test_a_masts_longitude_is_given_within_180_degrees(with_masts, mast, tmp_path):
     era5(WIND[:, None, None], HOURS, lon=[200.0], lat=[50.0]).to_netcdf(tmp_path / "wind.nc")
     assert with_masts(mast() | {"lon": 200.0}).masts[0].lon == -160
+
+
+def codes(calibration):
+    return {notice.code for notice in calibration.notices if notice.is_warning}
+
+
+def edited(entry, change):
+    (path,) = entry["files"]
+    change(pd.read_csv(path, parse_dates=["time"])).to_csv(path, index=False)
+    return entry
+
+
+def means_of(span):
+    return lambda table: table.set_index("time").resample(span, offset="30min").mean().reset_index()
+
+
+def test_by_storms_the_factor_is_the_ratio_of_peaks_and_means_keep_theirs(with_masts, mast):
+    design = {"factor": 1.25, "mast_method": "storms"}
+    calibration = with_masts(mast(radius_km=8), design=design)
+    assert calibration.factor == pytest.approx([1.25, 1.26, 1.26, 1.25, 1.25], rel=1e-4)
+    assert calibration.all_hours_ratio[1] == pytest.approx(1.2, rel=1e-4)
+    assert calibration.source_error[1:3] == pytest.approx([0.1, 0.13])
+    assert codes(calibration) == set()
+
+
+def test_by_storms_a_record_with_no_spectral_factor_still_gets_its_masts(tmp_path, mast):
+    era5(WIND[::12, None, None], HOURS[::12], lon=[10.1], lat=[50.0]).to_netcdf(tmp_path / "a.nc")
+    design = {"mast_method": "storms"}
+    calibration = calibrated(tmp_path, [tmp_path / "a.nc"], masts=[mast()], design=design)
+    assert np.isnan(calibration.spectral_factor[0])
+    assert calibration.factor[0] == pytest.approx(calibration.masts[0].peak_ratio)
+
+
+@pytest.mark.parametrize(
+    ("span", "keys", "peak_factor"),
+    [
+        ("30min", {}, 1.10),
+        ("h", {}, 1.15),
+        ("30min", {"lon": 10.0}, 1.04),
+        ("h", {"lon": 10.0}, 1.06),
+        ("h", {"peak_factor": 1.3}, 1.3),
+    ],
+)
+def test_longer_means_have_their_peaks_raised(with_masts, mast, span, keys, peak_factor):
+    entry = edited(mast(**keys), means_of(span))
+    (row,) = with_masts(entry, design={"mast_method": "storms"}).mast_rows
+    assert row["peak_factor"] == peak_factor
+    assert row["ten_minute_factor"] == pytest.approx(1.2 * peak_factor, rel=1e-4)
+    assert row["mast_error"] == pytest.approx(np.hypot(0.1, 0.03), rel=1e-3)
+
+
+def test_a_mast_coarser_than_the_record_is_refused(tmp_path, mast):
+    times = pd.date_range(HOURS[0], periods=len(WIND), freq="30min")
+    era5(WIND[:, None, None], times, lon=[10.1], lat=[50.0]).to_netcdf(tmp_path / "a.nc")
+    with pytest.raises(WindtailError, match="'M' has a step of 1 h, which is longer"):
+        calibrated(tmp_path, [tmp_path / "a.nc"], masts=[edited(mast(), means_of("h"))])
+
+
+def test_only_rugged_ground_by_storms_takes_a_loose_mast(with_masts, mast):
+    loose = mast(ratio=1, wind=0.45 * WIND + 0.55 * np.roll(WIND, 700))
+    for design in ({"terrain": "rugged"}, {"mast_method": "storms"}):
+        assert with_masts(loose, design=design).masts[0].status == "uncorrelated"
+    calibration = with_masts(loose, design={"terrain": "rugged", "mast_method": "storms"})
+    assert 0.5 < calibration.masts[0].correlation < 0.7
+    assert calibration.source_error_up[1] == pytest.approx(0.15)
+    assert calibration.doubt_terrain.tolist() == [True, False, True, True, True]
+    assert {"mast_weakly_correlated", "rugged_terrain"} <= codes(calibration)
+
+
+def test_a_mast_with_half_the_wind_is_used_only_if_it_is_called_genuine(with_masts, mast):
+    calibration = with_masts(mast(ratio=0.51))
+    assert calibration.masts[0].status == "implausible"
+    assert (calibration.mast_ratio == 1).all()
+    assert not calibration.calibrated.any()
+    assert "`genuine: [mean]`" in calibration.warnings[0]
+    calibration = with_masts(mast(ratio=0.51, genuine=["mean"]))
+    assert calibration.mast_ratio[1] == pytest.approx(0.51, rel=1e-4)
+    assert "mast_ratio" in codes(calibration)
+
+
+@pytest.mark.parametrize("speed", [75, 400])
+def test_a_spike_is_named_with_its_time_and_can_be_dropped(with_masts, mast, speed):
+    def spiked(table):
+        table.loc[table["time"] == "2001-07-01 12:00", "speed_80m (m/s)"] = speed
+        return table
+
+    entry = edited(mast(), spiked)
+    try:
+        said = " ".join(with_masts(entry).warnings)
+    except WindtailError as error:
+        said = str(error)
+    assert f"{speed} m/s on 2001-07-01 12:00" in said
+    assert "its `spikes: drop`" in said
+    (check,) = with_masts(entry | {"spikes": "drop"}).masts
+    assert check.peak_ratio == pytest.approx(1.26, rel=1e-4)
+
+
+def test_one_of_two_stations_in_a_masts_file_can_be_chosen(with_masts, mast):
+    def doubled(table):
+        other = table.assign(**{"speed_80m (m/s)": table["speed_80m (m/s)"] * 0.75})
+        return pd.concat([table.assign(station="T1"), other.assign(station="T2")])
+
+    entry = edited(mast(), doubled)
+    with pytest.raises(WindtailError, match=r"'T1', 'T2'.*its `stations`"):
+        with_masts(entry)
+    assert with_masts(entry | {"stations": ["T2"]}).mast_ratio[1] == pytest.approx(0.9, rel=1e-4)
+
+
+def test_a_masts_faults_name_its_own_keys_and_these_work(with_masts, mast):
+    def stuck(table):
+        table.loc[3000:4000, "speed_80m (m/s)"] = 7.31
+        return table
+
+    entry = edited(mast(), stuck)
+    assert "set its `genuine: [repeats]`" in " ".join(with_masts(entry).warnings)
+    assert "stuck_sensor" not in codes(with_masts(entry | {"genuine": ["repeats"]}))
+
+    entry = edited(
+        mast(),
+        lambda table: table.assign(
+            **{"speed_80m (m/s)": lambda t: t.iloc[:, 1].where(t.iloc[:, 1] > 8)}
+        ),
+    )
+    with pytest.raises(WindtailError, match=r"its `genuine: \[gaps\]`"):
+        with_masts(entry)
+    assert len(with_masts(entry | {"genuine": ["gaps"]}).masts) == 1
+
+
+def test_a_masts_file_that_states_another_place_is_warned_of(with_masts, mast):
+    elsewhere = edited(mast(), lambda table: table.assign(lon=20.0, lat=40.0))
+    assert "positions_disagree" in codes(with_masts(elsewhere))
+    there = edited(mast(), lambda table: table.assign(**PLACE))
+    assert "positions_disagree" not in codes(with_masts(there))
+
+
+def test_a_calibration_is_stored_whole(with_masts, mast, tmp_path):
+    entry = edited(mast(), lambda table: table.assign(sd_80m=1.0))
+    calibration = with_masts(entry, design={"terrain": "rugged"})
+    calibration.write(tmp_path / "calibration.nc")
+    stored = Calibration.read(tmp_path / "calibration.nc")
+    assert stored.masts[0].turbulence.bins == calibration.masts[0].turbulence.bins != []
+    assert (stored.notices, stored.record_height) == (calibration.notices, 10)
+    np.testing.assert_equal(stored.columns, calibration.columns)

@@ -14,7 +14,7 @@ rule spectral_factor:
     resources:
         **demands.of("spectral_factor"),
     params:
-        **plan.params("spectral_factor"),
+        **plan.params("spectral_factor", "input.values", "input.measured"),
     script:
         "../scripts/spectral_factor.py"
 

@@ -1,4 +1,4 @@
-"""A simulated mast in the simulated country: ten-minute wind and directions, as a table.
+"""A simulated mast in the simulated country: ten-minute wind, turbulence and directions.
 
 It has the wind of its cell, a little stronger, times fast fluctuations with a −5/3 spectrum.
 """
@@ -18,6 +18,9 @@ _MEAN_RATIO = 1.04  # to the cell's wind, at the shear 1/7
 _FLUCTUATION = 0.07  # the standard deviation of the logarithm of the speed
 _SLOWEST_FLUCTUATION = 2  # cycles a day
 _DIRECTION_NOISE = 8  # degrees
+_LOWER_LEVEL = 0.4  # of the mast's height
+_LOWER_LEVEL_NOISE = 0.03  # the standard deviation of the logarithm of its speed
+_REFERENCE_INTENSITY = 0.125  # of its turbulence, which is then of the category B
 _STEP = 600
 _STEPS_AN_HOUR = 6
 
@@ -43,6 +46,13 @@ def _one_year(path: PathLike, lon: float, lat: float) -> tuple[np.ndarray, np.nd
     return seconds, np.interp(seconds, hours, wind)
 
 
+def _standard_deviations(speed: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """With the mean and the spread of the normal turbulence model of IEC 61400-1."""
+    mean = _REFERENCE_INTENSITY * (0.75 * speed + 3.8)
+    variance = (1.4 * _REFERENCE_INTENSITY) ** 2
+    return rng.gamma(mean**2 / variance, variance / mean)
+
+
 def simulate_mast(
     wind_files: Sequence[PathLike], lon: float, lat: float, height: float, seed: int
 ) -> pd.DataFrame:
@@ -55,11 +65,15 @@ def simulate_mast(
     speed = _MEAN_RATIO * (height / landscape.HEIGHT) ** (1 / 7) * np.abs(wind) * fluctuation
     direction = np.degrees(np.arctan2(-wind.real, -wind.imag))
     direction += _DIRECTION_NOISE * rng.standard_normal(len(wind))
+    noise = np.exp(_LOWER_LEVEL_NOISE * rng.standard_normal(len(wind)))
+    lower_speed = _LOWER_LEVEL ** (1 / 7) * speed * noise
     return pd.DataFrame(
         {
             "time": seconds.astype("datetime64[s]"),
             f"speed_{height:g}m (m/s)": speed.round(2),
             f"direction_{height:g}m": np.rint(direction).astype(int) % 360,
+            f"sd_{height:g}m": _standard_deviations(speed, rng).round(2),
+            f"speed_{round(_LOWER_LEVEL * height, 1):g}m (m/s)": lower_speed.round(2),
         }
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from windtail.common.arrays import Columns
 from windtail.common.durations import HOUR
-from windtail.common.notices import Kind, Notice, Severity, announce
+from windtail.common.notices import Kind, Severity, announce
 from windtail.records import lookup
 from windtail.records import mast as mast_records
 from windtail.records.catalogue import Catalogue
@@ -135,8 +135,7 @@ def _without_masts(
         notices.append(
             _MEASURED_BUT_NO_MAST(
                 "The record is measured, but keeps `design.record_error`. To count as a mast it "
-                f"needs means at steps of up to an hour, from {_LEAST_MEASURED_HEIGHT * hub_height:g} m "
-                "or higher."
+                "needs means at steps of up to an hour, from half the hub's height or more."
             )
         )
     relief = terrain.relief_of(cells, catalogue.simulated)

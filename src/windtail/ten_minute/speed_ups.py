@@ -154,8 +154,9 @@ def _from_table(path: str, places: Sequence[SitePlace]) -> dict[str, SpeedUps]:
         ):
             listed = ", ".join(f"{direction:g}" for direction in directions[rows][:36])
             raise WindtailError(
-                f"{path}, line {sheet.body.index[rows.min()]}: {name!r} has the directions {listed}. "
-                "Give each site one row for every sector, evenly spaced, such as 0, 30, … 330."
+                f"{path}, line {sheet.body.index[rows.min()]}: {name!r} has the directions "
+                f"{listed}. Give each site one row for every sector, evenly spaced, such as 0, 30, "
+                "… 330."
             )
     return speed_ups
 
