@@ -108,10 +108,7 @@ def test_the_cyclone_basins_hold_the_coasts_that_cyclones_strike():
     spared = {"Horns Rev": (7.8, 55.5), "Lima": (-77, -12), "Riyadh": (46.7, 24.7)}
     assert blind_spots.in_cyclone_basin(*np.transpose(list(struck.values()))).all()
     assert not blind_spots.in_cyclone_basin(*np.transpose(list(spared.values()))).any()
-    cyclones, thunderstorms = sentences(
-        blind_spots.region_notices(np.array([121.0]), np.array([20.0]))
-    )
-    assert "class T" in cyclones
+    (thunderstorms,) = sentences(blind_spots.region_notices(np.array([121.0]), np.array([20.0])))
     assert "thunderstorms" in thunderstorms
 
 

@@ -9,6 +9,7 @@ from windtail.common.notices import Kind, Notice, Severity
 
 CATEGORIES = {"C": 0.12, "B": 0.14, "A": 0.16, "A+": 0.18}  # the reference intensity of each
 USUAL_SHEAR = (0.05, 0.25)
+_COLUMNS = ("speed", "count", "sd_mean", "sd_sd", "sd_representative")
 _SPECIAL = "S"
 _FEWEST_IN_A_BIN = 50
 _TO_90TH_PERCENTILE = 1.28  # standard deviations
@@ -29,6 +30,14 @@ class Bin(NamedTuple):
     count: int  # type: ignore[assignment]
     sd_mean: float
     sd_sd: float
+    ti_mean: float  # of the intensity, sd ÷ speed; NaN in a bin with calms
+    ti_sd: float
+
+    @classmethod
+    def of(cls, centre: int, speed: np.ndarray, sd: np.ndarray) -> "Bin":
+        intensity = sd / np.where(speed > 0, speed, np.nan)
+        moments = sd.mean(), sd.std(ddof=1), intensity.mean(), intensity.std(ddof=1)
+        return cls(centre, len(speed), *map(float, moments))
 
     @property
     def sd_representative(self) -> float:
@@ -38,8 +47,6 @@ class Bin(NamedTuple):
 @dataclass(frozen=True)
 class Turbulence:
     bins: list[Bin]  # those with enough values, ascending
-    ti15: float  # the mean intensity at 15 m/s; NaN with too few values
-    ti15_sd: float
 
     @classmethod
     def of(cls, speed: np.ndarray, sd: np.ndarray) -> "Turbulence":
@@ -48,21 +55,23 @@ class Turbulence:
         speed = speed[valid]
         sd = sd[valid]
         whole_speed = np.floor(speed + 0.5).astype(int)
-        bins = []
-        for centre, count in zip(*np.unique(whole_speed, return_counts=True), strict=True):
-            if count >= _FEWEST_IN_A_BIN:
-                in_bin = sd[whole_speed == centre]
-                mean, spread = float(in_bin.mean()), float(in_bin.std(ddof=1))
-                bins.append(Bin(int(centre), int(count), mean, spread))
-        at_15 = whole_speed == _REFERENCE_BIN
-        if at_15.sum() < _FEWEST_IN_A_BIN:
-            return cls(bins, np.nan, np.nan)
-        intensity = sd[at_15] / speed[at_15]
-        return cls(bins, float(intensity.mean()), float(intensity.std(ddof=1)))
+        centres, counts = np.unique(whole_speed, return_counts=True)
+        usable = centres[counts >= _FEWEST_IN_A_BIN].tolist()
+        in_bin = {centre: whole_speed == centre for centre in usable}
+        return cls([Bin.of(centre, speed[steps], sd[steps]) for centre, steps in in_bin.items()])
 
     @classmethod
     def from_plain(cls, values: dict[str, Any]) -> "Turbulence":
-        return cls(**values | {"bins": [Bin(*row) for row in values["bins"]]})
+        return cls([Bin(*row) for row in values["bins"]])
+
+    @property
+    def ti15(self) -> float:
+        """The mean intensity at 15 m/s; NaN with too few values there."""
+        return next((one.ti_mean for one in self.bins if one.speed == _REFERENCE_BIN), np.nan)
+
+    @property
+    def ti15_sd(self) -> float:
+        return next((one.ti_sd for one in self.bins if one.speed == _REFERENCE_BIN), np.nan)
 
     def iref_needed(self, reference_speed: float | None) -> float:
         """The least reference intensity that covers every bin which a class is judged on.
@@ -88,8 +97,7 @@ class Turbulence:
     def rows(self, mast: str) -> list[dict[str, Any]]:
         """The mast's part of `design/turbulence.csv`."""
         return [
-            {"mast": mast, **one._asdict(), "sd_representative": one.sd_representative}
-            for one in self.bins
+            {"mast": mast} | {name: getattr(one, name) for name in _COLUMNS} for one in self.bins
         ]
 
 
