@@ -216,8 +216,9 @@ def test_longer_means_have_their_peaks_raised(with_masts, mast, span, keys, peak
 
 
 def test_a_mast_coarser_than_the_record_is_refused(tmp_path, mast):
-    times = pd.date_range(HOURS[0], periods=len(WIND), freq="30min")
-    era5(WIND[:, None, None], times, lon=[10.1], lat=[50.0]).to_netcdf(tmp_path / "a.nc")
+    times = pd.date_range(HOURS[0], periods=2 * len(WIND), freq="30min")
+    speed = np.repeat(WIND, 2)[:, None, None]
+    era5(speed, times, lon=[10.1], lat=[50.0]).to_netcdf(tmp_path / "a.nc")
     with pytest.raises(WindtailError, match="'M' has a step of 1 h, which is longer"):
         calibrated(tmp_path, [tmp_path / "a.nc"], masts=[edited(mast(), means_of("h"))])
 
@@ -257,8 +258,8 @@ def test_a_spike_is_named_with_its_time_and_can_be_dropped(with_masts, mast, spe
         said = str(error)
     assert f"{speed} m/s on 2001-07-01 12:00" in said
     assert "its `spikes: drop`" in said
-    (check,) = with_masts(entry | {"spikes": "drop"}).masts
-    assert check.peak_ratio == pytest.approx(1.26, rel=1e-4)
+    for remedy in ({"spikes": "drop"}, {"drop": [{"time": "2001-07-01 12:00"}]}):
+        assert with_masts(entry | remedy).masts[0].peak_ratio == pytest.approx(1.26, rel=1e-4)
 
 
 def test_one_of_two_stations_in_a_masts_file_can_be_chosen(with_masts, mast):
@@ -281,12 +282,11 @@ def test_a_masts_faults_name_its_own_keys_and_these_work(with_masts, mast):
     assert "set its `genuine: [repeats]`" in " ".join(with_masts(entry).warnings)
     assert "stuck_sensor" not in codes(with_masts(entry | {"genuine": ["repeats"]}))
 
-    entry = edited(
-        mast(),
-        lambda table: table.assign(
-            **{"speed_80m (m/s)": lambda t: t.iloc[:, 1].where(t.iloc[:, 1] > 8)}
-        ),
-    )
+    def censored(table):
+        speed = table["speed_80m (m/s)"] * np.random.default_rng(0).uniform(0.6, 1.4, len(table))
+        return table.assign(**{"speed_80m (m/s)": speed.where(speed > 10).round(1)})
+
+    entry = edited(mast(), censored)
     with pytest.raises(WindtailError, match=r"its `genuine: \[gaps\]`"):
         with_masts(entry)
     assert len(with_masts(entry | {"genuine": ["gaps"]}).masts) == 1

@@ -82,9 +82,9 @@ def test_a_speed_up_carries_a_mast_to_a_site_in_another_cell(convert, mast, tmp_
     [("10min", 50, 0.05), ("h", 50, 0.08), ("h", 49, None), ("3h", 80, None)],
 )
 def test_a_measured_record_counts_as_a_mast_at_its_place(convert, tmp_path, step, height, error):
-    times = pd.date_range("2001-06-01", periods=len(WIND), freq=step)
+    times = pd.date_range("2001-06-01", "2001-09-01", freq=step)
     columns = {"time": times, "station": "A", "lon": 10.0, "lat": 50.0}
-    table = pd.DataFrame(columns | {f"speed_{height}m (m/s)": WIND})
+    table = pd.DataFrame(columns | {f"speed_{height}m (m/s)": np.resize(WIND, len(times))})
     table.to_csv(tmp_path / "a.csv", index=False)
     near, far = convert([10, 10.1], file="a.csv", input={"measured": True}, terrain="rugged")
     assert near.error == s(error or 0.13, 100, height)

@@ -12,19 +12,24 @@ from windtail.errors import WindtailError
 from windtail.records import lookup, spikes, steps
 from windtail.records.quality.remarks import MOST_NAMED
 from windtail.records.record import Notes, Record
-from windtail.records.season import SeasonRecord
+from windtail.records.selection import selected
+from windtail.records.tables import scan
 from windtail.records.tables.assembly import assemble
 from windtail.records.tables.cells import plain
 from windtail.records.tables.context import Context
 from windtail.records.tables.headings import units_in
 from windtail.records.tables.layout import Layout
 from windtail.records.tables.locations import Place
-from windtail.records.tables.scan import layouts_of, series_in
 from windtail.records.tables.series import Series
 from windtail.records.timeline import Timeline
 from windtail.records.units import speed_factor
 from windtail.settings.loading import mast_reading
 from windtail.settings.sections import EVERYWHERE, InputSettings, Location, Mast
+
+series_in = getattr(scan, "series_in", None) or scan._series_in  # MOVED
+layouts_of = getattr(scan, "layouts_of", None) or (  # MOVED
+    lambda files, context: (one for path in files for one in scan._layouts_in(path, context))
+)
 
 TEN_MINUTES = 600  # seconds
 _MOST_IMPOSSIBLE = 0.01  # the share of speeds that `spikes: drop` may remove as impossible
@@ -85,7 +90,8 @@ class _Tables:
         if not all_series:
             raise WindtailError(f"{self.reading.files[0]} has no table of wind. Check its `files`.")
         genuine = self.reading.genuine
-        return assemble(all_series, context.listed, EVERYWHERE, context.notes, genuine=genuine)
+        record = assemble(all_series, context.listed, EVERYWHERE, context.notes, genuine=genuine)
+        return selected(record, self.reading)
 
     def record(self) -> Record:
         return self._record(self._context)
@@ -127,7 +133,7 @@ def _refuse_unfit(record: Record) -> None:
 def _without_spikes(speed: np.ndarray, record: Record, drop: bool) -> np.ndarray:
     """False spikes are named in the record's notes, and with `drop` become gaps."""
     timeline = record.timeline
-    flagged = spikes.find(SeasonRecord.holding(timeline, speed[:, None]), 0, record.cells)
+    flagged = spikes.in_series(timeline.seconds, speed, timeline.step)
     if len(flagged) == 0:
         return speed
     flagged = flagged.sort_values("speed", ascending=False, kind="stable")
@@ -137,19 +143,23 @@ def _without_spikes(speed: np.ndarray, record: Record, drop: bool) -> np.ndarray
     )
     if len(flagged) > MOST_NAMED:
         cases += f" and {len(flagged) - MOST_NAMED:,} more"
-    impossible = np.count_nonzero(flagged["verdict"] == "impossible")
+    impossible = np.count_nonzero(flagged["verdict"] == spikes.IMPOSSIBLE)
     if impossible > (_MOST_IMPOSSIBLE * len(speed) if drop else 0):
         raise WindtailError(
             f"it has impossible speeds, among {cases}. Check its `units`; list a code for missing "
             "values in its `missing`; or, for a few, set its `spikes: drop`."
         )
     finding = f"Some values have no support from those before and after: {cases}."
-    if not drop:
-        remedy = "They are kept, and count as its highest storms: its `spikes: drop` drops them."
-        record.notes.warn(_MAST_SPIKES(f"{finding} {remedy}"))
-        return speed
-    dropped = flagged["step"][flagged["verdict"] != "unchecked"].to_numpy()
-    record.notes.warn(_MAST_SPIKES_DROPPED(f"{finding} Dropped: {len(dropped):,}."))
+    is_clear = flagged["verdict"] != spikes.UNCHECKED
+    dropped = flagged["step"][is_clear & drop].to_numpy()
+    if len(dropped) == len(flagged):
+        record.notes.warn(_MAST_SPIKES_DROPPED(f"{finding} They are dropped."))
+    else:
+        remedy = "its `spikes: drop` drops them."
+        if not is_clear.all():
+            remedy = "they may be squalls, but if they are false, list their times in its `drop`."
+        kept = f"Of these it keeps {len(flagged) - len(dropped):,}, among its highest storms"
+        record.notes.warn(_MAST_SPIKES(f"{finding} {kept}: {remedy}"))
     cleaned = speed.copy()
     cleaned[dropped] = np.nan
     return cleaned
@@ -295,6 +305,7 @@ def cell_of(mast: Mast, wind: MastWind, cells: Columns, timeline: Timeline) -> i
     if not ((seconds >= timeline.seconds[0]) & (seconds <= timeline.seconds[-1])).any():
         raise WindtailError(
             f"{_what(mast)} ({wind.span}) has no time in common with the record "
-            f"({timeline.span}). Extend the record over the mast's years, or remove the mast."
+            f"({timeline.span}). Extend the record and any `season.years` over the mast's years, or "
+            "remove the mast."
         )
     return match.cell
