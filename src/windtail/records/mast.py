@@ -305,7 +305,7 @@ def cell_of(mast: Mast, wind: MastWind, cells: Columns, timeline: Timeline) -> i
     if not ((seconds >= timeline.seconds[0]) & (seconds <= timeline.seconds[-1])).any():
         raise WindtailError(
             f"{_what(mast)} ({wind.span}) has no time in common with the record "
-            f"({timeline.span}). Extend the record and any `season.years` over the mast's years, or "
-            "remove the mast."
+            f"({timeline.span}). Extend the record and any `season.years` over the mast's years, "
+            "or remove the mast."
         )
     return match.cell
