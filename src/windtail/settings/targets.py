@@ -113,6 +113,7 @@ STUDY = (
         stages=(
             Stage("tables", method=2, cost=Cost(180, 135, 14)),
             Stage("maps", method=1, cost=Cost(200, 100, 3)),
+            Stage("site_rows", method=1, cost=Cost(500, 70, 20, "nothing")),
             Stage("figures", method=2, cost=Cost(750, 150, 16)),
             Stage("report", method=2, cost=Cost(450, 75, 7)),
         ),
@@ -130,7 +131,7 @@ TARGETS = (
         keys=("sites", "layout", "site_study"),
         stages=(
             Stage("site_directions", method=1, cost=Cost(500, 10, 130, "values")),
-            Stage("design_table", method=1, cost=Cost(400, 60, 60, "nothing")),
+            Stage("design_table", method=2, cost=Cost(700, 70, 60, "nothing")),
         ),
     ),
     Target(
