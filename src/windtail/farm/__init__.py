@@ -1,0 +1,1 @@
+"""A wind farm: where its turbines stand."""
