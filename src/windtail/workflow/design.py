@@ -3,6 +3,7 @@
 import numpy as np
 
 from windtail.common.arrays import Columns
+from windtail.errors import WindtailError
 from windtail.settings.sections import Settings
 
 
@@ -23,4 +24,9 @@ def check_sites(settings: Settings, wind_files: list[str]) -> None:
     from windtail.design.site_wind import cells_of  # slow to import
 
     cells = _region_cells(settings, wind_files) if settings.sites else {}
+    if settings.layout.file:
+        from windtail.farm.layout import swap_hint  # slow to import
+
+        if hint := swap_hint(settings, cells):
+            raise WindtailError(hint)
     cells_of(settings.sites, cells, settings.input)

@@ -85,6 +85,10 @@ class Plan:
 
     def _find_inputs(self, configuration: Mapping[str, Any]) -> None:
         settings = with_paths_found(load(configuration))
+        if settings.layout.file:
+            from windtail.farm.layout import with_turbines  # slow to import
+
+            settings = with_turbines(settings)
         self.settings = settings
         self._wanted: frozenset[str] | None = None
         self.results = f"results/{settings.name}"
