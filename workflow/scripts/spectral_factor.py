@@ -12,4 +12,5 @@ with job(snakemake) as outputs:
     record = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags)
     level = HubHeight.read(inputs.hub).level
     averaging = Catalogue.read(inputs.catalogue).averaging(level)
+    averaging = averaging.as_stated(snakemake.params["values"], snakemake.params["measured"])
     spectral_factors(record, level, averaging, snakemake.threads).write(outputs["spectral"])

@@ -159,7 +159,14 @@ class Plan:
     @property
     def reading(self) -> InputSettings:
         """The `input` section without the keys on which the catalogue does not depend."""
-        return replace(self.settings.input, files=(), values=None, spikes="keep", read_jobs=None)
+        return replace(
+            self.settings.input,
+            files=(),
+            measured=False,
+            values=None,
+            spikes="keep",
+            read_jobs=None,
+        )
 
     @cached_property
     def read_jobs(self) -> int:
