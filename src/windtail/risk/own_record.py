@@ -17,7 +17,6 @@ import numpy as np
 from windtail.common.arrays import blocks, run_starts
 from windtail.extremes import gmle
 from windtail.extremes.point_process import expm1_ratio, from_orthogonal
-from windtail.extremes.region_peaks import RegionPeaks
 from windtail.risk.stored import OwnFits
 from windtail.spatial.draws import Parameters
 
@@ -36,14 +35,17 @@ def _most_likely(excess: np.ndarray, count: np.ndarray) -> np.ndarray:
     return np.array([np.log(scale * (1 + shape)), np.log1p(shape)])
 
 
-def fit_alone(peaks: RegionPeaks) -> OwnFits:
-    starts = run_starts(peaks.count)
-    estimates = np.empty((2, len(peaks.count)))
-    for cells in blocks(len(peaks.count), _CELLS_AT_ONCE):
-        count = peaks.count[cells]
-        speed = peaks.speed[starts[cells.start] : starts[cells.stop]].astype(float)
-        estimates[:, cells] = _most_likely(speed - np.repeat(peaks.threshold[cells], count), count)
-    return OwnFits(peaks.threshold, peaks.count, peaks.years, *estimates)
+def fit_alone(
+    speed: np.ndarray, count: np.ndarray, threshold: np.ndarray, years: np.ndarray
+) -> OwnFits:
+    """`speed` holds each cell's `count` peaks in turn, and may lie on disk."""
+    starts = run_starts(count)
+    estimates = np.empty((2, len(count)))
+    for cells in blocks(len(count), _CELLS_AT_ONCE):
+        peaks = speed[starts[cells.start] : starts[cells.stop]].astype(float)
+        excess = peaks - np.repeat(threshold[cells], count[cells])
+        estimates[:, cells] = _most_likely(excess, count[cells])
+    return OwnFits(threshold, count, years, *estimates)
 
 
 class _Errors(NamedTuple):

@@ -62,7 +62,7 @@ def assess_study(
         earlier.calibration,
         rules.seed,
         threads,
-        own=own_record.fit_alone(peaks),
+        own=own_record.fit_alone(peaks.speed, peaks.count, peaks.threshold, peaks.years),
         growth=trend.growth,
         hazard=_hazard(earlier, rules),
     )
