@@ -68,7 +68,7 @@ def fit(
         dask.config.set(num_workers=threads),
         progress_display(progress) as display,
     ):
-        reader = reader_of(wind, locations, settings.input, settings.region)
+        reader = reader_of(wind, locations, settings)
         cells = reader.catalogue.size
         if not _is_set(sections, "clusters", "k"):
             settings = replace(settings, clusters=replace(settings.clusters, k=suitable_k(cells)))

@@ -17,15 +17,17 @@ from windtail.records.tables import assembly
 from windtail.records.tables import in_memory as frames
 from windtail.records.tables import locations as location_files
 from windtail.records.tables.filled import refuse_filled
-from windtail.settings.sections import InputSettings, RegionSettings
+from windtail.settings.sections import InputSettings, RegionSettings, SeasonSettings, Settings
 
 Wind: TypeAlias = xr.Dataset | xr.DataArray | pd.DataFrame
 
 
-def _dataset_reader(wind: xr.Dataset, reading: InputSettings, region: RegionSettings) -> Reader:
+def _dataset_reader(
+    wind: xr.Dataset, reading: InputSettings, region: RegionSettings, season: SeasonSettings
+) -> Reader:
     held = {datasets.NAME: datasets.as_stored(wind)}
     record = scanning.checked(grids.scan(list(held), reading, region, whole=True, held=held))
-    return Reader(Catalogue.of(record, list(held), reading), held)
+    return Reader(Catalogue.of(record, list(held), reading, season), held)
 
 
 def _table_reader(
@@ -33,6 +35,7 @@ def _table_reader(
     locations: pd.DataFrame | None,
     reading: InputSettings,
     region: RegionSettings,
+    season: SeasonSettings,
 ) -> Reader:
     refuse_filled(frames.NAME, wind.columns)
     notes = Notes()
@@ -48,14 +51,13 @@ def _table_reader(
     all_series = frames.series_of(wind, places, reading, notes)
     assembled = assembly.assemble(all_series, places, region, notes, genuine=reading.genuine)
     record = scanning.checked(assembled)
-    return Reader(Catalogue.of(record, [frames.NAME], reading))
+    return Reader(Catalogue.of(record, [frames.NAME], reading, season))
 
 
-def reader_of(
-    wind: Wind, locations: pd.DataFrame | None, reading: InputSettings, region: RegionSettings
-) -> Reader:
+def reader_of(wind: Wind, locations: pd.DataFrame | None, settings: Settings) -> Reader:
+    reading, region, season = settings.input, settings.region, settings.season
     if isinstance(wind, pd.DataFrame):
-        return _table_reader(wind, locations, reading, region)
+        return _table_reader(wind, locations, reading, region, season)
     if not isinstance(wind, xr.Dataset | xr.DataArray):
         raise WindtailError(
             f"The wind is a {type(wind).__name__}. Give an xarray Dataset or DataArray, as from "
@@ -67,4 +69,4 @@ def reader_of(
         name = "wind" if wind.name is None else str(wind.name)
         wind = wind.to_dataset(name=name)
         reading = replace(reading, variables=reading.variables or (name,))
-    return _dataset_reader(wind, reading, region)
+    return _dataset_reader(wind, reading, region, season)

@@ -105,6 +105,7 @@ class Pipeline:
             design=settings.design,
             hub_settings=settings.hub,
             peak_settings=settings.peaks,
+            is_measured=stated.measured,
         )
 
     def _cluster(self, record: SeasonRecord, hub: HubHeight) -> ClusteredRegion:
