@@ -22,6 +22,7 @@ import pandas as pd
 from windtail import WindtailError
 from windtail.records.record import Notes
 from windtail.records.tables import dates, headings, locations, scan
+from windtail.records.tables.packing import Body
 from windtail.records.tables.sheet import Sheet
 from windtail.records.tables.time_columns import TimeColumns
 from windtail.risk import turbines
@@ -131,7 +132,7 @@ def fuzz_date(rng: random.Random, folder: Path) -> None:
         "%B %d, %Y",
     ]
     stamp = damaged(rng, rng.choice(TIMES).strftime(rng.choice(forms)))
-    sheet = Sheet("dates", "", ["time"], pd.DataFrame({0: [stamp]}, dtype=object))
+    sheet = Sheet("dates", "", ["time"], Body.of([[stamp.replace("\0", "")]], [1], 1))
     dates.seconds(sheet, TimeColumns(date=0), rng.choice([None, "day_first"]), Notes())
 
 

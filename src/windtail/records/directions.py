@@ -7,19 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windtail.common import geography, storage
+from windtail.common import storage
 from windtail.common.notices import HasNotices, Kind, Notice, Severity, stored_in, to_json
 from windtail.common.storage import PathLike
 from windtail.records.catalogue import Catalogue
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.grids import directions as in_grids
 from windtail.records.grids.true_north import grid_north
+from windtail.records.quality import positions, resampling
+from windtail.records.quality.trace import Trace
 from windtail.records.reader import Reader
 from windtail.records.record import Source
 from windtail.records.tables import directions as in_tables
 from windtail.records.tables.context import Context
 from windtail.records.tables.scan import read_series
 from windtail.records.tables.series import Series
+from windtail.records.timeline import Timeline
 from windtail.settings.sections import InputSettings
 
 _FULL_TURN = 360
@@ -159,28 +162,23 @@ def _from_grids(
     return Directions(cells, degrees, notices)
 
 
-def _is_of(series: Series, catalogue: Catalogue, cell: int, context: Context) -> bool:
-    """Files that state one position are one station, unless `input.locations` tells them apart."""
-    place = series.place
-    cells = catalogue.cells
-    if context.listed_place(place.station):
-        return place.station == cells["station"][cell]
-    lon = geography.wrap(np.array(place.lon))
-    return bool(lon == cells["lon"][cell] and place.lat == cells["lat"][cell])
-
-
-def _at_times(pieces: Sequence[Series], seconds: np.ndarray) -> np.ndarray:
-    """Where a time repeats, the direction is that of the highest speed, which the record keeps."""
+def _at_steps(pieces: Sequence[Series], timeline: Timeline, seconds: np.ndarray) -> np.ndarray:
+    """Each step has the direction of its highest report, which is the one that the record keeps."""
     degrees = np.full(len(seconds), np.nan, np.float32)
     directed = [piece for piece in pieces if piece.direction is not None]
     if not directed:
         return degrees
     speed = np.concatenate([piece.speed for piece in directed])
-    highest_first = np.argsort(-speed, kind="stable")
-    times = np.concatenate([piece.seconds for piece in directed])[highest_first]
-    written = np.concatenate([np.asarray(piece.direction) for piece in directed])[highest_first]
-    _, steps, rows = np.intersect1d(seconds, times, return_indices=True)
-    degrees[steps] = written[rows]
+    slowest_first = np.argsort(speed, kind="stable")[: np.count_nonzero(~np.isnan(speed))]
+    if len(slowest_first) == 0:
+        return degrees
+    times = np.concatenate([piece.seconds for piece in directed])[slowest_first]
+    written = np.concatenate([np.asarray(piece.direction) for piece in directed])[slowest_first]
+    ranks = np.argsort(times, kind="stable")
+    phase = int(timeline.seconds[0] % timeline.step)
+    highest = resampling.slotted(Trace("", times[ranks], ranks), timeline.step, phase)
+    _, steps, slots = np.intersect1d(seconds, highest.seconds, return_indices=True)
+    degrees[steps] = written[highest.speed[slots]]
     return degrees
 
 
@@ -193,11 +191,11 @@ def _from_tables(
     cells: np.ndarray,
 ) -> Directions:
     context = replace(Context.of(reading), with_directions=True)
-    at_height = [series for series in read_series(files, context) if series.height == height]
-    columns = [
-        _at_times([one for one in at_height if _is_of(one, catalogue, cell, context)], seconds)
-        for cell in cells
-    ]
+    stations, _ = positions.gather(read_series(files, context), context.listed.values())
+    columns = []
+    for row in catalogue.cells["row"][cells]:
+        at_height = [series for series in stations[row].series if series.height == height]
+        columns.append(_at_steps(at_height, catalogue.timeline, seconds))
     kinds = (in_tables.FOREIGN_COMPASS_POINTS, in_tables.DIRECTIONS_NOT_IN_DEGREES)
     notices = [notice for kind in kinds for notice in kind.among(context.notes.raised)]
     return Directions(cells, np.column_stack(columns), notices)

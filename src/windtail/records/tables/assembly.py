@@ -1,7 +1,8 @@
 """One record from the series of its stations."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from windtail.common.arrays import Columns
 from windtail.common.durations import DAY
 from windtail.errors import AnnualError, WindtailError
 from windtail.records import limits, region, steps
-from windtail.records.averaging import Averaging
+from windtail.records.averaging import shared_by
 from windtail.records.frame import Coordinate
 from windtail.records.quality import positions, resampling
 from windtail.records.quality.positions import Station
@@ -23,6 +24,7 @@ from windtail.records.timeline import Timeline
 from windtail.settings.sections import Genuine, RegionSettings
 
 _FEWEST_FOR_A_STEP = 31  # values
+_SENSORS_AT_ONCE = 20
 _ANNUAL_STEP = 365 * DAY
 
 
@@ -54,6 +56,25 @@ def _sensors(station: Station, cell: int, genuine: Genuine) -> list[Sensor]:
     ]
 
 
+def _joined(sensor: Sensor, notes: Notes) -> Sensor:
+    """With one speed at each time. Its pieces then keep only their descriptions."""
+    try:
+        sensor.join(notes)
+    except WindtailError:
+        for piece in sensor.pieces:
+            if piece.on_clashes and (advice := piece.on_clashes()):
+                raise WindtailError(
+                    f"{piece.path} has rows with different speeds for station "
+                    f"{sensor.station!r} at one time. {advice}"
+                ) from None
+        raise
+    nothing = np.empty(0)
+    sensor.pieces = [
+        replace(piece, seconds=nothing, speed=nothing, on_clashes=None) for piece in sensor.pieces
+    ]
+    return sensor
+
+
 def _no_values(sensor: Sensor) -> str:
     first = sensor.pieces[0]
     column = sensor.station if first.name == WIDE_TABLE else first.name
@@ -72,7 +93,12 @@ def _refuse_annual(sensors: Sequence[Sensor]) -> None:
 
 
 def _times(sensors: Sequence[Sensor]) -> np.ndarray:
-    return np.unique(np.concatenate([sensor.trace.seconds for sensor in sensors]))
+    """A few sensors at a time, since all their times together may be the size of the record."""
+    times = np.empty(0, np.int64)
+    for start in range(0, len(sensors), _SENSORS_AT_ONCE):
+        some = sensors[start : start + _SENSORS_AT_ONCE]
+        times = np.unique(np.concatenate([times, *(sensor.trace.seconds for sensor in some)]))
+    return times
 
 
 def _record_step(sensors: Sequence[Sensor]) -> int:
@@ -117,13 +143,17 @@ def _table(
     for sensor in sensors:
         times = np.searchsorted(seconds, sensor.trace.seconds)
         table[names[sensor.height]][times, rows[sensor.cell]] = sensor.trace.speed
-    averaging = Averaging(is_gust=notes.has_gusts)
-    fields = [Field(name, "speed", height, averaging=averaging) for height, name in names.items()]
+    fields = []
+    for height, name in names.items():
+        pieces = [piece for sensor in sensors if sensor.height == height for piece in sensor.pieces]
+        averaging = shared_by([piece.averaging for piece in pieces])
+        averaging = replace(averaging, is_gust=notes.has_gusts)
+        fields.append(Field(name, "speed", height, averaging=averaging))
     return table, [Source("", field, seconds) for field in fields]
 
 
 def assemble(
-    all_series: Sequence[Series],
+    all_series: Iterable[Series],
     listed: dict[str, Place],
     area: RegionSettings,
     notes: Notes,
@@ -131,7 +161,8 @@ def assemble(
     genuine: Genuine = (),
 ) -> Record:
     """One record from the series of any stations. `listed` has those of `input.locations`."""
-    stations, remarks = positions.gather(all_series, listed.values())
+    stations, remarks = positions.gather(list(all_series), listed.values())
+    notes.variables = {series.name for station in stations for series in station.series}
     all_cells = _cells(stations)
     cells = region.select(all_cells, area)
     for row in np.setdiff1d(all_cells["row"], cells["row"]):
@@ -139,9 +170,9 @@ def assemble(
 
     sensors = []
     for cell, row in enumerate(cells["row"]):
-        sensors += _sensors(stations[row], cell, genuine)
+        sensors += [_joined(sensor, notes) for sensor in _sensors(stations[row], cell, genuine)]
+        stations[row].series.clear()
     for sensor in sensors:
-        sensor.join(notes)
         if len(sensor.trace) == 0:
             empty = Remark(Trouble.NO_VALUES, sensor.trace.subject, _no_values(sensor))
             remarks.append(empty.at(sensor.station, sensor.cell))
@@ -158,7 +189,6 @@ def assemble(
 
     remarks += [remark.at(one.station, one.cell) for one in sensors for remark in one.remarks]
     notes.raised[:0] = notices_of(remarks)  # first, so that many lesser notes cannot hide them
-    notes.variables = {series.name for series in all_series}
     seconds = _times(with_wind)
     table, sources = _table(with_wind, cells["row"], len(stations), seconds, notes)
     grid = {name: Coordinate(("station",), all_cells[name]) for name in ("lat", "lon", "station")}

@@ -10,6 +10,7 @@ _GAP_WORDS = {
     *("inf", "-inf", "+inf"),  # a logger's words for a fault
 }
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_SIMPLE_NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]+)?")  # nearly all, so worth a short way
 _BLANK_BETWEEN_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(\D|$))")
 _DATE = re.compile(
     r"'?([A-Za-z]{3,9},? )?"  # a weekday
@@ -26,6 +27,8 @@ def plain(name: str) -> str:
 
 def number(text: str, grouping: str = "") -> float | None:
     """With either decimal mark, unless `grouping` says that it parts thousands."""
+    if not grouping and _SIMPLE_NUMBER.fullmatch(text):
+        return float(text)
     text = unicodedata.normalize("NFKC", text).strip().replace("−", "-").lstrip("'")
     text = _BLANK_BETWEEN_THOUSANDS.sub("", text)
     if grouping:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from dateutil.parser import parserinfo
 
+LARGEST_OFFSET = 14  # hours from UTC
 _ENGLISH = parserinfo()
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0$)?[T _]?(.*?)(?:(?<=\d\d)\.0)?")
 _THEN_CLOCK = r"\.?(?:(?:[T_ ,:]|AT )+(.*))?"
@@ -46,14 +47,14 @@ class _Stamp(NamedTuple):
 
 
 def has_zone(text: str) -> bool:
-    return bool(re.search(r"(?i):\d\d.*(z|utc|gmt|[+-]\d)", text))
+    return bool(re.search(r"(?i):\d\d.*(z|[+-]\d)|\dz|utc|gmt", text))
 
 
 def offset_seconds(offset: str) -> float:
     """From `+1`, `-0330` or `+05:30`; NaN if no place has it."""
     digits = offset[1:].replace(":", "")
     hours, minutes = divmod(int(digits), 100) if len(digits) > 2 else (int(digits), 0)
-    if hours > 14 or minutes > 59:
+    if hours > LARGEST_OFFSET or minutes > 59:
         return np.nan
     return (3600 * hours + 60 * minutes) * (-1 if offset[0] == "-" else 1)
 

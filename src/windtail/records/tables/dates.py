@@ -6,16 +6,18 @@ import numpy as np
 import pandas as pd
 
 from windtail.common.durations import DAY, HOUR
-from windtail.records.record import Notes, UnknownError
+from windtail.records.record import Notes
 from windtail.records.tables import date_parsing
 from windtail.records.tables.sheet import Sheet
 from windtail.records.tables.time_columns import TimeColumns
+from windtail.records.tables.unknowns import GuessedError
 
 _EARLIEST = np.datetime64("1000", "s").astype(float)
 _LATEST = np.datetime64("9000", "s").astype(float)
 _SPREADSHEET_DAY_OF_1970 = 25569
 _REMEDY = "Write dates as 2020-01-31 13:00, or name the time's column in `input.time`."
 _OFFSET_IN_HEADING = re.compile(r"(?i)(?:UTC|GMT) ?([+-]\d\d?(?::?\d\d)?)(?![\d.,])")
+_SECONDS_SINCE_1970 = r"(1[0-7]|[1-9])\d{8}"  # as YYYYMMDDHH, these would lie before 1800
 _SHORT_YEARS = "Two-digit years lie in the past hundred years."
 
 
@@ -51,7 +53,14 @@ def _is_day_first(sheet: Sheet, column: int, days: date_parsing.Days, order: str
     if (days.first[unclear] > 12).any() or days.dotted[unclear].all():
         return True
     error = sheet.error(unclear, column, "may have the day or the month first.")
-    raise UnknownError(f"{error} Set `input.date_order` to day_first or month_first.", "date_order")
+    year = _with_century(days.third)
+    day_first_span = np.ptp(_midnights(year, days.second, days.first))
+    month_first_span = np.ptp(_midnights(year, days.first, days.second))
+    raise GuessedError(
+        f"{error} Set `input.date_order` to day_first or month_first.",
+        "date_order",
+        "month_first" if month_first_span < day_first_span else "day_first",
+    )
 
 
 def _written_days(
@@ -82,7 +91,7 @@ def _counted(text: pd.Series, notes: Notes) -> np.ndarray | None:
         notes.assume("Dates are a spreadsheet's day numbers, counted from 30 December 1899.")
         days = text.str.replace(",", ".").to_numpy(float)
         return (days - _SPREADSHEET_DAY_OF_1970) * DAY
-    if all_match(r"(1[0-7]|[1-9])\d{8}"):  # as YYYYMMDDHH, these would lie before 1800
+    if all_match(_SECONDS_SINCE_1970):
         notes.assume("Times are seconds since 1970.")
         return text.to_numpy(float)
     return None
@@ -166,21 +175,32 @@ def _time_of_day(sheet: Sheet, where: TimeColumns) -> np.ndarray | float:
     return seconds
 
 
-def _offset_in_headings(sheet: Sheet, where: TimeColumns) -> float:
-    """From a heading such as `Time (UTC+1)`, unless the cells state their own."""
-    for column in (where.date, where.clock, where.hour):
-        if column is None or date_parsing.has_zone(sheet.body[column].iloc[0]):
-            continue
-        if stated := _OFFSET_IN_HEADING.search(sheet.header[column]):
+def _offset(sheet: Sheet, where: TimeColumns, of_table: float | None) -> float:
+    """From a heading such as `Time (UTC+1)`, or else the table's; unless the cells state theirs."""
+    columns = [column for column in (where.date, where.clock, where.hour) if column is not None]
+    for column in columns:
+        if date_parsing.has_zone(sheet.first_row[column]):
+            of_table = None
+        elif stated := _OFFSET_IN_HEADING.search(sheet.header[column]):
             return date_parsing.offset_seconds(stated[1])
-    return 0
+    for column in columns:
+        is_count = re.fullmatch(_SECONDS_SINCE_1970, sheet.first_row[column].strip())
+        if is_count or re.search(r"(?i)utc|gmt", sheet.header[column]):
+            return 0
+    return of_table or 0
 
 
 def has_clock(seconds: np.ndarray) -> bool:
     return bool((seconds[~np.isnan(seconds)] % DAY).any())
 
 
-def seconds(sheet: Sheet, where: TimeColumns, order: str | None, notes: Notes) -> np.ndarray:
+def seconds(
+    sheet: Sheet,
+    where: TimeColumns,
+    order: str | None,
+    notes: Notes,
+    utc_offset: float | None = None,
+) -> np.ndarray:
     """To the minute. A stated offset is taken off; a time with none is read as it stands."""
     column = where.year if where.date is None else where.date
     assert column is not None
@@ -191,7 +211,7 @@ def seconds(sheet: Sheet, where: TimeColumns, order: str | None, notes: Notes) -
     if not has_clock(times):
         times = times + _time_of_day(sheet, where)
     if has_clock(times):
-        times = times - _offset_in_headings(sheet, where)
+        times = times - _offset(sheet, where, utc_offset)
     impossible = ~((times >= _EARLIEST) & (times < _LATEST))
     if impossible.any():
         parts = "" if where.date is not None else "with the rest of its row's time "

@@ -12,10 +12,11 @@ from windtail.records.tables.headings import Column
 from windtail.records.tables.layout import Layout
 from windtail.records.tables.winds import Wind
 
-_QUALIFIER = "mean|avg|average|hourly|daily|dominant|true|at|from|deg|degrees?|agl|ft|m|[nsewab]"
+_QUALIFIER = (
+    "mean|avg|average|hourly|daily|dominant|true|measured|in|at|from|deg|degrees?|agl|[nsewab]"
+)
 _WORD = "(?:wind|wd|w)?(?:dir|direction|richtung|richting)|wd|drct|windfromdirection"
 _NAME = re.compile(rf"(?:{_QUALIFIER})*(?:{_WORD})(?:{_QUALIFIER})*")
-_OF_PRODUCERS = ("d", "dd", "ddvec")  # in anybody's table these may be anything
 _NOT_FROM_TRUE_NORTH = re.compile(r"(?i)mag|grid|relative|std|sigma|towards")
 _IN_TENS = re.compile(r"(?i)10'?s (of )?deg|tens of deg")
 _FULL_TURN = 360
@@ -40,9 +41,8 @@ DIRECTIONS_NOT_IN_DEGREES = Kind(
 
 def _is_direction(layout: Layout, column: Column) -> bool:
     heading = layout.sheet.header[column.number]
-    name = re.sub(r"\d", "", layout.sheet.names[column.number])
-    is_named = _NAME.fullmatch(name) or (layout.producer and name in _OF_PRODUCERS)
-    return bool(is_named) and not _NOT_FROM_TRUE_NORTH.search(heading)
+    name = re.sub(r"\d+(m|ft)?", "", layout.sheet.names[column.number])
+    return bool(_NAME.fullmatch(name)) and not _NOT_FROM_TRUE_NORTH.search(heading)
 
 
 def _compass_degrees(text: str) -> float:
@@ -83,7 +83,10 @@ def _from_column(layout: Layout, column: Column, context: Context) -> np.ndarray
     is_signed = len(np.unique(degrees[degrees < 0])) > _MOST_CODES
     lowest = -_FULL_TURN / 2 if is_signed else 0
     is_angle = (degrees >= lowest) & (degrees <= _FULL_TURN)
-    degrees = np.where(is_angle & ~np.isin(written, context.settings.missing), degrees, np.nan)
+    is_angle &= ~np.isin(written, [*context.settings.missing, *column.codes])
+    if column.flag:
+        is_angle &= ~sheet.text(column.flag.number).isin(column.flag.wrong).to_numpy()
+    degrees = np.where(is_angle, degrees, np.nan)
     if 0 < np.nanmax(degrees, initial=0) <= _FULL_TURN / 10:
         context.notes.warn(
             DIRECTIONS_NOT_IN_DEGREES(
@@ -110,11 +113,10 @@ def of_rows(layout: Layout, wind: Wind, time_columns: Set[int], context: Context
         return layout.directions
     if len(wind.columns) == 2:
         return _from_components(layout, wind, context)
-    vanes = [
-        column
-        for column in layout.columns
-        if column.number not in time_columns and _is_direction(layout, column)
-    ]
+    vanes = layout.vanes
+    if vanes is None:
+        others = [column for column in layout.columns if column.number not in time_columns]
+        vanes = [column for column in others if _is_direction(layout, column)]
     for vane in sorted(vanes, key=lambda vane: abs((vane.height or np.inf) - wind.height)):
         degrees = _from_column(layout, vane, context)
         if not np.isnan(degrees).all():

@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from windtail.common.notices import Notice
 from windtail.records import names
+from windtail.records.averaging import UNSTATED, Averaging
 from windtail.records.tables.cells import plain
 from windtail.records.units import speed_factor
 
@@ -23,11 +25,12 @@ _ABOVE_THE_SEA = re.compile(r"(?i)(?<![a-z])(a\.?s\.?l|a?msl|nn|nhn)(?![a-z])|se
 _SCALED_IN_WORDS = re.compile(r"(?i)tenth|zehntel|1/10|[x*×] ?10|10 ?[x*×]")
 _QUALIFIER = (
     "mean|avg|ave|average|hourly|daily|max|maximum|peak|mittlere|mittel|horizontal|surface|at|in"
-    "|ch|anem|north|south|east|west|ms|agl"
+    "|ch|anem|north|south|east|west|ms|agl|measured|observed|recorded|sustained|scalar|of|the"
 )
 _WIND = (
     "wind(?:speed|spd|geschwindigkeit|snelheid|velocity|gusts?)?|speed|spd|wspd|ws|gusts?|gustspeed"
-    "|anem|sfcwind|vitesseduvent|velocidaddelviento"
+    "|anem|sfcwind|vitesseduvent|velocidad(?:del)?viento|velocidade(?:do)?vento|ventovelocidade"
+    "|velocitadelvento|vindhastighe[td]"
 )
 _SPEED = re.compile(rf"(?:{_QUALIFIER})*(?:{_WIND})(?:{_QUALIFIER})*[nsewab]?(?:{_QUALIFIER})?")
 _NO_SPEED = re.compile(
@@ -35,6 +38,15 @@ _NO_SPEED = re.compile(
 )
 _GUST = re.compile(r"gust|max|peak|boe|rafale|stoot")
 _COMPONENT = re.compile(r"(?:wind)?([uv])(?:wind|component|comp)?(\d{0,4})")
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A column whose codes qualify another, with the meanings that its producer gives them."""
+
+    number: int
+    wrong: Collection[str]
+    suspect: Collection[str]
 
 
 @dataclass(frozen=True)
@@ -52,6 +64,8 @@ class Column:
     gap_words: tuple[str, ...] = ()  # and its words for one
     rejected: dict[str, np.ndarray] = field(default_factory=dict)  # masks of rows, by the reason
     notice: Notice | None = None  # for whoever uses it
+    flag: Flag | None = None
+    averaging: Averaging = UNSTATED
 
 
 def is_units(text: str) -> bool:
@@ -69,9 +83,13 @@ def units_in(heading: str) -> str | None:
     return next((text for text in (*bracketed, *listed, *endings, heading) if is_units(text)), None)
 
 
+def is_above_the_sea(text: str) -> bool:
+    return bool(_ABOVE_THE_SEA.search(text))
+
+
 def height_in(text: str) -> float | None:
     """In metres, if the text plainly has one length above ground."""
-    if _ABOVE_THE_SEA.search(text):
+    if is_above_the_sea(text):
         return None
     heights = set()
     for length in _LENGTH.finditer(text):

@@ -7,8 +7,9 @@ from windtail.errors import WindtailError
 from windtail.records import units
 from windtail.records.chosen_stations import ChosenStations
 from windtail.records.record import Notes
-from windtail.records.tables import locations
+from windtail.records.tables import cells, locations
 from windtail.records.tables.locations import Place
+from windtail.records.tables.packing import Body
 from windtail.records.tables.series import WIDE_TABLE, Series, Values
 from windtail.records.tables.sheet import Sheet
 from windtail.settings.sections import InputSettings
@@ -21,15 +22,13 @@ def places_of(table: pd.DataFrame) -> dict[str, Place]:
     header = [str(name) for name in table.columns]
     if not locations.is_header([header]):
         raise WindtailError(f"`locations` needs the columns lon and lat, and has {header}.")
-    body = table.astype(object).where(table.notna(), "").astype(str)
-    sheet = Sheet("`locations`", "", header, body)
-    if sheet.column(*locations.IDS) is None:
-        is_row_number = table.index.name is None and isinstance(table.index, pd.RangeIndex)
-        if not is_row_number:
-            header = ["id", *header]
-            body.insert(0, "id", table.index.astype(str), allow_duplicates=True)
-    body.columns = pd.RangeIndex(len(header))
-    body.index = pd.RangeIndex(1, len(body) + 1)
+    texts = table.astype(object).where(table.notna(), "").astype(str)
+    has_ids = any(cells.plain(name) in locations.IDS for name in header)
+    is_row_number = table.index.name is None and isinstance(table.index, pd.RangeIndex)
+    if not (has_ids or is_row_number):
+        header = ["id", *header]
+        texts.insert(0, "id", table.index.astype(str), allow_duplicates=True)
+    body = Body.of(texts.to_numpy().tolist(), range(1, len(texts) + 1), len(header))
     return locations.from_sheet(Sheet("`locations`", "", header, body))
 
 

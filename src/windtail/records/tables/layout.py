@@ -6,20 +6,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from windtail.common.durations import HOUR
 from windtail.common.notices import Kind, Severity
+from windtail.records.averaging import UNSTATED, Averaging
 from windtail.records.record import Notes
-from windtail.records.tables import headings
+from windtail.records.tables import cells, headings
 from windtail.records.tables.headings import Column
 from windtail.records.tables.locations import Place
+from windtail.records.tables.preamble import Preamble
 from windtail.records.tables.sheet import Sheet
 from windtail.records.tables.time_columns import TimeColumns
 from windtail.records.units import speed_factor
 
 STANDARD_HEIGHT = 10.0  # metres, of a weather service's anemometer
 NUMBER = r"(-?\d+(?:\.\d+)?)"
-_STATED_HEIGHT = re.compile(r"(?im)^\W*(?:sensor|anemometer|measurement|measuring)[ _]height(.*)")
-_STATED_UNITS = re.compile(r"(?im)^\W*(?:wind |speed |wind speed )?units?\s*[:=,][ ,]*(.*?)[, ]*$")
-_STATED_PLACE = re.compile(rf"(?im)latitude\s+{NUMBER}\s+longitude\s+{NUMBER}[ ,]*$")
 
 _TABLE_UNITS_DISAGREE = Kind(
     "table_units_disagree", Severity.DOUBT, "A column's heading and the row of units disagree."
@@ -36,17 +36,13 @@ class Layout:
     producer: str | None = None  # a producer's table never has a column per station
     time: TimeColumns | None = None  # if the usual names would not find it
     to_utc: Callable[[np.ndarray], np.ndarray] | None = None
+    utc_offset: float | None = None  # seconds; for times that state none themselves
     station: str | None = None  # the id of a file's one station
     place: Place | None = None  # and where the file says it is
     places: Mapping[str, Place] = field(default_factory=dict)  # those of several, by `key`
     repeats_times: bool = False  # several kinds of report may share a time
     directions: np.ndarray | None = None  # degrees in each row, if no column holds them alone
-
-
-def _in_preamble(pattern: re.Pattern[str], sheet: Sheet) -> str:
-    """What the lines above the header state, if they state one thing."""
-    statements = set(pattern.findall(sheet.preamble))
-    return statements.pop() if len(statements) == 1 else ""
+    vanes: list[Column] | None = None  # the columns of directions, if the producer names them
 
 
 def _with_stated_units(sheet: Sheet, column: Column, for_all: str, notes: Notes) -> Column:
@@ -68,9 +64,10 @@ def _with_stated_units(sheet: Sheet, column: Column, for_all: str, notes: Notes)
     return replace(column, units=units)
 
 
-def _with_stated_height(sheet: Sheet, columns: list[Column], notes: Notes) -> list[Column]:
+def _with_stated_height(
+    sheet: Sheet, columns: list[Column], height: float | None, notes: Notes
+) -> list[Column]:
     """The preamble's height, unless the headings name several."""
-    height = stated_height(sheet)
     in_headings = {column.height for column in columns if column.usual and column.height}
     if height is None or len(in_headings) > 1:
         return columns
@@ -84,20 +81,80 @@ def _with_stated_height(sheet: Sheet, columns: list[Column], notes: Notes) -> li
     return [replace(column, height=height) for column in columns]
 
 
-def stated_height(sheet: Sheet) -> float | None:
-    return headings.height_in(_in_preamble(_STATED_HEIGHT, sheet).strip(":=, "))
-
-
 def generic(sheet: Sheet, notes: Notes) -> Layout:
-    """The layout of anybody's table."""
-    for_all = _in_preamble(_STATED_UNITS, sheet)
-    for_all = for_all if headings.is_units(for_all) else ""
+    """What every table says in the same way, whoever made it."""
+    stated = Preamble(sheet.above)
+    for_all = stated.units or ""
     columns = [headings.describe(number, text) for number, text in enumerate(sheet.header)]
     columns = [_with_stated_units(sheet, column, for_all, notes) for column in columns]
-    place = None
-    if stated := _STATED_PLACE.search(sheet.preamble):
-        place = Place("", lon=float(stated[2]), lat=float(stated[1]), elevation=np.nan)
-    return Layout(sheet, _with_stated_height(sheet, columns, notes), place=place)
+    return Layout(sheet, _with_stated_height(sheet, columns, stated.height, notes))
+
+
+def _with_legends(layout: Layout, stated: Preamble) -> list[Column]:
+    """A column's own line gives its units and height, and may show that it is the wind."""
+    legends = stated.legends(layout.sheet.header)
+    has_wind = any(column.usual for column in layout.columns)
+    columns = []
+    for column, heading in zip(layout.columns, layout.sheet.header, strict=True):
+        for legend in legends.get(heading, ()):
+            told = headings.describe(column.number, legend)
+            has_own_units = headings.units_in(heading) or column.units != stated.units
+            units = (column.units or told.units) if has_own_units else (told.units or column.units)
+            column = replace(column, units=units, height=column.height or told.height)
+            if told.usual and not has_wind:
+                column = replace(column, usual=True, role=told.role, gust=told.gust)
+        columns.append(column)
+    return columns
+
+
+def _with_gap(column: Column, missing: str | None) -> Column:
+    if missing is None:
+        return column
+    code = cells.number(missing)
+    if code is None:
+        return replace(column, gap_words=(missing,))
+    return replace(column, codes=(code,))
+
+
+def _say_what_is_stated(sheet: Sheet, stated: Preamble, notes: Notes) -> None:
+    facts = []
+    if stated.station:
+        facts.append(f"the name {stated.station!r}")
+    if place := stated.place:
+        facts.append(f"lon {place.lon:g}, lat {place.lat:g}")
+        if np.isfinite(place.elevation):
+            facts.append(f"ground at {place.elevation:g} m")
+    if stated.height:
+        facts.append(f"a height of {stated.height:g} m")
+    if stated.units:
+        facts.append(f"the units {stated.units}")
+    if stated.utc_offset is not None:
+        facts.append(f"the time zone UTC{stated.utc_offset / HOUR:+g}")
+    elif stated.zone_name:
+        notes.assume(f"{sheet.path} names the time zone {stated.zone_name!r}. Times are left so.")
+    if facts:
+        notes.assume(f"Read above the header of {sheet.path}: {'; '.join(facts)}.")
+
+
+def with_preamble(layout: Layout, notes: Notes) -> Layout:
+    """With all else that stands above the header, for a table of no known producer."""
+    if not layout.sheet.above:
+        return layout
+    stated = Preamble(layout.sheet.above)
+    _say_what_is_stated(layout.sheet, stated, notes)
+    return replace(
+        layout,
+        columns=[_with_gap(column, stated.missing) for column in _with_legends(layout, stated)],
+        station=stated.station,
+        place=stated.place,
+        utc_offset=stated.utc_offset,
+    )
+
+
+def vanes_named(layout: Layout, *names: str) -> list[Column]:
+    """Those that the table has, by their plain names."""
+    numbers = (layout.sheet.column(name) for name in names)
+    return [layout.columns[number] for number in numbers if number is not None]
 
 
 def number_after(label: str, sheet: Sheet) -> float:
@@ -123,6 +180,7 @@ def service_columns(
     height: float | None = STANDARD_HEIGHT,
     codes: tuple[float, ...] = (),
     gap_words: tuple[str, ...] = (),
+    averagings: Mapping[str, Averaging] | None = None,
 ) -> list[Column]:
     """The columns of a weather service, which has fixed names for its winds.
 
@@ -144,6 +202,7 @@ def service_columns(
             standard_height=not column.height and height is not None,
             codes=codes,
             gap_words=gap_words,
+            averaging=replace((averagings or {}).get(name, UNSTATED), measured=True),
         )
         columns.append(wind)
     return columns

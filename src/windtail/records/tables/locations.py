@@ -25,8 +25,8 @@ ELEVATION = (
     *("elevation", "elev", "altitude", "alt", "stationshoehe", "stationshohe", "hoehe", "hohe"),
     *("elevationm", "elevm", "altitudem", "elevationft", "elevft"),
 )
-_LOWEST_GROUND = -500  # metres; below it, a number is a code for an unknown elevation
-_HIGHEST_GROUND = 9000
+LOWEST_GROUND = -500  # metres; below it, a number is a code for an unknown elevation
+HIGHEST_GROUND = 9000
 
 
 class Place(NamedTuple):
@@ -94,7 +94,7 @@ def _elevations(sheet: Sheet, lon: int, lat: int) -> np.ndarray:
     grouping = "." if decimal_commas and not decimal_points else ","
     in_feet = re.search(r"(?i)(?<![a-z])(ft|feet)\b", sheet.header[column])
     metres = sheet.numbers(column, grouping) * (FOOT if in_feet else 1)
-    return np.where((metres < _LOWEST_GROUND) | (metres > _HIGHEST_GROUND), np.nan, metres)
+    return np.where((metres < LOWEST_GROUND) | (metres > HIGHEST_GROUND), np.nan, metres)
 
 
 def coordinates(sheet: Sheet) -> np.ndarray | None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,19 @@ import pandas as pd
 from windtail.common.durations import DAY, HOUR
 from windtail.errors import WindtailError
 from windtail.records import limits
-from windtail.records.tables import directions, locations, stations, winds
+from windtail.records.tables import (
+    cells,
+    collisions,
+    directions,
+    headings,
+    locations,
+    stations,
+    winds,
+)
 from windtail.records.tables.context import Context
 from windtail.records.tables.headings import FOOT, Column
 from windtail.records.tables.layout import Layout
+from windtail.records.tables.qualifiers import Qualifiers
 from windtail.records.tables.series import Series, Values
 from windtail.records.tables.sheet import Sheet, listing
 from windtail.records.tables.winds import Wind
@@ -22,23 +32,40 @@ _SENSOR_HEIGHTS = (
     *("sensorheight", "anemometerheight", "measurementheight", "heightagl", "messhoehe"),
     *("sensorheightm", "messhohe"),
 )
+_LIKELY_SENSOR_HEIGHT = re.compile(
+    r"(wind(speed|sensor)?|ws|sensor|anem(ometer)?|meas(urement)?|instrument)(height|hgt)(m|ft|agl)?"
+    r"|heightabove(the)?ground(level)?(m|ft)?"
+)
 _UNCLEAR_HEIGHTS = ("height", "heightm", "z", "level")  # of the sensor, or of the ground
 
 
-def _height_column(sheet: Sheet, id_column: int | None, seconds: np.ndarray) -> int | None:
+def _heights_in(sheet: Sheet, column: int) -> np.ndarray:
+    """In metres, from `80`, `80 m` or `33 ft`; NaN for what is no height."""
+    in_feet = re.search(r"(?i)(?<![a-z])(ft|feet)\b", sheet.header[column])
+
+    def to_metres(text: str) -> float:
+        height = headings.height_in(text) or cells.number_or_nan(text) * (FOOT if in_feet else 1)
+        return round(height, 2) if 0 < height <= 1000 else np.nan
+
+    return sheet.convert(column, to_metres)
+
+
+def _height_column(
+    sheet: Sheet, places: np.ndarray, seconds: np.ndarray, taken: set[int]
+) -> int | None:
     """The column that gives each row's height above ground, if there plainly is one."""
     if (column := sheet.column(*_SENSOR_HEIGHTS)) is not None:
         return column
-    if (column := sheet.column(*_UNCLEAR_HEIGHTS)) is None:
+    for column, name in enumerate(sheet.names):
+        if _LIKELY_SENSOR_HEIGHT.fullmatch(name) and np.isfinite(_heights_in(sheet, column)).all():
+            return column
+    times = collisions.groups_of(places, seconds)
+    if (column := collisions.height_column(sheet, times, taken)) is not None:
+        return column
+    column = sheet.column(*_UNCLEAR_HEIGHTS)
+    if column is None or not collisions.varies_within(sheet, column, places):
         return None
-    place_columns = (id_column, sheet.column(*locations.LON), sheet.column(*locations.LAT))
-    place = [sheet.text(number).to_numpy() for number in place_columns if number is not None]
-    heights = sheet.text(column)
-    if heights.groupby([np.zeros(len(heights)), *place]).nunique().max() == 1:
-        return None
-    if (
-        heights.groupby([seconds, *place]).nunique().max() > 1
-    ):  # the ground has one height at a time
+    if collisions.varies_within(sheet, column, times):  # the ground has one height at a time
         return column
     raise WindtailError(
         f"{sheet.path}: the column {sheet.header[column]!r} changes within a station. Head it "
@@ -46,12 +73,12 @@ def _height_column(sheet: Sheet, id_column: int | None, seconds: np.ndarray) -> 
     )
 
 
-def _row_heights(sheet: Sheet, column: int) -> np.ndarray:
-    in_feet = re.search(r"(?i)\b(ft|feet)\b", sheet.header[column])
-    heights = np.round(sheet.numbers(column).clip(-1, 1e6) * (FOOT if in_feet else 1), 2)
-    unsound = ~((heights > 0) & (heights <= 1000))
-    if unsound.any():
-        raise sheet.error(unsound, column, "is no height above ground in metres. Correct it.")
+def _row_heights(sheet: Sheet, column: int, context: Context) -> np.ndarray:
+    heights = _heights_in(sheet, column)
+    if np.isnan(heights).any():
+        cause = "is no height above ground in metres. Correct it."
+        raise sheet.error(np.isnan(heights), column, cause)
+    context.notes.assume(f"The column {sheet.header[column]!r} is the height above ground.")
     return heights
 
 
@@ -120,25 +147,34 @@ def series_of(
 ) -> Iterator[Series]:
     sheet = layout.sheet
     columns = winds.choose(layout, context)
+    speed_columns = {column.number for column in columns}
+    taken = time_columns | speed_columns
     id_column = stations.id_column(sheet, context)
+    if id_column is None and not layout.producer:
+        id_column = stations.id_column_by_content(sheet, seconds, taken, context)
     if id_column is not None and context.keeps_all:
         _check_size(sheet.text(id_column), seconds)
-    height_column = None
+    taken |= stations.place_columns(sheet, id_column)
+    row_heights = None
     if not any(column.height and not column.standard_height for column in columns):
-        height_column = _height_column(sheet, id_column, seconds)
-    row_heights = None if height_column is None else _row_heights(sheet, height_column)
-    all_winds = _winds_and_their_rows(sheet, columns, row_heights, context)
+        places = stations.place_groups(sheet, id_column)
+        if (height_column := _height_column(sheet, places, seconds, taken)) is not None:
+            row_heights = _row_heights(sheet, height_column, context)
+            taken.add(height_column)
 
-    used = time_columns | {number for wind, _ in all_winds for number in wind.columns}
-    used |= {number for number in (id_column, height_column) if number is not None}
-    _name_the_rest(layout, used, context)
+    qualifiers = Qualifiers(layout, speed_columns, taken - speed_columns, context)
+    columns = [qualifiers.applied_to(column) for column in columns]
+    all_winds = _winds_and_their_rows(sheet, columns, row_heights, context)
+    used = {number for wind, _ in all_winds for number in wind.columns}
+    _name_the_rest(layout, used | (taken - speed_columns) | qualifiers.used, context)
 
     degrees = {
         wind.height: directions.of_rows(layout, wind, time_columns, context)
         for wind, _ in all_winds
         if context.with_directions
     }
-    for place, station_rows in stations.rows_by_station(layout, id_column, context):
+    by_station = list(stations.rows_by_station(layout, id_column, context))
+    for place, station_rows in by_station:
         for wind, is_at_height in all_winds:
             rows = station_rows[is_at_height[station_rows]]
             if len(rows) == 0:
@@ -146,6 +182,13 @@ def series_of(
             speed = wind.speed.of_rows(rows)
             if layout.repeats_times:
                 speed = _highest_of_each_time(speed, seconds[rows])
+            qualifiers.check_highest(
+                wind.columns[0], place.station, rows, speed.numbers, len(by_station)
+            )
+            on_clashes = None
+            if collisions.have_clashes(seconds[rows], speed.numbers):
+                valid = rows[~np.isnan(speed.numbers)]
+                on_clashes = partial(collisions.advice, sheet, valid, seconds[valid], taken)
             yield Series(
                 sheet.path,
                 wind.name,
@@ -155,4 +198,6 @@ def series_of(
                 speed.numbers,
                 dropped=speed.counts(),
                 direction=degrees[wind.height][rows] if degrees else None,
+                averaging=layout.columns[wind.columns[0]].averaging,
+                on_clashes=on_clashes,
             )

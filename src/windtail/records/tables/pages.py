@@ -13,6 +13,7 @@ from windtail.records.archives import Document, check_workbook
 from windtail.records.formats import kind_of_table
 from windtail.records.record import Notes
 from windtail.records.tables import cells
+from windtail.records.tables.packing import PackedRows
 
 MOST_COLUMNS = 100_000
 MOST_CELLS = 150_000_000
@@ -31,7 +32,7 @@ Rows = list[list[str]]
 
 
 class Page(NamedTuple):
-    rows: Rows
+    rows: Sequence[list[str]]
     first_line: int = 1  # 0 if a header was put above the file's own lines
     by_blanks: bool = False  # then an empty cell leaves no trace, and shifts those after it
 
@@ -110,10 +111,10 @@ def split(name: str, lines: list[str]) -> Page:
     try:
         separator = _separator(name, lines)
         if separator is None:
-            return Page([line.split() for line in lines], by_blanks=True)
+            return Page(PackedRows(map(str.split, lines)), by_blanks=True)
         _refuse_too_many_separators(name, lines, separator)
         ended = (line + "\n" for line in lines)
-        rows = list(csv.reader(ended, delimiter=separator, skipinitialspace=True))
+        rows = PackedRows(csv.reader(ended, delimiter=separator, skipinitialspace=True))
     except csv.Error as error:
         raise WindtailError(f"{name} is not a table ({error}). Look for a stray quote.") from None
     if len(rows) < len(lines):
@@ -121,7 +122,7 @@ def split(name: str, lines: list[str]) -> Page:
     return Page(rows)
 
 
-def _refuse_swallowed_rows(name: str, rows: Rows, separator: str) -> None:
+def _refuse_swallowed_rows(name: str, rows: PackedRows, separator: str) -> None:
     """A quote that is left open takes the lines after it into its cell."""
     for number, row in enumerate(rows, 1):
         inner_lines = [line for cell in row for line in cell.split("\n")[1:]]

@@ -7,18 +7,30 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from windtail.errors import WindtailError
 from windtail.records import archives
 from windtail.records.archives import Document
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.record import Notes, Record
-from windtail.records.tables import dates, finding, locations, long, stations, time_columns, wide
+from windtail.records.tables import (
+    collisions,
+    dates,
+    finding,
+    locations,
+    long,
+    stations,
+    time_columns,
+    wide,
+)
 from windtail.records.tables.assembly import assemble
 from windtail.records.tables.context import Context
 from windtail.records.tables.filled import refuse_filled
 from windtail.records.tables.layout import Layout
 from windtail.records.tables.producers import dwd, registry
 from windtail.records.tables.series import Series
+from windtail.records.tables.sheet import Sheet
 from windtail.settings.sections import EVERYWHERE, InputSettings, RegionSettings
 
 MOST_ROWS_OF_TIMES = 5_000_000  # in a table whose rows are not of several stations
@@ -32,6 +44,7 @@ def _layout(document: Document, context: Context) -> Layout:
         "a date or a time",
         "Add one, or name the time's column in `input.time`.",
         registry.SPLITTERS,
+        has_times=True,
     )
     sheet = finding.table_in(document, sought, context.settings.encoding, context.notes)
     refuse_filled(sheet.path, sheet.header)
@@ -54,14 +67,32 @@ def _refuse_too_many_times(document: Document, context: Context) -> None:
         )
 
 
+def _clock_by_content(
+    sheet: Sheet, days: np.ndarray, taken: set[int], context: Context
+) -> int | None:
+    """For dates that repeat, where no heading names the time of day."""
+    if dates.has_clock(days) or len(np.unique(days)) == len(days):
+        return None
+    id_column = stations.id_column(sheet, context)
+    station_days = collisions.groups_of(stations.place_groups(sheet, id_column), days)
+    taken = taken | stations.place_columns(sheet, id_column)
+    return collisions.clock_column(sheet, station_days, taken)
+
+
 def _series_in(layout: Layout, context: Context) -> Iterator[Series]:
     sheet = layout.sheet
     settings = context.settings
+    notes = context.notes
     station_columns = wide.station_columns(layout, context)
     when = layout.time
     if when is None or settings.time:
         when = time_columns.find(sheet, settings.time, station_columns, context.annual)
-    seconds = dates.seconds(sheet, when, settings.date_order, context.notes)
+    seconds = dates.seconds(sheet, when, settings.date_order, notes, layout.utc_offset)
+    clock = _clock_by_content(sheet, seconds, when.numbers | station_columns.keys(), context)
+    if clock is not None:
+        notes.assume(f"The column {sheet.header[clock]!r} is the time of day.")
+        when = replace(when, clock=clock)
+        seconds = dates.seconds(sheet, when, settings.date_order, notes, layout.utc_offset)
     if layout.to_utc:
         seconds = layout.to_utc(seconds)
     if station_columns:
@@ -121,11 +152,18 @@ def read_series(files: Sequence[str], context: Context) -> list[Series]:
     return _with_distinct_ids(all_series, context)
 
 
+def _handed_over(all_series: list[Series]) -> Iterator[Series]:
+    """Keeps none, so that each one's memory is freed as soon as it has been joined."""
+    all_series.reverse()
+    while all_series:
+        yield all_series.pop()
+
+
 def scan(
     files: Sequence[str], settings: InputSettings, area: RegionSettings, annual: bool = False
 ) -> Record:
     """With `annual`, the tables are taken to hold annual maxima."""
     keeps_all = area == EVERYWHERE and not settings.stations
     context = replace(Context.of(settings, annual), keeps_all=keeps_all)
-    all_series = read_series(files, context)
+    all_series = _handed_over(read_series(files, context))
     return assemble(all_series, context.listed, area, context.notes, annual, settings.genuine)

@@ -1,9 +1,11 @@
 """What the readers of tables hand on: the speeds of one station at one height and position."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from windtail.records.averaging import UNSTATED, Averaging
 from windtail.records.record import Notes
 from windtail.records.tables.locations import Place
 from windtail.settings.sections import InputSettings
@@ -24,6 +26,8 @@ class Series:
     # Rows that were removed or set to NaN, counted by a short reason such as "flagged as wrong".
     dropped: dict[str, int] = field(default_factory=dict)
     direction: np.ndarray | None = None  # degrees; only if the `Context` asks for them
+    averaging: Averaging = UNSTATED
+    on_clashes: Callable[[], str] | None = None  # advice, if rows share a time; slow to find
 
 
 @dataclass(frozen=True)

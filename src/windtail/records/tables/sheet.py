@@ -9,6 +9,7 @@ import pandas as pd
 
 from windtail.errors import WindtailError
 from windtail.records.tables import cells
+from windtail.records.tables.packing import Body
 from windtail.records.tables.pages import Rows
 
 _NAMES_IN_A_MESSAGE = 40
@@ -26,13 +27,18 @@ class Sheet:
     path: str
     preamble: str  # the lines above the header, with commas between their cells
     header: list[str]
-    body: pd.DataFrame  # columns by number, and the file's line numbers as the index
+    body: Body
     subheader: Rows = field(default_factory=list)  # rows of words under the header, as of units
+    above: Rows = field(default_factory=list)  # the preamble's cells
 
     @cached_property
     def names(self) -> list[str]:
         """The header, `plain`."""
         return [cells.plain(heading) for heading in self.header]
+
+    @cached_property
+    def first_row(self) -> list[str]:
+        return [self.body.first_cells(column, 1)[0] for column in range(len(self.header))]
 
     def column(self, *names: str) -> int | None:
         """The column with the first of these plain names that any has."""
@@ -53,15 +59,18 @@ class Sheet:
             f"{listing(self.header)}. Correct `{key}`, or the header."
         )
 
+    def coded(self, column: int) -> tuple[np.ndarray, list[str]]:
+        """A column's distinct texts, and which of them each row has."""
+        codes, texts = pd.factorize(self.body.cells(column))
+        merged, stripped = pd.factorize(np.array([text.strip() for text in texts], object))
+        return merged[codes], stripped.tolist()
+
     def text(self, column: int) -> pd.Series:
-        codes, texts = pd.factorize(self.body[column])
-        stripped = np.array([text.strip() for text in texts], object)
-        return pd.Series(stripped[codes], self.body.index, object)
+        codes, texts = self.coded(column)
+        return pd.Series(np.array(texts, object)[codes], self.body.index, object)
 
     def with_text(self, column: int, text: pd.Series) -> "Sheet":
-        body = self.body.copy(deep=False)
-        body[column] = text
-        return replace(self, body=body)
+        return replace(self, body=self.body.with_column(column, text))
 
     def error(self, bad: pd.Series | np.ndarray, column: int, cause: str) -> WindtailError:
         """About the first of the rows that are `bad`."""
@@ -71,8 +80,8 @@ class Sheet:
 
     def convert(self, column: int, to_number: Callable[[str], float | None]) -> np.ndarray:
         """A column through a function, which gives None for a cell that it cannot read."""
-        codes, texts = pd.factorize(self.body[column])
-        values = [to_number(text.strip()) for text in texts]
+        codes, texts = self.coded(column)
+        values = list(map(to_number, texts))
         unreadable = np.array([value is None for value in values])
         if unreadable.any():
             cause = "is not a number. Correct it, or leave it empty if it is missing."

@@ -12,7 +12,8 @@ from windtail.settings.sections import InputSettings
 
 def as_written(sheet: Sheet, column: Column, settings: InputSettings, notes: Notes) -> Values:
     """In the file's units, without what is marked as missing or wrong."""
-    is_written = (sheet.text(column.number) != "").to_numpy()
+    codes, texts = sheet.coded(column.number)
+    is_written = np.array(list(map(bool, texts)))[codes]
     blanked = {}
     unusable = np.zeros(len(is_written), bool)
     for reason, rows in column.rejected.items():

@@ -14,12 +14,12 @@ _DATES = (
     *("zeitstempel", "dateutc", "datetimeutc", "timeutc", "time", "zeit"),
 )
 _CLOCKS = ("time", "timeutc", "zeit", "uhrzeit", "tijd", "hora", "heure", "hhmm", "hrmn")
-_YEARS = ("year", "yr", "yyyy", "yy", "jahr", "jaar")
-_MONTHS = ("month", "mo", "mon", "mm", "monat", "maand")
-_DAYS = ("day", "dy", "dd", "tag", "dag")
+_YEARS = ("year", "yr", "yyyy", "yy", "jahr", "jaar", "ano", "annee")
+_MONTHS = ("month", "mo", "mon", "mm", "monat", "maand", "mes", "mois")
+_DAYS = ("day", "dy", "dd", "tag", "dag", "dia", "jour")
 _DAYS_OF_YEAR = ("doy", "dayofyear")
 _HOURS = ("hour", "hr", "hh", "stunde", "uur")
-_MINUTES = ("minute", "minutes", "minuten")
+_MINUTES = ("minute", "minutes", "minuten", "minuto")
 _MINUTES_IF_AFTER_HOUR = ("mm", "mi", "mn", "min")  # elsewhere: months, miles, a minimum
 _BY_NAME = 2
 _BY_THE_ROW_BELOW = 1
@@ -60,10 +60,6 @@ def is_header(rows: Rows, time_names: Sequence[str] = ()) -> int:
     return _BY_THE_ROW_BELOW if has_date else 0
 
 
-def _first_cell(sheet: Sheet, column: int) -> str:
-    return sheet.body[column].iloc[0]
-
-
 def _from_key(sheet: Sheet, headings: Sequence[str]) -> TimeColumns:
     """A time; or a date and a clock; or a year, month, day, hour and minute."""
     numbers = [sheet.named(heading, "input.time") for heading in headings]
@@ -94,7 +90,7 @@ def _by_names(sheet: Sheet, stations: Collection[int]) -> TimeColumns:
 
 
 def _date_by_content(sheet: Sheet) -> int | None:
-    first_row = sheet.body.iloc[0].tolist()
+    first_row = sheet.first_row
     if cells.is_written_date(first_row[0]):
         return 0
     dated = [number for number, cell in enumerate(first_row) if cells.is_written_date(cell)]
@@ -123,8 +119,8 @@ def find(
     if key:
         return _from_key(sheet, key)
     named = _by_names(sheet, stations)
-    if named.clock is not None and cells.looks_like_date(_first_cell(sheet, named.clock)):
-        date_has_clock = named.date is not None and ":" in _first_cell(sheet, named.date)
+    if named.clock is not None and cells.looks_like_date(sheet.first_row[named.clock]):
+        date_has_clock = named.date is not None and ":" in sheet.first_row[named.date]
         return replace(named, date=named.date if date_has_clock else named.clock, clock=None)
     if named.date not in (None, named.clock):
         return named

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -9,11 +10,13 @@ from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import units
 from windtail.records.archives import stem_of
-from windtail.records.tables import cells, speeds
+from windtail.records.tables import cells, collisions, speeds
 from windtail.records.tables.context import Context
 from windtail.records.tables.headings import Column
-from windtail.records.tables.layout import Layout, stated_height
+from windtail.records.tables.layout import Layout
 from windtail.records.tables.locations import Place
+from windtail.records.tables.preamble import Preamble
+from windtail.records.tables.qualifiers import Qualifiers
 from windtail.records.tables.series import WIDE_TABLE, Series
 from windtail.records.tables.sheet import Sheet, listing
 
@@ -97,6 +100,10 @@ def _account_for_others(
     )
 
 
+def _advice(sheet: Sheet, has_speed: np.ndarray, seconds: np.ndarray, taken: set[int]) -> str:
+    return collisions.advice(sheet, np.flatnonzero(has_speed), seconds[has_speed], taken)
+
+
 def series_of(
     layout: Layout,
     stations: dict[int, Place],
@@ -107,16 +114,26 @@ def series_of(
     sheet = layout.sheet
     settings = context.settings
     notes = context.notes
-    used = time_columns | stations.keys()
+    qualifiers = Qualifiers(layout, stations.keys() - time_columns, time_columns, context)
+    used = time_columns | stations.keys() | qualifiers.used
     others = [column for column in layout.columns if column.number not in used]
     _account_for_others(sheet, others, stations, context)
     if _GUSTS.search(f"{stem_of(sheet.path)} {sheet.preamble} {sheet.subheader}"):
         notes.gusts("By its name or title, the table")
-    (height,) = units.choose_heights([stated_height(sheet)], settings, sheet.path, notes)
+    (height,) = units.choose_heights([Preamble(sheet.above).height], settings, sheet.path, notes)
     assert height is not None
+    rows = np.arange(len(seconds))
+    times_repeat = len(np.unique(seconds)) < len(seconds)
+    not_telling = time_columns | stations.keys()
     for number, place in stations.items():
         if number not in time_columns and context.chosen.keeps(place.station):
-            speed = speeds.in_metres_per_second(sheet, layout.columns[number], settings, notes)
+            column = qualifiers.applied_to(layout.columns[number])
+            speed = speeds.in_metres_per_second(sheet, column, settings, notes)
+            qualifiers.check_highest(number, place.station, rows, speed.numbers, len(stations))
+            on_clashes = None
+            if times_repeat:
+                has_speed = ~np.isnan(speed.numbers)
+                on_clashes = partial(_advice, sheet, has_speed, seconds, not_telling)
             yield Series(
                 sheet.path,
                 WIDE_TABLE,
@@ -125,4 +142,5 @@ def series_of(
                 seconds,
                 speed.numbers,
                 dropped=speed.counts(),
+                on_clashes=on_clashes,
             )

@@ -10,16 +10,18 @@ from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records import units
 from windtail.records.names import HIGHEST_IN_TABLES, read_name
-from windtail.records.record import UnknownError
 from windtail.records.tables import cells, locations, speeds
 from windtail.records.tables.context import Context
 from windtail.records.tables.headings import Column
 from windtail.records.tables.layout import Layout
 from windtail.records.tables.series import Values, speed_from_components
 from windtail.records.tables.sheet import Sheet, listing
+from windtail.records.tables.unknowns import GuessedError
 
 _MOST_CODES = 2
 _FULL_SHARE = 0.9  # of the values of the fullest speed at a height
+_SAMPLE = 50  # cells
+_HINT_OF_WIND = re.compile(r"[wv]ind|vi?ent|vel|spe?e?d|^(ff|ws)")
 _BEAUFORT = re.compile(r"(?i)beaufort|(?<![a-z])bft(?![a-z])")
 
 _COLUMN_NEVER_NEGATIVE = Kind(
@@ -47,6 +49,18 @@ class Wind(NamedTuple):
     columns: list[int]
 
 
+def _likeliest_speed(layout: Layout) -> str | None:
+    """The heading of a column of numbers: by its units, by a hint in its name, or else the last."""
+    sheet = layout.sheet
+    ranks = []
+    for column in layout.columns:
+        first_cells = sheet.body.first_cells(column.number, _SAMPLE)
+        if column.role == "speed" and any(map(cells.number, first_cells)):
+            has_hint = bool(_HINT_OF_WIND.search(sheet.names[column.number]))
+            ranks.append((bool(column.units), has_hint, not column.gust, column.number))
+    return sheet.header[max(ranks)[-1]] if ranks else None
+
+
 def _no_known_wind(layout: Layout, context: Context) -> WindtailError:
     sheet = layout.sheet
     wind = "mean wind" if any(column.usual for column in layout.columns) else "wind"
@@ -54,15 +68,17 @@ def _no_known_wind(layout: Layout, context: Context) -> WindtailError:
         f"{sheet.path}: no column is known as {wind} among {listing(sheet.header)}. Name it in "
         "`input.variables`."
     )
+    guess = _likeliest_speed(layout)
     if layout.producer or sheet.column(*locations.IDS[1:], *locations.LAT) is not None:
-        return UnknownError(message, "variables")
+        return GuessedError(message, "variables", guess)
     if context.listed:
         lacking = f"If the columns are stations, add them to {context.settings.locations}."
-        return UnknownError(f"{message} {lacking}", "variables")
-    return UnknownError(
+        return GuessedError(f"{message} {lacking}", "variables", guess)
+    return GuessedError(
         f"{message} If the columns are stations, name a table with their id, lon and lat in "
         "`input.locations`.",
         "locations",
+        guess,
     )
 
 
@@ -120,11 +136,12 @@ def _by_bare_number(sheet: Sheet, columns: list[Column], context: Context) -> li
     wanted = [f"{context.settings.height or 0:g}"]
     if wanted in numbers:
         return [c for c, digits in zip(columns, numbers, strict=True) if digits == wanted]
-    raise UnknownError(
+    raise GuessedError(
         f"{sheet.path} has several speeds, and not their heights in metres: "
         f"{listing([sheet.header[column.number] for column in columns])}. Name one in "
         "`input.variables`.",
         "variables",
+        sheet.header[columns[0].number],
     )
 
 

@@ -5,11 +5,15 @@ from dataclasses import replace
 
 from windtail.common.notices import Kind, Severity
 from windtail.records.record import Notes
+from windtail.records.tables import pages
 from windtail.records.tables.headings import Column
 from windtail.records.tables.layout import Layout, labelled_place, service_columns
+from windtail.records.tables.pages import Page
 from windtail.records.tables.sheet import Sheet
 
 _UNITS = {"windspd": "km/h", "spdofmaxgust": "km/h"}
+_ENDS_AFTER_ITS_TIME = re.compile(r',"?\d\d:\d\d"?$')
+_LONGEST_PREAMBLE = 30  # lines, in older downloads
 
 _CANADA_LOW_GUSTS = Kind(
     "canada_low_gusts",
@@ -20,6 +24,16 @@ _LOW_GUSTS = _CANADA_LOW_GUSTS(
     "Environment Canada gives a day's highest gust only above about 30 km/h. Quieter days count "
     "as not observed, so the levels are too high. Its hourly files have every wind."
 )
+
+
+def split(name: str, lines: list[str], notes: Notes) -> Page | None:
+    """The row of an unobserved hour ends after its time. As the last, it would look cut off."""
+    if not _ENDS_AFTER_ITS_TIME.search(lines[-1]):
+        return None
+    header = next((line for line in lines[:_LONGEST_PREAMBLE] if "Wind Spd Flag" in line), None)
+    if header is None:
+        return None
+    return pages.split(name, [*lines[:-1], lines[-1] + "," * header.count(",")])
 
 
 def _with_flags(sheet: Sheet, column: Column) -> Column:

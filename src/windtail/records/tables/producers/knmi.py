@@ -3,13 +3,21 @@
 import re
 from dataclasses import replace
 
+from windtail.records import averaging
 from windtail.records.record import Notes
-from windtail.records.tables.layout import NUMBER, Layout, service_columns
+from windtail.records.tables.layout import NUMBER, Layout, service_columns, vanes_named
 from windtail.records.tables.locations import Place, key
 from windtail.records.tables.time_columns import TimeColumns
 
 _PREFERRED = ("ff", "fh", "fhx", "fg", "fxx", "fx")
 _UNITS = dict.fromkeys((*_PREFERRED, "fhn", "fhvec"), "0.1 m/s")
+_AVERAGINGS = {
+    "ff": averaging.TEN_MINUTE_MEANS,
+    "fh": averaging.HOURLY_MEANS,
+    "fhx": averaging.HIGHEST_HOURLY_MEANS,
+    "fg": averaging.DAILY_MEANS,
+}
+_CALM_OR_VARIABLE = (0, 990)  # as a direction; north is 360
 _STATION = re.compile(rf"(?m)^# *(\d+):? +{NUMBER} +{NUMBER} +{NUMBER}")  # id, lon, lat, metres
 
 
@@ -24,7 +32,8 @@ def adapt(layout: Layout, notes: Notes) -> Layout | None:
     return replace(
         layout,
         producer="KNMI",
-        columns=service_columns(layout, _UNITS, _PREFERRED, gusts=("fx", "fxx")),
+        columns=service_columns(layout, _UNITS, _PREFERRED, ("fx", "fxx"), averagings=_AVERAGINGS),
         time=TimeColumns(date=sheet.column("yyyymmdd"), hour=sheet.column("hh", "h", "hour")),
         places=places,
+        vanes=[replace(v, codes=_CALM_OR_VARIABLE) for v in vanes_named(layout, "dd", "ddvec")],
     )

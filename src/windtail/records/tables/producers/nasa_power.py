@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from windtail.common.notices import Kind, Severity
+from windtail.records.averaging import HIGHEST_HOURLY_MEANS, UNSTATED
 from windtail.records.record import Notes
 from windtail.records.tables.headings import Column
 from windtail.records.tables.layout import Layout, labelled_place
@@ -39,6 +40,7 @@ def _describe(sheet: Sheet, column: Column) -> Column:
         units=units[1] if units else None,
         usual=not wind["maximum"],  # a maximum is that of a day's hourly means, and no gust
         codes=(-999,),
+        averaging=HIGHEST_HOURLY_MEANS if wind["maximum"] else UNSTATED,
         notice=_ABOVE_THE_CANOPY if height < _LOWEST_ABOVE_GROUND else None,
     )
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from windtail.records.archives import stem_of
 from windtail.records.record import Notes
-from windtail.records.tables.layout import Layout, service_columns
+from windtail.records.tables.layout import Layout, service_columns, vanes_named
 from windtail.records.tables.pages import Page
 
 _HEADER = re.compile(r"#?YY(YY)? +MM +DD +hh ")
 _UNITS = dict.fromkeys(("wspd", "spd", "gst", "gsp"), "m/s")
+_VANES = ("wdir", "wd", "dir")  # MWD is the direction of the waves
 _NINES = (99, 999, 9999)  # in historical files; those of the last 45 days have MM
 _YEARLY_FILE = re.compile(r"(\w{5})[hc]\d{4}")
 
@@ -35,4 +36,10 @@ def adapt(layout: Layout, notes: Notes) -> Layout | None:
         layout, _UNITS, list(_UNITS), ("gst", "gsp"), height=None, codes=_NINES, gap_words=("MM",)
     )
     yearly = _YEARLY_FILE.fullmatch(stem_of(sheet.path))
-    return replace(layout, producer="NDBC", columns=columns, station=yearly[1] if yearly else None)
+    return replace(
+        layout,
+        producer="NDBC",
+        columns=columns,
+        station=yearly[1] if yearly else None,
+        vanes=vanes_named(layout, *_VANES),
+    )

@@ -103,7 +103,7 @@ def _directions(packed: pd.Series) -> np.ndarray:
 def adapt(layout: Layout, notes: Notes) -> Layout | None:
     sheet = layout.sheet
     wind = sheet.column("wnd")
-    is_packed = wind is not None and sheet.body[wind].iloc[0].count(",") > 1
+    is_packed = wind is not None and sheet.first_row[wind].count(",") > 1
     if not is_packed and not sheet.has("litespeed"):
         return None
     lite = _LITE_FILE.fullmatch(stem_of(sheet.path))

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records.archives import stem_of
+from windtail.records.averaging import DAILY_MEANS, HIGHEST_HOURLY_MEANS, UNSTATED
 from windtail.records.record import Notes
 from windtail.records.tables import cells, pages
 from windtail.records.tables.headings import Column
@@ -19,6 +21,19 @@ _PLACES = re.compile(r"(location_id,)?latitude,longitude,elevation,utc_offset_se
 _TIMES = re.compile(r"(location_id,)?time,")
 _WIND = re.compile(
     r"wind_?(?P<kind>speed|gusts)_(?P<height>[1-9]\d{0,2})m(?P<rest>\w*) \((?P<units>.*)\)"
+)
+_OF_A_DAY = {"max": HIGHEST_HOURLY_MEANS, "mean": DAILY_MEANS}
+_START_OF_IFS = ("2017", str(np.datetime64("2017", "s").astype(np.int64)))  # as a date, and a count
+
+_OPEN_METEO_MODELS = Kind(
+    "open_meteo_models",
+    Severity.WARNING,
+    "By default, Open-Meteo's archive changes its model in 2017.",
+)
+_MAY_MIX_MODELS = _OPEN_METEO_MODELS(
+    "This Open-Meteo file spans the start of 2017, and names no model. By default the archive "
+    "changes then from ERA5 to a finer model, which may put a step into the wind. Unless you asked "
+    "for `models=era5`, fetch it again with that."
 )
 
 
@@ -50,6 +65,7 @@ def _describe(sheet: Sheet, column: Column) -> Column:
         units=wind["units"].replace("mp/h", "mph"),
         gust=wind["kind"] == "gusts",
         usual=not is_lesser,
+        averaging=_OF_A_DAY.get(wind["rest"].lstrip("_").split("_")[0], UNSTATED),
     )
 
 
@@ -73,14 +89,28 @@ def _places(sheet: Sheet) -> tuple[dict[str, Place], dict[str, float]]:
     return places, offsets
 
 
+def _may_mix_models(sheet: Sheet, time: int) -> bool:
+    winds = filter(None, map(_WIND.fullmatch, sheet.header))
+    if any(re.sub("^_(max|mean|min)", "", wind["rest"]) for wind in winds):
+        return False
+    _, times = sheet.coded(time)
+    as_date, as_count = _START_OF_IFS
+    is_earlier = {
+        text.zfill(len(as_count)) < as_count if text.isdigit() else text < as_date for text in times
+    }
+    return len(is_earlier) == 2
+
+
 def adapt(layout: Layout, notes: Notes) -> Layout | None:
     sheet = layout.sheet
     time = sheet.column("time")
     if time is None or not _PLACES.match(sheet.preamble):
         return None
     places, offsets = _places(sheet)
+    if _may_mix_models(sheet, time):
+        notes.warn(_MAY_MIX_MODELS)
     ids = sheet.column("locationid")
-    is_local = ":" in sheet.body[time].iloc[0]  # and no day, nor a count of seconds
+    is_local = ":" in sheet.first_row[time]  # and no day, nor a count of seconds
 
     def to_utc(seconds: np.ndarray) -> np.ndarray:
         if ids is None:
