@@ -15,12 +15,8 @@ _COLLIDING_SHARE = 0.25  # of the rows, for a column to be read by its content
 _CODES_PER_ROW_OF_A_TIME = 3
 _CODES_IN_ADVICE = 12
 _WRITTEN_CLOCK = re.compile(r"(?i)\d[:h]\d\d|\d ?(utc|gmt|z|[ap]m)\b")
-_CLOCK_HEADING = re.compile(
-    r"hor[ae]|hour|heure|stund|uur|time|tid|zeit|utc|gmt|^(h|ora|klo)$"
-)
-_HEIGHT_HEADING = re.compile(
-    r"height|hgt|hoe?he|hauteur|altura|hoogte|ho[jy]d|level|agl|^z"
-)
+_CLOCK_HEADING = re.compile(r"hor[ae]|hour|heure|stund|uur|time|tid|zeit|utc|gmt|^(h|ora|klo)$")
+_HEIGHT_HEADING = re.compile(r"height|hgt|hoe?he|hauteur|altura|hoogte|ho[jy]d|level|agl|^z")
 _OTHER_HEIGHTS = re.compile(r"wave|cloud|ceiling|snow|tide|water|sea|pressure|quality|qc")
 
 

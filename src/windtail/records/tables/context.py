@@ -33,7 +33,7 @@ class Context:
     def at(cls, place: Place, settings: InputSettings) -> "Context":
         notes = Notes()
         listed = {key(place.station): place}
-        chosen = ChosenStations(None, listed, notes)
+        chosen = ChosenStations(settings.stations, {}, notes)
         return cls(settings, listed, chosen, notes, annual=False, only_place=place)
 
     def listed_place(self, station: str) -> Place | None:

@@ -193,6 +193,7 @@ def service_columns(
         if name not in units:
             columns.append(replace(column, usual=False))
             continue
+        stated = (averagings or {}).get(name)
         wind = Column(
             column.number,
             height=column.height or height,
@@ -202,7 +203,7 @@ def service_columns(
             standard_height=not column.height and height is not None,
             codes=codes,
             gap_words=gap_words,
-            averaging=replace((averagings or {}).get(name, UNSTATED), measured=True),
+            averaging=replace(stated, measured=True) if stated else UNSTATED,
         )
         columns.append(wind)
     return columns

@@ -79,7 +79,7 @@ def _clock_by_content(
     return collisions.clock_column(sheet, station_days, taken)
 
 
-def _series_in(layout: Layout, context: Context) -> Iterator[Series]:
+def series_in(layout: Layout, context: Context) -> Iterator[Series]:
     sheet = layout.sheet
     settings = context.settings
     notes = context.notes
@@ -137,15 +137,19 @@ def _with_distinct_ids(all_series: list[Series], context: Context) -> list[Serie
     return renamed
 
 
-def read_series(files: Sequence[str], context: Context) -> list[Series]:
+def layouts_of(files: Sequence[str], context: Context) -> Iterator[Layout]:
     for path in files:
         if kind_of(path) in GRIDDED:
             raise WindtailError(f"{path} is gridded, but {files[0]} is a table. Study them apart.")
         archives.checked_size(path)
-    all_series: list[Series] = []
     for path in files:
-        for layout in _layouts_in(path, context):
-            all_series += _series_in(layout, context)
+        yield from _layouts_in(path, context)
+
+
+def read_series(files: Sequence[str], context: Context) -> list[Series]:
+    all_series: list[Series] = []
+    for layout in layouts_of(files, context):
+        all_series += series_in(layout, context)
     context.chosen.refuse_unmet()
     if not all_series:
         raise WindtailError(f"{files[0]} has no table of wind. Check `input.files`.")

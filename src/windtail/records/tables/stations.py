@@ -17,7 +17,7 @@ from windtail.records.tables.context import Context
 from windtail.records.tables.layout import Layout
 from windtail.records.tables.locations import Place
 from windtail.records.tables.preamble import Preamble
-from windtail.records.tables.sheet import Sheet
+from windtail.records.tables.sheet import Sheet, listing
 from windtail.records.tables.unknowns import NoLocationsError, UnplacedError
 
 _SAME_PLACE_KM = 10
@@ -137,7 +137,7 @@ def _compare(path: str, listed: Place, lon: np.ndarray, lat: np.ndarray, context
         context.notes.warn(
             _POSITIONS_DISAGREE(
                 f"{path} puts station {listed.station!r} up to {apart:,.0f} km from its place in "
-                f"{context.settings.locations}, which is used. Check both."
+                f"{context.settings.locations or '`masts`'}, which is used. Check both."
             )
         )
 
@@ -156,10 +156,16 @@ def _place(
     return place
 
 
+def _own_name(layout: Layout, context: Context) -> str:
+    """What the file calls its one station, unless the user chooses it by the file's name."""
+    stem = stem_of(layout.sheet.path)
+    return stem if context.chosen.names(stem) else layout.station or stem
+
+
 def _of_whole_file(layout: Layout, context: Context) -> Iterator[StationRows]:
     """A file with no column of ids is one station's: by its name, its own word, or its folder."""
     path = layout.sheet.path
-    station = layout.station or stem_of(path)
+    station = _own_name(layout, context)
     listed = context.listed_place(stem_of(path)) or context.listed_place(station)
     if not listed and not (layout.place and layout.producer):
         listed = context.listed_place(Path(path).parent.name)
@@ -204,11 +210,43 @@ def _names_of_positions(positions: np.ndarray) -> pd.Series:
     return pd.Series([f"{lon:g} {lat:g}" for lon, lat in positions[:, :2].tolist()])
 
 
+def _of_mast(
+    layout: Layout, column: int | None, place: Place, context: Context
+) -> Iterator[StationRows]:
+    """A mast's rows are at its own place, whatever its table calls it."""
+    sheet = layout.sheet
+    rows = np.arange(len(sheet.body))
+    stated = layout.place
+    if column is not None:
+        ids = _ids(sheet, column)
+        kept = [station for station in ids.unique() if context.chosen.keeps(station)]
+        if len(kept) > 1:
+            raise WindtailError(
+                f"{sheet.path} has the stations {listing(kept)}. Name one of them in "
+                "`input.stations`."
+            )
+        if not kept:
+            return
+        rows = np.flatnonzero(ids.isin(kept))
+        stated = layout.places.get(locations.key(kept[0]), stated)
+    elif not context.chosen.keeps(_own_name(layout, context)):
+        return
+    try:
+        positions = locations.coordinates(sheet)
+    except WindtailError:  # a logger's position may have gaps, and the mast's entry rules anyway
+        positions = None
+    if positions is not None:
+        _compare(sheet.path, place, positions[rows, 0], positions[rows, 1], context)
+    elif stated:
+        _compare(sheet.path, place, np.array([stated.lon]), np.array([stated.lat]), context)
+    yield StationRows(place, rows)
+
+
 def rows_by_station(layout: Layout, column: int | None, context: Context) -> Iterator[StationRows]:
     """A station that the file puts at several positions comes once for each."""
     sheet = layout.sheet
-    if context.only_place and (column is None or sheet.text(column).nunique() == 1):
-        yield StationRows(context.only_place, np.arange(len(sheet.body)))
+    if context.only_place:
+        yield from _of_mast(layout, column, context.only_place, context)
         return
     positions = locations.coordinates(sheet)
     if column is not None:
