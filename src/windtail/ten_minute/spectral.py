@@ -7,9 +7,10 @@ from windtail.common.durations import DAY, HOUR
 from windtail.common.jit import kernel
 from windtail.common.notices import Kind, Severity
 from windtail.records import steps
-from windtail.records.averaging import UNSTATED, Averaging
+from windtail.records.averaging import TEN_MINUTES, UNSTATED, Averaging
 from windtail.records.season import SeasonRecord
 from windtail.ten_minute import spectrum
+from windtail.ten_minute.masts import default_peak_factor
 from windtail.ten_minute.stored import SpectralFactors
 
 _LONGEST_STEP = 6 * HOUR
@@ -33,6 +34,16 @@ _SIX_HOURLY_RECORD = Kind(
     "six_hourly_record",
     Severity.WARNING,
     "With a step of six hours, the ten-minute wind comes out too low.",
+)
+_FACTOR_OF_MAXIMA = Kind(
+    "factor_of_maxima",
+    Severity.NOTE,
+    "The record holds the highest ten-minute or hourly means, and takes the factor of those.",
+)
+_FACTOR_OF_MEASURED_MEANS = Kind(
+    "factor_of_measured_means",
+    Severity.NOTE,
+    "Measured hourly means take at least the factor that an hourly mast takes.",
 )
 
 
@@ -78,6 +89,44 @@ def _none(record: SeasonRecord, text: str) -> SpectralFactors:
     )
 
 
+def _peak_factor(seconds: int) -> float:
+    """That of land, which is the higher: a table of stations has no land mask."""
+    return float(default_peak_factor(seconds, at_sea=False))
+
+
+def _of_maxima(record: SeasonRecord, of_means: int) -> SpectralFactors:
+    """They hold each storm's peak, however long their step."""
+    factor = _peak_factor(of_means)
+    notice = _FACTOR_OF_MAXIMA(
+        f"Each value is the highest mean over {steps.describe(of_means)} within its step, so the "
+        f"factor to the ten-minute wind is {factor:g}, and comes from no spectrum."
+    )
+    return SpectralFactors(np.full(record.size, factor), 0, np.empty(0), [notice])
+
+
+def _advice_on_long_steps(averaging: Averaging, step: int) -> str:
+    if averaging.statistic == "maximum":
+        return (
+            ". The values are maxima: if they are the highest of ten-minute or of hourly means, "
+            "set `input.values` to `highest_ten_minute_means` or `highest_hourly_means` instead."
+        )
+    if averaging.statistic == "mean" and (averaging.seconds or step) == DAY:
+        return "; daily means needed about 1.5."
+    if averaging.statistic is None:
+        return (
+            ". The files do not say what the values are, so say it in `input.values`. Only daily "
+            "means needed about 1.5; a day's highest ten-minute or hourly mean needs far less."
+        )
+    return "."
+
+
+def _least_factor(averaging: Averaging, step: int) -> float:
+    """The spectrum gives too little for an instrument's means, whose peaks are brief."""
+    span = averaging.seconds or step
+    are_measured_means = averaging.measured and averaging.statistic in ("mean", None)
+    return _peak_factor(span) if are_measured_means and TEN_MINUTES < span <= HOUR else 0.0
+
+
 def spectral_factors(
     record: SeasonRecord, level: int, averaging: Averaging = UNSTATED, threads: int = 1
 ) -> SpectralFactors:
@@ -86,9 +135,13 @@ def spectral_factors(
     if averaging.is_gust:
         cause = "A record of gusts has no spectral factor."
         return _none(record, f"{cause} {_NO_TEN_MINUTE_WIND}, which for gusts is below 1.")
+    if averaging.of_means:
+        return _of_maxima(record, averaging.of_means)
     if step > _LONGEST_STEP:
         cause = f"A step of {steps.describe(step)} is too long for a spectral factor."
-        return _none(record, f"{cause} {_NO_TEN_MINUTE_WIND}; daily means needed about 1.5.")
+        return _none(
+            record, f"{cause} {_NO_TEN_MINUTE_WIND}{_advice_on_long_steps(averaging, step)}"
+        )
 
     segments = spectrum.segment_steps(record.timeline, record.months)
     season_days = float(record.seasons.whole.mean()) * step / DAY
@@ -112,6 +165,16 @@ def spectral_factors(
                 f"median spectral factor, {factor[lacking][0]:.3f}."
             )
         )
+    least = _least_factor(averaging, step)
+    if (factor < least).any():
+        notices.append(
+            _FACTOR_OF_MEASURED_MEANS(
+                f"The values are measured means. At {np.sum(factor < least):,} of the places the "
+                f"spectrum gives less than the {least:g} that such means need at masts, so the "
+                f"factor to the ten-minute wind is {least:g} there."
+            )
+        )
+        factor = np.maximum(factor, least)
     if step >= _LONGEST_STEP:
         notices.append(
             _SIX_HOURLY_RECORD(
