@@ -1,41 +1,24 @@
 """`windtail inspect`: what some files hold, and a configuration to start from."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 import yaml
 
+from windtail.cli.asking import Ask
+from windtail.cli.interview import QUESTIONS, Interview, Keys, is_locations, scan_with_stand_ins
+from windtail.common.durations import DAY
 from windtail.common.files import find_files
 from windtail.common.notices import sentences
 from windtail.errors import WindtailError
-from windtail.records import scanning, steps
+from windtail.records import steps
 from windtail.records.facts import facts_of
-from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.months.coverage import coverage_of
 from windtail.records.quality.remarks import is_of_checks
-from windtail.records.record import Notes, Record, UnknownError
-from windtail.records.tables import locations, time_columns
-from windtail.settings.loading import load
+from windtail.records.record import Record, UnknownError
 from windtail.spatial.cluster_count import suitable_k
 from windtail.spatial.convergence import LOWEST_ESS
+from windtail.ten_minute.blind_spots import in_cyclone_basin
 
-Keys = Mapping[str, object]  # of the section `input`, as the command line sets them
-
-
-class Question(NamedTuple):
-    """Something that files may not say."""
-
-    stand_in: object  # lets the scan go on, so that all questions come at once. Never printed
-    hint: str
-    fact: str  # the label of the fact that depends on it
-
-
-_QUESTIONS = {
-    "height": Question(1, "metres above ground", "Heights"),
-    "units": Question("m/s", "m/s, 0.1 m/s, knots, km/h or mph", "Units"),
-    "date_order": Question("day_first", "day_first or month_first", "Time span"),
-}
 _GUESSED_HUB_HEIGHT = 140
 _CELLS_FOR_TWO_CLUSTERS = 50
 _CELLS_TO_FIT_PRECISIONS = 400  # of a grid; on fewer, and at stations, the chains gain too little
@@ -55,26 +38,13 @@ def _comment(label: str, text: str) -> str:
     return " ".join(f"# {label}: {text}".splitlines())
 
 
-def _is_locations(path: str) -> bool:
-    """Whether the first header in a file has coordinates and no time."""
-    if kind_of(path) in GRIDDED:
-        return False
-    try:
-        sheet = locations.read_sheet(path, None, Notes())
-    except WindtailError:
-        return False
-    is_named = time_columns.is_header([sheet.header])
-    is_above_a_record = sheet.has("utcoffsetseconds")  # as in Open-Meteo's files
-    return not (is_named or is_above_a_record or sheet.has("valid"))
-
-
 def _with_locations_apart(patterns: list[str], keys: Keys) -> tuple[list[str], Keys]:
     """The patterns of the wind's files, and the keys with any table of locations among them."""
     files = find_files(patterns, "FILES")
     if len(files) == 1 or "locations" in keys:
         return patterns, keys
     as_typed = patterns if len(patterns) == len(files) else files
-    tables = [path for path in as_typed if _is_locations(path)]
+    tables = [path for path in as_typed if is_locations(path)]
     if not tables:
         return patterns, keys
     not_wind = find_files(tables)
@@ -93,18 +63,14 @@ def _requests(unknown: list[str]) -> list[str]:
 
 
 def _scan(files: list[str], keys: Keys) -> tuple[Record, list[str]]:
-    """The record, and the keys for which it took stand-ins."""
-    unknown: list[str] = []
-    while True:
-        stand_ins = {key: _QUESTIONS[key].stand_in for key in unknown}
-        settings = load({"input": {**keys, **stand_ins}})
-        try:
-            return scanning.scan(files, settings.input, settings.region), unknown
-        except UnknownError as error:
-            if error.key not in _QUESTIONS or error.key in unknown:
-                advice = f"Here, pass it with {_option(error.key)}."
-                raise WindtailError(" ".join([str(error), advice, *_requests(unknown)])) from None
-            unknown.append(error.key)
+    """The record, and the keys that the user must still give."""
+    guesses: dict[str, str | None] = {}
+    try:
+        record = scan_with_stand_ins(files, keys, guesses)
+    except UnknownError as error:
+        advice = f"Here, pass it with {_option(error.key)}."
+        raise WindtailError(" ".join([str(error), advice, *_requests(list(guesses))])) from None
+    return record, list(guesses)
 
 
 def _without_checks(record: Record) -> Record:
@@ -117,7 +83,7 @@ def _findings(record: Record, files: list[str], unknown: list[str], months: list
     if unknown:
         record = _without_checks(record)
     facts = facts_of(record, files) | record.account.details("kept")
-    facts |= {_QUESTIONS[key].fact: "unknown" for key in unknown}
+    facts |= {QUESTIONS[key].fact: "unknown" for key in unknown}
     facts.setdefault("Values", "not checked here; a study checks and counts them")
     warnings = sentences(coverage_of(record.timeline).notices(months) + record.notes.raised)
     lines = [_comment(label, text) for label, text in facts.items()]
@@ -152,6 +118,32 @@ def _proposals(record: Record, months: list[int]) -> list[str]:
         _dump({"clusters": {"k": k}, "sensitivity": {"k": sorted({smaller_k, k, larger_k})}}),
         "# Sample until every place has this many effectively independent draws, and no longer.",
         _dump({"mcmc": {"target_ess": LOWEST_ESS}}),
+        "# Calibrate on a mast's storms, if you add one. Take the air's density from the height",
+        "# above the sea; a cold site needs a number instead.",
+        _dump({"design": {"mast_method": "storms", "air_density": "elevation"}}),
+    ]
+
+
+def _on_values(record: Record) -> list[str]:
+    """Comments within `input`, on what only the user knows."""
+    lines = ["  # measured: true  # if this wind is from an anemometer or a lidar, and no model"]
+    is_unstated = any(source.field.averaging.statistic is None for source in record.sources)
+    if record.timeline.step == DAY and is_unstated and not record.notes.has_gusts:
+        choices = "highest_hourly_means, highest_ten_minute_means or gusts"
+        lines.append(f"  # values: daily_means  # or {choices}")
+    return lines
+
+
+def _on_cyclones(record: Record, sections: Keys) -> list[str]:
+    if (
+        "cyclones" in sections
+        or not in_cyclone_basin(record.cells["lon"], record.cells["lat"]).any()
+    ):
+        return []
+    return [
+        "# Tropical cyclones may come here, and a record misses their cores. Without their tracks,",
+        "# the levels may be far too low. Fetch a file of IBTrACS or HURDAT2, and name it:",
+        "# cyclones: {tracks: [data/ibtracs.csv]}",
     ]
 
 
@@ -164,18 +156,32 @@ def _problems(record: Record, unknown: list[str], months: list[int]) -> list[str
     return problems
 
 
-def inspect(patterns: list[str], keys: Keys) -> tuple[str, list[str]]:
-    """YAML with the findings as comments, and whatever stands in the way of a study."""
+def inspect(
+    patterns: list[str], keys: Keys, ask: Ask | None = None, sections: Keys | None = None
+) -> tuple[str, list[str]]:
+    """YAML with the findings as comments, and whatever stands in the way of a study.
+
+    With `ask`, the user gives what the files lack. `sections` are printed as they are.
+    """
     patterns, keys = _with_locations_apart(patterns, keys)
     files = find_files(patterns, "FILES")
-    record, unknown = _scan(files, keys)
+    unknown: list[str] = []
+    if ask:
+        interview = Interview(files, keys, ask)
+        record = interview.record()
+        keys = interview.keys
+    else:
+        record, unknown = _scan(files, keys)
     months = coverage_of(record.timeline).covered
     lines = [
         *_findings(record, files, unknown, months),
         "",
         "name: study",
         _dump({"input": {"files": patterns, **keys}}),
-        *(f"  {key}: null  # fill in: {_QUESTIONS[key].hint}" for key in unknown),
+        *(f"  {key}: null  # fill in: {QUESTIONS[key].hint}" for key in unknown),
+        *_on_values(record),
         *_proposals(record, months),
+        *_on_cyclones(record, sections or {}),
+        *([_dump(sections)] if sections else []),
     ]
     return "\n".join(lines), _problems(record, unknown, months)
