@@ -13,10 +13,9 @@ from typing import NamedTuple, TextIO
 from windtail.cyclones.fixes import Fixes
 from windtail.cyclones.readers import text
 from windtail.cyclones.readers.checks import GET_AGAIN, refusal
-from windtail.cyclones.readers.netcdf import read_netcdf
+from windtail.cyclones.readers.netcdf import CLASSIC, HDF5, read_netcdf
 
 _GZIP = b"\x1f\x8b"
-_NETCDF = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _UTF_16 = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _STORM_LINE = re.compile(r"\s*(?:[-+.\deE]+(?:\s*,\s*|\s+)){12}[-+.\deE]+\s*$")
 _LONGEST_HEADER = 100_000  # characters
@@ -71,8 +70,8 @@ def _read_file(path: str) -> _Read:
     try:
         with open(path, "rb") as file:
             start = file.read(4)
-        if start in _NETCDF:
-            return _Read("IBTrACS NetCDF", *read_netcdf(path))
+        if start in (HDF5, *CLASSIC):
+            return _Read("IBTrACS NetCDF", *read_netcdf(path, start in CLASSIC))
         with _open_text(path, start.startswith(_GZIP)) as lines:
             return _read_text(path, lines)
     except (EOFError, zlib.error, gzip.BadGzipFile, csv.Error, UnicodeError) as error:

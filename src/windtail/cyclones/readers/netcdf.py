@@ -1,10 +1,13 @@
-"""IBTrACS as NetCDF, which has a row for each storm, padded with missing values."""
+"""IBTrACS as NetCDF, which has a row for each storm, padded with missing values.
 
-import os
+The NetCDF library is not used. It can crash the process on a damaged file, and reads zeros past the
+end of a truncated classic one.
+"""
+
 from datetime import datetime, timedelta
+from typing import Any, NamedTuple
 
 import cftime
-import netCDF4
 import numpy as np
 
 from windtail.cyclones.fixes import Fixes
@@ -12,47 +15,86 @@ from windtail.cyclones.readers import checks
 from windtail.cyclones.readers.checks import GET_AGAIN, BadFix, refusal
 from windtail.errors import WindtailError
 
+HDF5 = b"\x89HDF"
+CLASSIC = (b"CDF\x01", b"CDF\x02")
 _PER_FIX = ("time", "lon", "lat", "usa_wind")
+_PER_STORM = ("sid", "name", "track_type")
+_ATTRIBUTES = ("_FillValue", "missing_value", "scale_factor", "add_offset", "units", "calendar")
 _MINUTE = timedelta(minutes=1)
 _EPOCH = datetime(1970, 1, 1)
 _LAST_MINUTE = (datetime.max - _EPOCH) // _MINUTE
 _FIRST_MINUTE = (datetime.min - _EPOCH) // _MINUTE
 
 
-def _numbers(variable: netCDF4.Variable) -> np.ndarray:
-    """NaN where missing. netCDF4's own mask would also hide values that must be refused."""
-    stored = variable[:]
+class _Variable(NamedTuple):
+    values: np.ndarray
+    attributes: dict[str, Any]
+
+
+def _hdf5_variables(path: str) -> dict[str, _Variable]:
+    import h5py  # slow to import
+
+    variables = {}
+    with h5py.File(path, "r", locking=False) as file:
+        for name in filter(file.__contains__, _PER_FIX + _PER_STORM):
+            stored = file[name].attrs
+            attributes = {key: stored[key] for key in _ATTRIBUTES if key in stored}
+            variables[name] = _Variable(file[name][:], attributes)
+    return variables
+
+
+def _classic_variables(path: str) -> dict[str, _Variable]:
+    from scipy.io import netcdf_file  # slow to import
+
+    variables = {}
+    with open(path, "rb") as stream, netcdf_file(stream, mmap=False) as file:
+        for name in filter(file.variables.__contains__, _PER_FIX + _PER_STORM):
+            stored = file.variables[name]
+            attributes = {key: getattr(stored, key) for key in _ATTRIBUTES if hasattr(stored, key)}
+            variables[name] = _Variable(stored.data, attributes)
+    return variables
+
+
+def _numbers(variable: _Variable) -> np.ndarray:
+    """NaN where missing. A value outside the valid range is kept, to be refused."""
+    stored, attributes = variable
     values = stored.astype(float)
-    default = netCDF4.default_fillvals.get(stored.dtype.str[1:])
-    values[stored == getattr(variable, "_FillValue", default)] = np.nan
-    values[np.isin(stored, getattr(variable, "missing_value", []))] = np.nan
-    return values * getattr(variable, "scale_factor", 1) + getattr(variable, "add_offset", 0)
+    for key in ("_FillValue", "missing_value"):
+        values[np.isin(stored, attributes.get(key, []))] = np.nan
+    return values * attributes.get("scale_factor", 1) + attributes.get("add_offset", 0)
 
 
-def _texts(file: netCDF4.Dataset, name: str, storms: int) -> list[str]:
-    if name not in file.variables:
+def _text(stored: Any) -> str:
+    if not isinstance(stored, str | bytes):
+        stored = b"".join(stored)
+    text = stored if isinstance(stored, str) else stored.decode(errors="replace")
+    return text.strip("\0 ")
+
+
+def _texts(variable: _Variable | None, storms: int) -> list[str]:
+    if variable is None:
         return [""] * storms
-    rows = [row if isinstance(row, str) else row.tobytes() for row in file[name][:]]
-    if len(rows) != storms:
-        raise ValueError(f"`{name}` does not have one entry for each storm")
-    texts = (row if isinstance(row, str) else row.decode(errors="replace") for row in rows)
-    return [text.strip("\0 ") for text in texts]
+    if len(variable.values) != storms:
+        raise ValueError("a text does not have one entry for each storm")
+    return [_text(row) for row in variable.values]
 
 
-def _minutes(time: netCDF4.Variable) -> np.ndarray:
-    zero, one = cftime.num2pydate([0, 1], time.units, getattr(time, "calendar", "standard"))
+def _minutes(time: _Variable) -> np.ndarray:
+    units = _text(time.attributes["units"])
+    zero, one = cftime.num2pydate([0, 1], units, _text(time.attributes.get("calendar", "standard")))
     return np.rint((zero - _EPOCH) / _MINUTE + _numbers(time) * ((one - zero) / _MINUTE))
 
 
-def _read(path: str, file: netCDF4.Dataset) -> tuple[Fixes, int]:
+def _fixes_in(path: str, variables: dict[str, _Variable]) -> tuple[Fixes, int]:
     for name in ("sid", *_PER_FIX):
-        if name not in file.variables:
+        if name not in variables:
             raise refusal(path, f"the variable `{name}` is missing. Give a file of IBTrACS v4.")
-    if {file[name].shape for name in _PER_FIX} != {file["time"].shape} or file["time"].ndim != 2:
+    shape, *other_shapes = {variables[name].values.shape for name in _PER_FIX}
+    if other_shapes or len(shape) != 2:
         raise refusal(path, "it lacks a row for each storm. Give a file of IBTrACS v4.")
-    minute = _minutes(file["time"])
-    lon, lat, knots = (_numbers(file[name]) for name in _PER_FIX[1:])
-    ids, names, types = (_texts(file, name, len(minute)) for name in ("sid", "name", "track_type"))
+    minute = _minutes(variables["time"])
+    lon, lat, knots = (_numbers(variables[name]) for name in _PER_FIX[1:])
+    ids, names, types = (_texts(variables.get(name), len(minute)) for name in _PER_STORM)
 
     is_main = np.array([not checks.is_spur(track_type) for track_type in types], bool)
     is_fix = ~np.isnan(minute) | (knots > 0)
@@ -80,23 +122,12 @@ def _read(path: str, file: netCDF4.Dataset) -> tuple[Fixes, int]:
     return fixes, int(np.count_nonzero(is_fix))
 
 
-def _check_length(path: str) -> None:
-    """The NetCDF library reads zeros past the end of a truncated classic file."""
-    from windtail.records.grids.opening import open_dataset  # slow to import
-
-    open_dataset(path).close()
-
-
-def read_netcdf(path: str) -> tuple[Fixes, int]:
+def read_netcdf(path: str, is_classic: bool) -> tuple[Fixes, int]:
     """The usable fixes, and the number of all."""
     try:
-        with netCDF4.Dataset(os.path.abspath(path)) as file, np.errstate(all="ignore"):
-            if file.data_model.startswith("NETCDF3"):
-                _check_length(path)
-            file.set_auto_maskandscale(False)
-            file.set_auto_chartostring(False)
-            return _read(path, file)
+        with np.errstate(all="ignore"):
+            return _fixes_in(path, (_classic_variables if is_classic else _hdf5_variables)(path))
     except WindtailError:
         raise
-    except Exception as error:  # the library has no one kind of error for a damaged file
+    except Exception as error:  # the libraries have no one kind of error for a damaged file
         raise refusal(path, f"it is cut short or damaged ({error}). {GET_AGAIN}") from None
