@@ -1,10 +1,14 @@
 """Users' names in figures, in any script that a font on this machine can draw."""
 
+from collections.abc import Iterator
 from functools import cache
 
 from matplotlib import font_manager
+from matplotlib.artist import Artist
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import MaxNLocator
 
 _USUAL_FAMILY = "DejaVu Sans"
 _REGULAR_WEIGHT = 400
@@ -41,9 +45,20 @@ def font_file_for(character: str) -> str | None:
     return _face_of(family) if family else None
 
 
+def _texts(artist: Artist) -> Iterator[Text]:
+    """All but the numbers along the axes, which are slow to list and hold no names."""
+    if isinstance(artist, Text):
+        yield artist
+    elif isinstance(artist, Axis) and isinstance(artist.get_major_locator(), MaxNLocator):
+        yield artist.label
+    else:
+        for child in artist.get_children():
+            yield from _texts(child)
+
+
 def make_legible(figure: Figure) -> None:
     """Give each text the fonts it needs. A character that none has is spelt, as in [U+98A8]."""
-    for text in figure.findobj(Text):
+    for text in _texts(figure):
         words = text.get_text()
         unusual = sorted({one for one in words if not one.isascii()})
         families = {character: _family_for(character) for character in unusual}

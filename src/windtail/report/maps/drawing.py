@@ -170,6 +170,8 @@ def _label(axes: Axes, geometry: Geometry, title: str) -> None:
     west, east, south, north = geometry.extent
     axes.set(xlim=(west, east), ylim=(south, north), aspect=geometry.stretch)
     axes.set_title(title, y=1.0)  # without `y`, matplotlib measures every tick label to place it
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_label_coords(0, 0)  # likewise, though it is empty
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=_ROUND_STEPS))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=_ROUND_STEPS))
     axes.xaxis.set_major_formatter(lambda lon, _: longitude_text(lon))

@@ -20,6 +20,8 @@ from windtail.report.ten_minute.charts import draw_masts, draw_spectrum, masts_w
 from windtail.report.ten_minute.derivation import Evidence, has_spectrum
 from windtail.report.trend import draw_storminess
 
+_MANY_PLACES = 20_000
+
 
 def footer_of(study: Study) -> str:
     return style.footer(study.config.name, study.simulated, study.only_months)
@@ -54,11 +56,13 @@ def write_figures(
 ) -> None:
     """Write the PNGs into `directory`."""
     footer = footer_of(study)
+    is_large = study.inside.size > _MANY_PLACES
     directory.mkdir(parents=True, exist_ok=True)
 
     def write(name: str) -> None:
         save(drawings[name](), directory / f"{name}.png", footer)
-        gc.collect()  # a figure's parts refer to each other, and a large region's maps are big
+        if is_large:
+            gc.collect()  # a figure's parts refer to each other, and these maps are big
 
     with figure_style():
         drawings = _drawings(study, checks, evidence)
