@@ -461,4 +461,5 @@ def test_the_map_hatches_a_doubtful_cell_and_gives_it_no_class(farm, open_page):
         assert np.ptp(np.reshape(pixels, (-1, 4)), axis=0).any() == is_doubtful
         page.locator("#map").click(position=position(page, 51, lat))
         assert figure(page, "class") == ("–" if is_doubtful else "III")
+        assert figure(page, "risk_ten_minute") == ("in doubt" if is_doubtful else "under 1%")
         assert page.locator("#picked-doubt").is_visible() == is_doubtful

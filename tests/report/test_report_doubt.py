@@ -75,7 +75,7 @@ def test_doubtful_cells_are_counted_and_are_not_typical(tmp_path):
     write_results(tmp_path, NINE, factor=1.0, rugged=[0, 3, 4, 6], **YEAR)
     page = report_text(tmp_path)
     for text in (terminal(tmp_path), words(page, "lead", "</section>")):
-        assert "30.9 m/s at the typical" in text
+        assert "30.9 m/s at the typical" in text and "at the worst not in doubt" in text
         assert re.search(r"In doubt: 4 of 8 \w+ \(rugged ground\)", text)
         assert "may be far higher: before you build, measure" in text
 

@@ -16,6 +16,7 @@ def draw_storminess(storminess: Storminess) -> Figure:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.margins(x=0.01, y=0.2)
     axes.set_ylabel("Storminess (1 is the average)")
-    axes.set_title(f"Storm winds change by {storminess.per_decade:+.1%} a decade")
+    change = "grow" if storminess.per_decade > 0 else "fall"
+    axes.set_title(f"Storm winds {change} by {abs(storminess.per_decade):.1%} a decade")
     axes.legend(ncols=2, loc="upper left")
     return figure

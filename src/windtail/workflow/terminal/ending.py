@@ -46,9 +46,11 @@ def _answer(region: RegionAnswer, study: Study) -> list[str]:
     risk = typical.risk_text
     if study.estimated.sum() > 1:
         lines.append(_wind_at(typical, "at the typical place"))
-        lines.append(_wind_at(worst, f"at the worst ({worst.label})"))
+        trusted = " not in doubt" if study.doubtful.any() and not worst.doubts else ""
+        lines.append(_wind_at(worst, f"at the worst{trusted} ({worst.label})"))
         if not typical.doubts:
             risk += f" at the typical place, {chance(region.highest_risk)} where it is highest"
+            risk += ", and perhaps more where in doubt" if study.doubtful.any() else ""
     else:
         lines.append(_wind_at(worst, f"at {worst.label}"))
     if in_year := typical.in_year:

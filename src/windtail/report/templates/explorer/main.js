@@ -24,7 +24,7 @@ function showFigures(study, cell) {
   for (const figure of study.figures) {
     const row = add(element("figures"), "tr", { "data-field": figure.field });
     add(row, "th", {}, figure.label);
-    add(row, "td", {}, figureText(figure, cell));
+    add(row, "td", {}, doubt && figure.isChance ? "in doubt" : figureText(figure, cell));
   }
 }
 
