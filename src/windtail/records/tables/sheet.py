@@ -31,6 +31,11 @@ class Sheet:
     subheader: Rows = field(default_factory=list)  # rows of words under the header, as of units
     above: Rows = field(default_factory=list)  # the preamble's cells
 
+    def __post_init__(self) -> None:  # MOVED
+        if isinstance(self.body, pd.DataFrame):
+            rows = self.body.to_numpy().tolist()
+            object.__setattr__(self, "body", Body.of(rows, self.body.index, len(self.header)))
+
     @cached_property
     def names(self) -> list[str]:
         """The header, `plain`."""
