@@ -195,6 +195,7 @@ def test_by_storms_a_record_with_no_spectral_factor_still_gets_its_masts(tmp_pat
     calibration = calibrated(tmp_path, [tmp_path / "a.nc"], masts=[mast()], design=design)
     assert np.isnan(calibration.spectral_factor[0])
     assert calibration.factor[0] == pytest.approx(calibration.masts[0].peak_ratio)
+    assert "no_ten_minute_factor" not in codes(calibration)
 
 
 @pytest.mark.parametrize(

@@ -13,23 +13,18 @@ from windtail.records import lookup, spikes, steps
 from windtail.records.quality.remarks import MOST_NAMED
 from windtail.records.record import Notes, Record
 from windtail.records.selection import selected
-from windtail.records.tables import scan
 from windtail.records.tables.assembly import assemble
 from windtail.records.tables.cells import plain
 from windtail.records.tables.context import Context
 from windtail.records.tables.headings import units_in
 from windtail.records.tables.layout import Layout
 from windtail.records.tables.locations import Place
+from windtail.records.tables.scan import layouts_of, series_in
 from windtail.records.tables.series import Series
 from windtail.records.timeline import Timeline
 from windtail.records.units import speed_factor
 from windtail.settings.loading import mast_reading
 from windtail.settings.sections import EVERYWHERE, InputSettings, Location, Mast
-
-series_in = getattr(scan, "series_in", None) or scan._series_in  # MOVED
-layouts_of = getattr(scan, "layouts_of", None) or (  # MOVED
-    lambda files, context: (one for path in files for one in scan._layouts_in(path, context))
-)
 
 TEN_MINUTES = 600  # seconds
 _MOST_IMPOSSIBLE = 0.01  # the share of speeds that `spikes: drop` may remove as impossible

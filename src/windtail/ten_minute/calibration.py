@@ -223,6 +223,9 @@ def calibrate(
     checks = [check_of(mast, wind) for mast, wind in measured]
     calibration = _with_masts(plain, cells, checks, hub_settings.height, design)
     notices = plain.notices + terrain.region_notices(calibration.doubt_terrain)
+    if np.isnan(plain.factor).all() and np.isfinite(calibration.factor).all():
+        # The masts' storms have made up for the lack of a spectral factor.
+        notices = [notice for notice in notices if notice not in spectral.notices]
     concerned = _cells_concerned(cells, checks)
     for (mast, wind), check, its_cells in zip(measured, checks, concerned, strict=True):
         of_mast = wind.notices + masts.notices_of(mast, check)

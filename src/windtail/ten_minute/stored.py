@@ -1,7 +1,7 @@
 """What the stages on the way to the ten-minute wind hand on."""
 
 import json
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -88,8 +88,10 @@ class MastCheck:
 
     @classmethod
     def from_plain(cls, values: dict[str, Any]) -> "MastCheck":
-        turbulence = values.get("turbulence") and Turbulence.from_plain(values["turbulence"])
-        return cls(**values | {"turbulence": turbulence})
+        check = cls(**values)
+        if values.get("turbulence"):
+            return replace(check, turbulence=Turbulence.from_plain(values["turbulence"]))
+        return check
 
 
 def _unknown() -> np.ndarray:
