@@ -9,9 +9,9 @@ from windtail.common.arrays import Columns, count_true
 from windtail.common.durations import DAY, HOUR
 from windtail.common.notices import Kind, Notice, Severity, announce
 from windtail.extremes.peaks import count_storms
+from windtail.records import short_gaps
 from windtail.records.hub import HubHeight
 from windtail.records.season import SeasonRecord
-from windtail.risk import scattered_gaps
 from windtail.risk.running import StopRule, Stops, Turbine
 from windtail.risk.stored import PER_STORM, Operation
 from windtail.risk.turbines import PowerCurve
@@ -61,8 +61,8 @@ def _gap_notices(share: np.ndarray) -> list[Notice]:
     if not share.any():
         return []
     text = (
-        f"Gaps of a day or less take up to {share.max():.0%} of a place's time. Storms outlast "
-        "such gaps, so the shutdowns and their cost are corrected for them"
+        f"Gaps of up to twelve hours take up to {share.max():.0%} of a place's time. Storms "
+        "outlast such gaps, so the shutdowns and their cost are corrected for them"
     )
     if share.max() > _MOST_GAPS_CORRECTED_WELL:
         return [_MANY_SHORT_GAPS(f"{text}, but only roughly.")]
@@ -101,21 +101,25 @@ def operate(
             "revenue_lost": _KILO * megawatt_hours_lost * tariff,
         }
 
-    def gap_corrections(
-        speed: np.ndarray, values: np.ndarray, raised: np.ndarray, sums: Stops
-    ) -> tuple[Stops, np.ndarray]:
-        """The factors for each cell's `sums` of its `values`, and its share of short gaps."""
-        factors = Stops(*np.ones((len(Stops._fields), len(raised))))
-        share = np.zeros(len(raised))
-        for cell in scattered_gaps.cells_to_examine(values, record.seconds, step):
-            trials = scattered_gaps.thinned(speed[:, cell], record.seconds, step)
-            if trials is None:
+    def despite_gaps(
+        speed: np.ndarray, values: np.ndarray, runs: list[tuple[np.ndarray, Stops]]
+    ) -> np.ndarray:
+        """Correct the sums of each run, at its factor, and give each cell's share of short gaps.
+
+        They become what as many `values` of a record without such gaps would give.
+        """
+        share = np.zeros(len(values))
+        for cell in short_gaps.cells_to_examine(values, record.seconds, step):
+            filled = short_gaps.bridged(speed[:, cell], record.seconds, step)
+            if filled is None:
                 continue
-            share[cell] = trials.share
-            again = run(trials.speed, np.full(trials.speed.shape[1], raised[cell]))
-            for factor, once, twice in zip(factors, sums, again, strict=True):
-                factor[cell] = scattered_gaps.correction(once[cell], values[cell], twice, trials)
-        return factors, share
+            share[cell] = filled.share
+            for factor, sums in runs:
+                factors = np.full(filled.speed.shape[1], factor[cell])
+                trials = turbine.stops(filled.speed, factors, filled.seconds, step)
+                for column, of_trials in zip(sums, trials, strict=True):
+                    column[cell] = (1 - filled.share) * of_trials.mean()
+        return share
 
     def shutdowns(
         speed: np.ndarray, factor: np.ndarray, sums: Stops, values: np.ndarray, years: np.ndarray
@@ -124,10 +128,11 @@ def operate(
         raised = stand_in_factor(speed, record.seconds, factor, rule.cut_out)
         storms = count_storms(speed, record.seconds, rule.cut_out / raised, separation_hours)
         stand_ins = run(speed, raised)
-        corrections, share = gap_corrections(speed, values, raised, stand_ins)
-        costs = stoppages(Stops(*np.multiply(stand_ins, corrections)), storms)
+        sums = Stops(*np.array(sums))
+        share = despite_gaps(speed, values, [(factor, sums), (raised, stand_ins)])
+        costs = stoppages(stand_ins, storms)
         return {
-            **stoppages(Stops(*np.multiply(sums, corrections)), years),
+            **stoppages(sums, years),
             **{name + PER_STORM: cost for name, cost in costs.items()},
             _GAP_SHARE: share,
         }
