@@ -15,6 +15,7 @@ from windtail.settings.sections import Drop
 KEY = "`input.drop`"
 LISTED = f"listed in {KEY}"
 _TIME = re.compile(r"(\d{4})(?:-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d?):(\d\d)(?::(\d\d))?)?)?)?")
+_BEGINNING = (1, 1, 1, 0, 0, 0)  # of each part, from the year to the second
 _LENGTHS = {3: timedelta(days=1), 5: timedelta(minutes=1), 6: timedelta(seconds=1)}  # by parts
 
 
@@ -35,8 +36,10 @@ def _period(text: str, calendar: str) -> tuple[int, int]:
     written = _TIME.fullmatch(text.strip())
     parts = [int(part) for part in written.groups() if part] if written else []
     try:
-        year, month, day, *clock = parts + [1] * (3 - len(parts)) if parts else ()
-        start = cftime.datetime(year, month, day, *clock, calendar=calendar)
+        if not parts:
+            raise ValueError(text)
+        year, month, day, hour, minute, second = (*parts, *_BEGINNING[len(parts) :])
+        start = cftime.datetime(year, month, day, hour, minute, second, calendar=calendar)
     except ValueError:
         raise WindtailError(
             f"{KEY} has the time {text!r}, which is none in the record's calendar. Write it as "

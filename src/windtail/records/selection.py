@@ -51,7 +51,7 @@ def _blanked(record: Record, is_left_out: np.ndarray, reason: str) -> Record:
         lost = 0
         if entry.used:
             speed = _column(record, entry.cell, entry.height)
-            lost = np.count_nonzero(~np.isnan(speed[is_left_out[:, entry.cell]]))
+            lost = int(np.count_nonzero(~np.isnan(speed[is_left_out[:, entry.cell]])))
             speed[is_left_out[:, entry.cell]] = np.nan
         entries.append(entry.without({reason: lost}))
     return replace(record, entries=entries)

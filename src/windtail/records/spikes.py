@@ -116,7 +116,7 @@ def alone_in_time(record: SeasonRecord, tile: Tile) -> Columns:
         "step": step[kept],
         "speed": speed[kept],
         "in_time": np.fmax(*flanks)[kept],
-        "has_both_flanks": ~np.isnan(flanks).any(axis=0)[kept],
+        "has_both_flanks": ~np.isnan(np.add(*flanks))[kept],
         "first_step": step[first[kept]],
         "impossible": impossible[kept],
     }
@@ -168,7 +168,7 @@ class _Judge:
         speed = self._record.read(self._level, span, slice(before, after + 1))
         speed = speed[:, neighbours - span.start]
         relative = np.where(_is_impossible(speed), np.nan, speed / self._high[neighbours])
-        is_during = np.isin(np.arange(before, after + 1), burst.steps)
+        is_during = np.isin(np.arange(int(before), int(after) + 1), burst.steps)
         around = np.fmax.reduce(relative[~is_during], axis=None, initial=np.nan)
         during = np.fmax.reduce(relative[is_during], axis=0)
         during = during[~np.isnan(during)]

@@ -51,7 +51,9 @@ def _seconds(path: str, stamps: Any) -> np.ndarray:
     import pandas as pd
 
     limits.check_steps(path, stamps.size)
-    dates = pd.to_datetime(as_text(stamps[:]), utc=True, format="ISO8601", errors="coerce")
+    texts = as_text(stamps[:])
+    form = "%Y%m%d%H%M%S" if np.char.isdigit(texts).all() else "ISO8601"
+    dates = pd.to_datetime(texts, utc=True, format=form, errors="coerce")
     if dates.hasnans:
         raise WindtailError(f"{path}: some times in {TIMES!r} are no dates. Fetch it again.")
     return dates.as_unit("s").asi8
