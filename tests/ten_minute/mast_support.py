@@ -32,4 +32,5 @@ def calibration_of(settings, catalogue, record, hub):
         hub_settings=settings.hub,
         peak_settings=settings.peaks,
         is_measured=settings.input.measured,
+        values=settings.input.values,
     )

@@ -308,3 +308,14 @@ def test_a_calibration_is_stored_whole(with_masts, mast, tmp_path):
     assert stored.masts[0].turbulence.bins == calibration.masts[0].turbulence.bins != []
     assert (stored.notices, stored.record_height) == (calibration.notices, 10)
     np.testing.assert_equal(stored.columns, calibration.columns)
+
+
+def test_a_record_of_maxima_is_set_against_the_masts_maxima(tmp_path, mast):
+    """Each value is the highest of the 23 hours around it, which hold nearly all of its step."""
+    highest = pd.Series(WIND).rolling(23, center=True, min_periods=1).max().to_numpy()
+    record = era5(highest[::24, None, None], HOURS[::24], lon=[10.1], lat=[50.0])
+    record.to_netcdf(tmp_path / "a.nc")
+    sections = {"input": {"values": "highest_hourly_means"}, "design": {"factor": 1.5}}
+    calibration = calibrated(tmp_path, [tmp_path / "a.nc"], masts=[mast()], **sections)
+    assert calibration.factor[0] == pytest.approx(1.2 * 1.05, rel=0.02)
+    assert "factor_on_maxima" in codes(calibration)

@@ -40,7 +40,7 @@ rule calibrate:
     params:
         **plan.params(
             "calibrate",
-            *("design", "hub", "peaks", "input.measured"),
+            *("design", "hub", "peaks", "input.measured", "input.values"),
             masts=plan.masts,
             files=plan.masts_digest,
         ),

@@ -24,6 +24,7 @@ with job(snakemake) as outputs:
         hub_settings=params.hub,
         peak_settings=params.peaks,
         is_measured=params.measured,
+        values=params["values"],
     )
     calibration.write(outputs["calibration"])
     if params.masts:

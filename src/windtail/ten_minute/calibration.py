@@ -7,9 +7,10 @@ import numpy as np
 
 from windtail.common.arrays import Columns
 from windtail.common.durations import HOUR
-from windtail.common.notices import Kind, Severity, announce
+from windtail.common.notices import Kind, Notice, Severity, announce
 from windtail.records import lookup
 from windtail.records import mast as mast_records
+from windtail.records.averaging import Averaging
 from windtail.records.catalogue import Catalogue
 from windtail.records.hub import HubHeight
 from windtail.records.levels import Levels
@@ -25,7 +26,11 @@ _LIKE_ELEVATION = 50  # m
 _NO_MAST = -1
 _TEN_MINUTE_RECORD_ERROR = 0.05  # e of a measured record
 _LEAST_MEASURED_HEIGHT = 0.5  # of the hub's
+_MOST_FOR_MAXIMA = 1.25  # of `design.factor`
 
+_FACTOR_ON_MAXIMA = Kind(
+    "factor_on_maxima", Severity.WARNING, "A factor that suits means is applied to maxima."
+)
 _MEASURED_BUT_NO_MAST = Kind(
     "measured_but_no_mast",
     Severity.NOTE,
@@ -109,6 +114,17 @@ def _measured_error(catalogue: Catalogue, level: int, design: DesignSettings) ->
     if step > HOUR or catalogue.averaging(level).is_gust:
         return np.nan
     return _TEN_MINUTE_RECORD_ERROR if step <= TEN_MINUTES else design.mast_error
+
+
+def _factor_notices(design: DesignSettings, averaging: Averaging) -> list[Notice]:
+    if design.factor == "spectral" or not averaging.of_means or design.factor <= _MOST_FOR_MAXIMA:
+        return []
+    return [
+        _FACTOR_ON_MAXIMA(
+            f"`design.factor` is {design.factor:g}, but each of the record's values is already the "
+            "highest mean of its step, so `v50` is overstated. Remove the key."
+        )
+    ]
 
 
 def _without_masts(
@@ -195,10 +211,12 @@ def calibrate(
     hub_settings: HubSettings,
     peak_settings: PeakSettings,
     is_measured: bool = False,
+    values: str | None = None,
 ) -> Calibration:
-    """`measured` has each mast with its wind. `is_measured` is the setting `input.measured`."""
+    """`measured` has each mast with its wind. The last two are `input.measured` and `.values`."""
     cells = catalogue.cells
     plain = _without_masts(catalogue, hub.level, spectral, design, hub_settings.height, is_measured)
+    averaging = catalogue.averaging(hub.level).as_stated(values)
 
     def check_of(mast: Mast, wind: MastWind) -> MastCheck:
         cell = mast_records.cell_of(mast, wind, cells, catalogue.timeline)
@@ -215,6 +233,7 @@ def calibrate(
             exponent=in_storms,
             is_rugged=bool(plain.rugged[cell]),
             is_at_sea=bool(masts.at_sea(cells)[cell]),
+            holds_maxima=averaging.is_maximum,
         )
         check = masts.check_mast(mast, wind, there, peak_settings, design)
         others_have_masts = plain.calibrated.all()  # as a measured record's places do
@@ -223,6 +242,7 @@ def calibrate(
     checks = [check_of(mast, wind) for mast, wind in measured]
     calibration = _with_masts(plain, cells, checks, hub_settings.height, design)
     notices = plain.notices + terrain.region_notices(calibration.doubt_terrain)
+    notices += _factor_notices(design, averaging)
     if np.isnan(plain.factor).all() and np.isfinite(calibration.factor).all():
         # The masts' storms have made up for the lack of a spectral factor.
         notices = [notice for notice in notices if notice not in spectral.notices]

@@ -77,6 +77,7 @@ class RecordAtMast:
     exponent: float  # of the cell's shear, in storms
     is_rugged: bool
     is_at_sea: bool
+    holds_maxima: bool  # of each step, or gusts, in place of means
 
 
 def at_sea(cells: Columns) -> np.ndarray:
@@ -188,6 +189,10 @@ def check_mast(
     storms = min(wanted, len(mast_peaks), len(record_peaks))
     with np.errstate(divide="ignore", invalid="ignore"):
         mean_ratio = paired.mast_mean[valid].sum() / paired.record[valid].sum()
+        if there.holds_maxima:
+            # Means against maxima would lower F by a third. R is taken out, as it is put back.
+            of_maxima = peak_factor * paired.mast_maximum[valid].sum() / paired.record[valid].sum()
+            mean_ratio = of_maxima / np.nan_to_num(there.spectral_factor, nan=1)
         all_hours_ratio = paired.mast_mean[valid].sum() / there.all_hours_speed[valid].sum()
         peak_ratio = mast_peaks[:storms].sum() / record_peaks[:storms].sum()
         factor_by_mean = there.spectral_factor * mean_ratio
