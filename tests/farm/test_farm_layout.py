@@ -38,6 +38,7 @@ def read(tmp_path):
 
 def test_a_clean_layout(read):
     first, second = read(CLEAN)
+    assert first.turbines == second.turbines == 1
     # The zone's middle is 9°E, and WGS 84's meridian arc, times 0.9996, gives the northing.
     angles = np.linspace(0, np.radians(first.lat), 10_001)
     radius = 6378137 * (1 - 0.00669438) / (1 - 0.00669438 * np.sin(angles) ** 2) ** 1.5

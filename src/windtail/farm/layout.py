@@ -60,6 +60,7 @@ def _sites(source: sources.Source, crs: str | None) -> tuple[Site, ...]:
     return tuple(
         Site(
             name=name,
+            turbines=1,
             lon=round(float(place["lon"][row]), _DECIMALS),
             lat=round(float(place["lat"][row]), _DECIMALS),
             hub_height=hub_heights[row],

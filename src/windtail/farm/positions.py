@@ -163,7 +163,8 @@ def read(source: Source, given_crs: str | None) -> tuple[Points, str]:
         if not thousands and not source.has_typed_numbers:
             # Only marks before three last digits are left, and no farm lies at a grid's origin.
             in_km = columns.metres_per_unit(sheet.header[axes.east]) == 1000
-            marks = {mark for mark in ".," if mark in "".join(sheet.body[list(axes)].sum())}
+            written = "".join(text for column in axes for text in sheet.text(column))
+            marks = set(written) & set(".,")
             thousands = marks.pop() if len(marks) == 1 and not in_km else ""
         east, north = (_projected(sheet, column, thousands, crs) for column in axes)
     points = Points(east, north, crs)

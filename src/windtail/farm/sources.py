@@ -16,6 +16,7 @@ from windtail.farm import columns
 from windtail.records import archives
 from windtail.records.record import Notes
 from windtail.records.tables import cells
+from windtail.records.tables.packing import Body
 from windtail.records.tables.pages import Page, pages_of
 from windtail.records.tables.sheet import Sheet, listing
 
@@ -38,7 +39,7 @@ class Source(NamedTuple):
 def _sheet(name: str, header: list[str], rows: Mapping[int, list[str]], title: str = "") -> Sheet:
     if not rows:
         raise WindtailError(f"{name} lists no turbine. Add a row for each.")
-    return Sheet(name, title, header, pd.DataFrame(list(rows.values()), list(rows), dtype=object))
+    return Sheet(name, title, header, Body.of(rows.values(), list(rows), len(header)))
 
 
 def _stated_crs(sheet: Sheet) -> str | None:
@@ -120,7 +121,8 @@ def _table(document: archives.Document) -> Source:
 def _text(value: Any) -> str:
     if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
         return ""
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+    is_whole = isinstance(value, float) and value.is_integer()
+    return str(int(value) if is_whole else value).replace("\0", "")
 
 
 def _point(name: str, number: int, geometry: Mapping[str, Any] | None) -> list[str]:
