@@ -1,0 +1,1 @@
+"""Fetching wind and cyclone tracks: the only part of windtail that uses a network."""
