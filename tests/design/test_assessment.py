@@ -2,80 +2,20 @@
 
 import json
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
+from design_support import DAYS, FORM, NAME, PEAKS, assessed, page_of, row_of, study_of, wind
 
 from windtail.common.notices import Notice, Severity
-from windtail.design.assessment import MainStudy, Rules, assess
 from windtail.design.tables import design_table, sector_table, write_files
 from windtail.extremes import status
-from windtail.records.averaging import UNSTATED
-from windtail.records.directions import Directions
 from windtail.records.hub import HubHeight, SecondLevel
 from windtail.records.season import SeasonRecord
 from windtail.records.timeline import Timeline
-from windtail.report.design.section import Origin, write_section
-from windtail.report.html import render
-from windtail.report.sections import read_section
-from windtail.risk.stored import Risk
-from windtail.settings.loading import load
-from windtail.settings.sections import Site
-from windtail.ten_minute.stored import Calibration
 
-DAYS = pd.date_range("2001", "2012-12-31")
-PEAKS = np.array([24, 21, 26, 22, 25, 20, 27, 23, 21.5, 25.5, 22.5, 24.5])
-CELLS = {"lon": np.array([8.0]), "lat": np.array([55.0]), "station": np.array(["S"])}
-FORM = "iec_61400_15_1.json"
 SEASONS = {"winter": [10, 11, 12, 1, 2, 3], "summer": [4, 5, 6, 7, 8, 9]}
-
-
-def wind(peaks=PEAKS, month=1):
-    """Light wind, with one storm a year."""
-    speed = pd.Series(np.random.default_rng(3).uniform(2, 8, len(DAYS)), DAYS)
-    speed[(DAYS.month == month) & (DAYS.day == 15)] = peaks
-    return speed
-
-
-def study_of(speed, factor=1.2, mast_ratio=0.9):
-    timeline = Timeline(DAYS.as_unit("s").asi8, "standard", 86400)
-    levels = {"v50": 40, "v50_q05": 33, "v50_q95": 49, "risk_ten_minute": 0.5}
-    columns = {
-        name: np.array([np.nan if np.isnan(factor) else value]) for name, value in levels.items()
-    }
-    ones = np.ones(1)
-    return MainStudy(
-        catalogue=SimpleNamespace(cells=CELLS, simulated=True, averaging=lambda level: UNSTATED),
-        record=SeasonRecord.holding(timeline, speed.to_numpy("f4")[:, None]),
-        hub=HubHeight(0, ones, ""),
-        months="whole year",
-        status=np.array([status.OK]),
-        calibration=Calibration(
-            factor * ones,
-            mast_ratio * ones,
-            ones == 0,
-            0.13 * ones,
-            0 * ones,
-            mast_ratio * ones,
-            [],
-            [],
-        ),
-        risk=Risk(columns | {"v50_record": 37 * ones}, np.empty(0)),
-    )
-
-
-def assessed(study, direction=270.0, lon=8, lat=55, **design):
-    degrees = np.broadcast_to(direction, len(DAYS))[:, None]
-    rules = Rules(load({"design": {}}).design, 100, 1.225, 0.8)
-    rules = replace(rules, design=replace(rules.design, **design))
-    site = Site("=<b>A", lon=lon, lat=lat)
-    return assess([site], Directions(np.array([0]), degrees, []), study, rules)
-
-
-def row_of(study, **keys):
-    return design_table(assessed(study, **keys)).iloc[0]
 
 
 def test_an_ordinary_site():
@@ -108,7 +48,7 @@ def test_a_sectors_factor_counts_zero_for_a_season_without_it():
     direction = np.where(is_storm, np.where(DAYS.year <= 2003, 90, 240), 0)
     sectors = sector_table(assessed(study_of(speed), direction)).set_index("direction")
     assert sectors.factor[90] == pytest.approx(PEAKS[:3].sum() / PEAKS[3:].sum())
-    assert (sectors.v50[240], sectors.v50[180]) == (40, 0)
+    assert (sectors.v50[240], sectors.v50[180]) == pytest.approx((40, 0), abs=0.001)
     assert sectors.frequency[90] == pytest.approx(3 / len(DAYS))
 
 
@@ -131,7 +71,6 @@ def with_summer_storms():
 @pytest.mark.parametrize(
     ("speed", "keys", "words"),
     [
-        (wind(), {"lon": -80, "lat": 26}, "Tropical cyclones"),
         (wind(), {"lat": 10}, "tropics"),
         (wind(), {"lat": 55.2}, "22 km away"),
         (wind(month=7), {}, "12 fall in summer"),
@@ -158,21 +97,10 @@ def test_a_break_is_found_in_the_means():
 def written(directory, study, **keys):
     """The table, and the section as the report shows it."""
     assessment = assessed(study, **keys)
-    folder = directory / "design"
-    write_files(assessment, study, "trial", folder)
-    write_section(assessment, Origin("trial", True), folder)
-    render(
-        "sections/design.html",
-        {"design": folder},
-        directory / "page.html",
-        design=read_section(folder).content,
-        study=SimpleNamespace(only_months="", lifetime="30"),
-        config=load({}),
-    )
-    page = (directory / "page.html").read_text()
+    page = page_of(assessment, directory)
     assert "<b>A" not in page
     assert "None" not in page
-    return pd.read_csv(folder / "table.csv").iloc[0], page
+    return pd.read_csv(directory / "design/table.csv").iloc[0], page
 
 
 def test_part_of_the_year_has_no_class_and_no_form(tmp_path):
@@ -191,7 +119,7 @@ def test_a_cell_with_no_estimate_has_empty_values(tmp_path):
     assert "no_data" in page
     assert pd.read_csv(tmp_path / "design/sectors.csv").empty
     form = json.loads((tmp_path / "design" / FORM).read_text())
-    assert form["Turbine Layout Summary"]["=<b>A"]["V50"] is None
+    assert form["Turbine Layout Summary"][NAME]["V50"] is None
 
 
 def test_a_record_with_no_factor_has_no_class(tmp_path):
@@ -205,13 +133,13 @@ def test_the_forms_frequencies_add_up_with_calms_and_gales(tmp_path):
     speed = wind([*PEAKS[:-1], 60]).mask(DAYS.day == 2, 0)
     study = study_of(speed)
     direction = np.random.default_rng(0).uniform(0, 360, len(DAYS))
-    write_files(assessed(study, direction, sectors=16), study, "trial", tmp_path / "design")
+    write_files(assessed(study, direction, sectors=16), tmp_path / "design")
     form = json.loads((tmp_path / "design" / FORM).read_text())
-    table = np.array(form["WS frequency"]["=<b>A"]["WS frequency"])
+    table = np.array(form["WS frequency"][NAME]["WS frequency"])
     expected, _ = np.histogram(0.9 * speed, [*np.arange(41) - 0.5, 100])
     assert table.shape == (16, 41)
     assert table.sum(axis=0) == pytest.approx(100 * expected / len(DAYS))
-    assert table.sum(axis=1) == pytest.approx(form["WS Weibull"]["=<b>A"]["WS Weibull frequency"])
+    assert table.sum(axis=1) == pytest.approx(form["WS Weibull"][NAME]["WS Weibull frequency"])
     assert "simulated" in form["Project Information"]["Project name"]
 
 
@@ -220,8 +148,7 @@ def in_months(study, months, speed):
     kept = DAYS.month.isin(months)
     timeline = Timeline(DAYS[kept].as_unit("s").asi8, "standard", 86400)
     record = SeasonRecord.holding(timeline, speed.to_numpy("f4")[kept, None])
-    directions = Directions(np.array([0]), np.full((kept.sum(), 1), 270.0), [])
-    return replace(study, record=record, months="some months"), directions
+    return replace(study, record=record, months="some months")
 
 
 @pytest.mark.parametrize(
@@ -237,10 +164,9 @@ def test_summer_maxima_are_a_sign_only_if_they_could_fall_elsewhere(
     months, storm_month, lat, is_sign
 ):
     speed = wind(month=storm_month)
-    study, directions = in_months(study_of(speed), months, speed)
-    rules = Rules(load({}).design, 100, 1.225, 0.1)
-    table = design_table(assess([Site("A", lon=8, lat=lat)], directions, study, rules))
-    assert ("thunderstorms" in table.warnings[0]) == is_sign
+    study = in_months(study_of(speed), months, speed)
+    row = row_of(study, lat=lat, settings={"site_study": {"least_coverage": 0.1}})
+    assert ("thunderstorms" in row.warnings) == is_sign
 
 
 def test_a_longitude_is_given_within_180_degrees():

@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from windtail.design import changes, classes, gumbel
+from windtail.design import changes, gumbel
 from windtail.design.distribution import fit_weibull
 from windtail.design.gumbel import Gumbel
 from windtail.design.sectors import NO_SECTOR, sector_of
+from windtail.risk import classes
 
 
 def test_the_gumbel_fit_finds_a_known_truth():

@@ -1,5 +1,25 @@
+from windtail.common.files import stamp
+from windtail.workflow.design import other_draws, rules_of
+from windtail.workflow.masts import flow_files
+
+FLOW_FILES = flow_files(plan.masts)
+OTHER_DRAWS = other_draws(plan.settings)
+FOR_SITES = {
+    **SEASON_RECORD,
+    "months": rules.other_months.output.finding,
+    "calibration": rules.calibrate.output.calibration,
+    "fits": main(rules.gmle.output.fits),
+    "risk": main(rules.risk.output.risk),
+    "draws": draws_of(**plan.main),
+    "corrections": expand(rules.adjust.output, **plan.main, part=adjust_parts(plan.main["k"])),
+    "cyclone_tracks": CYCLONE_TRACKS,
+    "cyclone_curves": CYCLONE_CURVES,
+    "results": rules.tables.output.risk,
+}
+
+
 rule site_directions:
-    """Read the wind's directions from the raw files, at the sites only."""
+    """Read the wind's directions from the raw files, only at the sites and the flow models' masts."""
     input:
         files=files_for_design,
         others=declarable(plan.side_files),
@@ -20,6 +40,7 @@ rule site_directions:
             "site_directions",
             "sites",
             "season.months",
+            flow_masts=[(mast.lon, mast.lat) for mast in plan.masts if mast.flow],
             reading=plan.reading,
             paths=plan.files,
             files=plan.files_digest,
@@ -28,17 +49,42 @@ rule site_directions:
         "../scripts/site_directions.py"
 
 
+rule site_rows:
+    """Each site's own wind and class, for a report that is made without the target `design`."""
+    input:
+        **FOR_SITES,
+        directions=rules.site_directions.output if FLOW_FILES else [],
+        flows=declarable(FLOW_FILES),
+    output:
+        rows=f"{WORK}/site_rows.json",
+    log:
+        f"{LOGS}/site_rows.log",
+    benchmark:
+        f"{TIMINGS}/site_rows.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        **demands.of("site_rows"),
+    params:
+        **plan.params(
+            "site_rows",
+            "sites",
+            rules=rules_of(plan.settings, plan.masts),
+            reading=plan.reading,
+            files=early(stamp, FLOW_FILES),
+        ),
+    script:
+        "../scripts/site_rows.py"
+
+
 # One folder, since only the record's months decide whether the exchange form belongs in it.
 rule design_table:
-    """Each site's design wind, its sectors, the exchange form and the report's section."""
+    """Each site's design wind, its tables, the papers to hand over and the report's section."""
     input:
-        **SEASON_RECORD,
+        **FOR_SITES,
         directions=rules.site_directions.output.directions,
-        months=rules.other_months.output.finding,
-        calibration=rules.calibrate.output.calibration,
-        fits=main(rules.gmle.output.fits),
-        risk=main(rules.risk.output.risk),
-        results=rules.tables.output.risk,
+        # Their contents count, and not their times: two studies may each name the other.
+        others=[ancient(path) for path in declarable(FLOW_FILES + OTHER_DRAWS)],
     output:
         folder=report(directory(f"{RESULTS}/design"), patterns=["{name}.csv"], category="Design"),
     log:
@@ -52,8 +98,10 @@ rule design_table:
     params:
         **plan.params(
             "design_table",
-            *("name", "sites", "design", "hub.height"),
-            *("turbine.air_density", "site_study.least_coverage"),
+            "sites",
+            rules=rules_of(plan.settings, plan.masts),
+            reading=plan.reading,
+            files=early(stamp, FLOW_FILES + OTHER_DRAWS),
         ),
     script:
         "../scripts/design_table.py"

@@ -1,17 +1,20 @@
 """What a planner must be told about a site's design wind."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from windtail.common.arrays import Columns
 from windtail.common.notices import Kind, Notice, Severity
-from windtail.design.gumbel import FEWEST_MAXIMA
-from windtail.design.sectors import NO_SECTOR
+from windtail.design.site_climate import Maxima
 from windtail.design.site_design import SiteDesign
 from windtail.design.site_wind import SiteWind
+from windtail.extremes.gumbel import FEWEST_MAXIMA
 from windtail.records import lookup
-from windtail.ten_minute import blind_spots
+from windtail.risk.doubts import LEAST_V50, WIND_TOO_LOW
+from windtail.ten_minute import blind_spots, terrain
+from windtail.ten_minute.speed_ups import SitePlace
 
 _LARGEST_COV = 0.3
 _NEAR_KM = 10
@@ -21,11 +24,6 @@ _SIGNIFICANT = 0.01
 _NORTHERN_SUMMER = (5, 6, 7, 8, 9)
 _SOUTHERN_SUMMER = (11, 12, 1, 2, 3)
 
-_DESIGN_CYCLONES = Kind(
-    "design_cyclones",
-    Severity.DOUBT,
-    "Tropical cyclones can reach the site, so `v50` may be far too low.",
-)
 _DESIGN_OUTLYING_MAXIMUM = Kind(
     "design_outlying_maximum", Severity.DOUBT, "One season's maximum stands far above the others."
 )
@@ -81,19 +79,32 @@ _DESIGN_NO_FACTOR = Kind(
 )
 
 
+class Zone(NamedTuple):
+    """All that a site's latitude tells about its storms."""
+
+    is_northern: bool
+    is_tropical: bool
+
+    @classmethod
+    def of(cls, lat: float) -> "Zone":
+        return cls(lat >= 0, bool(blind_spots.in_tropics(np.array(lat))))
+
+
 def _of_the_maxima(count: int, wind: SiteWind, verb: str) -> str:
     if len(wind.maxima) == 1:
         return f"The one season's maximum {verb}"
     return f"Of {len(wind.maxima)} seasons' maxima, {count} {verb}"
 
 
-def _maxima_in_summer(site: SiteDesign, wind: SiteWind) -> int:
+def _maxima_in_summer(wind: SiteWind, zone: Zone) -> int:
     """Their number, or 0 if it is no sign of thunderstorms.
 
     Half of them are a sign. But where most of the wind is that of summer, most maxima must fall
     there too, and only more than that share count.
     """
-    summer = wind.record.timeline.seasons(_NORTHERN_SUMMER if site.lat >= 0 else _SOUTHERN_SUMMER)
+    summer = wind.record.timeline.seasons(
+        _NORTHERN_SUMMER if zone.is_northern else _SOUTHERN_SUMMER
+    )
     is_summer = np.isin(wind.record.seasons.steps, summer.steps)
     count = wind.count_maxima_at(is_summer)
     share = is_summer[wind.valid].mean()
@@ -101,23 +112,18 @@ def _maxima_in_summer(site: SiteDesign, wind: SiteWind) -> int:
     return 0 if is_by_chance or 2 * count < len(wind.maxima) else count
 
 
-def _unseen_storms(site: SiteDesign, wind: SiteWind) -> Iterator[Notice]:
+def _unseen_storms(wind: SiteWind, zone: Zone) -> Iterator[Notice]:
     maxima = wind.maxima
-    if blind_spots.in_cyclone_basin(np.array(site.lon), np.array(site.lat)):
-        yield _DESIGN_CYCLONES(
-            "Tropical cyclones can come here. A record misses their cores, so `v50` may be far too "
-            "low. Get a study of cyclone tracks, and consider class T."
-        )
     if len(maxima) and maxima.max() > _OUTLYING * np.median(maxima):
         yield _DESIGN_OUTLYING_MAXIMUM(
             f"The highest wind, in the season of {wind.years[maxima.argmax()]}, is "
             f"{maxima.max() / np.median(maxima):.2f} times the median of the seasons' maxima. "
             "Unless it is a false value, a rarer kind of storm such as a tropical cyclone may rule "
-            "here, and `v50` may be too low. If so, get a study of tracks, and consider class T."
+            "here, and `v50` may be too low. If so, give `cyclones.tracks`, and consider class T."
         )
 
-    in_summer = _maxima_in_summer(site, wind)
-    if blind_spots.in_tropics(np.array(site.lat)):
+    in_summer = _maxima_in_summer(wind, zone)
+    if zone.is_tropical:
         sign = "The site lies in the tropics"
     elif in_summer:
         sign = _of_the_maxima(in_summer, wind, "falls" if in_summer == 1 else "fall") + " in summer"
@@ -129,7 +135,7 @@ def _unseen_storms(site: SiteDesign, wind: SiteWind) -> Iterator[Notice]:
     )
 
 
-def _doubtful_fits(site: SiteDesign, wind: SiteWind) -> Iterator[Notice]:
+def _doubtful_fits(fits: Maxima, wind: SiteWind) -> Iterator[Notice]:
     if len(wind.maxima) < FEWEST_MAXIMA:
         seasons = "1 season is" if len(wind.maxima) == 1 else f"{len(wind.maxima)} seasons are"
         yield _DESIGN_FEW_SEASONS(
@@ -138,18 +144,18 @@ def _doubtful_fits(site: SiteDesign, wind: SiteWind) -> Iterator[Notice]:
             "variable maxima and no level by sector. Get a longer record."
         )
         return
-    if site.baseline.cov > _LARGEST_COV:
+    if fits.baseline.cov > _LARGEST_COV:
         yield _DESIGN_VARIABLE_MAXIMA(
-            f"The seasons' maxima vary by {site.baseline.cov:.0%} of their mean, and the class "
+            f"The seasons' maxima vary by {fits.baseline.cov:.0%} of their mean, and the class "
             f"allows for {_LARGEST_COV:.0%} at most. Look for false values, or two kinds of storm."
         )
-    for name, fit in site.storm_types.items():
+    for name, fit in fits.storm_types.items():
         if np.isnan(fit.level):
             yield _DESIGN_SPARSE_STORM_TYPE(
                 f"The storm type {name!r} has under {FEWEST_MAXIMA} maxima, or only equal ones, so "
                 "`v50_mixed` is empty. Join its months to another of `design.storm_types`."
             )
-    mixed_ratio = site.mixed_level / site.baseline.level
+    mixed_ratio = fits.mixed_level / fits.baseline.level
     if mixed_ratio > _MIXED_EXCESS:
         yield _DESIGN_RARE_STORM_TYPE(
             f"With the storm types fitted apart, the Gumbel level is {mixed_ratio - 1:.0%} higher. "
@@ -157,68 +163,69 @@ def _doubtful_fits(site: SiteDesign, wind: SiteWind) -> Iterator[Notice]:
         )
 
 
-def _changes(site: SiteDesign) -> Iterator[Notice]:
+def _changes(fits: Maxima, years: np.ndarray) -> Iterator[Notice]:
     remedy = "The levels assume no change. Look for a new instrument or model"
-    if site.trend.p < _SIGNIFICANT:
-        way = "rise" if site.trend.slope > 0 else "fall"
+    if fits.trend.p < _SIGNIFICANT:
+        way = "rise" if fits.trend.slope > 0 else "fall"
         yield _DESIGN_TREND(
-            f"The seasons' maxima {way} by {abs(site.trend.slope):.2f} m/s a year "
-            f"(p = {site.trend.p:.1g}). {remedy}."
+            f"The seasons' maxima {way} by {abs(fits.trend.slope):.2f} m/s a year "
+            f"(p = {fits.trend.p:.1g}). {remedy}."
         )
-    if site.step_change.p < _SIGNIFICANT:
+    if fits.step_change.p < _SIGNIFICANT:
         yield _DESIGN_BREAK(
-            f"The mean wind changes after {site.step_change.year} (p = {site.step_change.p:.1g}). "
-            f"{remedy}, and if there was one, study the years since."
+            f"The mean wind changes after {fits.step_change.year} (p = {fits.step_change.p:.1g}). "
+            f"{remedy}, and if there was one, study the years since, with "
+            f"`season.years: [{fits.step_change.year + 1}, {years[-1]}]`."
         )
 
 
-def _directions(site: SiteDesign, wind: SiteWind) -> Iterator[Notice]:
-    if site.sectors is None:
+def of_maxima(fits: Maxima, wind: SiteWind, zone: Zone) -> list[Notice]:
+    """The gravest come first."""
+    return [*_unseen_storms(wind, zone), *_doubtful_fits(fits, wind), *_changes(fits, wind.years)]
+
+
+def of_directions(site: SiteDesign) -> Iterator[Notice]:
+    wind = site.wind
+    if wind.sectors is None:
         yield _DESIGN_NO_DIRECTIONS(
             "The record has no true directions here, so there are no sectors."
         )
+    elif wind.seasons < FEWEST_MAXIMA:
         return
-    if len(wind.maxima) < FEWEST_MAXIMA:
-        return
-    undirected = len(wind.maxima) - wind.count_maxima_at(site.sectors.of_step != NO_SECTOR)
-    if np.isnan(site.sectors.factor).all():
+    elif np.isnan(wind.sectors.factor).all():
         yield _DESIGN_FEW_DIRECTIONS(
             f"Under {FEWEST_MAXIMA} seasons have enough directions, so the sectors have no level."
         )
-    elif undirected:
+    elif wind.undirected_maxima:
         yield _DESIGN_UNDIRECTED_MAXIMA(
-            f"Of {len(wind.maxima)} seasons' maxima, {undirected} came with no direction, so a "
-            "sector's level may be too low."
+            f"Of {wind.seasons} seasons' maxima, {wind.undirected_maxima} came with no direction, "
+            "so a sector's level may be too low."
         )
 
 
-def of_place(lon: float, lat: float, cells: Columns, cell: int) -> list[Notice]:
+def of_place(place: SitePlace, cells: Columns) -> list[Notice]:
     """A grid's cell covers its site, but the nearest station may be somewhere else."""
-    distance_km = lookup.distances(cells, lon, lat)[cell]
-    if "station" not in cells or distance_km <= _NEAR_KM:
+    if "station" not in cells:
+        return []
+    distance_km = lookup.distances(cells, place.lon, place.lat)[place.cell]
+    if distance_km <= _NEAR_KM:
         return []
     return [
         _DESIGN_DISTANT_STATION(
-            f"Its wind is that of {lookup.label(cells, cell)}, {distance_km:.0f} km away. The wind "
-            "at the site may differ by more than the interval allows."
+            f"Its wind is that of {lookup.label(cells, place.cell)}, {distance_km:.0f} km away. "
+            "The wind at the site may differ by more than the interval allows."
         )
     ]
 
 
-def notices_of(site: SiteDesign, wind: SiteWind) -> list[Notice]:
-    """The gravest come first."""
-    notices = []
-    if np.isnan(site.levels.ten_minute_factor):
-        notices.append(
-            _DESIGN_NO_FACTOR(
-                "The record gives no factor to the ten-minute wind, so there is no `v50` and no "
-                "class. Set `design.factor`."
-            )
+def of_levels(site: SiteDesign) -> Iterator[Notice]:
+    if np.isnan(site.factor):
+        yield _DESIGN_NO_FACTOR(
+            "The record gives no factor to the ten-minute wind, so there is no `v50` and no "
+            "class. Set `design.factor`."
         )
-    return [
-        *notices,
-        *_unseen_storms(site, wind),
-        *_doubtful_fits(site, wind),
-        *_changes(site),
-        *_directions(site, wind),
-    ]
+    if site.doubts["doubt_low"]:
+        yield WIND_TOO_LOW(
+            f"The 50-year wind is under {LEAST_V50:g} m/s, which is too low to believe. It may be "
+            f"far higher, so there is no class. {terrain.REMEDY}"
+        )

@@ -1,6 +1,7 @@
 """The site-conditions form of IEC 61400-15-1, with the keys and shapes of its version 1.1.
 
-What windtail does not know is null. A table that it does not know keeps its shape, full of nulls.
+What windtail does not know is null, and so is a default that says nothing about the site. A table
+that it does not know keeps its shape, full of nulls.
 """
 
 import json
@@ -9,15 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from windtail.design.assessment import Assessment, MainStudy
+from windtail.common.arrays import Columns
+from windtail.design.assessment import Assessment
 from windtail.design.distribution import SPEED_BINS
+from windtail.design.rules import Rules
+from windtail.design.site_climate import LocalWind
 from windtail.design.site_design import SiteDesign
 from windtail.ten_minute.stored import MastCheck
 
 Entry = dict[str, Any]
 
+SUMMARY_FILE = "summary.pdf"
 _TEMPERATURE_BINS = 91
-_PROJECT_UNKNOWNS = (
+_DEFAULT_AIR_DENSITY = 1.225  # of `turbine.air_density`
+_PROJECT_KEYS = (
+    "Project name",
     "Project owner",
     "Project number",
     "Name",
@@ -66,34 +73,54 @@ def _blank_statistics(sectors: int) -> dict[str, Entry]:
     }
 
 
-def _device_statistics(sectors: int) -> dict[str, Entry]:
+def _measured_statistics(mast: MastCheck | None, sectors: int) -> dict[str, Entry]:
+    """With what a mast tells of shear and of turbulence, whose intensity is in percent here."""
     statistics = _blank_statistics(sectors)
+    if mast is None:
+        return statistics
+    statistics["Shear"]["Shear all directions"] = mast.shear
+    if mast.turbulence:
+        bins = {one.speed: one for one in mast.turbulence.bins}
+        by_speed = [bins.get(speed) for speed in range(SPEED_BINS)]
+        means = [one and 100 * one.ti_mean for one in by_speed]
+        statistics["Ambient Mean TI"]["Ambient mean TI all directions"] = means
+        statistics["SD TI"]["SD TI all directions"] = [one and 100 * one.ti_sd for one in by_speed]
+    return statistics
+
+
+def _device_statistics(mast: MastCheck, sectors: int) -> dict[str, Entry]:
+    statistics = _measured_statistics(mast, sectors)
     frequency = statistics["WS frequency"]
     frequency["WS number of samples"] = frequency["WS frequency"]
     return statistics
 
 
-def _turbine_statistics(site: SiteDesign, sectors: int) -> dict[str, Entry]:
-    statistics = _blank_statistics(sectors)
-    if site.sectors is None or site.frequencies is None:
+def _everyday_wind(site: SiteDesign, assessment: Assessment) -> LocalWind:
+    """A record of gusts or maxima does not tell it."""
+    return site.wind if assessment.knows_mean_wind else LocalWind()
+
+
+def _turbine_statistics(site: SiteDesign, assessment: Assessment) -> dict[str, Entry]:
+    statistics = _measured_statistics(site.conversion.check, assessment.rules.design.sectors)
+    wind = _everyday_wind(site, assessment)
+    if wind.sectors is None or wind.frequencies is None:
         return statistics
-    statistics["WS frequency"] = {"WS frequency": site.frequencies.tolist()}
+    statistics["WS frequency"] = {"WS frequency": wind.frequencies.tolist()}
     statistics["WS Weibull"] = {
-        "WS Weibull scale parameter all directions": site.weibull.scale,
-        "WS Weibull shape parameter all directions": site.weibull.shape,
-        "WS Weibull scale parameter": [fit.scale for fit in site.sector_weibulls],
-        "WS Weibull shape parameter": [fit.shape for fit in site.sector_weibulls],
-        "WS Weibull frequency": (100 * site.sectors.frequency).tolist(),
+        "WS Weibull scale parameter all directions": wind.weibull.scale,
+        "WS Weibull shape parameter all directions": wind.weibull.shape,
+        "WS Weibull scale parameter": [fit.scale for fit in wind.sector_weibulls],
+        "WS Weibull shape parameter": [fit.shape for fit in wind.sector_weibulls],
+        "WS Weibull frequency": (100 * wind.sectors.frequency).tolist(),
     }
     return statistics
 
 
-def _devices(assessment: Assessment, study: MainStudy) -> dict[str, MastCheck]:
+def _devices(assessment: Assessment) -> dict[str, MastCheck]:
     """The masts in use, by their ids. The form lists them beside the turbines, so ids differ."""
-    used = [mast for mast in study.calibration.masts if mast.status == "ok"]
     site_names = {site.name for site in assessment.sites}
     devices = {}
-    for mast in used:
+    for mast in assessment.study.calibration.used_masts:
         name = mast.mast
         while name in site_names or name in devices:
             name += " (mast)"
@@ -101,42 +128,59 @@ def _devices(assessment: Assessment, study: MainStudy) -> dict[str, MastCheck]:
     return devices
 
 
-def _data_source(site: SiteDesign, devices: dict[str, MastCheck], study: MainStudy) -> str:
-    """The masts in the site's cell, or the one that lent it its mean ratio, or else the record."""
-    ratio = study.calibration.mast_ratio[site.cell]
-    in_cell = [name for name, mast in devices.items() if mast.cell == site.cell]
-    lending = [name for name, mast in devices.items() if mast.mean_ratio == ratio]
-    return ", ".join(in_cell or lending) or "Long-term record, not calibrated on a mast"
+def _data_source(site: SiteDesign, devices: dict[str, MastCheck]) -> str:
+    """The site's mast, or the one that lent its cell a ratio, or else the record."""
+    conversion = site.conversion
+    own = [name for name, mast in devices.items() if mast.mast == conversion.mast]
+    lending = [
+        name for name, mast in devices.items() if mast.all_hours_ratio == conversion.mean_ratio
+    ]
+    if own or lending:
+        return ", ".join(own or lending)
+    if conversion.calibrated:
+        return "Long-term record, measured at the site"
+    return "Long-term record, not calibrated on a mast"
 
 
-def _place(lon: float, lat: float, cell: int, study: MainStudy) -> Entry:
-    elevation = study.catalogue.cells.get("elevation")
+def _place(lon: float, lat: float, cell: int, cells: Columns, stated: float | None = None) -> Entry:
+    """The map of altitude is too coarse to give a turbine's ground."""
+    of_record = float(cells["elevation"][cell]) if "elevation" in cells else None
     return {
         "Easting or Longitude": lon,
         "Northing or Latitude": lat,
-        "Ground Elevation": None if elevation is None else float(elevation[cell]),
+        "Ground Elevation": of_record if stated is None else stated,
     }
 
 
-def _turbine(site: SiteDesign, hub_height: float, data_source: str) -> Entry:
+def knows_air_density(rules: Rules) -> bool:
+    """Whether the user gave one, or asked for that of the elevation."""
+    return bool(rules.design.air_density) or rules.turbine_air_density != _DEFAULT_AIR_DENSITY
+
+
+def _turbine(site: SiteDesign, assessment: Assessment, data_source: str) -> Entry:
+    place = site.place
+    cells = assessment.study.catalogue.cells
+    wind = _everyday_wind(site, assessment)
+    turbulence = site.turbulence
     return {
+        **_place(place.lon, place.lat, place.cell, cells, site.configured.elevation),
         "Wind Turbine Manufacturer": None,
-        "Model": None,
+        "Model": site.configured.turbine,
         "Rated Power": None,
         "Rotor Diameter": None,
-        "Hub Height": hub_height,
+        "Hub Height": place.hub_height,
         "Data Source": data_source,
-        "Ve50": site.ve50,
-        "V50": site.levels.v50,
-        "COV": site.baseline.cov,
-        "Air Density": site.air_density,
-        "Annual Average Wind Speed": site.mean_speed,
-        "Weibull Scale Parameter": site.weibull.scale,
-        "Weibull Shape Parameter ": site.weibull.shape,  # the form's own key ends with a space
+        "Ve50": None if site.is_in_doubt else site.ve50,
+        "V50": None if site.is_in_doubt else site.v50,
+        "COV": site.largest_cov,
+        "Air Density": site.air_density if knows_air_density(assessment.rules) else None,
+        "Annual Average Wind Speed": wind.mean_speed,
+        "Weibull Scale Parameter": wind.weibull.scale,
+        "Weibull Shape Parameter ": wind.weibull.shape,  # the form's own key ends with a space
         "CCT": None,
-        "Annual Mean Wind Shear": None,
-        "TI15": None,
-        "Sigma I": None,
+        "Annual Mean Wind Shear": site.shear,
+        "TI15": turbulence.ti15 if turbulence else None,
+        "Sigma I": turbulence.ti15_sd if turbulence else None,
         "Inflow Angle": None,
     }
 
@@ -150,11 +194,13 @@ def _with_nulls(value: Any) -> Any:
     return None if isinstance(value, float) and not np.isfinite(value) else value
 
 
-def exchange_form(assessment: Assessment, study: MainStudy, name: str) -> Entry:
+def exchange_form(assessment: Assessment) -> Entry:
     """The sites are its turbines, and the masts in use its devices."""
-    project = f"{name} (simulated data)" if study.catalogue.simulated else name
+    catalogue = assessment.study.catalogue
+    name = assessment.rules.name
+    project = f"{name} (simulated data)" if catalogue.simulated else name
     sectors = assessment.rules.design.sectors
-    devices = _devices(assessment, study)
+    devices = _devices(assessment)
     form: Entry = {
         "DEF version": "1.1",
         "Meta Data": {
@@ -165,25 +211,29 @@ def exchange_form(assessment: Assessment, study: MainStudy, name: str) -> Entry:
             "Number of wind turbines": len(assessment.sites),
             "Wind turbine IDs": [site.name for site in assessment.sites],
         },
-        "Project Information": {"Project name": project, **dict.fromkeys(_PROJECT_UNKNOWNS)},
+        "Project Information": {
+            **dict.fromkeys(_PROJECT_KEYS),
+            "Project name": project,
+            "Turbine Coordinates Datum": "WGS84",
+            "Accompanying report file name": SUMMARY_FILE,
+        },
         "Turbine Layout Summary": {
             site.name: {
                 "Project Name": project,
-                **_place(site.lon, site.lat, site.cell, study),
-                **_turbine(site, assessment.rules.hub_height, _data_source(site, devices, study)),
+                **_turbine(site, assessment, _data_source(site, devices)),
             }
             for site in assessment.sites
         },
         "Measurement Device Summary": {
             device: {
-                **_place(mast.lon, mast.lat, mast.cell, study),
+                **_place(mast.lon, mast.lat, mast.cell, catalogue.cells),
                 "Measurement Device Height": mast.height,
             }
             for device, mast in devices.items()
         },
     }
-    statistics = {device: _device_statistics(sectors) for device in devices}
-    statistics |= {site.name: _turbine_statistics(site, sectors) for site in assessment.sites}
+    statistics = {device: _device_statistics(mast, sectors) for device, mast in devices.items()}
+    statistics |= {site.name: _turbine_statistics(site, assessment) for site in assessment.sites}
     for section in _blank_statistics(sectors):
         form[section] = {holder: entries[section] for holder, entries in statistics.items()}
     return _with_nulls(form)

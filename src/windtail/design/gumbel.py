@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from windtail.extremes.gumbel import fit_by_l_moments
+from windtail.extremes.gumbel import FEWEST_MAXIMA, coefficient_of_variation, fit_by_l_moments
 
-FEWEST_MAXIMA = 5
 _YEARLY_RATE = -np.log(0.98)  # of storms above the 50-year level
 
 
@@ -21,11 +20,13 @@ class Gumbel(NamedTuple):
         """The 50-year level."""
         return self.location - self.scale * np.log(_YEARLY_RATE)
 
+    def level_of(self, periods: np.ndarray) -> np.ndarray:
+        return self.location - self.scale * np.log(-np.log1p(-1 / periods))
+
     @property
     def cov(self) -> float:
         """The coefficient of variation: the maxima's standard deviation over their mean."""
-        mean = self.location + np.euler_gamma * self.scale
-        return np.pi * self.scale / (np.sqrt(6) * mean)
+        return float(coefficient_of_variation(np.array(self.location), np.array(self.scale)))
 
 
 NO_FIT = Gumbel(np.nan, np.nan)

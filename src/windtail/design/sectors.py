@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windtail.design.gumbel import FEWEST_MAXIMA
 from windtail.design.site_wind import SiteWind
+from windtail.extremes.gumbel import FEWEST_MAXIMA
 
 NO_SECTOR = -1
 
@@ -14,7 +14,6 @@ NO_SECTOR = -1
 class Sectors:
     """The first is centred on north, and the others follow clockwise."""
 
-    of_step: np.ndarray  # `NO_SECTOR` for a gap, a calm or an unknown direction
     frequency: np.ndarray  # shares, which add up to 1
     factor: np.ndarray  # the mean maximum over the worst sector's; NaN with too few seasons
 
@@ -29,19 +28,27 @@ def sector_of(direction: np.ndarray, count: int) -> np.ndarray:
     return np.nan_to_num(sector, nan=NO_SECTOR).astype(int)
 
 
-def sectors_of(wind: SiteWind, count: int) -> Sectors | None:
+def sector_of_steps(wind: SiteWind, count: int) -> np.ndarray:
+    """`NO_SECTOR` for a gap, a calm or an unknown direction."""
+    return np.where(wind.in_storms > 0, sector_of(wind.direction, count), NO_SECTOR)
+
+
+def sectors_of(wind: SiteWind, of_step: np.ndarray, count: int) -> Sectors | None:
     """None for a site with no directions. Every step counts, since storms turn."""
-    is_calm = wind.in_storms <= 0
-    of_step = np.where(wind.valid & ~is_calm, sector_of(wind.direction, count), NO_SECTOR)
     has_sector = of_step != NO_SECTOR
     if not has_sector.any():
         return None
     frequency = np.bincount(of_step[has_sector], minlength=count) / has_sector.sum()
 
-    seasons = wind.seasons_covered_by(has_sector | is_calm, wind.record.seasons.whole)
-    if seasons.sum() < FEWEST_MAXIMA:
-        return Sectors(of_step, frequency, np.full(count, np.nan))
-    mean_maxima = np.array(
-        [wind.highest_of(of_step == sector)[seasons].mean() for sector in range(count)]
+    is_calm = wind.in_storms <= 0
+    seasons = wind.record.seasons
+    covered = wind.seasons_covered_by(has_sector | is_calm, seasons.whole)
+    if covered.sum() < FEWEST_MAXIMA:
+        return Sectors(frequency, np.full(count, np.nan))
+    season_of_step = np.repeat(np.arange(len(covered)), np.diff(seasons.start))
+    maxima = np.zeros(len(covered) * count)
+    np.maximum.at(
+        maxima, (season_of_step * count + of_step)[has_sector], wind.in_storms[has_sector]
     )
-    return Sectors(of_step, frequency, mean_maxima / mean_maxima.max())
+    mean_maxima = maxima.reshape(-1, count)[covered].mean(axis=0)
+    return Sectors(frequency, mean_maxima / mean_maxima.max())

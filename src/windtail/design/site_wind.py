@@ -1,17 +1,20 @@
 """A site's wind through the seasons, and each season's maximum."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from windtail.common import geography
 from windtail.common.arrays import Columns
 from windtail.errors import WindtailError
 from windtail.extremes import block_maxima
 from windtail.records import lookup
 from windtail.records.season import SeasonRecord
 from windtail.settings.sections import InputSettings, Site
+from windtail.ten_minute.speed_ups import SitePlace
 
 
 def cells_of(sites: Sequence[Site], cells: Columns, reading: InputSettings) -> np.ndarray:
@@ -25,6 +28,45 @@ def cells_of(sites: Sequence[Site], cells: Columns, reading: InputSettings) -> n
         lookup.find(cells, site.location, reading, f"`sites`: {site.name!r}") for site in sites
     ]
     return np.array([match.cell for match in matches])
+
+
+def within_region(sites: Sequence[Site], cells: Columns, reading: InputSettings) -> list[Site]:
+    """Those that have a cell. Only the target `design` refuses the others."""
+    kept = []
+    for site in sites:
+        with contextlib.suppress(WindtailError):
+            cells_of([site], cells, reading)
+            kept.append(site)
+    return kept
+
+
+def cells_with_directions(
+    site_cells: np.ndarray, flow_masts: Sequence[tuple[float, float]], cells: Columns
+) -> np.ndarray:
+    """Those whose directions the design needs, each once: the sites' and the flow models'.
+
+    `flow_masts` are the longitude and latitude of each mast that has a `flow`.
+    """
+    of_masts = [lookup.distances(cells, lon, lat).argmin() for lon, lat in flow_masts]
+    return np.unique([*site_cells, *of_masts])
+
+
+def places_of(
+    sites: Sequence[Site], site_cells: np.ndarray, cells: Columns, hub_height: float
+) -> list[SitePlace]:
+    """A site that names a station is where the station is."""
+    return [
+        SitePlace(
+            name=site.name,
+            lon=float(
+                geography.wrap(np.array(cells["lon"][cell] if site.lon is None else site.lon))
+            ),
+            lat=float(cells["lat"][cell] if site.lat is None else site.lat),
+            cell=cell,
+            hub_height=site.hub_height or hub_height,
+        )
+        for site, cell in zip(sites, site_cells.tolist(), strict=True)
+    ]
 
 
 @dataclass(frozen=True)

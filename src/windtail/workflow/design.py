@@ -1,10 +1,15 @@
-"""The sites of the design target, before any job runs."""
+"""The design target before any job runs: its early checks, and what its jobs depend on."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from windtail.common.arrays import Columns
+from windtail.design.rules import Rules
 from windtail.errors import WindtailError
-from windtail.settings.sections import Settings
+from windtail.settings.sections import Mast, Settings
+from windtail.workflow import masts
 
 
 def _region_cells(settings: Settings, wind_files: list[str]) -> Columns:
@@ -20,8 +25,9 @@ def _region_cells(settings: Settings, wind_files: list[str]) -> Columns:
 
 
 def check_sites(settings: Settings, wind_files: list[str]) -> None:
-    """Refuse a site that has no cell. No chain waits for the sites, so this comes first."""
-    from windtail.design.site_wind import cells_of  # slow to import
+    """Refuse what would stop the design. No chain waits for the sites, so this comes first."""
+    from windtail.design.records import read_others  # slow to import
+    from windtail.design.site_wind import cells_of, places_of
 
     cells = _region_cells(settings, wind_files) if settings.sites else {}
     if settings.layout.file:
@@ -29,4 +35,22 @@ def check_sites(settings: Settings, wind_files: list[str]) -> None:
 
         if hint := swap_hint(settings, cells):
             raise WindtailError(hint)
-    cells_of(settings.sites, cells, settings.input)
+    site_cells = cells_of(settings.sites, cells, settings.input)
+    read_others(Rules.of(settings), settings.sites, f"results/{settings.name}")
+    places = places_of(settings.sites, site_cells, cells, settings.hub.height)
+    masts.check_for_design(settings, places)
+
+
+def rules_of(settings: Settings, masts_with_paths: Sequence[Mast]) -> Rules:
+    return replace(Rules.of(settings), masts=tuple(masts_with_paths))
+
+
+def other_draws(settings: Settings) -> list[str]:
+    """The other studies' files that exist. Only the target `design` refuses a missing one."""
+    if not settings.design.other_studies:
+        return []
+    from windtail.design.records import path_in  # slow to import
+
+    paths = map(path_in, settings.design.other_studies)
+    own = path_in(f"results/{settings.name}").resolve()
+    return [str(path) for path in paths if path.is_file() and path.resolve() != own]

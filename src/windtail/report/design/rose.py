@@ -37,17 +37,18 @@ def add_rose(figure: Figure, position: int, title: str) -> PolarAxes:
     return axes
 
 
-def draw_roses(name: str, sectors: Sectors, v50: float) -> Figure:
+def draw_roses(name: str, sectors: Sectors, levels: np.ndarray) -> Figure:
+    """`levels` are the sectors' ten-minute 50-year winds."""
     figure = chart(7, 4.1)
     figure.suptitle(shorten(name, 60), x=0.02, ha="left", fontsize=11, fontweight="bold")
     often = add_rose(figure, 1, "How often the wind comes from each direction")
     petals(often, 100 * sectors.frequency, ACCENT, "%")
     if np.isnan(sectors.factor).all():
         figure.text(0.75, 0.5, "Too few seasons for\nlevels by direction", ha="center")
-    elif np.isnan(v50):
+    elif np.isnan(levels).all():
         hard = add_rose(figure, 2, "Extreme wind, as a share of the worst direction's")
         petals(hard, 100 * sectors.factor, SERIES[1], "%")
     else:
         hard = add_rose(figure, 2, "Ten-minute 50-year wind (m/s)")
-        petals(hard, v50 * sectors.factor, SERIES[1], "")
+        petals(hard, levels, SERIES[1], "")
     return figure

@@ -1,50 +1,33 @@
-"""The design section's figures, and what the page needs of its tables."""
+"""The design's section of the report, with its figures and the summary that shares them."""
 
+from dataclasses import asdict
 from pathlib import Path
-from typing import NamedTuple
-
-import numpy as np
 
 from windtail.design.assessment import Assessment
-from windtail.design.sectors import centres
-from windtail.design.tables import design_table
-from windtail.records.months.coverage import qualifier
-from windtail.report import sections, style
-from windtail.report.design.rose import draw_roses
+from windtail.design.exchange_form import SUMMARY_FILE
+from windtail.design.farm import Farm, in_words
+from windtail.design.tables import site_rows
+from windtail.report import sections
+from windtail.report.design import wording
+from windtail.report.design.figures import write_figures
+from windtail.report.design.summary import write_summary
 
 
-class Origin(NamedTuple):
-    """The study that a section belongs to."""
-
-    name: str
-    simulated: bool
-
-
-def write_section(assessment: Assessment, origin: Origin, directory: Path) -> None:
-    footer = style.footer(origin.name, origin.simulated, qualifier(assessment.months))
-    directions = centres(assessment.rules.design.sectors)
-    roses = []
-    with style.figure_style():
-        for number, site in enumerate(assessment.sites, start=1):
-            if site.sectors is None:
-                continue
-            figure = draw_roses(site.name, site.sectors, site.levels.v50)
-            style.save(figure, directory / f"rose_{number}.png", footer)
-            factor = site.sectors.factor
-            roses.append(
-                {
-                    "figure": f"rose_{number}",
-                    "site": site.name,
-                    "commonest": directions[site.sectors.frequency.argmax()],
-                    "worst": None if np.isnan(factor).all() else directions[factor.argmax()],
-                }
-            )
+def write_section(assessment: Assessment, directory: Path) -> None:
+    farm = Farm(assessment)
+    figures = write_figures(farm, directory)
+    write_summary(farm, figures, directory, directory / SUMMARY_FILE)
     sections.write_section(
         directory,
         "design",
-        sites=design_table(assessment),
-        roses=roses,
+        **site_rows(assessment),
+        figures=asdict(figures),
+        checks=wording.checks_table(farm),
+        not_checked=in_words(farm.not_checked),
+        storms=wording.storms_table(farm.governing),
+        budget=wording.budget_table(farm.governing),
         notices=assessment.notices,
-        warnings=assessment.warnings,
-        whole_year=assessment.is_whole_year,
+        warnings=farm.sentences(assessment.notices),
+        whole_year=assessment.study.is_whole_year,
+        trend_year=assessment.rules.trend_year,
     )

@@ -1,0 +1,73 @@
+"""A farm's papers: the summary, the workbook and the report's section."""
+
+import json
+import re
+
+import openpyxl
+import pytest
+from design_support import FORM, assessed, page_of, study_of, wind
+from pypdf import PdfReader
+
+from windtail.design.farm import Farm
+from windtail.report.design.pdf_text import markup, register_fonts
+from windtail.settings.sections import Site
+
+NAMES = ["=1+1 <b>&amp;", "Ветряк Ø7", "風車一号", "@SUM(A1)"]
+
+
+@pytest.fixture(scope="module")
+def farm(tmp_path_factory):
+    """Four turbines with awkward names and hubs of their own, and 36 that are alike."""
+    sites = [Site(f"T{n:02}", lon=8 + 0.002 * n, lat=55) for n in range(36)]
+    sites += [
+        Site(name, lon=8, lat=55.01 + 0.01 * n, hub_height=150 - 30 * (n // 2))
+        for n, name in enumerate(NAMES)
+    ]
+    assessment = assessed(study_of(wind(), v50=41), sites=sites)
+    directory = tmp_path_factory.mktemp("farm")
+    return assessment, directory / "design", page_of(assessment, directory)
+
+
+def test_equal_turbines_are_shown_once(farm):
+    assessment, folder, page = farm
+    assert [len(group.sites) for group in Farm(assessment).groups] == [2, 2, 36]
+    table = re.search(r'id="design-table".*?</table>', page, re.DOTALL)[0]
+    assert table.count("<tr>") == 1 + 3
+    assert "T00, T01 and 34 more" in table
+    assert page.count('alt="Roses') == 3
+    assert (folder / "rose_36.png").read_bytes() == (folder / "rose_1.png").read_bytes()
+    assert "1+1 <b>" not in page
+    answer = json.loads((folder / "section.json").read_text())["farm"]
+    assert (answer["governing"], answer["class"], answer["turbines"]) == (NAMES[0], "I", 40)
+
+
+def test_the_summary_can_be_searched(farm):
+    _, folder, _ = farm
+    pages = PdfReader(folder / "summary.pdf").pages
+    text = " ".join(" ".join(page.extract_text() for page in pages).split())
+    assert len(pages) == 3
+    v50 = 41 * 1.5 ** (1 / 7)
+    for words in (*NAMES, f"{v50:.1f} m/s", "class I", "15 January 2007", "wakes", "simulated"):
+        assert words in text
+    assert "1.225 kg/m³ (assumed)" in text
+    assert not re.search(r"\b(nan|None)\b", text)
+
+
+def test_a_character_that_no_font_has_is_spelt():
+    register_fonts()
+    assert markup("a\x07\U000e0041<") == "a[U+0007][U+E0041]&lt;"
+
+
+def test_the_workbook_holds_the_form_and_no_formula(farm):
+    _, folder, _ = farm
+    form = json.loads((folder / FORM).read_text())
+    workbook = openpyxl.load_workbook(folder / "iec_61400_15_1.xlsx")
+    assert all(cell.data_type != "f" for sheet in workbook for row in sheet for cell in row)
+    headings, *rows = workbook["Turbine Layout Summary"].values
+    assert [row[0] for row in rows][-4:] == NAMES
+    for name, *values in rows:
+        assert values == pytest.approx(list(form["Turbine Layout Summary"][name].values()))
+    assert headings[headings.index("V50") - 1] == "Ve50"
+    frequencies = [row[4:] for row in workbook["WS frequency"].values if row[0] == NAMES[2]]
+    assert sum(map(sum, frequencies)) == pytest.approx(100)
+    assert ("Turbine Coordinates Datum", "WGS84") in workbook["Project Information"].values

@@ -1,0 +1,21 @@
+"""Find each site's own wind and class, by the design table's rule."""
+
+from windtail.workflow.jobs import job
+
+with job(snakemake) as outputs:
+    import json
+
+    from windtail.design.site_wind import within_region
+    from windtail.design.tables import site_rows
+    from windtail.records.catalogue import Catalogue
+    from windtail.records.directions import Directions
+    from windtail.workflow.stored_design import NO_DIRECTIONS, assess_stored
+
+    inputs = snakemake.input
+    params = snakemake.params
+    sites = within_region(params.sites, Catalogue.read(inputs.catalogue).cells, params.reading)
+    directions = Directions.read(inputs.directions[0]) if inputs.directions else NO_DIRECTIONS
+    rows = None
+    if sites:
+        rows = site_rows(assess_stored(inputs, sites, params.reading, params.rules, directions))
+    outputs["rows"].write_text(json.dumps(rows), "utf-8")
