@@ -1,4 +1,3 @@
-from windtail.common.files import stamp
 from windtail.workflow.design import other_draws, rules_of
 from windtail.workflow.masts import flow_files
 
@@ -71,7 +70,7 @@ rule site_rows:
             "sites",
             rules=rules_of(plan.settings, plan.masts),
             reading=plan.reading,
-            files=early(stamp, FLOW_FILES),
+            files=Stamp(FLOW_FILES),
         ),
     script:
         "../scripts/site_rows.py"
@@ -101,7 +100,7 @@ rule design_table:
             "sites",
             rules=rules_of(plan.settings, plan.masts),
             reading=plan.reading,
-            files=early(stamp, FLOW_FILES + OTHER_DRAWS),
+            files=Stamp(FLOW_FILES + OTHER_DRAWS),
         ),
     script:
         "../scripts/design_table.py"

@@ -1,9 +1,11 @@
 """The farm on a map, a site's return levels with its storms, and several records side by side."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
@@ -67,6 +69,10 @@ def _draw_ground(axes: Axes, lon: np.ndarray, lat: np.ndarray) -> None:
         axis.set_major_formatter(lambda degrees, _, text=text: text(degrees))
 
 
+def _scatter(axes: Axes, points: np.ndarray, **look: Any) -> PathCollection:
+    return axes.scatter(points[:, 0], points[:, 1], **look)
+
+
 def _name_point(axes: Axes, name: str, point: np.ndarray, above: bool = True) -> None:
     axes.annotate(
         shorten(name, 16),
@@ -97,24 +103,25 @@ def draw_farm(farm: Farm) -> Figure:
     is_sound = np.array([not site.is_in_doubt for site in sites]) & ~np.isnan(v50)
     dots = {"s": size, "edgecolors": INK, "linewidths": 0.4, "zorder": 3}
     if is_sound.any() and np.ptp(v50[is_sound]) >= _LEAST_COLOURED_RANGE:
-        coloured = axes.scatter(*at_sites[is_sound].T, c=v50[is_sound], cmap="YlGnBu", **dots)
+        coloured = _scatter(axes, at_sites[is_sound], c=v50[is_sound], cmap="YlGnBu", **dots)
         figure.colorbar(coloured, label="Ten-minute 50-year wind (m/s)", shrink=0.8, pad=0.02)
     elif is_sound.any():
-        axes.scatter(
-            *at_sites[is_sound].T,
+        _scatter(
+            axes,
+            at_sites[is_sound],
             color=ACCENT,
             label=f"V50 = {v50[is_sound].max():.1f} m/s",
             **dots,
         )
     if not is_sound.all():
         label = "In doubt, or no estimate"
-        axes.scatter(*at_sites[~is_sound].T, s=size, marker="X", color=MUTED, label=label, zorder=3)
+        _scatter(axes, at_sites[~is_sound], s=size, marker="X", color=MUTED, label=label, zorder=3)
     if masts:
-        axes.scatter(*at_masts.T, s=50, marker="^", color=SERIES[1], label="Mast", zorder=4)
+        _scatter(axes, at_masts, s=50, marker="^", color=SERIES[1], label="Mast", zorder=4)
     if len(farm.groups) > 1:
         point = at_sites[[site is farm.governing for site in sites]][0]
         ring = {"facecolors": "none", "edgecolors": _GOVERNING_COLOUR, "linewidths": 1.3}
-        axes.scatter(*point, s=3.2 * size, label="Governing", zorder=5, **ring)
+        _scatter(axes, point[None], s=3.2 * size, label="Governing", zorder=5, **ring)
 
     for site, point in zip(sites, at_sites, strict=True):
         if len(sites) <= _MOST_NAMED_SITES or site is farm.governing:

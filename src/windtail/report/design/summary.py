@@ -282,7 +282,8 @@ def _third_page(farm: Farm) -> Iterator[Flowable]:
     yield _table(list(_data_facts(farm)), (2, 8), text_columns=2, has_heading=False)
     yield _text(
         "This is screening. It certifies no site, and replaces no site assessment. Its errors come "
-        "from storm peaks at a few masts, buoys and stations. No measured 50-year level backs them.",
+        "from storm peaks at a few masts, buoys and stations. No measured 50-year level backs "
+        "them.",
         _NOTE,
     )
 
