@@ -7,7 +7,9 @@ import tracemalloc
 import zipfile
 from contextlib import contextmanager
 
+import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from table_support import SPEED, TIMES, assert_holds, rows, said, scan
 
@@ -133,3 +135,19 @@ def test_full_rows_are_refused_before_their_cells_are_read(tmp_path, monkeypatch
     monkeypatch.setattr("windtail.records.archives.LARGEST_BYTES", 5 * 10**6)
     with using_at_most(25), pytest.raises(WindtailError, match="rows by 2,001 columns"):
         scan(tmp_path, content)
+
+
+@pytest.mark.slow
+def test_a_wide_table_takes_at_most_eight_times_its_size(tmp_path):
+    rng = np.random.default_rng(0)
+    ids = [f"S{number}" for number in range(250)]
+    times = pd.date_range("2001", periods=4000, freq="h", name="time")
+    content = pd.DataFrame(
+        (8 * rng.weibull(2, (len(times), len(ids)))).round(1), times, ids
+    ).to_csv()
+    places = "id,lon,lat\n" + "".join(f"{name},{n / 10},50\n" for n, name in enumerate(ids))
+    scan(tmp_path, TABLE)  # so that imports do not count
+    content = content.encode()
+    with using_at_most(8 * len(content) / 1e6):
+        record = scan(tmp_path, content, places, height=10, units="m/s")
+    assert record.table["speed_10"].shape == (4000, 250)

@@ -14,6 +14,7 @@ from windtail.records import scanning
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.record import Notes, Record, UnknownError
 from windtail.records.tables import cells, locations, time_columns
+from windtail.records.tables.sheet import Sheet
 from windtail.records.tables.unknowns import GuessedError, UnplacedError
 from windtail.records.units import speed_factor
 from windtail.settings.loading import load
@@ -50,6 +51,12 @@ _LARGEST_LOCATIONS = 1_000_000  # bytes of a file that is tried as a guess
 _MOST_FILES_TRIED = 20
 
 
+def _has_header_below(sheet: Sheet) -> bool:
+    """As where a record's first two lines give its place."""
+    columns = [sheet.body.first_cells(number, 2) for number in range(len(sheet.header))]
+    return len(columns[0]) == 2 and bool(time_columns.is_header([[last for _, last in columns]]))
+
+
 def is_locations(path: str) -> bool:
     """Whether the first header in a file has coordinates and no time."""
     if kind_of(path) in GRIDDED:
@@ -59,7 +66,7 @@ def is_locations(path: str) -> bool:
     except WindtailError:
         return False
     is_named = time_columns.is_header([sheet.header])
-    is_above_a_record = sheet.has("utcoffsetseconds")  # as in Open-Meteo's files
+    is_above_a_record = sheet.has("utcoffsetseconds") or _has_header_below(sheet)
     return not (is_named or is_above_a_record or sheet.has("valid"))
 
 

@@ -91,7 +91,8 @@ def _above_records(rows: Sequence[list[str]], top: list[int], sought: Sought) ->
         row = rows[top[position]]
         sureness = sought.is_header([row, rows[top[position + 1]]])
         if sureness and not row[0].rstrip().endswith(":"):
-            candidates.append((min(_width(row), record_width), sureness, position))
+            width = _width(row)
+            candidates.append((min(width, record_width), width == record_width, sureness, position))
         if _data_in(row):
             break
     return max(candidates)[-1] if candidates else None

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 _JOINT = "\0"  # no table has it
-_CELLS_IN_A_BLOCK = 200_000
+_CELLS_IN_A_BLOCK = 100_000
 _FEWEST_ROWS_IN_A_BLOCK = 16
 
 
