@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass, replace
 
 from windtail.errors import AnnualError, WindtailError
 from windtail.records.record import UnknownError
-from windtail.records.tables import cells
+from windtail.records.tables import cells, headings
 from windtail.records.tables.pages import Rows
 from windtail.records.tables.sheet import Sheet, listing
 
@@ -57,12 +57,16 @@ def is_header(rows: Rows, time_names: Sequence[str] = ()) -> int:
     if len(below) != len(row):
         return 0
     has_date = cells.looks_like_date(below[0]) or any(map(cells.is_written_date, below))
-    return _BY_THE_ROW_BELOW if has_date else 0
+    if not has_date:
+        return 0
+    are_names = all(row) and len(set(row)) == len(row)
+    names_wind = are_names and any(headings.describe(0, cell).usual for cell in row)
+    return _BY_NAME if names_wind else _BY_THE_ROW_BELOW
 
 
-def _from_key(sheet: Sheet, headings: Sequence[str]) -> TimeColumns:
+def _from_key(sheet: Sheet, key: Sequence[str]) -> TimeColumns:
     """A time; or a date and a clock; or a year, month, day, hour and minute."""
-    numbers = [sheet.named(heading, "input.time") for heading in headings]
+    numbers = [sheet.named(heading, "input.time") for heading in key]
     parts = ("date", "clock") if len(numbers) <= 2 else ("year", "month", "day", "hour", "minute")
     return TimeColumns(**dict(zip(parts, numbers, strict=False)))
 
