@@ -103,7 +103,8 @@ def test_met_eireanns_defective_hours(tmp_path):
 def test_ghcnh(tmp_path):
     marks = {5: "3", 6: "o", 9: "2", 10: "A"}
     cells = [f"{speed}|N|{marks.get(row, 1)}" for row, speed in enumerate(SPEED)]
-    header = "STATION|DATE|LATITUDE|LONGITUDE|wind_speed|wind_speed_Measurement_Code|wind_speed_Quality_Code\n"
+    header = "STATION|DATE|LATITUDE|LONGITUDE|wind_speed|"
+    header += "wind_speed_Measurement_Code|wind_speed_Quality_Code\n"
     record = scan(tmp_path, header + rows("X1|{t:%Y-%m-%dT%H:%M:%S}|55|8|{v}", speed=cells), None)
     assert_holds(record, speed=without(5, 6))
     assert "suspect, but kept" in said(record)

@@ -31,11 +31,6 @@ class Sheet:
     subheader: Rows = field(default_factory=list)  # rows of words under the header, as of units
     above: Rows = field(default_factory=list)  # the preamble's cells
 
-    def __post_init__(self) -> None:  # MOVED
-        if isinstance(self.body, pd.DataFrame):
-            rows = self.body.to_numpy().tolist()
-            object.__setattr__(self, "body", Body.of(rows, self.body.index, len(self.header)))
-
     @cached_property
     def names(self) -> list[str]:
         """The header, `plain`."""
@@ -64,11 +59,20 @@ class Sheet:
             f"{listing(self.header)}. Correct `{key}`, or the header."
         )
 
+    @cached_property
+    def _last_coded(self) -> dict[int, tuple[np.ndarray, list[str]]]:
+        """A column is often asked for several times in a row."""
+        return {}
+
     def coded(self, column: int) -> tuple[np.ndarray, list[str]]:
         """A column's distinct texts, and which of them each row has."""
-        codes, texts = pd.factorize(self.body.cells(column))
-        merged, stripped = pd.factorize(np.array([text.strip() for text in texts], object))
-        return merged[codes], stripped.tolist()
+        last = self._last_coded
+        if column not in last:
+            codes, texts = pd.factorize(self.body.cells(column))
+            merged, stripped = pd.factorize(np.array([text.strip() for text in texts], object))
+            last.clear()
+            last[column] = (merged[codes], stripped.tolist())
+        return last[column]
 
     def text(self, column: int) -> pd.Series:
         codes, texts = self.coded(column)
