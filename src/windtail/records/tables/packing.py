@@ -53,8 +53,6 @@ class Body:
         return len(self.index)
 
     def __getitem__(self, column: int) -> pd.Series:
-        if isinstance(column, list):  # MOVED
-            return pd.DataFrame({number: self[number] for number in column})
         return pd.Series(self.cells(column), self.index, object, copy=False)
 
     def cells(self, column: int) -> np.ndarray:
