@@ -58,6 +58,7 @@ def test_a_clean_layout(read):
         "No.\tWTG\tUTM32 East\tUTM32 North\tHH\tAltitude\tType\n\t\t[m]\t[m]\t[m]\t[m]\t\n"
         "1\t'01\t500 000\t6 151 447,5\t120\t1 234\tV117/3450\n"
         "2\t'02\t423 974,25\t6 150 891\t105,5\t\tV117/3450\n",
+        CLEAN.replace("\n", "\n-,-,-,-,-,-\n", 1) + "Total,923974.25,12302338.5,225.5,1234,\n",
         "id;x [km];y [km];hub (ft);elev;turbine\n01;500;6151.4475;393.7008;1234;V117/3450\n"
         "02;423.97425;6150.891;346.1286;;V117/3450\n",
     ],

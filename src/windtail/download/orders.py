@@ -34,7 +34,7 @@ class Area:
     east: float
     north: float
 
-    def grid(self) -> list[np.ndarray]:
+    def grid(self) -> tuple[np.ndarray, ...]:
         """The longitudes and latitudes of its cells."""
         edges = ((self.west, self.east), (self.south, self.north))
         return np.meshgrid(*(np.arange(low, high + SPACING / 2, SPACING) for low, high in edges))

@@ -20,7 +20,8 @@ _DECIMALS = 7  # of a degree, which is about a centimetre
 
 
 def _names(sheet: Sheet, column: int) -> list[str]:
-    names = sheet.text(column).map(lambda name: " ".join(name.removeprefix("'").split()))
+    written = sheet.text(column).str.normalize("NFC").str.removeprefix("'")
+    names = written.str.split().str.join(" ")
     if (names == "").any():
         raise sheet.error(names == "", column, "is no name. Give each turbine one.")
     if names.duplicated().any():

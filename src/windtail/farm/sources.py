@@ -24,6 +24,8 @@ FRAME = "The layout's DataFrame"  # stands for a path
 _SHAPEFILE = b"\x00\x00\x27\x0a"
 _EPSG = re.compile(r"(?i)EPSG\W{0,3}(\d{4,6})")
 _POSITIONS = "|".join([columns.EASTING, columns.NORTHING, columns.LONGITUDE, columns.LATITUDE])
+_TOTALS = ("total", "totals", "sum", "summe", "gesamt")
+_UNITS = {"", "m", "km", "ft", "feet", "°", "deg", "mw", "kw", "m/s", "unit", "units"}
 _REMEDY = "Head their columns `easting` and `northing`, or `lon` and `lat`."
 
 Feature = tuple[Mapping[str, Any], Mapping[str, Any] | None]  # its properties and its geometry
@@ -66,6 +68,8 @@ def _without_remarks(rows: dict[int, list[str]]) -> dict[int, list[str]]:
     stems = {_stem(cell) for texts in filled.values() if len(texts) > 1 for cell in texts}
 
     def is_remark(texts: list[str]) -> bool:
+        if cells.plain(texts[0]) in _TOTALS:
+            return True
         if texts[0].startswith("#") and not re.search(r"\d{2}", "".join(texts[1:])):
             return _stem(texts[0]) not in stems or not re.search(r"\d", texts[0])
         return len(texts) == 1 and " " in texts[0].strip() and _stem(texts[0]) not in stems
@@ -74,8 +78,7 @@ def _without_remarks(rows: dict[int, list[str]]) -> dict[int, list[str]]:
 
 
 def _is_units(row: list[str]) -> bool:
-    units = [cell.strip("()[] ").lower() for cell in row if cell.strip("-[]() ")]
-    return bool(units) and set(units) <= {"m", "km", "ft", "feet", "°", "deg", "mw", "kw", "m/s"}
+    return {cell.strip("-()[] ").lower() for cell in row} <= _UNITS
 
 
 def _cut(name: str, page: Page, top: int) -> Sheet:
