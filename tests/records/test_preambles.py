@@ -99,6 +99,11 @@ def test_times_that_state_their_zone_keep_it(tmp_path, heading, zone):
     assert_holds(scan(tmp_path, f"Time zone: UTC+3\n{heading},{HEADING}\n{body}"))
 
 
+def test_another_sensors_height_and_units_are_not_the_winds(tmp_path):
+    preamble = "Temperature sensor height: 2 m\nRain units: mm/h\nWind speed units: knots"
+    assert_holds(scan(tmp_path, table(preamble, heading="speed 10 m")), speed=KNOT * SPEED)
+
+
 def test_badc_csv_needs_only_its_height(tmp_path):
     above = (
         "Conventions,G,BADC-CSV,1\nhistory,G,Made 2020-03-04\nlast_revised_date,G,2020-03-04\n"

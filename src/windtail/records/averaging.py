@@ -49,14 +49,15 @@ _BY_KEY = {
 }
 
 
-def _agreed(facts: set[Fact]) -> Fact | None:
+def _agreed(facts: set[Fact | None]) -> Fact | None:
     return next(iter(facts)) if len(facts) == 1 else None
 
 
 def shared_by(averagings: list[Averaging]) -> Averaging:
     """What holds for all parts of a record."""
+    statistics = {averaging.statistic for averaging in averagings}
     return Averaging(
-        statistic=_agreed({averaging.statistic for averaging in averagings}),
+        statistic=_agreed(statistics),
         seconds=_agreed({averaging.seconds for averaging in averagings}),
         is_gust=any(averaging.is_gust for averaging in averagings),
         of_means=_agreed({averaging.of_means for averaging in averagings}),

@@ -6,7 +6,7 @@ A thing is taken only if it is stated plainly, and in one way.
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
 import numpy as np
@@ -36,6 +36,8 @@ _ZONE_IN_WORDS = r"(?:times?|timestamps?)(?: are| is)?(?: given)?(?: in)?(?=\W*(
 _NAME = r"(?:observation_)?station|(?:station|site)[ _]?(?:name|description)|site|estacao|estacion"
 _ID = r"(?:station|site)[ _]?(?:id|number|code)"
 _MISSING = r"missing[ _](?:value|data)s?(?: code| flag)?|no[ _]?data(?:[ _]value)?|_?fill[ _]?value"
+# No other word may stand before a key: `Temperature sensor height` is not the wind's.
+_OF_THE_WIND = r"(?<![a-z][ _])(?:(?:all|the|wind|speed|anemometer|sensor)[ _])*"
 _ANY_KEY = "|".join((_LAT, _LON, _ELEVATION, _HEIGHT, _UNITS, _ZONE, _NAME, _ID))
 
 _DECIMAL = r"\d{1,4}(?:[.,]\d+)?"
@@ -190,8 +192,8 @@ class Preamble:
     @cached_property
     def place(self) -> Place | None:
         """A logger that was never told its place says 0, 0."""
-        lat = self._stated(f"(?:{_LAT}){_IN_DEGREES}", lambda *value: _angle(*value, "ns"))
-        lon = self._stated(f"(?:{_LON}){_IN_DEGREES}", lambda *value: _angle(*value, "ew"))
+        lat = self._stated(f"(?:{_LAT}){_IN_DEGREES}", partial(_angle, sides="ns"))
+        lon = self._stated(f"(?:{_LON}){_IN_DEGREES}", partial(_angle, sides="ew"))
         if lat is None or lon is None:
             lat, lon = self._in_one_value() or (0.0, 0.0)
         if not (lat or lon) or abs(lat) > 90 or abs(lon) > 360:
@@ -206,11 +208,11 @@ class Preamble:
     @cached_property
     def height(self) -> float | None:
         """Of the sensor above ground. A bare `Height` may be the ground's, and is not taken."""
-        return self._stated(_HEIGHT, _height)
+        return self._stated(f"{_OF_THE_WIND}(?:{_HEIGHT})", _height)
 
     @cached_property
     def units(self) -> str | None:
-        return self._stated(_UNITS, _units)
+        return self._stated(f"{_OF_THE_WIND}(?:{_UNITS})", _units)
 
     @cached_property
     def utc_offset(self) -> float | None:

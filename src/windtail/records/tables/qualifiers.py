@@ -278,10 +278,11 @@ class Qualifiers:
             for code in np.unique(codes[highest]):
                 text = qualifier.texts[code]
                 carries = codes[highest] == code
-                is_rare = shares[code] <= _RARE_SHARE and not _says(text, f"{_SOUND}|{_SUSPECT}")
-                if is_rare and _chance(carries, shares[code]) < limit:
+                share = float(shares[code])
+                is_rare = share <= _RARE_SHARE and not _says(text, f"{_SOUND}|{_SUSPECT}")
+                if is_rare and _chance(carries, share) < limit:
                     top = speed[has_speed][highest][carries].max()
-                    self._warn_of_rare(qualifier, text, station, carries, top, shares[code])
+                    self._warn_of_rare(qualifier, text, station, carries, top, share)
 
     def _warn_of_rare(
         self,
