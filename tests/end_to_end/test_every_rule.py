@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from support import QUICK_MCMC, Study
+from track_support import write_climate
 
 TARGETS = (
     *("all", "marginal", "sites", "validate", "sensitivity", "climate", "design"),
@@ -39,6 +40,11 @@ SETTINGS = {
 pytestmark = pytest.mark.xdist_group("every_rule")
 
 
+def configured(study):
+    tracks = write_climate(study.directory / "tracks.csv", **COAST)
+    return study.configure(**SETTINGS, cyclones={"tracks": [tracks]})
+
+
 def all_rules(study):
     rules = set(re.findall(r"^(\w+)(?: \(|$)", study.run("--list-rules"), re.MULTILINE))
     assert {*TARGETS, "mcmc", "fold_mcmc", "fill_page"} <= rules
@@ -47,16 +53,17 @@ def all_rules(study):
 
 def test_the_study_asks_for_every_rule(study):
     """A new rule fails this until TARGETS and SETTINGS reach it."""
-    study.configure(**SETTINGS)
-    unseen = all_rules(study) - {*TARGETS, *study.jobs(*TARGETS)}
+    configured(study)
+    unseen = all_rules(study) - {*TARGETS, *study.jobs(*TARGETS), *study.jobs()}
     behind_the_checkpoint = ("fold_", "window_")  # where a dry run cannot see
     assert not {rule for rule in unseen if not rule.startswith(behind_the_checkpoint)}
 
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
-    study = Study(tmp_path_factory.mktemp("every_rule")).configure(**SETTINGS)
+    study = configured(Study(tmp_path_factory.mktemp("every_rule")))
     study.said = study.run(*TARGETS, "--printshellcmds")  # for Snakemake's own listing
+    study.said += study.run("results/study/work/site_rows.json", "-p")  # `design` does without it
     return study
 
 

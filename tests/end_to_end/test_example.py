@@ -1,4 +1,4 @@
-"""The built-in study, against its known truth."""
+"""A simulated study, against its known truth."""
 
 import json
 import re
@@ -82,8 +82,13 @@ def test_the_adjustment_widens_the_intervals_and_covers_more_of_the_truth(exampl
 def test_the_table_and_the_grid_hold_the_same(example, risk):
     cells = example.table("cells.csv")
     at_cells = risk.sel(lon=xr.DataArray(cells.lon), lat=xr.DataArray(cells.lat))
-    for name in cells.columns.drop(["lon", "lat", "status", "months"]):
-        assert np.allclose(at_cells[name], cells[name].astype(float), rtol=1e-5), name
+    assert set(cells.terrain) == {"gentle"} and (at_cells.terrain == 0).all()
+    assert cells["class"].isna().all() and at_cells["class"].isnull().all()  # summers alone
+    words = ["status", "months", "terrain", "class", "class_q95"]
+    for name in cells.columns.drop(["lon", "lat", *words]):
+        assert np.allclose(at_cells[name], cells[name].astype(float), rtol=1e-5, equal_nan=True), (
+            name
+        )
         assert risk[name].units
     assert set(cells.months) == {risk.attrs["months"]} == {"June to August"}
     assert cells.columns[:9].equals(example.table("marginal.csv").columns)

@@ -13,9 +13,14 @@ import shapefile
 import xarray as xr
 import zarr
 from support import QUICK_MCMC, Study, era5
+from track_support import write_climate
 
 from windtail.common import files
+from windtail.design.records import path_in
 from windtail.settings import loading as config
+from windtail.workflow.design import other_draws
+from windtail.workflow.masts import flow_files
+from windtail.workflow.plan import Plan
 
 LON = 40 + 0.25 * np.arange(4)
 LAT = 30 - 0.25 * np.arange(3)
@@ -31,6 +36,9 @@ FILE_KEYS = {
     "region.polygon": ("lease.shp", MAIN_STUDY | CLIMATE_STUDY),
     "turbine.power_curve": ("curve.csv", {"operation", "tables", "climate_value", "report"}),
     "masts.files": ("mast.csv", {"calibrate", "risk", "tables", "report"}),
+    "masts.flow.table": ("speed_ups.csv", {"site_rows", "report"}),
+    "cyclones.tracks": ("tracks.csv", {"cyclone_tracks", "cyclone_curves", "risk", "report"}),
+    "layout.file": ("farm.csv", {"site", "site_rows", "report"}),
     "climate.reference.files": ("reference.nc", CLIMATE_STUDY),
     "climate.reference.static": ("reference_static.nc", CLIMATE_STUDY),
     "climate.reference.locations": ("reference_stations.csv", CLIMATE_STUDY),
@@ -41,7 +49,13 @@ FILE_KEYS = {
     "climate.regions.polygon": ("north.geojson", {"climate_section", "report"}),
     "climate.fine_grid": ("fine.csv", {"climate_value", "climate_section", "report"}),
 }
+# These go into the stamp that `masts.flow.table` does, as a test below shows.
+DESIGN_FILE_KEYS = {"masts.flow.at_mast", "masts.flow.at_sites", "design.other_studies"}
 PLAIN_TEXT = {
+    "crs",
+    "sd",
+    "turbine",
+    "until",
     "name",
     "variables",
     "time",
@@ -65,7 +79,21 @@ def text_keys(node, path=()):
 
 def test_no_key_that_names_a_file_is_missing_from_this_test():
     keys = set(text_keys(config.schema()))
-    assert {key for key in keys if key.split(".")[-1] not in PLAIN_TEXT} == set(FILE_KEYS)
+    of_files = {key for key in keys if key.split(".")[-1] not in PLAIN_TEXT}
+    assert of_files == FILE_KEYS.keys() | DESIGN_FILE_KEYS
+
+
+def test_the_design_watches_flow_files_and_other_studies(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    draws = path_in("other")
+    draws.parent.mkdir(parents=True)
+    for path in (draws, Path("mast.wrg"), Path("sites.rsf")):
+        path.touch()
+    flow = {"crs": "EPSG:32637", "at_mast": "mast.wrg", "at_sites": "sites.rsf"}
+    mast = {"name": "M", "lon": 40, "lat": 30, "flow": flow}
+    plan = Plan({"simulate": {}, "masts": [mast], "design": {"other_studies": ["other"]}})
+    assert set(flow_files(plan.masts)) == {"mast.wrg", "sites.rsf"}
+    assert other_draws(plan.settings) == [str(draws)]
 
 
 def wind(seed, first_year, step):
@@ -100,6 +128,10 @@ def write_inputs(folder):
     }
     pd.DataFrame(mast).to_csv(folder / "mast.csv", index=False)
     write_shapefile(folder / "lease.shp", east=42)
+    write_climate(folder / "tracks.csv", 40, 30)
+    (folder / "farm.csv").write_text("name,lon,lat\nT1,40.28,29.75\n")
+    speed_ups = "".join(f"A,{direction},1.08\n" for direction in range(0, 360, 30))
+    (folder / "speed_ups.csv").write_text(f"site,direction,speed_up\n{speed_ups}")
     (folder / "fine.csv").write_text("id,lon,lat\nA,40.1,29.8\nB,40.3,29.9\n")
     (folder / "curve.csv").write_text("wind speed (m/s),power (kW)\n3,0\n8,900\n12,2000\n25,2000\n")
     ring = "[[39, 29.6], [42, 29.6], [42, 31.8], [39, 31.8], [39, 29.6]]"
@@ -118,6 +150,10 @@ def change(path):
         write_shapefile(path, east=40.6)
     elif path.name == "mast.csv":
         path.write_text(path.read_text().replace(".8", ".7"))
+    elif path.name == "tracks.csv":
+        path.write_text(path.read_text().replace(",110", ",120"))
+    elif path.name == "speed_ups.csv":
+        path.write_text(path.read_text().replace(".08", ".07"))
     else:
         path.write_text(path.read_text().replace("8", "7"))
 
@@ -153,12 +189,15 @@ def test_each_changed_file_reruns_what_depends_on_it(tmp_path):
     def beside(prefix):
         return {"static": [f"{prefix}static.nc"], "locations": f"{prefix}stations.csv"}
 
+    flow = {"table": "speed_ups.csv"}
     model = {"name": "A", "historical": ["historical.nc"], "future": ["future.nc"]}
     study.configure(
         input={"files": ["wind.zarr"], **beside("")},
         region={"polygon": "lease.shp"},
         turbine={"power_curve": "curve.csv"},
-        masts=[{"name": "M", "lon": 40.25, "lat": 29.75, "files": ["mast.csv"]}],
+        masts=[{"name": "M", "lon": 40.25, "lat": 29.75, "files": ["mast.csv"], "flow": flow}],
+        cyclones={"tracks": ["tracks.csv"]},
+        layout={"file": "farm.csv"},
         clusters={"k": 1},
         mcmc=QUICK_MCMC,
         sites=[{"name": "A", "lon": 40.25, "lat": 29.75, "donors": 0}],
