@@ -6,6 +6,11 @@ EVIDENCE = {
 }
 
 
+def own_site_rows(wildcards):
+    """Each site's wind and class, unless the design's section brings them."""
+    return rules.site_rows.output if plan.sites and "design" not in wanted() else []
+
+
 rule figures:
     """Maps, the spectrum, the masts' storms, trace plots and QQ plots."""
     input:
@@ -41,6 +46,7 @@ rule report:
         peaks=main(rules.peaks.output.peaks),
         curves=main(rules.risk.output.risk),
         figures=rules.figures.output.figures,
+        site_rows=own_site_rows,
         sections=wanted_results("section"),
         pages=wanted_results("page"),
         indexes=wanted_results("folder"),

@@ -1,5 +1,6 @@
 """Write the study's HTML report."""
 
+import json
 from pathlib import Path
 
 from windtail.workflow.jobs import job
@@ -27,9 +28,11 @@ with job(snakemake) as outputs:
     details = Details.of(RegionPeaks.open(inputs.peaks), Risk.read_curves(inputs.curves))
     sections = [read_section(Path(folder)) for folder in inputs.sections]
     of_target = {section.target: section.content for section in sections}
+    design = of_target.get("design")
+    if inputs.site_rows:
+        design = json.loads(Path(inputs.site_rows[0]).read_bytes())
     sites = site_answers(study, params.sites, params.reading)
-    if "design" in of_target:
-        sites = with_design(sites, of_target["design"]["sites"])
+    sites = with_design(sites, design["sites"] if design else [])
     site_folders = zip(params.sites, params.site_folders, strict=True)
     write_report(
         study,
