@@ -176,6 +176,7 @@ def make_draws(cells, cluster):
         thinned=scattered(members, 40),
         traced_cells=members.index.to_numpy()[-2:],
         trace=scattered(members[-2:], 60),
+        rho=rng.uniform(0.9, 1, (2, 40)),
     )
 
 
