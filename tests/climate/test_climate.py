@@ -99,6 +99,20 @@ def test_the_climate_section_is_checked():
         Plan({"simulate": {}, "climate": {"models": models}})
 
 
+def test_a_reference_is_not_replaced_by_the_simulated_one(tmp_path):
+    (tmp_path / "wind.nc").touch()
+    files = f"{tmp_path}/wind.nc"
+    climate = {"reference": {"files": files}}
+    runs = Plan({"simulate": {}, "climate": climate}).runs  # other targets are not held up
+    with pytest.raises(WindtailError, match=r"`climate.reference` is set.*List your models"):
+        runs.checked()
+    assert "reference" in Plan({"simulate": {}}).runs.checked()
+    climate["models"] = [{"name": "A", "historical": files}]
+    runs = Plan({"simulate": {}, "climate": climate}).runs
+    assert "reference" in runs.checked()
+    assert runs.sources["reference"].all_files == [files]
+
+
 def test_a_fine_grid_of_several_files_is_refused(tmp_path):
     (tmp_path / "north.csv").touch()
     config = {"simulate": {}, "climate": {"fine_grid": f"{tmp_path}/*.csv"}}

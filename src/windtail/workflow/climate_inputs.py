@@ -67,7 +67,9 @@ class Runs:
 
     def __init__(self, settings: Settings, study_files: list[str], results: str) -> None:
         climate = settings.climate
-        if settings.simulate and not climate.models:
+        is_simulated = bool(settings.simulate) and not climate.models
+        self._has_unused_reference = is_simulated and bool(climate.reference)
+        if is_simulated:
             sources = _simulated_sources(results)
         else:
             reference = _reference_source(settings, study_files)
@@ -99,6 +101,12 @@ class Runs:
 
     def checked(self) -> list[str]:
         """The records' names, if there is a model to study."""
+        if self._has_unused_reference:
+            raise WindtailError(
+                "`climate.reference` is set, but `climate.models` is empty, and the simulated "
+                "models suit only their own simulated reference. List your models, or remove "
+                "`climate.reference`."
+            )
         if self.roles == [REFERENCE]:
             raise WindtailError(
                 "`climate.models` is empty. List some, as in `models: [{name: A, historical: "
