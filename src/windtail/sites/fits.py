@@ -63,6 +63,15 @@ class Fit:
         spread = likelihood.covariance(self._sample, self._theta) @ slopes.to_numpy()
         return (slopes * spread).sum(skipna=False) ** 0.5
 
+    @property
+    def parameter_draws(self) -> pd.DataFrame:
+        """`parameters` in each draw of the posterior or the bootstrap. `mle` has no rows."""
+        return self._natural(np.empty((3, 0)) if self._draws is None else self._draws)
+
+    def level_draws(self, period: float) -> np.ndarray:
+        """The return level in each of those draws."""
+        return np.empty(0) if self._draws is None else _level(self._draws, period)
+
     def return_levels(
         self, periods: Sequence[float] = PERIODS, confidence: float = 0.95
     ) -> pd.DataFrame:
