@@ -33,7 +33,7 @@ class Stages:
             **self.flags.facts,
             **self.months.facts,
             "Hub height": self.hub.note,
-            **(self.risk.storminess.facts if self.risk.storminess else {}),
+            **self.risk.facts,
             "Turbine": self.operation.turbine,
             "Places with no neighbour": f"{self.posterior.isolated:,}",
         }

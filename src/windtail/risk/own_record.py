@@ -84,11 +84,11 @@ def _scores() -> np.ndarray:
 
 def own_draws(own: OwnFits, regional_shape: np.ndarray) -> Parameters:
     """(rows, draws), for rows that have an estimate."""
-    errors = _errors(own.count, regional_shape)
+    errors = _errors(own.n_peaks, regional_shape)
     scores = _scores()
     centre = np.column_stack([own.nu, own.zeta]) - errors.bias
     nu, zeta = (centre[..., None] + errors.root @ scores[:2]).swapaxes(0, 1).astype(np.float32)
-    log_rate = np.log(own.count / own.years)[:, None] + scores[2] / np.sqrt(own.count)[:, None]
+    log_rate = np.log(own.n_peaks / own.years)[:, None] + scores[2] / np.sqrt(own.n_peaks)[:, None]
     shape = np.expm1(zeta).clip(-_LARGEST_SHAPE, _LARGEST_SHAPE)
     threshold = own.threshold[:, None].astype(np.float32)
     return Parameters(*from_orthogonal(log_rate.astype(np.float32), nu, shape, threshold))

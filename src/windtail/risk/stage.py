@@ -19,6 +19,7 @@ from windtail.risk.stored import Operation, Risk
 from windtail.spatial.storm_adjustment.stage import PairedDraws
 from windtail.ten_minute.stored import Calibration
 from windtail.trends.stage import study_trend
+from windtail.trends.stored import Storminess
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,15 @@ def _air_density(catalogue: Catalogue, rules: RiskRules) -> np.ndarray:
     if rules.air_density == "elevation":
         return verdict.density_by_elevation(catalogue.cells, rules.hub_height)
     return np.full(catalogue.size, rules.air_density)
+
+
+def _facts(cyclones: Curves | None, storminess: Storminess | None) -> dict[str, str]:
+    facts = storminess.facts if storminess else {}
+    if cyclones is not None:
+        first, last = cyclones.origin.years
+        facts["Cyclone tracks"] = ", ".join(cyclones.origin.files)
+        facts["Cyclone years"] = f"{first} to {last}"
+    return facts
 
 
 def assess_study(
@@ -79,4 +89,5 @@ def assess_study(
         columns=columns,
         storminess=trend.storminess,
         notices=[*too_low, *of_cyclones.notices, *trend.notices],
+        facts=_facts(earlier.cyclones, trend.storminess),
     )

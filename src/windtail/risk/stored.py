@@ -1,5 +1,6 @@
 """What the stages `operation` and `risk` hand on. Reading it needs none of their numerical code."""
 
+import json
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -50,7 +51,7 @@ class OwnFits(NamedTuple):
     """Per cell: the fit to its own excesses alone."""
 
     threshold: np.ndarray
-    count: np.ndarray  # of peaks
+    n_peaks: np.ndarray
     years: np.ndarray
     nu: np.ndarray  # log(σ_u (1 + ξ))
     zeta: np.ndarray  # log(1 + ξ)
@@ -67,9 +68,11 @@ class Risk:
     growth: Growth | None = None  # with `trend.year`
     storminess: Storminess | None = None  # from ten seasons
     notices: list[Notice] = field(default_factory=list)
+    facts: dict[str, str] = field(default_factory=dict)  # what was read and found, for people
 
     def write(self, path: PathLike) -> None:
-        with storage.create(path, notices=to_json(self.notices)) as file:
+        notices = to_json(self.notices)
+        with storage.create(path, notices=notices, facts=json.dumps(self.facts)) as file:
             storage.put(file, "cell", self.columns)
             storage.put(file, "period quantile cell", {"curve": self.curves})
             if self.own:
@@ -91,6 +94,7 @@ class Risk:
                 growth=Growth(**groups["growth"]) if "growth" in groups else None,
                 storminess=Storminess.from_json(storminess) if storminess else None,
                 notices=stored_in(file),
+                facts=json.loads(getattr(file, "facts", "{}")),
             )
 
     @staticmethod

@@ -29,7 +29,7 @@ def density_by_elevation(places: Columns, hub_height: float) -> np.ndarray:
     unknown = ~np.isfinite(ground)
     if unknown.any():
         ground[unknown] = altitude.altitude(places["lon"][unknown], places["lat"][unknown])
-    return air_density(ground + hub_height)
+    return np.asarray(air_density(ground + hub_height))
 
 
 def judge(columns: Columns, cov: np.ndarray, density: np.ndarray, is_whole_year: bool) -> Columns:

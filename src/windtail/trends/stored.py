@@ -1,6 +1,7 @@
 """What the test for a trend hands on. Reading it needs none of its numerical code."""
 
 import json
+from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,8 @@ class Growth(NamedTuple):
         return Growth(self.log_factor[cells], self.error[cells])
 
 
-class Storminess(NamedTuple):
+@dataclass(frozen=True)
+class Storminess:
     """The whole region's, season by season."""
 
     years: list[int]
@@ -43,7 +45,7 @@ class Storminess(NamedTuple):
         return {"Trend": f"Storm winds {self.change}{chance}.{fall}"}
 
     def to_json(self) -> str:
-        return json.dumps(self._asdict())
+        return json.dumps(asdict(self))
 
     @classmethod
     def from_json(cls, text: str) -> "Storminess":
