@@ -84,7 +84,7 @@ def chance(probability: float | str) -> str:
     percent = round(100 * float(probability), 4)  # drops the noise of single precision
     if percent < 1:
         return "under 1%"
-    return "over 99%" if percent > 99 else f"{percent:.0f}%"
+    return "over 99%" if percent > 99 else f"{int(percent + 0.5)}%"  # as scripts round
 
 
 def _percent(share: float | str, decimals: int | None = None) -> str:

@@ -151,7 +151,7 @@ def derivations(
     if len(titles) == 1:
         titles = {region.worst.cell: ""}
     calibration = evidence.calibration
-    others = [(site.answer.cell, f"At {site.name}") for site in sites if site.answer]
+    others = [(site.answer.cell, f"Near {site.name}") for site in sites if site.answer]
     if calibration.doubt_terrain.any():
         most_rugged = np.argmax(np.where(calibration.doubt_terrain, calibration.relief, -1))
         others.append((int(most_rugged), "Most rugged"))
