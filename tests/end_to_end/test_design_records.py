@@ -68,7 +68,9 @@ def test_horns_rev(shared, study):
 
     assert study.jobs() == study.jobs("design") == {}
     study.configure(**config, site_study={"least_coverage": 0.5})
-    assert set(study.jobs("design")) == {"design_table", "report"}
+    changed = set(study.jobs("design"))  # the cells' classes count the seasons' maxima too
+    assert {"design_table", "risk"} <= changed
+    assert not CHAINS & changed
     changed = study.configure(**config, design={"sectors": 16, "record_error": 0.2}).jobs("design")
     assert "design_table" in changed
     assert not (CHAINS | {"site_directions"}) & set(changed)
