@@ -190,6 +190,7 @@ def test_the_storms_are_dated_once_each_with_their_return_periods():
 
 def test_cyclones_raise_the_level_the_allowance_and_every_sector():
     rate = 2 * np.exp(-np.arange(TOP_SPEED + 1) / 10)[None].astype("f4")
+    rate[:, TOP_SPEED] = 0
     u50 = speed_at_rate(rate, -np.log(0.98))
     origin = Origin((), (1980, 2024), [])
     curves = Curves(rate, u50, np.zeros(1), np.array([30]), np.ones(1, bool), origin)
