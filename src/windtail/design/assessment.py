@@ -15,6 +15,7 @@ from windtail.design.checks import Checks
 from windtail.design.main_study import MainStudy
 from windtail.design.records import Pool, StudyDraws
 from windtail.design.rules import Rules
+from windtail.design.sectors import sector_of_steps
 from windtail.design.site_climate import LocalWind, Maxima
 from windtail.design.site_design import SiteDesign
 from windtail.design.site_levels import SiteLevels, levels_of_sites
@@ -105,6 +106,7 @@ class _Findings:
         self._directions = directions
         self._at_level = lru_cache(_SERIES_KEPT)(self._read)
         self._at_hub = lru_cache(_SERIES_KEPT)(self._raised)
+        self._sector_of_steps = lru_cache(_SERIES_KEPT)(self._sectors)
         self._local_winds: dict[tuple[object, ...], LocalWind] = {}
         self.maxima = lru_cache(None)(self._maxima)
         self.cyclones = lru_cache(None)(self._cyclones)
@@ -122,6 +124,11 @@ class _Findings:
             all_hours = hub.all_hours_wind(record, slice(cell, cell + 1))[:, 0].astype(float)
         direction = self._directions[cell]
         return SiteWind(record, in_storms, all_hours, direction, self._rules.least_coverage)
+
+    def _sectors(self, cell: int) -> np.ndarray:
+        return sector_of_steps(
+            self._at_level(cell), self._directions[cell], self._rules.design.sectors
+        )
 
     def _maxima(self, cell: int, height: float, zone: cautions.Zone) -> tuple[Maxima, list[Notice]]:
         wind = self._at_hub(cell, height)
@@ -147,7 +154,8 @@ class _Findings:
                 in_storms=wind.in_storms * speed_up,
                 all_hours=wind.all_hours * (conversion.mean_ratio * speed_up),
             )
-            self._local_winds[key] = LocalWind.of(wind, local, self._rules)
+            of_step = self._sector_of_steps(conversion.cell)
+            self._local_winds[key] = LocalWind.of(wind, local, of_step, self._rules)
         return self._local_winds[key]
 
 

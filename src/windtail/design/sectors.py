@@ -28,9 +28,9 @@ def sector_of(direction: np.ndarray, count: int) -> np.ndarray:
     return np.nan_to_num(sector, nan=NO_SECTOR).astype(int)
 
 
-def sector_of_steps(wind: SiteWind, count: int) -> np.ndarray:
+def sector_of_steps(speed: np.ndarray, direction: np.ndarray, count: int) -> np.ndarray:
     """`NO_SECTOR` for a gap, a calm or an unknown direction."""
-    return np.where(wind.in_storms > 0, sector_of(wind.direction, count), NO_SECTOR)
+    return np.where(speed > 0, sector_of(direction, count), NO_SECTOR)
 
 
 def sectors_of(wind: SiteWind, of_step: np.ndarray, count: int) -> Sectors | None:

@@ -9,7 +9,7 @@ from windtail.design.changes import Break, Trend
 from windtail.design.distribution import Weibull
 from windtail.design.gumbel import Gumbel
 from windtail.design.rules import Rules
-from windtail.design.sectors import NO_SECTOR, Sectors, sector_of_steps, sectors_of
+from windtail.design.sectors import NO_SECTOR, Sectors, sectors_of
 from windtail.design.site_wind import SiteWind
 from windtail.design.storms import Storm, highest_storms
 
@@ -51,13 +51,15 @@ class LocalWind:
     undirected_maxima: int = 0  # those whose maximum came with no direction
 
     @classmethod
-    def of(cls, record: SiteWind, local: SiteWind, rules: Rules) -> "LocalWind":
+    def of(
+        cls, record: SiteWind, local: SiteWind, of_step: np.ndarray, rules: Rules
+    ) -> "LocalWind":
+        """`of_step` is each step's sector."""
         count = rules.design.sectors
         speed = local.all_hours
         mean_speed = float(np.nanmean(speed))
         weibull = distribution.fit_weibull(speed)
         storms = highest_storms(record, local, rules.peaks)
-        of_step = sector_of_steps(local, count)
         sectors = sectors_of(local, of_step, count)
         if sectors is None:
             return cls(mean_speed, weibull, storms)

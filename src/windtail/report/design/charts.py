@@ -22,7 +22,7 @@ from windtail.report.style import ACCENT, INK, MUTED, SERIES, chart, shorten
 
 _KM_PER_DEGREE = 111.2
 _MAP_SHAPE = 1.9  # its width over its height
-_LEAST_MAP_KM = 3.0  # in height
+_LEAST_MAP_KM = 0.6  # in height
 _LONE_SITE_KM = 120.0  # so that a coast may show where it is
 _MAP_MARGIN = 1.35
 _MOST_NAMED_SITES = 24

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,6 +21,7 @@ from windtail.report.design import charts
 from windtail.report.design.rose import draw_roses
 
 _MOST_ROSES = 12
+_MOST_ROSES_OF_A_CELL = 3  # which differ only by hub, mast or speed-up
 _MOST_CELLS = 3  # with a plot of return levels, and a map of tracks
 _MOST_RECORDS = 6
 
@@ -52,6 +54,17 @@ def _look_of_rose(site: SiteDesign) -> Hashable:
         return None
     values = [100 * sectors.frequency, 100 * sectors.factor, site.sector_levels]
     return np.round(values, 1).tobytes()
+
+
+def _with_roses(farm: Farm) -> list[Group]:
+    drawn_in: Counter[int] = Counter()
+    chosen = []
+    for group in _merged(farm, _look_of_rose):
+        cell = group.site.conversion.cell
+        drawn_in[cell] += 1
+        if drawn_in[cell] <= _MOST_ROSES_OF_A_CELL:
+            chosen.append(group)
+    return chosen[:_MOST_ROSES]
 
 
 def _share_file(source: Path, path: Path) -> None:
@@ -120,7 +133,7 @@ def write_figures(farm: Farm, directory: Path) -> Figures:
         figures = Figures(
             map=painter.save(charts.draw_farm(farm), "farm"),
             levels=[painter.levels(group) for group in by_cell[:_MOST_CELLS]],
-            roses=[painter.rose(group) for group in _merged(farm, _look_of_rose)[:_MOST_ROSES]],
+            roses=[painter.rose(group) for group in _with_roses(farm)],
             tracks=[painter.tracks(group) for group in with_cyclones[:_MOST_CELLS]],
         )
         if farm.governing.pool:
