@@ -51,7 +51,7 @@ def write_large_report(results: Path, folder: Path) -> Path:
     with figure_style():
         for name, rows in atlas(study, geometry).items():
             save(draw_maps(geometry, rows), folder / f"{name}.png", "simulated data")
-    top_sites = read_top_sites(results / "best_sites_ten_minute.csv")
+    top_sites = read_top_sites(results / "best_sites_ten_minute.csv", study)
     write_report(study, folder, top_sites, details, folder / "report.html")
     return folder / "report.html"
 

@@ -189,7 +189,7 @@ def write_page(folder, figures, page, **extras):
     study = read_study(folder / "risk.nc")
     risk = study["risk"]
     details = Details(np.full((7, 3, 1), 20) + risk, np.full((5, len(risk)), 19))
-    top_sites = read_top_sites(folder / "best_sites.csv", without=study.doubtful_cells)
+    top_sites = read_top_sites(folder / "best_sites.csv", study)
     write_report(study, figures, top_sites, details, page, **extras)
 
 

@@ -37,7 +37,7 @@ with job(snakemake) as outputs:
     write_report(
         study,
         Path(inputs.figures),
-        read_top_sites(best_sites, without=study.doubtful_cells),
+        read_top_sites(best_sites, study),
         details,
         outputs["report"],
         sections,

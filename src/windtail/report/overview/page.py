@@ -2,13 +2,15 @@
 
 import csv
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 import yaml
 
+from windtail.common.geography import wrap
 from windtail.common.notices import sentences
 from windtail.report.doubts import advice, reasons
 from windtail.report.html import SIMULATED, render
@@ -44,12 +46,24 @@ SECTIONS = {
 TOP_SITES = 10
 
 
-def read_top_sites(path: str | Path, without: Iterable[int] = ()) -> list[dict[str, str]]:
-    """The first rows of a table of best sites, but for the cells `without`."""
-    left_out = set(without)
+def _cell_of(row: dict[str, str], study: Study) -> int:
+    """The tables give a place, in rounded degrees, and no cell's number."""
+    east = wrap(study.by_cell("lon") - float(row["lon"]))
+    distance = np.hypot(east, study.by_cell("lat") - float(row["lat"]))
+    nearest = np.flatnonzero(distance == distance.min())
+    if "station" in row:  # two may share a position
+        named = nearest[study.by_cell("station")[nearest] == row["station"]]
+        nearest = named if len(named) else nearest
+    return int(nearest[0])
+
+
+def read_top_sites(path: str | Path, study: Study) -> list[dict[str, str]]:
+    """The first rows of a table of best sites that are not in doubt, each with its `cell`."""
+    doubtful = set(study.doubtful_cells)
     with open(path, encoding="utf-8", newline="") as table:
-        rows = (row for row in csv.DictReader(table) if int(row["cell"]) not in left_out)
-        return list(islice(rows, TOP_SITES))
+        rows = (row | {"cell": str(_cell_of(row, study))} for row in csv.DictReader(table))
+        trusted = (row for row in rows if int(row["cell"]) not in doubtful)
+        return list(islice(trusted, TOP_SITES))
 
 
 def _headings(shown: dict[str, bool], finished_targets: set[str]) -> dict[str, str]:
