@@ -42,7 +42,7 @@ def worst_storms(
             Storm(
                 track_id=str(fixes.ids[storm]),
                 name=str(fixes.names[storm]),
-                time=as_times(tracks.steps.minute[near[peak]]),
+                time=as_times(tracks.steps.minute[near[[peak]]])[0],
                 peak=factor * float(winds[peak]),
                 lon=fixes.lon[track],
                 lat=fixes.lat[track],

@@ -171,7 +171,7 @@ def _changes(fits: Maxima, years: np.ndarray) -> Iterator[Notice]:
             f"The seasons' maxima {way} by {abs(fits.trend.slope):.2f} m/s a year "
             f"(p = {fits.trend.p:.1g}). {remedy}."
         )
-    if fits.step_change.p < _SIGNIFICANT:
+    if fits.step_change.year is not None and fits.step_change.p < _SIGNIFICANT:
         yield _DESIGN_BREAK(
             f"The mean wind changes after {fits.step_change.year} (p = {fits.step_change.p:.1g}). "
             f"{remedy}, and if there was one, study the years since, with "

@@ -64,9 +64,10 @@ def _draw_ground(axes: Axes, lon: np.ndarray, lat: np.ndarray) -> None:
         axes.plot(*line.T, color=MUTED, linewidth=0.5, dashes=(3, 1.5) if name == "borders" else ())
     _draw_scale_bar(axes, extent, stretch)
     axes.set(xlim=(extent.west, extent.east), ylim=(extent.south, extent.north), aspect=stretch)
-    for axis, text in ((axes.xaxis, longitude_text), (axes.yaxis, latitude_text)):
+    for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(lambda degrees, _, text=text: text(degrees))
+    axes.xaxis.set_major_formatter(lambda degrees, _: longitude_text(degrees))
+    axes.yaxis.set_major_formatter(lambda degrees, _: latitude_text(degrees))
 
 
 def _scatter(axes: Axes, points: np.ndarray, **look: Any) -> PathCollection:
