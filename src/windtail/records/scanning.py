@@ -37,6 +37,7 @@ _PARTIAL_ELEVATION = Kind(
 class Size(NamedTuple):
     cells: int
     steps: int
+    heights: int = 1
 
 
 def _check_size(record: Record) -> None:
@@ -85,10 +86,11 @@ def preview(
         season = SeasonSettings(tuple(months), years)
         record = selected(scan(files, reading, region), reading, season)
         seasons = steps.usable_seasons(record.timeline, months)
-        return Size(len(record.cells["lon"]), len(seasons.steps))
+        return Size(len(record.cells["lon"]), len(seasons.steps), len(record.heights))
     if not gridded:
         return Size(_ASSUMED_STATIONS, max(volume // _ASSUMED_BYTES_PER_STEP, 1))
     sample = [files[0], files[len(files) // 2], files[-1]]
     record = grids.scan(sample, reading, region, whole=False)
     _check_size(record)
-    return Size(len(record.cells["lon"]), len(record.timeline.seconds) * len(files) // len(sample))
+    all_steps = len(record.timeline.seconds) * len(files) // len(sample)
+    return Size(len(record.cells["lon"]), all_steps, len(record.heights))

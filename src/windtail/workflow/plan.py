@@ -58,6 +58,7 @@ def _by_folder(sites: tuple[Site, ...]) -> dict[str, Site]:
 class Size(NamedTuple):
     cells: int
     steps: int  # none for a table of annual maxima
+    heights: int = 1
 
 
 _UNKNOWN_SIZE = Size(cells=1000, steps=100_000)  # for the requests that a dry run shows

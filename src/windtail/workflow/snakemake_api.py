@@ -79,6 +79,15 @@ class PlannedJob(NamedTuple):
     logs: tuple[str, ...]
 
 
+class LinkedJob(NamedTuple):
+    id: int
+    rule_name: str
+    wildcards: Any
+    threads: int
+    outputs: tuple[str, ...]
+    waits_for: tuple[int, ...]  # by id; those that need not run are among them
+
+
 class Run:
     """One invocation of Snakemake, given the Snakefile's `workflow` object."""
 
@@ -230,6 +239,23 @@ class Run:
             )
             for job in dag.needrun_jobs()
             if job.output
+        ]
+
+    @_or_else(None)
+    def linked_jobs(self) -> list[LinkedJob] | None:
+        """Those that must run, also in a dry run, with the jobs on which each depends."""
+        dag = self._workflow.dag
+        ids = {job: number for number, job in enumerate(dag.jobs)}
+        return [
+            LinkedJob(
+                id=ids[job],
+                rule_name=job.rule.name,
+                wildcards=job.wildcards,
+                threads=job.threads,
+                outputs=tuple(map(str, job.output)),
+                waits_for=tuple(ids[earlier] for earlier in dag.dependencies[job]),
+            )
+            for job in dag.needrun_jobs()
         ]
 
     @_or_else(())
