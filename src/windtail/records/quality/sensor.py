@@ -124,6 +124,11 @@ class Sensor:
         self._unused[REPEATED] += int(is_repeat.sum())
         self._examination.trace = trace.only(~is_repeat)
 
+    def share_times(self, other: "Sensor") -> None:
+        """The stations of a wide table often have the same times, which then take memory once."""
+        if np.array_equal(self.trace.seconds, other.trace.seconds):
+            self._examination.trace = replace(self.trace, seconds=other.trace.seconds)
+
     def own_step(self) -> int:
         """The step that suits this sensor alone."""
         if "gaps" not in self._examination.genuine:

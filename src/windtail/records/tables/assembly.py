@@ -127,6 +127,7 @@ def _settle(sensors: Sequence[Sensor], notes: Notes) -> int:
         )
     for sensor in sensors:
         sensor.settle(step, phase)
+        sensor.share_times(sensors[0])
     if any(MERGED in sensor.entry.unused for sensor in sensors):
         notes.assume("A step with several reports takes the highest.")
     return step
@@ -168,9 +169,11 @@ def assemble(
     for row in np.setdiff1d(all_cells["row"], cells["row"]):
         notes.leave_out(f"Station {stations[row].place.station!r}", "it is outside `region`")
 
-    sensors = []
+    sensors: list[Sensor] = []
     for cell, row in enumerate(cells["row"]):
-        sensors += [_joined(sensor, notes) for sensor in _sensors(stations[row], cell, genuine)]
+        for sensor in _sensors(stations[row], cell, genuine):
+            sensors.append(_joined(sensor, notes))
+            sensor.share_times(sensors[0])
         stations[row].series.clear()
     for sensor in sensors:
         if len(sensor.trace) == 0:
