@@ -18,6 +18,7 @@ rule figures:
         risk=rules.tables.output.risk,
         peaks=main(rules.peaks.output.peaks),
         draws=draws_of(**plan.main),
+        curve=declarable(plan.power_curve),
     output:
         figures=report(directory(f"{RESULTS}/figures"), patterns=["{name}.png"], category="Figures"),
     log:
@@ -30,7 +31,7 @@ rule figures:
     resources:
         **demands.of("figures"),
     params:
-        **plan.params("figures"),
+        **plan.params("figures", "turbine.name", "turbine.power_curve"),
     script:
         "../scripts/figures.py"
 

@@ -51,14 +51,19 @@ class _Series:
         return values - regressor * slope[self.cell]
 
 
-def ljung_box(values: np.ndarray, count: np.ndarray) -> LjungBox:
-    """Q = n (n + 2) Σ r_k² / (n − k), over min(10, n / 5) lags k."""
+def autocorrelations(values: np.ndarray, count: np.ndarray) -> np.ndarray:
+    """(lags, cells), from lag one to ten."""
     series = _Series(count)
     anomaly = series.centred(values)
-    lags = np.arange(1, _MOST_LAGS + 1)
-    products = [series.sum(anomaly * np.roll(anomaly, lag), skip=lag) for lag in lags.tolist()]
-    correlation = np.array(products) / series.sum(anomaly**2)  # (lags, cells)
+    lags = range(1, _MOST_LAGS + 1)
+    products = [series.sum(anomaly * np.roll(anomaly, lag), skip=lag) for lag in lags]
+    return np.array(products) / series.sum(anomaly**2)
 
+
+def ljung_box(values: np.ndarray, count: np.ndarray) -> LjungBox:
+    """Q = n (n + 2) Σ r_k² / (n − k), over min(10, n / 5) lags k."""
+    correlation = autocorrelations(values, count)
+    lags = np.arange(1, _MOST_LAGS + 1)
     lags_used = np.minimum(_MOST_LAGS, count // _VALUES_PER_LAG)
     is_used = lags[:, None] <= lags_used
     terms = correlation**2 / (count - lags[:, None]) * is_used

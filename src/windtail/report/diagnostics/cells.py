@@ -9,6 +9,7 @@ from scipy.special import exprel
 from windtail.common.arrays import run_starts
 from windtail.extremes.region_peaks import RegionPeaks
 from windtail.report.study import Floats, Study
+from windtail.sensitivity.serial import autocorrelations
 from windtail.spatial.draws import ClusterDraws, Parameters
 
 MOST_CELLS = 4
@@ -30,6 +31,8 @@ class CellCheck:
     cluster: int
     traces: Parameters  # (chains, iterations)
     quantiles: Quantiles
+    autocorrelation: Floats  # of its peaks in time order, from lag one
+    rho: Floats | None  # (chains, stored draws) of its neighbourhood, under the `car` prior
 
 
 def choose_clusters(study: Study) -> list[int]:
@@ -53,15 +56,23 @@ def check_cells(
         for trace_column, cell in enumerate(draws.traced_cells[:cells_per_cluster]):
             column = int(np.flatnonzero(draws.labels["cell"] == cell)[0])
             posterior = _at_column(draws.thinned, column)
+            speeds = peaks.speed[starts[cell] : starts[cell + 1]]
             quantiles = gpd_quantiles(
-                peaks.speed[starts[cell] : starts[cell + 1]],
+                speeds,
                 float(peaks.threshold[cell]),
                 posterior.location.ravel(),
                 posterior.scale.ravel(),
                 posterior.shape.ravel(),
             )
-            traces = _at_column(draws.trace, trace_column)
-            checks.append(CellCheck(study.label(cell), draws.cluster, traces, quantiles))
+            check = CellCheck(
+                label=study.label(cell),
+                cluster=draws.cluster,
+                traces=_at_column(draws.trace, trace_column),
+                quantiles=quantiles,
+                autocorrelation=autocorrelations(speeds, np.array([speeds.size]))[:, 0],
+                rho=draws.rho,
+            )
+            checks.append(check)
     return checks
 
 

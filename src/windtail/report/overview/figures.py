@@ -14,11 +14,13 @@ from windtail.report.diagnostics.charts import draw_qq, draw_traces
 from windtail.report.maps.atlas import atlas
 from windtail.report.maps.drawing import draw_maps
 from windtail.report.maps.geometry import locate
+from windtail.report.power_curve import draw_power_curve
 from windtail.report.study import Study
 from windtail.report.style import figure_style, save
 from windtail.report.ten_minute.charts import draw_masts, draw_spectrum, masts_with_storms
 from windtail.report.ten_minute.derivation import Evidence, has_spectrum
 from windtail.report.trend import draw_storminess
+from windtail.risk.turbines import PowerCurve
 
 _MANY_PLACES = 20_000
 
@@ -28,7 +30,7 @@ def footer_of(study: Study) -> str:
 
 
 def _drawings(
-    study: Study, checks: Sequence[CellCheck], evidence: Evidence | None
+    study: Study, checks: Sequence[CellCheck], evidence: Evidence | None, curve: PowerCurve | None
 ) -> dict[str, Callable[[], Figure]]:
     """How to draw each figure, by its name."""
     geometry = locate(study)
@@ -37,6 +39,8 @@ def _drawings(
     }
     drawings["traces"] = partial(draw_traces, checks, study.config.mcmc.tuning_iterations)
     drawings["qq"] = partial(draw_qq, checks)
+    if curve:
+        drawings["power_curve"] = partial(draw_power_curve, curve, study.config.risk)
     if storminess := study.storminess:
         drawings["storminess"] = partial(draw_storminess, storminess)
     if evidence and has_spectrum(study, evidence):
@@ -53,6 +57,7 @@ def write_figures(
     directory: Path,
     evidence: Evidence | None = None,
     cores: int = 1,
+    curve: PowerCurve | None = None,
 ) -> None:
     """Write the PNGs into `directory`."""
     footer = footer_of(study)
@@ -65,5 +70,5 @@ def write_figures(
             gc.collect()  # a figure's parts refer to each other, and these maps are big
 
     with figure_style():
-        drawings = _drawings(study, checks, evidence)
+        drawings = _drawings(study, checks, evidence, curve)
         run_in_processes([partial(write, name) for name in drawings], cores)
