@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -21,6 +22,7 @@ from windtail.sites.selection import SiteOptions, SiteRecord
 from windtail.sites.series import Peaks, extremal_index
 from windtail.sites.thresholds import threshold_table
 
+_MOST_SINGLE_DONORS = 6  # that each give a prior of their own; each costs a chain for each model
 _FEW_MAXIMA = 20
 _SAME_PLACE_KM = 0.05
 _FAR_KM = 20
@@ -47,6 +49,13 @@ _FAR = Kind(
 )
 
 
+class DonorFit(NamedTuple):
+    """A fit of the site's extremes, under a prior from one donor alone."""
+
+    donor: Donor
+    fit: Fit
+
+
 @dataclass
 class SiteStudy(HasNotices):
     name: str
@@ -55,6 +64,7 @@ class SiteStudy(HasNotices):
     notices: list[Notice]  # the site's own, without those of the whole record
     extremes: Extremes
     fits: list[Fit] = field(default_factory=list)
+    by_donor: list[DonorFit] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # by the stem of a file's name
 
     @property
@@ -97,11 +107,8 @@ def _describe_peaks(study: SiteStudy, series: pd.Series, peaks: Peaks) -> None:
     study.facts["Extremal index"] = f"{index:.3f}, which implies {implied_storms:.0f} storms"
 
 
-def _every_fit(extremes: Extremes, donors: Sequence[Donor], seed: int) -> Iterator[Fit]:
-    """Each model by each method. The informative prior needs donors."""
-    lenders: dict[str, list[Extremes]] = {"mle": [], "lmoments": [], "bayes_flat": []}
-    if donors:
-        lenders["bayes_informative"] = [donor.extremes for donor in donors]
+def _fits(extremes: Extremes, lenders: dict[str, list[Extremes]], seed: int) -> Iterator[Fit]:
+    """Each model by each method in `lenders`, which has the extremes that make its prior."""
     if extremes.maxima is not None:
         for method, others in lenders.items():
             maxima = [other.maxima for other in others if other.maxima is not None]
@@ -110,6 +117,27 @@ def _every_fit(extremes: Extremes, donors: Sequence[Donor], seed: int) -> Iterat
         for method, others in lenders.items():
             peaks = [other.peaks for other in others if other.peaks is not None]
             yield fit_gpd(extremes.peaks, method, peaks, seed)
+
+
+def _every_fit(extremes: Extremes, donors: Sequence[Donor], seed: int) -> Iterator[Fit]:
+    lenders: dict[str, list[Extremes]] = {"mle": [], "lmoments": [], "bayes_flat": []}
+    if donors:
+        lenders["bayes_informative"] = [donor.extremes for donor in donors]
+    return _fits(extremes, lenders, seed)
+
+
+def _fit_by_donor(study: SiteStudy, donors: Sequence[Donor], options: SiteOptions) -> None:
+    """Whether the answer hangs on the choice of donor."""
+    rows = []
+    for donor in donors[:_MOST_SINGLE_DONORS]:
+        for fit in _fits(study.extremes, {"bayes_informative": [donor.extremes]}, options.seed):
+            study.by_donor.append(DonorFit(donor, fit))
+            which = {"model": fit.model, "donor": donor.label, "distance_km": donor.distance_km}
+            summary = {**fit.parameters, **fit.standard_errors.add_suffix("_se")}
+            periods = sorted(options.study.return_periods)
+            levels = fit.return_levels(periods, options.study.confidence).reset_index()
+            rows += [which | row | summary for row in levels.to_dict("records")]
+    study.tables["donor_priors"] = pd.DataFrame(rows)
 
 
 def _tabulate_fits(study: SiteStudy, settings: SiteStudySettings) -> None:
@@ -193,6 +221,8 @@ def examine(record: SiteRecord, site: Site, options: SiteOptions) -> SiteStudy:
     study.fits = list(_every_fit(extremes, donors, options.seed))
     study.notices += _irregular_likelihoods(study.fits)
     _tabulate_fits(study, options.study)
+    if site.donors is not None and len(donors) > 1:  # not unasked, since it doubles the time
+        _fit_by_donor(study, donors, options)
     _check_extremes(study)
 
     if extremes.peaks is not None:

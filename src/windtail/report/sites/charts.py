@@ -1,17 +1,20 @@
 """The figures of a site's page."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
+from scipy.ndimage import gaussian_filter1d
 
 from windtail.report.maps.colours import DANGER
-from windtail.report.style import ACCENT, INK, MUTED, SERIES, chart
+from windtail.report.style import ACCENT, INK, MUTED, SERIES, chart, shorten
 from windtail.sites import Fit, Peaks
 from windtail.sites.series import decimal_years
+from windtail.sites.study import DonorFit
 
 METHODS = {
     "mle": "Maximum likelihood",
@@ -21,6 +24,16 @@ METHODS = {
 }
 MODELS = {"gev": "GEV on block maxima", "gpd": "GPD on storm peaks"}
 _COLOURS = dict(zip(METHODS, SERIES, strict=False))
+_DONOR_COLOURS = [ACCENT, SERIES[1], *SERIES[4:], INK, MUTED]
+_PARAMETERS = {
+    "location": "location μ (m/s)",
+    "rate": "storms a year",
+    "scale": "scale σ (m/s)",
+    "shape": "shape ξ",
+}
+_DENSITY_BINS = 120
+_DENSITY_SMOOTHING = 2.5  # bins
+_DENSITY_SHOWN = (0.002, 0.99)  # quantiles; a flat prior's far tail would flatten the rest
 _STAGES = {
     "threshold": "Log of the threshold",
     "exceedance": "Log odds of passing it",
@@ -102,6 +115,50 @@ def draw_fit(fits: Sequence[Fit]) -> Figure:
             middle = np.mean(axes.get_xlim())
             axes.axline((middle, middle), slope=1, color=MUTED, linewidth=0.8)
     figure.axes[0].legend(fontsize=7, handletextpad=0, loc="upper left")
+    return figure
+
+
+def _draw_density(axes: Axes, draws: np.ndarray, **look: Any) -> None:
+    counts, edges = np.histogram(draws, _DENSITY_BINS, tuple(np.quantile(draws, _DENSITY_SHOWN)))
+    density = counts / (len(draws) * np.diff(edges))
+    smooth = gaussian_filter1d(density, _DENSITY_SMOOTHING, mode="nearest")
+    axes.plot((edges[:-1] + edges[1:]) / 2, smooth, **look)
+
+
+def _posterior_looks(
+    fits: Sequence[Fit], by_donor: Sequence[DonorFit], model: str
+) -> list[tuple[Fit, dict[str, Any]]]:
+    """A model's Bayesian fits, each with the look of its line."""
+    looks: list[tuple[Fit, dict[str, Any]]] = [
+        (fit, {"color": _COLOURS[fit.method], "lw": 1.8, "label": METHODS[fit.method]})
+        for fit in fits
+        if fit.model == model and fit.method.startswith("bayes")
+    ]
+    singles = [single for single in by_donor if single.fit.model == model]
+    for (donor, fit), colour in zip(singles, _DONOR_COLOURS, strict=False):
+        label = f"Prior from {shorten(donor.label, 28)}"
+        looks.append((fit, {"color": colour, "lw": 0.8, "label": label}))
+    return looks
+
+
+def draw_posteriors(
+    fits: Sequence[Fit], by_donor: Sequence[DonorFit], periods: Sequence[float]
+) -> Figure:
+    """A row per model: its parameters, and the levels of the shortest and the longest period."""
+    models = list(_first_by_model(fits))
+    shown = sorted({min(periods), max(periods)})
+    figure = chart(11.3, 1 + 2.2 * len(models))
+    grid = figure.subplots(len(models), 3 + len(shown), squeeze=False)
+    for row, model in zip(grid, models, strict=True):
+        for fit, look in _posterior_looks(fits, by_donor, model):
+            draws = fit.parameter_draws.rename(columns=_PARAMETERS)
+            for period in shown:
+                draws[f"{period:g}-year level (m/s)"] = fit.level_draws(period)
+            for axes, name in zip(row, draws.columns, strict=True):
+                _draw_density(axes, draws[name].to_numpy(), **look)
+                axes.set(xlabel=name[0].upper() + name[1:], yticks=[])
+        row[0].set(title=MODELS[model], ylabel="Posterior density")
+    figure.legend(handles=grid[0, 0].get_lines(), loc="outside upper center", ncols=4)
     return figure
 
 

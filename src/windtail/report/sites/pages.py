@@ -27,11 +27,14 @@ _SECTIONS = {
 _MONTHS_UNKNOWN = "those of the given maxima"
 
 
-def _figures(study: SiteStudy, spatial: pd.DataFrame, cut_out: float) -> dict[str, Figure]:
+def _figures(study: SiteStudy, spatial: pd.DataFrame, options: SiteOptions) -> dict[str, Figure]:
     tables = study.tables
     peaks = study.extremes.peaks
     figures = {
-        "levels": charts.draw_levels(study.fits, tables["return_levels"], spatial, cut_out),
+        "levels": charts.draw_levels(study.fits, tables["return_levels"], spatial, options.cut_out),
+        "posteriors": charts.draw_posteriors(
+            study.fits, study.by_donor, options.study.return_periods
+        ),
         "fit": charts.draw_fit(study.fits),
         "extremes": charts.draw_extremes(study.extremes.maxima, peaks),
     }
@@ -55,7 +58,7 @@ def write_site(
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")
     with figure_style():
-        figures = _figures(study, spatial, options.cut_out)
+        figures = _figures(study, spatial, options)
         for name, figure in figures.items():
             save(figure, folder / f"{name}.png", footer(study.name, record.simulated, only_months))
     sections = dict(_SECTIONS)
