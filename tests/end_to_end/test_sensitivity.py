@@ -97,6 +97,36 @@ def test_extending_the_grid_runs_only_the_new_scenarios(grid):
     assert jobs == scenario | dict.fromkeys(["clusterings", *GRID_END], 1)
 
 
+def test_another_separation_runs_beside_the_studys_own_and_moves_v50(grid, tmp_path):
+    study = Study(tmp_path / "copy")
+    shutil.copytree(grid.directory, study.directory, dirs_exist_ok=True)
+    cells = grid.table("cells.csv")
+    sites = [
+        {"name": "A <b>", "lon": float(cells.lon[20]), "lat": float(cells.lat[20])},
+        {"name": "Far", "lon": 0, "lat": 0},
+    ]
+    wider = {"k": [2], "quantile": [0.95], "separation_hours": [24, 96]}
+    study.configure(**BASE | {"sensitivity": wider, "sites": sites})
+    jobs = study.jobs("sensitivity")
+    assert (jobs["peaks"], jobs["mcmc"]) == (1, 2)
+    study.run("sensitivity")
+    assert study.jobs("sensitivity") == {}
+
+    peaks = xr.load_dataset(study.results / "work/q0.95_96h/peaks.nc")
+    own = xr.load_dataset(study.results / "work/q0.95/peaks.nc")
+    assert peaks.n_peaks.sum() < 0.8 * own.n_peaks.sum()
+    v50 = xr.load_dataset(study.results / "work/q0.95_96h/k2/risk.nc").v50.values
+    change = v50 - cells.v50.values
+    table = study.table("sensitivity.csv").set_index("separation_hours")
+    columns = ["v50_change_typical", "v50_change_worst", "v50_change_at_A <b>"]
+    expected = [np.nanmedian(abs(change)), np.nanmax(abs(change)), change[20]]
+    assert table.loc[96, columns].tolist() == pytest.approx(expected, abs=2e-3)
+    assert table.loc[24, columns].tolist() == [0, 0, 0]
+    assert table["v50_change_at_Far"].isna().all()
+    page = (study.results / "report.html").read_text(encoding="utf-8")
+    assert f"A &lt;b&gt;</td><td>+0.0</td><td>{change[20]:+.1f}</td>" in page
+
+
 GRID_END = {"sensitivity_table", "sensitivity_section", "report"}
 PAGES = {"tables", "maps", "figures", *GRID_END}
 CHAINS = {"mcmc", "stitch", "adjust", "risk", "score", *PAGES}
@@ -122,7 +152,7 @@ RERUNS = [
     ("risk", {"return_periods": [100]}, {"risk", *PAGES}),
     ("turbine", {"tariff": 0.1}, {"operation", "risk", *PAGES}),
     ("turbine", {"iec_factor": 1.1}, {"risk", *PAGES}),
-    ("sites", [{"name": "A", "lon": 38, "lat": 31}], {"report"}),
+    ("sites", [{"name": "A", "lon": 38, "lat": 31}], GRID_END),
     ("design", {"record_error": 0.2}, {"calibrate", "risk", *PAGES}),
     ("masts", [], set()),  # test_staleness.py changes a mast
     ("together", {"calm": 2}, set()),

@@ -7,6 +7,7 @@ from scipy import stats
 from windtail.extremes import status
 from windtail.extremes.cell_fits import CellFits
 from windtail.extremes.region_peaks import RegionPeaks
+from windtail.sensitivity.grid import PeakRule
 from windtail.sensitivity.peak_checks import check_peaks, summarise_checks
 
 YEAR = 365.25 * 86400
@@ -70,7 +71,7 @@ def test_the_trends_match_scipy_across_a_gap_of_years():
 
 @pytest.mark.parametrize(("stronger", "more"), [(0.15, 0), (0, 0.8)])
 def test_a_trend_that_passes_dickey_fuller_is_found(stronger, more):
-    row = summarise_checks({0.95: check(200, stronger, more)[-1]}).iloc[0]
+    row = summarise_checks({PeakRule(0.95, 24): check(200, stronger, more)[-1]}).iloc[0]
     assert row.share_stationary > 0.95
     assert row.share_trend > 0.95
     assert row.mean_strength_trend == pytest.approx(10 * stronger, abs=0.1)
@@ -79,5 +80,5 @@ def test_a_trend_that_passes_dickey_fuller_is_found(stronger, more):
 
 def test_one_steady_cell_in_twenty_shows_a_trend_though_gaps_grow():
     exposure = np.tile(np.linspace(1, 0.3, SEASONS)[:, None], 3000)
-    row = summarise_checks({0.95: check(3000, exposure=exposure)[-1]}).iloc[0]
+    row = summarise_checks({PeakRule(0.95, 24): check(3000, exposure=exposure)[-1]}).iloc[0]
     assert row.share_trend == pytest.approx(0.05, abs=0.015)

@@ -7,6 +7,7 @@ from windtail.workflow.resources import Demands
 from windtail.common.files import Stamp, declarable
 from windtail.settings.targets import TARGET_NAMED, TARGETS
 from windtail.workflow.plan import Plan, adjust_parts, adjusted_clusters
+from windtail.sensitivity.grid import LABEL_PATTERN, PeakRule
 from windtail.spatial.cluster_count import check_k
 from windtail.common.resources import ROOT
 
@@ -32,6 +33,7 @@ LOGS = f"{RESULTS}/logs"
 TIMINGS = f"{RESULTS}/benchmarks"
 WORK = f"{RESULTS}/work"
 # A path carries only the wildcards that affect it, so scenarios share what lies upstream.
+# The wildcard `quantile` is the label of a `PeakRule`, so it may name a separation too.
 THRESHOLD = "q{quantile}"
 SCENARIO = "q{quantile}/k{k}"
 FOLD = "fold{fold}"
@@ -40,8 +42,8 @@ SUBSET = "{subset}"  # of the seasons: a fold or a window
 
 
 wildcard_constraints:
-    quantile=r"0\.\d+",
-    highest=r"0\.\d+",
+    quantile=LABEL_PATTERN,
+    highest=LABEL_PATTERN,
     k=r"\d+",
     cluster=r"\d+",
     mast=r"\d+",
@@ -136,9 +138,8 @@ def wanted_results(shown_as):
     return lambda wildcards: [plan.result_of(name) for name in names if name in wanted()]
 
 
-def over_grid(path, **others):
-    """A path for each scenario, in the order of `plan.grid`."""
-    return [expand(path, k=k, quantile=quantile, **others)[0] for k, quantile in plan.grid]
+def peak_rule(wildcards):
+    return PeakRule.labelled(wildcards["quantile"], plan.settings.peaks.separation_hours)
 
 
 def subset_draws(clusters, subset=SUBSET):

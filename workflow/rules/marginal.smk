@@ -14,7 +14,7 @@ rule peaks:
     resources:
         **demands.of("peaks"),
     params:
-        **plan.params("peaks", "peaks.separation_hours"),
+        **plan.params("peaks", peak_rule=peak_rule),
     script:
         "../scripts/peaks.py"
 

@@ -1,3 +1,26 @@
+from windtail.sensitivity.grid import grid_of, highest_like, peak_rules
+
+GRID = grid_of(plan.settings)
+PEAK_RULES = peak_rules(plan.settings)
+
+
+def label_of(peak_rule):
+    return peak_rule.label(plan.settings.peaks.separation_hours)
+
+
+def over_grid(path):
+    """A path for each scenario, in the order of `GRID`."""
+    return [
+        expand(
+            path,
+            k=point.k,
+            quantile=label_of(point.rule),
+            highest=label_of(highest_like(point.rule, PEAK_RULES)),
+        )[0]
+        for point in GRID
+    ]
+
+
 rule score:
     """DIC on a scenario's own peaks, and on those above the grid's highest threshold."""
     input:
@@ -65,7 +88,7 @@ rule clusterings:
 GRID_FILES = {
     "posterior": over_grid(rules.stitch.output.posterior),
     "risk": over_grid(rules.risk.output.risk),
-    "score": over_grid(rules.score.output.score, highest=plan.quantiles[-1]),
+    "score": over_grid(rules.score.output.score),
 }
 
 
@@ -74,6 +97,8 @@ rule sensitivity_table:
     input:
         **GRID_FILES,
         main=main(rules.risk.output.risk),
+        catalogue=rules.catalogue.output.catalogue,
+        locations=declarable(plan.locations),
     output:
         table=report(f"{RESULTS}/sensitivity.csv", category="Sensitivity"),
     log:
@@ -86,7 +111,13 @@ rule sensitivity_table:
     resources:
         **demands.of("sensitivity_table"),
     params:
-        **plan.params("sensitivity_table", "risk.lifetime_years", grid=plan.grid, main=plan.main),
+        **plan.params(
+            "sensitivity_table",
+            *("risk.lifetime_years", "sites"),
+            reading=plan.reading,
+            grid=GRID,
+            main=plan.main,
+        ),
     script:
         "../scripts/sensitivity_table.py"
 
@@ -97,7 +128,8 @@ rule sensitivity_section:
         **GRID_FILES,
         main=rules.tables.output.risk,
         table=rules.sensitivity_table.output.table,
-        checks=expand(rules.peak_checks.output.checks, quantile=plan.quantiles),
+        checks=expand(rules.peak_checks.output.checks, quantile=list(map(label_of, PEAK_RULES))),
+        clusters=main(rules.cluster.output.clusters),
         clusterings=rules.clusterings.output.clusterings,
     output:
         section=directory(f"{RESULTS}/sensitivity"),
@@ -110,9 +142,7 @@ rule sensitivity_section:
     resources:
         **demands.of("sensitivity_section"),
     params:
-        **plan.params(
-            "sensitivity_section", "risk.lifetime_years", grid=plan.grid, quantiles=plan.quantiles
-        ),
+        **plan.params("sensitivity_section", "risk.lifetime_years", grid=GRID, checked=PEAK_RULES),
     script:
         "../scripts/sensitivity_section.py"
 

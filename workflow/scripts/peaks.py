@@ -9,9 +9,8 @@ with job(snakemake) as outputs:
     from windtail.records.season import SeasonRecord
 
     inputs = snakemake.input
-    params = snakemake.params
+    rule = snakemake.params.peak_rule
     record = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags)
     hub = HubHeight.read(inputs.hub)
-    quantile = float(snakemake.wildcards.quantile)
-    tiles = find_peaks(record, hub, quantile, params.separation_hours, snakemake.threads)
+    tiles = find_peaks(record, hub, rule.quantile, rule.separation_hours, snakemake.threads)
     write_tiles(tiles, record.size, outputs["peaks"])

@@ -10,6 +10,7 @@ with job(snakemake) as outputs:
     from windtail.sensitivity.clusterings import Clusterings
     from windtail.sensitivity.peak_checks import PeakChecks
     from windtail.sensitivity.scenarios import read_grid
+    from windtail.spatial.clusters import Clusters
 
     inputs = snakemake.input
     params = snakemake.params
@@ -19,7 +20,8 @@ with job(snakemake) as outputs:
     findings = SensitivityFindings(
         scenarios=scenarios,
         comparison=pd.read_csv(inputs.table),
-        checks=dict(zip(params.quantiles, map(PeakChecks.read, inputs.checks), strict=True)),
+        checks=dict(zip(params.checked, map(PeakChecks.read, inputs.checks), strict=True)),
         clusterings=Clusterings.read(inputs.clusterings),
+        touches=Clusters.open(inputs.clusters).touches,
     )
     write_section(read_study(inputs.main), findings, outputs["section"])

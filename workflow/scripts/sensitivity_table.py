@@ -3,13 +3,15 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
+    from windtail.records.catalogue import Catalogue
     from windtail.results.writing import write_csv
     from windtail.risk.stored import Risk
-    from windtail.sensitivity.scenarios import compare, read_grid
+    from windtail.sensitivity.scenarios import cells_of_sites, compare, read_grid
 
     inputs = snakemake.input
     params = snakemake.params
     scenarios = read_grid(
         params.grid, params.lifetime_years, inputs.posterior, inputs.risk, inputs.score
     )
-    write_csv(compare(scenarios, Risk.read(inputs.main)), outputs["table"])
+    sites = cells_of_sites(params.sites, Catalogue.read(inputs.catalogue).cells, params.reading)
+    write_csv(compare(scenarios, Risk.read(inputs.main).columns, sites), outputs["table"])

@@ -1,1 +1,1 @@
-"""How the results depend on k and the threshold, and whether the threshold is sound."""
+"""How the results depend on k and on the choice of storms, and whether the threshold is sound."""

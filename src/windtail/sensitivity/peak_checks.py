@@ -21,6 +21,7 @@ from windtail.extremes.cell_fits import CellFits
 from windtail.extremes.point_process import storm_rate
 from windtail.extremes.region_peaks import RegionPeaks
 from windtail.sensitivity import serial
+from windtail.sensitivity.grid import PeakRule
 
 _SECONDS_PER_DECADE = 10 * 365.25 * 86400
 
@@ -178,18 +179,18 @@ def check_peaks(peaks: RegionPeaks, fits: CellFits) -> PeakChecks:
     return PeakChecks(**columns)
 
 
-def summarise_checks(checks_by_quantile: Mapping[float, PeakChecks]) -> pd.DataFrame:
-    """A row per threshold, over the cells with enough peaks to check.
+def summarise_checks(checks_by_rule: Mapping[PeakRule, PeakChecks]) -> pd.DataFrame:
+    """A row per rule, over the cells with enough peaks to check.
 
     `share_stationary` is the share in which a random walk is ruled out. A trend can pass that test.
     """
     rows = []
-    for quantile, checks in checks_by_quantile.items():
+    for rule, checks in checks_by_rule.items():
         cells = pd.DataFrame(vars(checks)).assign(has_trend=checks.has_trend)
         cells = cells.dropna(subset=["kl", "autocorrelation", "ljung_box_p", "adf"])
         rows.append(
             {
-                "quantile": quantile,
+                "quantile": rule.quantile,
                 "cells": len(cells),
                 "mean_kl": cells["kl"].mean(),
                 "mean_autocorrelation": cells["autocorrelation"].mean(),
@@ -198,6 +199,7 @@ def summarise_checks(checks_by_quantile: Mapping[float, PeakChecks]) -> pd.DataF
                 "share_trend": cells["has_trend"].mean(),
                 "mean_strength_trend": cells["strength_trend"].mean(),
                 "mean_frequency_trend": cells["frequency_trend"].mean(),
+                "separation_hours": rule.separation_hours,
             }
         )
     return pd.DataFrame(rows)

@@ -1,49 +1,58 @@
 """The grid's scenarios side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from windtail.common.arrays import Columns
 from windtail.common.storage import PathLike
+from windtail.errors import WindtailError
+from windtail.records import lookup
 from windtail.risk.stored import Risk
 from windtail.sensitivity.deviance import DevianceScores
+from windtail.sensitivity.grid import GridPoint, PeakRule
+from windtail.settings.sections import InputSettings, Site
 from windtail.spatial.stitch import Posterior
+
+AT_SITE = "v50_change_at_"  # and the site's name
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """A scenario's settings, and as much of its unadjusted results as is compared."""
+    """A scenario's settings, and as much of its results as is compared. Only `v50` is adjusted."""
 
     k: int
-    quantile: float
+    rule: PeakRule
     core_seconds: float
     scores: DevianceScores
     level: np.ndarray  # the posterior mean for the lifetime
     risk: np.ndarray
     best_site: np.ndarray  # 1 or 0, or NaN where there is no estimate
+    v50: np.ndarray
 
 
 def read_grid(
-    grid: Sequence[tuple[int, float]],
+    grid: Sequence[GridPoint],
     lifetime_years: int,
     posterior_files: Sequence[PathLike],
     risk_files: Sequence[PathLike],
     score_files: Sequence[PathLike],
 ) -> list[Scenario]:
-    """`grid` has each scenario's k and quantile, in the order of the files."""
+    """`grid` is in the order of the files."""
     scenarios = []
-    for index, (k, quantile) in enumerate(grid):
+    for index, (k, rule) in enumerate(grid):
         results = Risk.read(risk_files[index]).columns
         scenario = Scenario(
             k=k,
-            quantile=quantile,
+            rule=rule,
             core_seconds=Posterior.read(posterior_files[index]).core_seconds,
             scores=DevianceScores.read(score_files[index]),
             level=results[f"level_{lifetime_years}_mean"],
             risk=results["risk"],
             best_site=results["best_site"],
+            v50=results["v50"],
         )
         scenarios.append(scenario)
     return scenarios
@@ -56,9 +65,39 @@ def overlap(main: np.ndarray, other: np.ndarray) -> float:
     return float((main & other).sum() / main.sum())
 
 
-def compare(scenarios: Sequence[Scenario], main: Risk) -> pd.DataFrame:
+def cells_of_sites(
+    sites: Sequence[Site], cells: Columns, reading: InputSettings
+) -> dict[str, int | None]:
+    """By their names. None for a site outside the region, of which the report gives the reason."""
+    found: dict[str, int | None] = {}
+    for site in sites:
+        try:
+            found[site.name] = lookup.find(cells, site.location, reading, "The site").cell
+        except WindtailError:
+            found[site.name] = None
+    return found
+
+
+def _v50_changes(change: np.ndarray, sites: Mapping[str, int | None]) -> dict[str, float]:
+    """`change` is NaN at the cells that lack a `v50` in either study."""
+    known = pd.Series(change).dropna()
+    at_sites = {
+        AT_SITE + name: np.nan if cell is None else change[cell] for name, cell in sites.items()
+    }
+    return {
+        "v50_change_typical": known.abs().median(),
+        "v50_change_worst": known.abs().max(),
+        "v50_largest_rise": known.clip(lower=0).max(),
+        "cells_compared": len(known),
+        **at_sites,
+    }
+
+
+def compare(
+    scenarios: Sequence[Scenario], main: Columns, sites: Mapping[str, int | None]
+) -> pd.DataFrame:
     """A row per scenario. `dic_common` is averaged over the cells that every scenario fits."""
-    main_best = main.columns["best_site"] == 1
+    main_best = main["best_site"] == 1
     always_fitted = np.isfinite([scenario.scores.dic_common for scenario in scenarios]).all(axis=0)
     rows = []
     for scenario in scenarios:
@@ -66,13 +105,15 @@ def compare(scenarios: Sequence[Scenario], main: Risk) -> pd.DataFrame:
         rows.append(
             {
                 "k": scenario.k,
-                "quantile": scenario.quantile,
+                "quantile": scenario.rule.quantile,
                 "dic": np.nanmean(scenario.scores.dic),
                 "p_d": np.nanmean(scenario.scores.p_d),
                 "dic_common": scenario.scores.dic_common[always_fitted].mean(),
                 "core_seconds": round(scenario.core_seconds, 1),
                 "best_sites": best.sum(),
                 "best_site_overlap": overlap(main_best, best),
+                "separation_hours": scenario.rule.separation_hours,
+                **_v50_changes(scenario.v50 - main["v50"], sites),
             }
         )
     return pd.DataFrame(rows)

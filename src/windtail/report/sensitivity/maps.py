@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import islice
 
+import numpy as np
+
 from windtail.common.arrays import blocks
 from windtail.report.maps.colours import (
     DANGER,
@@ -16,26 +18,54 @@ from windtail.report.maps.colours import (
 )
 from windtail.report.maps.drawing import Layer
 from windtail.report.maps.geometry import Geometry
-from windtail.report.study import Floats, Study
+from windtail.report.study import Floats, Mask, Study
 from windtail.sensitivity.clusterings import Clusterings
+from windtail.sensitivity.grid import PeakRule
 from windtail.sensitivity.peak_checks import PeakChecks
 from windtail.sensitivity.scenarios import Scenario
 
 Rows = list[list[Layer]]
-ChecksByQuantile = Mapping[float, PeakChecks]
+ChecksByRule = Mapping[PeakRule, PeakChecks]
 
 MOST_ROWS = 8
-_CLUSTERINGS_PER_ROW = 3
+_MAPS_PER_ROW = 3
 _AGREEMENT = Classes(
     ["#e9e4d4", "#f0a04b", "#4477aa", "#00795c"],
     ["In neither", "Only in the main study", "Only in this scenario", "In both"],
 )
 _TREND_VERDICT = Classes(["#e9e4d4", "#f0a04b"], ["None found", "Trend"])
+_PART_IN_FIT = Classes(
+    ["#e9e4d4", "#f0a04b", "#4477aa"], ["Not in this fit", "Fitted with it", "The cluster"]
+)
 
 
-def _is_main(study: Study, scenario: Scenario) -> bool:
-    config = study.config
-    return scenario.k == config.clusters.k and scenario.quantile == config.peaks.quantile
+def _others(study: Study, scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """As many as are mapped of those that are not the main study."""
+    peaks = study.config.peaks
+    main = (study.config.clusters.k, PeakRule(peaks.quantile, peaks.separation_hours))
+    return [scenario for scenario in scenarios if (scenario.k, scenario.rule) != main][:MOST_ROWS]
+
+
+def _rule_text(study: Study, rule: PeakRule) -> str:
+    is_own = rule.separation_hours == study.config.peaks.separation_hours
+    return f"quantile {rule.quantile:g}" + ("" if is_own else f", {rule.separation_hours:g} h")
+
+
+def _title(study: Study, scenario: Scenario) -> str:
+    return f"k = {scenario.k}, {_rule_text(study, scenario.rule)}"
+
+
+def _in_rows(layers: list[Layer]) -> Rows:
+    return [layers[row] for row in blocks(len(layers), _MAPS_PER_ROW)]
+
+
+def v50_changes(study: Study, scenarios: Sequence[Scenario]) -> Rows:
+    others = _others(study, scenarios)
+    if not (others and study.has_ten_minute):
+        return []
+    fields = {_title(study, other): study.spread(other.v50) - study["v50"] for other in others}
+    key = change_scale("Change of the ten-minute 50-year wind (m/s)", list(fields.values()))
+    return _in_rows([Layer(title, field, key) for title, field in fields.items()])
 
 
 def _agreement(study: Study, scenario: Scenario) -> Floats:
@@ -45,14 +75,14 @@ def _agreement(study: Study, scenario: Scenario) -> Floats:
 
 def changes(study: Study, scenarios: Sequence[Scenario]) -> Rows:
     """Each other scenario's level, risk and best sites against the main study's."""
-    others = [scenario for scenario in scenarios if not _is_main(study, scenario)][:MOST_ROWS]
+    others = _others(study, scenarios)
     level_changes = [study.spread(scenario.level) - study.level("mean") for scenario in others]
     risk_changes = [100 * (study.spread(scenario.risk) - study["risk"]) for scenario in others]
     level_key = change_scale("Change (m/s)", level_changes)
     risk_key = change_scale("Change (percentage points)", risk_changes)
     rows = []
     for scenario, level, risk in zip(others, level_changes, risk_changes, strict=True):
-        title = f"k = {scenario.k}, quantile {scenario.quantile:g}: {study.lifetime}-year wind"
+        title = f"{_title(study, scenario)}: {study.lifetime}-year wind"
         best_sites = Layer("Best sites", _agreement(study, scenario), _AGREEMENT)
         rows.append([Layer(title, level, level_key), Layer("Risk", risk, risk_key), best_sites])
     return rows
@@ -60,19 +90,18 @@ def changes(study: Study, scenarios: Sequence[Scenario]) -> Rows:
 
 def _column(
     study: Study,
-    checks: ChecksByQuantile,
+    checks: ChecksByRule,
     check_name: str,
     title: str,
     make_key: Callable[[list[Floats]], Scale | Classes],
 ) -> list[Layer]:
     """One check at each threshold, all on one key."""
     fields = {
-        quantile: study.spread(getattr(checks[quantile], check_name))
-        for quantile in islice(checks, MOST_ROWS)
+        rule: study.spread(getattr(checks[rule], check_name)) for rule in islice(checks, MOST_ROWS)
     }
     key = make_key(list(fields.values()))
     return [
-        Layer(f"{title}, quantile {quantile:g}", field, key) for quantile, field in fields.items()
+        Layer(f"{title}, {_rule_text(study, rule)}", field, key) for rule, field in fields.items()
     ]
 
 
@@ -80,7 +109,7 @@ def _side_by_side(*columns: list[Layer]) -> Rows:
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def thresholds(study: Study, checks: ChecksByQuantile) -> Rows:
+def thresholds(study: Study, checks: ChecksByRule) -> Rows:
     speed_key = partial(fit_scale, "Wind speed (m/s)", PLAIN)
     misfit_key = partial(fit_scale, "KL divergence (nats)", DANGER)
     return _side_by_side(
@@ -89,7 +118,7 @@ def thresholds(study: Study, checks: ChecksByQuantile) -> Rows:
     )
 
 
-def independence(study: Study, checks: ChecksByQuantile) -> Rows:
+def independence(study: Study, checks: ChecksByRule) -> Rows:
     correlation_key = partial(fit_scale, "At lag one", PLAIN)
     p_value_key = partial(fit_scale, "p-value", DANGER.reversed())
     statistic_key = partial(fit_scale, "Statistic (lower: less like a random walk)", DANGER)
@@ -100,7 +129,7 @@ def independence(study: Study, checks: ChecksByQuantile) -> Rows:
     )
 
 
-def trends(study: Study, checks: ChecksByQuantile) -> Rows:
+def trends(study: Study, checks: ChecksByRule) -> Rows:
     """The trends in the storms' strength and number, and the verdict."""
     strength_key = partial(change_scale, "Change per decade (m/s)")
     frequency_key = partial(change_scale, "Change per decade (storms a season)")
@@ -122,5 +151,15 @@ def clusters(study: Study, geometry: Geometry, clusterings: Clusterings) -> Rows
         cluster = study.spread(labels)
         key = cluster_classes(geometry.positions, cluster)
         layers.append(Layer(title.format_map(variant), cluster, key))
-    rows = [layers[row] for row in blocks(len(layers), _CLUSTERINGS_PER_ROW)]
-    return rows[:MOST_ROWS]
+    return _in_rows(layers)[:MOST_ROWS]
+
+
+def neighbourhood(study: Study, touches: Mask) -> Rows:
+    """That of the cluster with the middle number of neighbours. No map if there is one cluster."""
+    if len(touches) == 1:
+        return []
+    centre = np.argsort(touches.sum(axis=1), kind="stable")[len(touches) // 2]
+    cluster = study["cluster"]
+    is_in_fit = np.isin(cluster, [centre, *np.flatnonzero(touches[centre])])
+    part = np.where(study.estimated, is_in_fit.astype(float) + (cluster == centre), np.nan)
+    return [[Layer(f"The neighbourhood of cluster {centre}", part, _PART_IN_FIT)]]
