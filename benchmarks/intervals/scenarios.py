@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sampler import model_of
 
-from intervals import roughness, weibull
+from intervals import mixed, patches, roughness, weibull
 from windtail.common.durations import DAY, HOUR
 from windtail.extremes import peaks
 from windtail.extremes.point_process import return_level
@@ -31,11 +31,12 @@ class Case(NamedTuple):
     seconds: np.ndarray  # of each peak
     season_start: np.ndarray
     truth: np.ndarray
+    patch: np.ndarray | None = None  # its cells, which alone are scored
 
 
 class Scenario(NamedTuple):
     simulate: Callable[[int, int], Case]  # from a seed and a side
-    replicates: int  # enough for a standard error near one point of coverage
+    replicates: int  # for a standard error near one point of coverage, or five where it fails
     side: int = 30
 
 
@@ -74,6 +75,16 @@ def stations(seed: int, side: int) -> Case:
         case.model, covariates=rescale_covariates([lon, lat]), adjacency=graph.adjacency(places)
     )
     return case._replace(model=scattered)
+
+
+def with_patch(patch: patches.Patch, seed: int, side: int) -> Case:
+    storms, cells = patches.simulate_patch(np.random.default_rng(seed), patch, side)
+    return case_of(storms, side)._replace(patch=cells)
+
+
+def two_kinds(seed: int, side: int) -> Case:
+    storms, truth = mixed.two_kinds(np.random.default_rng(seed), side, PERIOD)
+    return case_of(storms, side)._replace(truth=truth)
 
 
 def _case_of_hours(
@@ -129,4 +140,9 @@ SCENARIOS = {
     "large, ξ = +0.08": Scenario(partial(daily, 15, 0.08), 48, side=50),
     "large, ξ varies over 10": Scenario(partial(_PATCHES, tail_range=10), 24, side=50),
     "large, Weibull hours": Scenario(partial(weibull_hours, 10), 12, side=50),
+    "a rare second kind of storm": Scenario(two_kinds, 60, side=20),
+    **{
+        name: Scenario(partial(with_patch, patch), 60, side=20)
+        for name, patch in patches.PATCHES.items()
+    },
 }

@@ -30,7 +30,8 @@ def measure(row: str, replicates: int, side: int, per_cell: bool = False) -> pd.
     for seed in range(replicates):
         case = SCENARIOS[row].simulate(FIRST_SEED + seed, side)
         rng = np.random.default_rng(seed)
-        scored = rng.permutation(case.model.size)[:SCORED_CELLS]
+        at_random = rng.permutation(case.model.size)[:SCORED_CELLS]
+        scored = at_random if case.patch is None else case.patch
         intervals = {
             method: np.quantile(return_level(*draws, PERIOD), LIMITS, axis=1)
             for method, draws in spatial_draws(case, scored, rng).items()
@@ -41,4 +42,8 @@ def measure(row: str, replicates: int, side: int, per_cell: bool = False) -> pd.
             results.append({"method": method, **judge(low, high, case.truth[scored])})
     table = pd.DataFrame(results)
     groups = table.groupby("method", sort=False)
-    return groups.mean().assign(covered_se=groups.covered.sem(), least_covered=groups.covered.min())
+    return groups.mean().assign(
+        covered_se=groups.covered.sem(),
+        above_se=groups.above.sem(),
+        least_covered=groups.covered.min(),
+    )
