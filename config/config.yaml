@@ -1,19 +1,25 @@
-# A small simulated study. For your own wind, see README.md in this folder.
+# A small study of simulated wind, with a made-up farm. For your own wind, see README.md in this folder.
 name: example
-simulate: {rows: 48, columns: 60}
+simulate:
+  rows: 20
+  columns: 24
+  spacing: 0.12
+  years: 10
+  seed: 2
+  months: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]
+season: {months: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]}
 region: {land_only: true}
-clusters: {k: 6}
+clusters: {k: 4}
+mcmc: {target_ess: 400}
 turbine: {name: S152/6330}   # its power curve runs to 32 m/s
 risk: {cut_out: 32, cut_back_in: 27, good_wind: 8}
-sensitivity: {k: [6, 8]}
-sites:
-  - {name: Corridor, lon: 41.0, lat: 29.6, turbines: 40}
-  - {name: Ridge, lon: 40.1, lat: 28.0, turbines: 12}
-  - {name: Corridor east, lon: 41.45, lat: 29.75, turbines: 28}   # between four cells
+layout: {file: config/farm.csv, crs: "EPSG:32637"}
 masts:
-  - {name: Corridor mast, lon: 41.0, lat: 29.6, radius_km: 15}   # with no files, it is simulated
+  - {name: Farm mast, lon: 39.44, lat: 30.04}   # with no files, it is simulated
+design: {mast_method: storms, air_density: elevation}
+sensitivity: {k: [4, 6]}
 climate:
   fine_grid: study
   regions:
-    - {name: North, bounds: [38, 29, 44, 31]}
-    - {name: South, bounds: [38, 26, 44, 29]}
+    - {name: North, bounds: [38, 29.9, 41, 31]}
+    - {name: South, bounds: [38, 28.7, 41, 29.9]}

@@ -5,7 +5,7 @@ import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from support import LARGE_PACKAGES, SHARED, Study
+from support import LARGE_PACKAGES, ROOT, SHARED, Study
 
 
 def pytest_configure(config):
@@ -33,7 +33,8 @@ def study(tmp_path):
 
 @pytest.fixture(scope="session")
 def example(tmp_path_factory):
-    """The built-in example, run as it comes. Its tests carry `xdist_group("example")`."""
+    """A simulated summer study of 2,200 cells. Its tests carry `xdist_group("example")`."""
     study = Study(tmp_path_factory.mktemp("example"), name="example")
+    study.arguments = ["--configfile", str(ROOT / "tests/data/summer.yaml")]
     study.said = study.run()
     return study

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 
@@ -18,6 +19,10 @@ def test_init_replaces_nothing(tmp_path, capsys):
     assert (tmp_path / "config/config.yaml").read_text() == "name: mine"
 
 
+def test_the_example_finds_its_layout_from_any_folder(study):
+    assert study.jobs("sites")["site"] == 12
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(
     not os.environ.get("WINDTAIL_TEST_INSTALL"),
@@ -31,5 +36,9 @@ def test_the_package_from_a_git_url_runs_the_example_away_from_any_checkout(tmp_
     subprocess.run([tools / "pip", "install", "-q", "-c", pins, f"git+{ROOT.as_uri()}"], check=True)
     folder = tmp_path / "my study"
     subprocess.run(["windtail", "init", folder], env=environment, check=True)
-    subprocess.run(["snakemake", "--cores", "2"], env=environment, cwd=folder, check=True)
+    command = ["snakemake", "--cores", "2"]
+    run = subprocess.run(command, env=environment, cwd=folder, check=True, capture_output=True)
+    assert re.search(r"At your 12 sites:\n.* class III", run.stderr.decode())
+    subprocess.run([*command, "design"], env=environment, cwd=folder, check=True)
+    assert (folder / "results/example/design/summary.pdf").stat().st_size > 1e4
     assert (folder / "results/example/report.html").stat().st_size > 1e5

@@ -13,10 +13,11 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from windtail.common.files import Stamp, awaiting, bytes_in, digest_of, find_files
+from windtail.common.resources import ROOT
 from windtail.errors import AnnualError, WindtailError
 from windtail.settings.loading import load
 from windtail.settings.paths import side_files, with_paths_found
-from windtail.settings.sections import InputSettings, Site
+from windtail.settings.sections import InputSettings, Settings, Site
 from windtail.settings.targets import STAGES, TARGET_NAMED, TARGETS
 from windtail.workflow import design, masts
 from windtail.workflow.climate_inputs import Runs
@@ -43,6 +44,14 @@ def _listed(path: str | None) -> list[str]:
 
 def _of_wildcards(value: Any) -> Callable[[Any], Any]:
     return lambda wildcards: value(wildcards) if callable(value) else value
+
+
+def _with_examples_layout(settings: Settings) -> Settings:
+    """The example runs in any folder, so its layout is also looked for beside the workflow."""
+    file = str(settings.layout.file)
+    if not settings.simulate or os.path.exists(file) or not (ROOT / file).is_file():
+        return settings
+    return replace(settings, layout=replace(settings.layout, file=str(ROOT / file)))
 
 
 def _by_folder(sites: tuple[Site, ...]) -> dict[str, Site]:
@@ -89,7 +98,7 @@ class Plan:
         if settings.layout.file:
             from windtail.farm.layout import with_turbines  # slow to import
 
-            settings = with_turbines(settings)
+            settings = with_turbines(_with_examples_layout(settings))
         self.settings = settings
         self._wanted: frozenset[str] | None = None
         self.results = f"results/{settings.name}"
