@@ -6,50 +6,25 @@ The record's error is set to 0, which leaves the fit's alone. Standard errors ar
 """
 
 import sys
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from intervals import methods, scenarios
-from odd_patch import RATE, TAIL, with_patch
+from intervals import methods, patches, scenarios
 
 from windtail.extremes.point_process import return_level
 from windtail.risk.own_record import fit_alone
 from windtail.risk.ten_minute import Conversion, LevelDraws
 from windtail.settings.loading import load
-from windtail.simulate.copula import simulate_peaks
 
 SIDE = 20
 FIRST_SEED = 27_000
+PATCHES = {"no patch": patches.Patch(6, 6), **patches.PATCHES}
 
 
-class Patch(NamedTuple):
-    rows: int
-    columns: int
-    tail: float = TAIL  # ξ
-    stretch: float = 1.0  # of the excesses
-
-
-PATCHES = {
-    "no patch": Patch(6, 6),
-    "6 x 6 cells with ξ = +0.07": Patch(6, 6, tail=0.07),
-    "3 x 3 cells with ξ = +0.15": Patch(3, 3, tail=0.15),
-    "a gap of 2 x 8 cells, excesses 30% larger": Patch(2, 8, stretch=1.3),
-    "one cell, excesses 30% larger": Patch(1, 1, stretch=1.3),
-}
-
-
-def _in_middle(place: np.ndarray, width: int) -> np.ndarray:
-    return np.isin(place, (SIDE - width) // 2 + np.arange(width))
-
-
-def score(patch: Patch, seed: int) -> dict[str, float]:
+def score(patch: patches.Patch, seed: int) -> dict[str, float]:
     rng = np.random.default_rng(seed)
-    smooth = simulate_peaks(rng, (SIDE, SIDE), tail=TAIL, rate=RATE)
-    in_patch = _in_middle(smooth.row, patch.rows) & _in_middle(smooth.column, patch.columns)
-    storms = with_patch(smooth, in_patch, patch.tail, patch.stretch)
+    storms, cells = patches.simulate_patch(rng, patch, SIDE)
     case = scenarios.case_of(storms, SIDE)
-    cells = np.flatnonzero(in_patch)
     draws = methods.adjusted(case, methods.sample(case.model, cells, rng), cells, rng)
 
     own = fit_alone(storms.peaks, storms.count, storms.threshold, storms.years).at(cells)

@@ -8,7 +8,6 @@ import unicodedata
 from collections.abc import Callable, Mapping, Set
 from dataclasses import replace
 from functools import cached_property
-from itertools import product
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -104,8 +103,6 @@ class Plan:
         self.results = f"results/{settings.name}"
         self.receipts = Receipts(self.results)
         self.main = {"quantile": settings.peaks.quantile, "k": settings.clusters.k}
-        self.quantiles = sorted(settings.sensitivity.quantile)
-        self.grid = list(product(sorted(settings.sensitivity.k), self.quantiles))
         self.sites = _by_folder(settings.sites)
 
         self.polygon = _listed(settings.region.polygon)
