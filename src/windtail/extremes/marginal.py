@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windtail.common.arrays import blocks, count_true, run_starts
+from windtail.common.arrays import blocks, run_starts
+from windtail.common.columnwise import count_above
 from windtail.common.progress import log
 from windtail.extremes import block_maxima, gmle, peaks, status
 from windtail.extremes.cell_fits import CellFits
@@ -29,7 +30,7 @@ def find_peaks(
         storms = peaks.find(speed, record.seconds, hub.factor[cells], quantile, separation_hours)
         exposure = record.exposure(~np.isnan(speed))
         as_read = (storms.threshold / hub.factor[cells]).astype(speed.dtype)
-        by_season = np.split(speed > as_read, seasons.start[1:-1])
+        by_season = np.split(speed, seasons.start[1:-1])
         near = (as_read / NEAR_THRESHOLD, as_read * NEAR_THRESHOLD)
         maxima = block_maxima.highest(speed, seasons.start) * hub.factor[cells]
         return RegionPeaks(
@@ -43,8 +44,8 @@ def find_peaks(
             constant=storms.constant,
             exposure=exposure,
             season_maximum=maxima.astype(np.float32),
-            steps_above=np.array([count_true(is_above) for is_above in by_season], np.int32),
-            steps_near=np.array([count_true(speed > level) for level in near], np.int32),
+            steps_above=np.array([count_above(season, as_read) for season in by_season], np.int32),
+            steps_near=np.array([count_above(speed, level) for level in near], np.int32),
             speed=storms.speed,
             seconds=record.seconds[storms.step],
         )

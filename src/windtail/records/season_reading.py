@@ -18,6 +18,7 @@ from windtail.records.steps import usable_seasons
 
 _TILE_VALUES = 2**22
 _CHUNK_STEPS = 1024
+_CHUNK_VALUES = 2**18  # a narrow tile takes more steps, since HDF5 pays for each chunk
 _BATCH_VALUES = 2**23  # at each level
 
 
@@ -82,7 +83,8 @@ def write_part(
     steps = usable_seasons(catalogue.timeline, months).steps
     seconds = catalogue.timeline.seconds[np.array_split(steps, parts)[part]]
     tile = _tile_width(len(steps), catalogue.size)
-    chunk = (1, even_length(len(seconds), _CHUNK_STEPS), tile)
+    chunk_steps = max(_CHUNK_STEPS, _CHUNK_VALUES // tile)
+    chunk = (1, even_length(len(seconds), chunk_steps), tile)
     with storage.create(output, tile=tile, months=list(months)) as file:
         storage.put(file, "time", {"time": seconds})
         file.createDimension("level", len(catalogue.heights))

@@ -33,9 +33,13 @@ def _steps_missed_after(seconds: np.ndarray, step: int) -> np.ndarray:
     return np.where(missed * step <= _LONGEST_SHORT_GAP, missed, 0)
 
 
-def cells_to_examine(values: np.ndarray, seconds: np.ndarray, step: int) -> np.ndarray:
-    """Those that may have enough short gaps, from each cell's number of `values`."""
-    steps = len(seconds) + _steps_missed_after(seconds, step).sum()
+def steps_if_bridged(seconds: np.ndarray, step: int) -> int:
+    """These times and the steps of the short gaps between them."""
+    return len(seconds) + int(_steps_missed_after(seconds, step).sum())
+
+
+def cells_to_examine(values: np.ndarray, steps: int) -> np.ndarray:
+    """Those that may have enough short gaps, from each cell's `values` in so many `steps`."""
     return np.flatnonzero((values > 2) & (values <= (1 - _LEAST_SHARE) * steps))
 
 

@@ -5,7 +5,8 @@ That includes what one storm above cut-out costs, also at cells with few such st
 
 import numpy as np
 
-from windtail.common.arrays import Columns, count_true
+from windtail.common.arrays import Columns
+from windtail.common.columnwise import count_above, highest_in_runs
 from windtail.common.durations import DAY, HOUR
 from windtail.common.notices import Kind, Notice, Severity, announce
 from windtail.extremes.peaks import count_storms
@@ -22,9 +23,8 @@ _JUST_BELOW = 1 - 1e-4  # so that days which tie with the level pass it
 
 def strong_day_level(speed: np.ndarray, seconds: np.ndarray) -> np.ndarray:
     """The speed that each cell passes on its few strongest days, for (steps, cells) speeds."""
-    _, day_starts = np.unique(seconds // DAY, return_index=True)
-    days = np.split(speed, day_starts[1:])
-    daily_maxima = np.array([np.fmax.reduce(day, axis=0) for day in days])  # `reduceat` is slower
+    day_starts = np.flatnonzero(np.diff(seconds // DAY)) + 1
+    daily_maxima = highest_in_runs(speed, np.concatenate([[0], day_starts, [len(seconds)]]))
     descending = -np.sort(-daily_maxima, axis=0)  # NaN still comes last
     return _JUST_BELOW * np.fmin.reduce(descending[:_STRONGEST_DAYS], axis=0).astype(float)
 
@@ -88,6 +88,7 @@ def operate(
     """
     step = record.timeline.step
     turbine = Turbine(curve.speed, curve.power, rule)
+    steps_if_bridged = short_gaps.steps_if_bridged(record.seconds, step)
 
     def run(speed: np.ndarray, factor: np.ndarray) -> Stops:
         return turbine.stops(speed, factor, record.seconds, step)
@@ -109,7 +110,7 @@ def operate(
         They become what as many `values` of a record without such gaps would give.
         """
         share = np.zeros(len(values))
-        for cell in short_gaps.cells_to_examine(values, record.seconds, step):
+        for cell in short_gaps.cells_to_examine(values, steps_if_bridged):
             filled = short_gaps.bridged(speed[:, cell], record.seconds, step)
             if filled is None:
                 continue
@@ -141,7 +142,7 @@ def operate(
         speed = record.read(hub.level, cells)
         factor = hub.factor[cells]
         valid = ~np.isnan(speed)
-        steps = count_true(valid)
+        steps = count_above(speed, -np.inf)
         years = record.exposure(valid).sum(axis=0)
         storms = count_storms(speed, record.seconds, rule.cut_out / factor, separation_hours)
         in_storms = run(speed, factor)
@@ -150,15 +151,15 @@ def operate(
             at_hub = np.ones(len(factor))
             output = turbine.output(hub_wind, at_hub)
             idle = run(hub_wind, at_hub).idle
-            is_good = hub_wind > good_wind
+            good_steps = count_above(hub_wind, good_wind)
         else:
             output = turbine.output(speed, factor)
             idle = in_storms.idle
-            is_good = speed > (good_wind / factor).astype(np.float32)
+            good_steps = count_above(speed, good_wind / factor)
         with np.errstate(invalid="ignore"):
             return {
                 "observed_rate": storms / years,
-                "good_wind_fraction": count_true(is_good) / steps,
+                "good_wind_fraction": good_steps / steps,
                 "power_density": air_density / 2 * output.cubes / steps,
                 "capacity_factor": output.power / steps / curve.rated,
                 "net_capacity_factor": (output.power - idle) / steps / curve.rated,

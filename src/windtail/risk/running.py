@@ -75,9 +75,13 @@ def _any_reaches(speed: np.ndarray, factor: np.ndarray, step: int, level: float)
 
 
 @inline
-def _previous_value(speed: np.ndarray, step: int, cell: int, earliest: int) -> int:
-    """The cell's last step before `step` that is no gap, if there is one from `earliest` on."""
-    for previous in range(step - 1, earliest - 1, -1):
+def _previous_value(
+    speed: np.ndarray, seconds: np.ndarray, step: int, cell: int, longest_link: float
+) -> int:
+    """The cell's last step before `step` that is no gap, if one lies within `longest_link`."""
+    for previous in range(step - 1, -1, -1):
+        if seconds[step] - seconds[previous] > longest_link:
+            break
         if not np.isnan(speed[previous, cell]):
             return previous
     return _NO_VALUE
@@ -87,12 +91,13 @@ def _previous_value(speed: np.ndarray, step: int, cell: int, earliest: int) -> i
 def _add_stops(
     speed: np.ndarray,
     factor: np.ndarray,
-    earliest_linked: np.ndarray,
+    seconds: np.ndarray,
+    longest_link: float,
     table: PowerTable,
     rule: StopRule,
     stops: Stops,
 ) -> None:
-    """A stop carries over to a step from the steps since its `earliest_linked`.
+    """A stop carries over to a step from those up to `longest_link` seconds before it.
 
     A stopped turbine loses the curve's power, which above cut-out is that at cut-out.
     """
@@ -106,7 +111,7 @@ def _add_stops(
             wind = speed[step, cell] * factor[cell]
             if not wind >= least_to_stand_still:  # as nearly all steps are, gaps included
                 continue
-            previous = _previous_value(speed, step, cell, earliest_linked[step])
+            previous = _previous_value(speed, seconds, step, cell, longest_link)
             was_stopped = last_stopped[cell] == previous
             if wind > rule.cut_out or (was_stopped and wind >= rule.cut_back_in):
                 power = _power_at(table, min(max(wind, 0.0), rule.cut_out))
@@ -155,7 +160,7 @@ class Turbine:
 
     def stops(self, speed: np.ndarray, factor: np.ndarray, seconds: np.ndarray, step: int) -> Stops:
         """`step` is in seconds."""
-        earliest_linked = np.searchsorted(seconds, seconds - _longest_link(step))
+        link = float(_longest_link(step))
         stops = Stops(*np.zeros((len(Stops._fields), speed.shape[1])))
-        _add_stops(speed, factor, earliest_linked, self._table, self._rule, stops)
+        _add_stops(speed, factor, seconds, link, self._table, self._rule, stops)
         return stops

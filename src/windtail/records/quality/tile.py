@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from windtail.common import columnwise
+
 
 @dataclass(frozen=True)
 class Tile:
@@ -15,8 +17,8 @@ class Tile:
 
     @classmethod
     def of(cls, speed: np.ndarray, cells: slice) -> "Tile":
-        lowest = np.minimum.reduce(speed)  # NaN spreads, and so shows the gaps at no cost
+        lowest = columnwise.reduce(np.minimum, speed)  # NaN spreads, and so shows the gaps
         has_gap = np.isnan(lowest)
         if has_gap.any():
-            lowest = np.fmin.reduce(speed)
-        return cls(speed, cells, lowest, np.fmax.reduce(speed), has_gap)
+            lowest = columnwise.reduce(np.fmin, speed)
+        return cls(speed, cells, lowest, columnwise.reduce(np.fmax, speed), has_gap)
