@@ -35,7 +35,20 @@ def test_a_month_that_was_not_fitted_is_still_corrected():
     model = days(np.random.default_rng(0).uniform(2, 9, (730, 1)))
     summer = model[np.isin(model.month, [6, 7, 8])]
     mapping = QuantileMapping(days(model.speed + 3)[np.isin(model.month, [6, 7, 8])], summer)
-    assert mapping(model) == pytest.approx(model.speed + 3, abs=1e-4)
+    within_nodes = model.speed < 8.5
+    assert mapping(model)[within_nodes] == pytest.approx(model.speed[within_nodes] + 3, abs=1e-4)
+
+
+@pytest.mark.parametrize("strength", [0.75, 1.25])
+def test_the_greatest_storm_of_a_model_too_weak_or_too_strong_comes_out_right(strength):
+    reference, past, truth = 8 * np.random.default_rng(1).weibull(2, (3, 26 * 365, 40))
+    corrected = QuantileMapping(days(reference), days(strength * past))(days(strength * truth))
+    assert np.mean(corrected.max(axis=0) / truth.max(axis=0)) == pytest.approx(1, abs=0.02)
+
+
+def test_a_model_that_was_calm_gives_no_ratio():
+    mapping = QuantileMapping(days(np.full((365, 1), 5)), days(np.zeros((365, 1))))
+    assert mapping(days(np.full((365, 1), 2))) == pytest.approx(7)
 
 
 @pytest.mark.parametrize("name", ["quantile_mapping", "QM"])
@@ -44,7 +57,7 @@ def test_it_can_be_chosen_and_does_not_cap_the_future(tmp_path, name):
     past = np.random.default_rng(0).uniform(2, 12, (len(times), 2, 2))
     future = past.copy()
     future[100] = 40
-    for stem, speed in {"reference": past + 2, "past": past, "future": future}.items():
+    for stem, speed in {"reference": 1.2 * past, "past": past, "future": future}.items():
         era5(speed, times).to_netcdf(tmp_path / f"{stem}.nc")
     model = {"name": "A", "historical": f"{tmp_path}/past.nc", "future": f"{tmp_path}/future.nc"}
     climate = {"models": [model], "correction": name}
@@ -54,4 +67,5 @@ def test_it_can_be_chosen_and_does_not_cap_the_future(tmp_path, name):
     projected = projection.project(records, choice, clusters=1).future
     corrected = projection.wind_dataset(projected, records, choice).sfcWind
     corrected = corrected.sortby("lat", ascending=False)
-    assert corrected.values == pytest.approx(future + 2, abs=1e-3)
+    windy = future > 4  # below the lowest node the gap is kept, and not the ratio
+    assert corrected.values[windy] == pytest.approx(1.2 * future[windy], abs=1e-3)

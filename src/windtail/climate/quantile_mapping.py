@@ -9,6 +9,7 @@ from windtail.climate.days import DailyWind
 NAME = "quantile_mapping"
 _NODES = 50
 _PROBABILITIES = (np.arange(_NODES) + 0.5) / _NODES
+_LEAST_FOR_RATIO = 1.0  # m/s: a ratio to a model that is all but calm means nothing
 
 
 def _quantiles(days: DailyWind, month: int) -> np.ndarray:
@@ -16,12 +17,20 @@ def _quantiles(days: DailyWind, month: int) -> np.ndarray:
     return np.quantile(days.speed[days.month == month], _PROBABILITIES, axis=0)
 
 
+def _mapped(speed: np.ndarray, modelled: np.ndarray, observed: np.ndarray) -> np.ndarray:
+    """`modelled` and `observed` are one cell's quantiles."""
+    shifted = speed + np.interp(speed, modelled, observed - modelled)
+    if modelled[-1] < _LEAST_FOR_RATIO:
+        return shifted
+    return np.where(speed > modelled[-1], speed * observed[-1] / modelled[-1], shifted)
+
+
 @dataclass(frozen=True)
 class QuantileMapping:
     """Adds to a speed the gap between the two records' quantiles at the model's speed.
 
-    Beyond the outermost quantiles the gap stays as it is there. So a storm stronger than any of
-    the fitted years stays stronger, by as much.
+    Above the highest quantile the records' ratio stays as it is there, since a model that is too
+    weak misses most in the strongest storms. Below the lowest, the gap stays.
     """
 
     reference: DailyWind
@@ -33,9 +42,8 @@ class QuantileMapping:
         for month in np.unique(days.month):
             rows = days.month == month
             modelled, observed = self._quantile_pair(month)
-            gaps = observed - modelled
             for cell, speed in enumerate(days.speed[rows].T):
-                corrected[rows, cell] = speed + np.interp(speed, modelled[:, cell], gaps[:, cell])
+                corrected[rows, cell] = _mapped(speed, modelled[:, cell], observed[:, cell])
         return corrected
 
     def _quantile_pair(self, month: int) -> tuple[np.ndarray, np.ndarray]:
