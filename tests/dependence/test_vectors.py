@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import vector_coverage
 import xarray as xr
 from scipy.spatial.distance import cdist
 from support import season_at_hub
@@ -182,6 +183,12 @@ def test_scattered_gaps_are_scored_on_a_share_of_the_steps():
     field.values[:, np.random.default_rng(0).random((2000, 16)) < 0.3] = np.nan
     (score,) = scoring.leave_one_out([truth], field, field, neighbours=15, seed=1)
     assert score.coverage == pytest.approx(0.9, abs=0.02)
+
+
+def test_the_sites_intervals_hold_where_the_errors_are_not_normal(one_start):
+    held = pd.DataFrame(vector_coverage.coverage("heavy tails", seed) for seed in range(3)).mean()
+    assert held["own"] > 0.915
+    assert held["scaled"] == pytest.approx(0.9, abs=0.01)
 
 
 def test_neighbours_include_ties_and_a_line_has_a_hull():

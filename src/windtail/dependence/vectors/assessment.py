@@ -32,7 +32,7 @@ from windtail.dependence.vectors.sources import RawRecord, Variables, variables_
 from windtail.errors import WindtailError
 from windtail.settings.sections import Site, VectorSettings
 
-_LEAST_COVERAGE = 0.8
+_LEAST_COVERAGE = 0.7  # at the worst place
 
 _GRID_NORTH = Kind(
     "vectors_grid_north",
@@ -49,8 +49,8 @@ _AT_BOUND = Kind(
 )
 _NARROW = Kind(
     "vectors_intervals_narrow",
-    Severity.DOUBT,
-    "The intervals held too few of the values at places that were left out to test them.",
+    Severity.WARNING,
+    "The intervals held too few of the values at a place that was left out to test them.",
 )
 _OUTSIDE = Kind(
     "vectors_extrapolated", Severity.DOUBT, "A site lies outside the area that the places span."
@@ -101,10 +101,11 @@ def of_model(fit: VariogramFit, score: VectorScore) -> Iterator[Notice]:
             f"The model `{fit.model.name}` has parameters at their bounds: "
             f"{', '.join(fit.at_bound)}. Judge it by its curves and its scores, not by its values."
         )
-    if score.coverage < _LEAST_COVERAGE:
+    if score.worst_coverage < _LEAST_COVERAGE:
         yield _NARROW(
-            f"At places left out, the 90% intervals held only {score.coverage:.0%} of the values, "
-            "so `u_sd` and `v_sd` are too small."
+            "The 90% intervals hold 90% of the values over all the places left out, but only "
+            f"{score.worst_coverage:.0%} at the worst. At a site as unlike its neighbours, `u_sd` "
+            "and `v_sd` are too small."
         )
 
 
@@ -239,8 +240,11 @@ def assess(raw: RawRecord, request: VectorsRequest) -> Vectors:
     empirical = empirical_variograms(sample)
     candidates = _candidates(_bins_to_fit(empirical.bins, sample), sample, fields, request)
     chosen = _choose(candidates, settings.model)
+    model = chosen.fit.model
     series = [
-        site_series(site.name, point, chosen.fit.model, fields.at_sites, settings.neighbours)
+        site_series(
+            site.name, point, model, chosen.score.sd_factors, fields.at_sites, settings.neighbours
+        )
         for site, point in zip(request.sites, site_points, strict=True)
     ]
     return Vectors(

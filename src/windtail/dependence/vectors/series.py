@@ -31,11 +31,16 @@ class SiteSeries(NamedTuple):
 
 
 def site_series(
-    name: str, point: np.ndarray, model: Model, field: PlaceField, neighbours: int
+    name: str,
+    point: np.ndarray,
+    model: Model,
+    sd_factors: tuple[float, float],
+    field: PlaceField,
+    neighbours: int,
 ) -> SiteSeries:
     nearby = field.around(point, neighbours)
     estimates = Cokriging(model, nearby.points, point).predict(Observations.of(nearby.values))
     u, v = estimates.mean.T.astype(np.float32)
-    u_sd, v_sd = np.sqrt(estimates.variance.T).astype(np.float32)
+    u_sd, v_sd = (np.sqrt(estimates.variance) * sd_factors).T.astype(np.float32)
     nearest_km = float(np.linalg.norm(nearby.points - point, axis=1).min())
     return SiteSeries(name, nearest_km, u, v, u_sd, v_sd)

@@ -21,6 +21,8 @@ def _scores(candidate: Candidate, is_wind: bool) -> dict[str, str | float]:
         **{f"{name}_alone": getattr(candidate.alone, name) for name in _RMSES},
         "speed_bias": candidate.score.speed_bias if is_wind else np.nan,
         "coverage": candidate.score.coverage,
+        **dict(zip(("sd_factor_u", "sd_factor_v"), candidate.score.sd_factors, strict=True)),
+        "worst_coverage": candidate.score.worst_coverage,
     }
 
 
