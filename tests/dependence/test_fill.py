@@ -97,7 +97,7 @@ def test_the_trial_never_sees_the_hidden_values():
 
 
 def test_a_station_whose_intervals_miss_is_named():
-    stations = Stations.simulated(count=8, truth=Truth(nugget=0.02, c=0.0005))
+    stations = Stations.simulated(count=16, truth=Truth(nugget=0.02, c=0.0005))
     stations.speed[:, 4] = np.random.default_rng(4).permutation(stations.speed[:, 4])
     assert "of the hidden values at S4 (" in " ".join(stations.fill(method="model").warnings)
 
