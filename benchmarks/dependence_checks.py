@@ -29,6 +29,8 @@ TRUTHS = {
     "separable": Truth(),
     "symmetric": Truth(beta=0.7),
     "advected": Truth(beta=0.7, travelling_share=0.2, v_east=300, v_north=-150),
+    "advected, slowly": Truth(beta=0.3, travelling_share=0.1, v_east=-100, v_north=150),
+    "advected, strongly": Truth(beta=0.5, travelling_share=0.4, v_north=500, reach_km=1200),
 }
 
 
@@ -65,10 +67,11 @@ def fitted(values: np.ndarray, points: np.ndarray) -> CorrelationFits:
 def recovery(name: str, points: np.ndarray) -> pd.DataFrame:
     truth = TRUTHS[name]
     fits = [fitted(field(truth, points, DAYS, seed), points) for seed in range(OTHER_RUNS)]
-    estimates = pd.DataFrame(asdict(getattr(fit, name).model) for fit in fits)
-    summary = estimates.agg(["median", "min", "max"])
+    model = name.partition(",")[0]
+    estimates = pd.DataFrame(asdict(getattr(fit, model).model) for fit in fits)
+    summary = estimates.agg(["mean", "sem", "median", "min", "max"])
     summary.loc["truth"] = asdict(truth)
-    return summary[list(PARAMETERS[name])]
+    return summary[list(PARAMETERS[model])]
 
 
 def report(points: np.ndarray) -> None:

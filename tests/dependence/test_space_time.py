@@ -1,17 +1,19 @@
 """The target `dependence`, on simulated fields."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict, astuple, replace
 
 import dependence_checks as checks
 import numpy as np
 import pytest
 from network_support import Stations
 from space_time_fields import Truth, daily_clock, field, scattered, separable_ar1
+from support import season_at_hub
 
 from windtail import WindtailError
 from windtail.dependence.space_time import profiles, tables
 from windtail.dependence.space_time.correlations import correlations_of, lags_up_to
 from windtail.dependence.space_time.fitting import fit_models, fit_travel
+from windtail.dependence.space_time.study import dependence_of
 from windtail.geostatistics.space_time import SpaceTime
 from windtail.report.dependence.page import PageOrigin
 from windtail.report.dependence.space_time import write_dependence
@@ -51,6 +53,27 @@ def test_the_last_stage_gives_back_the_travel(velocity):
     truth = Truth(0.1, 0.002, 1, 0.8, 0.7, 0.2, *velocity, reach_km=700)
     model = fit_travel(SpaceTime(0.1, 0.002, 1, 0.8, 0.7), exact_correlations(truth))
     assert asdict(model) == pytest.approx(asdict(truth), rel=1e-3)
+
+
+@pytest.mark.parametrize(("share", "velocity"), [(0.2, (300, -150)), (0.4, (-100, 450))])
+def test_exact_correlations_give_back_an_advected_model(share, velocity):
+    truth = Truth(0.1, 0.002, 1, 0.8, 0.7, share, *velocity)
+    model = fit_models(exact_correlations(truth)).advected.model
+    assert asdict(model) == pytest.approx(asdict(truth), rel=1e-3)
+
+
+def test_the_irish_travel_before_and_after_the_joint_search(shared, tmp_path):
+    """Both sets of values come from searches written apart from windtail's."""
+    folder = shared / "data/ireland"
+    reading = {"locations": str(folder / "stations.csv"), "height": 10, "units": "knots"}
+    season = {"months": list(range(1, 13))}
+    settings = load({"input": reading, "hub": {"height": 10}, "season": season})
+    catalogue, record, hub = season_at_hub(tmp_path, [folder / "wind.csv"], settings)
+    dependence = dependence_of(catalogue.cells, record, hub, settings.dependence)
+    staged = fit_travel(dependence.fits.symmetric.model, dependence.correlations)
+    assert astuple(staged)[-4:] == pytest.approx([0.186, 309, 97, 897], rel=0.05)
+    joint = dependence.fits.advected.model
+    assert astuple(joint)[-4:] == pytest.approx([0.2926, 425.2, 101.5, 964.9], rel=0.01)
 
 
 def test_a_simulated_record_gives_back_its_model():

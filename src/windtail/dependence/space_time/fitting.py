@@ -1,6 +1,7 @@
 """Three nested models of the correlations, by weighted least squares.
 
-Each stage holds what came before, as in Gneiting, Genton and Guttorp (2007).
+Each stage holds what came before, as in Gneiting, Genton and Guttorp (2007). The earlier stages
+explain part of any travel in their own way, so the advected model ends with a search over all.
 """
 
 from collections.abc import Callable, Sequence
@@ -163,10 +164,17 @@ def fit_travel(symmetric: SpaceTime, observed: Correlations) -> SpaceTime:
     return min(without_travel, refined, key=lambda model: loss_of(model, observed))
 
 
+def _jointly(staged: SpaceTime, observed: Correlations) -> SpaceTime:
+    """Of many correlations, a part does most of the search."""
+    names = PARAMETERS["advected"]
+    near = _fitted(staged, names, _thinned(observed))
+    return min(staged, _fitted(near, names, observed), key=lambda model: loss_of(model, observed))
+
+
 def fit_models(observed: Correlations) -> CorrelationFits:
     separable = _separable(observed)
     symmetric = _fitted(replace(separable, beta=0.5), ["beta"], observed)
-    advected = fit_travel(symmetric, observed)
+    advected = _jointly(fit_travel(symmetric, observed), observed)
     models = zip(PARAMETERS, (separable, symmetric, advected), strict=True)
     return CorrelationFits(
         *(CorrelationFit(name, model, loss_of(model, observed)) for name, model in models)
