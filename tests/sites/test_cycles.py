@@ -70,6 +70,14 @@ def test_the_effects_of_the_tail_are_recovered(shape):
     assert effects["exceedance"].to_numpy()[:24] == pytest.approx(odds - odds.mean(), abs=0.2)
 
 
+def test_a_tail_that_seems_to_end_rules_no_speed_out():
+    fit = sites.fit_cycles(weibull_wind(1, 0, 0) ** 0.5)
+    assert fit.shapes.gp < -0.1
+    table = fit.chance_above(7)  # the record's highest is under 5.5
+    assert (table.lower == 0).all()
+    assert (table[["chance", "upper"]] > 0).all(axis=None)
+
+
 def test_bonneville_is_windier_by_day_and_in_autumn_and_winter(shared):
     table = pd.read_csv(shared / "data/bonneville/bid_hourly.csv").rename(columns={"hr": "hour"})
     wind = table.Speed.set_axis(pd.to_datetime(table[["year", "month", "day", "hour"]]))
@@ -80,6 +88,7 @@ def test_bonneville_is_windier_by_day_and_in_autumn_and_winter(shared):
     )
     effect = fit.effects().query("stage == 'threshold'").effect.to_numpy()
     assert effect[6:18].mean() > 0 and min(effect[[24, 27]]) > max(effect[[25, 26]])
+    assert (fit.chance_above(25)[["chance", "upper"]] > 0).all(axis=None)
     assert len(finer.chance_above(25)) == 24 * 6
 
 

@@ -3,6 +3,7 @@
 The three stages describe the steps with wind. Calms have a share of their own beside them.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +16,8 @@ from windtail.extremes.point_process import expm1_ratio, log1p_ratio
 from windtail.sites import laplace
 from windtail.sites.laplace import LaplacePosterior
 from windtail.sites.series import timed
+
+_Tail = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 _HIGHEST_OFFSET = 1.0  # m/s, that a logger reads in still air
 _LEAST_OFFSET_SHARE = 0.01
@@ -34,6 +37,12 @@ class _Stages(NamedTuple):
     exceedance: LaplacePosterior  # the Bernoulli chance of passing it
     excess: LaplacePosterior  # by how much, as a generalised Pareto distribution
 
+    @property
+    def widened(self) -> "_Stages":
+        """For intervals."""
+        stages = self._asdict().items()
+        return _Stages(*(stage.widened(_WIDENING[name]) for name, stage in stages))
+
 
 DIVISIONS = {
     "seasons": Division(("Dec–Feb", "Mar–May", "Jun–Aug", "Sep–Nov"), lead=1),
@@ -44,6 +53,10 @@ DIVISIONS = {
 _FEWEST_EXCESSES = 30
 _FEWEST_WEEKS = 12
 _SECONDS_A_WEEK = 7 * 86400
+# The stages' errors are larger than they claim by these factors, which were tuned on the simulated
+# records of benchmarks/site_chances.py. The excesses come from few storms.
+_WIDENING = {"threshold": 1.2, "exceedance": 1.2, "excess": 1.5}
+_LAST_BOUNDED_SHARE = 0.05  # of the excesses: too few lie beyond it to show that a tail ends
 
 
 def _tail_shape(free: np.ndarray | float) -> np.ndarray:
@@ -53,6 +66,19 @@ def _tail_shape(free: np.ndarray | float) -> np.ndarray:
 
 def _excess_scale(log_median: np.ndarray, shape: np.ndarray) -> np.ndarray:
     return np.exp(log_median) / (np.log(2) * expm1_ratio(np.asarray(shape * np.log(2))))
+
+
+def _pareto_tail(reduced: np.ndarray, shape: np.ndarray) -> np.ndarray:
+    """The chance that an excess passes `reduced` times its scale."""
+    return np.exp(-reduced * log1p_ratio(shape * reduced))
+
+
+def _endless_tail(reduced: np.ndarray, shape: np.ndarray) -> np.ndarray:
+    """The same, but a tail that would end goes on as an exponential, at the slope that it had."""
+    hazard = -np.log(_LAST_BOUNDED_SHARE)
+    junction = np.where(shape < 0, hazard * expm1_ratio(shape * hazard), np.inf)
+    beyond = np.maximum(reduced - junction, 0) / _LAST_BOUNDED_SHARE**-shape
+    return _pareto_tail(np.minimum(reduced, junction), shape) * np.exp(-beyond)
 
 
 def _predictor(stage: LaplacePosterior) -> np.ndarray:
@@ -107,7 +133,7 @@ class Cycles:
         hours = np.unique(self._record["hour"])
         parts = np.unique(self._record["part"])
         tables = []
-        for name, stage in self._stages._asdict().items():
+        for name, stage in self._stages.widened._asdict().items():
             by_hour, by_part = stage.effects
             for cycle, levels, draws in (
                 ("hour", hours.astype(int), by_hour[hours]),
@@ -119,11 +145,10 @@ class Cycles:
                 tables.append(table.assign(effect=centred.mean(axis=-1), lower=lower, upper=upper))
         return pd.concat(tables, ignore_index=True)
 
-    def _share_of_bulk_below(self, speed: float) -> np.ndarray | float:
+    def _share_of_bulk_below(self, weibull: LaplacePosterior, speed: float) -> np.ndarray | float:
         """Of the wind from the starting speed to each draw's quantile, the share up to `speed`."""
         if speed <= self._starting_speed:
             return 0.0
-        weibull = self._stages.threshold
         log_quantile = _predictor(weibull)
 
         def hazard(limit: np.ndarray | float) -> np.ndarray:
@@ -134,15 +159,25 @@ class Cycles:
         below_threshold = -np.expm1(at_start - hazard(np.maximum(np.exp(log_quantile), speed)))
         return np.asarray(below_speed / below_threshold)
 
-    def _chance_in_wind(self, speed: float, threshold: np.ndarray) -> np.ndarray:
-        """(hours, parts of the year, draws) of the chance above `speed`, if it is not calm."""
-        pareto = self._stages.excess
-        passing = special.expit(_predictor(self._stages.exceedance))
-        shape = _tail_shape(pareto.shape)
-        reduced = np.maximum(speed - threshold, 0) / _excess_scale(_predictor(pareto), shape)
-        tail = passing * np.exp(-reduced * log1p_ratio(shape * reduced))
-        bulk = 1 - (1 - passing) * self._share_of_bulk_below(speed)
-        return np.where(speed >= threshold, tail, bulk)
+    def _chance(
+        self, stages: _Stages, speed: float, threshold: np.ndarray, tail: _Tail
+    ) -> np.ndarray:
+        """(hours, parts of the year, draws) of the chance above `speed`."""
+        passing = special.expit(_predictor(stages.exceedance))
+        shape = _tail_shape(stages.excess.shape)
+        reduced = np.maximum(speed - threshold, 0) / _excess_scale(_predictor(stages.excess), shape)
+        in_bulk = 1 - (1 - passing) * self._share_of_bulk_below(stages.threshold, speed)
+        in_wind = np.where(speed >= threshold, passing * tail(reduced, shape), in_bulk)
+        return np.asarray((1 - self._calm_share) * in_wind)
+
+    def _limits(self, speed: float, confidence: float) -> tuple[np.ndarray, np.ndarray]:
+        """The lower limit lets the tail end, and the upper does not."""
+        stages = self._stages.widened
+        # The later stages smooth over the threshold's errors, so the intervals must carry them.
+        threshold = np.maximum(np.exp(_predictor(stages.threshold)), self._starting_speed)
+        lower, _ = _interval(self._chance(stages, speed, threshold, _pareto_tail), confidence)
+        _, upper = _interval(self._chance(stages, speed, threshold, _endless_tail), confidence)
+        return lower, upper
 
     def chance_above(self, speed: float, confidence: float = 0.95) -> pd.DataFrame:
         """By `hour` and `season`: the `threshold`, and the `chance` of wind above `speed`.
@@ -154,25 +189,19 @@ class Cycles:
         if not speed > 0:
             raise WindtailError(f"The speed {speed!r} is not above zero.")
         threshold = _threshold(self._stages.threshold, self._starting_speed)[..., None]
-        windy_share = 1 - self._calm_share
-        chance = (windy_share * self._chance_in_wind(speed, threshold)).mean(axis=-1)
-        # The later stages smooth over the threshold's errors, so the intervals must carry them.
-        threshold_draws = np.maximum(
-            np.exp(_predictor(self._stages.threshold)), self._starting_speed
-        )
-        draws = windy_share * self._chance_in_wind(speed, threshold_draws)
+        chance = self._chance(self._stages, speed, threshold, _endless_tail).mean(axis=-1)
+        lower, upper = self._limits(speed, confidence)
         passed = self._record["speed"] > speed
         observed = passed.groupby([self._record["hour"], self._record["part"]]).mean()
         hour = observed.index.get_level_values("hour").to_numpy(int)
         part = observed.index.get_level_values("part").to_numpy(int)
-        lower, upper = _interval(draws[hour, part], confidence)
         columns = {
             "hour": hour,
             "season": np.array(self._parts)[part],
             "threshold": threshold[hour, part, 0],
             "chance": chance[hour, part],
-            "lower": lower,
-            "upper": upper,
+            "lower": lower[hour, part],
+            "upper": upper[hour, part],
             "observed": observed.to_numpy(),
             "calm": self._calm_share[hour, part].mean(axis=-1),
         }

@@ -29,6 +29,16 @@ class LaplacePosterior(NamedTuple):
     effects: list[np.ndarray]  # (levels, draws) for each cycle; each sums to zero
     shape: np.ndarray
 
+    def widened(self, factor: float) -> "LaplacePosterior":
+        """With every draw so many times as far from the mean."""
+
+        def spread(draws: np.ndarray) -> np.ndarray:
+            mean = draws.mean(axis=-1, keepdims=True)
+            return np.asarray(mean + factor * (draws - mean))
+
+        effects = [spread(effect) for effect in self.effects]
+        return LaplacePosterior(spread(self.intercept), effects, spread(self.shape))
+
 
 def bernoulli(happened: np.ndarray) -> Likelihood:
     """The likelihood of events, with η as their log odds. It has no use for the shape."""
