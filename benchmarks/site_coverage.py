@@ -49,6 +49,8 @@ def report(method: str, records: int, sizes: list[int]) -> None:
     )
     print(summary.round(3).to_string())
     print(summary.groupby("model").agg(["mean", "min", "max"]).round(3).to_string())
+    by_period = table.groupby(["model", "period"])[["held", "too_low"]].agg(["mean", "sem"])
+    print(by_period.round(3).to_string())
 
 
 if __name__ == "__main__":

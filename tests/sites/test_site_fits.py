@@ -91,11 +91,12 @@ MODELS = pytest.mark.parametrize(
 
 
 @MODELS
-def test_the_profile_falls_by_the_chi_squared_limit_at_each_end(make, fit):
+def test_the_profile_falls_by_the_chi_squared_limit_and_by_more_at_the_upper_end(make, fit):
     data = make()
     best = fit(data)
+    bias = 2.5 / np.sqrt(len(data.values))
     for period, row in best.return_levels([5, 100], 0.9).iterrows():
-        for end in (row.lower, row.upper):
+        for end, allowance in ((row.lower, 0), (row.upper, bias)):
 
             def cost(x, end=end, period=period):
                 base, unit = (level(data, x[0], scale, x[1], period) for scale in (1e-12, 1))
@@ -104,7 +105,8 @@ def test_the_profile_falls_by_the_chi_squared_limit_at_each_end(make, fit):
 
             found = optimize.minimize(cost, [best.parameters.iloc[0], 0.02], method="Nelder-Mead")
             drop = log_likelihood(data, *best.parameters) + found.fun
-            assert drop == pytest.approx(stats.chi2.ppf(0.9, 1) / 2, abs=2e-3)
+            root = np.sqrt(stats.chi2.ppf(0.9, 1)) + allowance
+            assert drop == pytest.approx(root**2 / 2, abs=2e-3)
 
 
 def numerical_jacobian(function, point):
@@ -265,8 +267,8 @@ def test_the_l_moment_interval_holds_the_true_level_of_a_short_record(make, fit)
         widths.append((row.upper - row.lower) / truth)
     assert np.mean(held) >= 0.93
     assert np.mean(too_low) <= 0.04
-    # The 25 peaks span three years. On them the profile likelihood's 95% interval is 1.8 times the
-    # truth and holds it in 91%. At 98% it is 3.8 times the truth, and still too low in 5%.
+    # The 25 peaks span three years. On them a plain profile likelihood's 95% interval is 1.8 times
+    # the truth and holds it in 91%. At 98% it is 3.8 times the truth, and still too low in 5%.
     assert np.median(widths) < (1 if make is maxima else 4.5)
 
 

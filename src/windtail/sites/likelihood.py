@@ -11,6 +11,9 @@ from windtail.sites.sample import SHAPE_LIMIT, ExtremeSample
 
 LEAST_REGULAR_SHAPE = -0.5  # at and below it, the usual theory of maximum likelihood fails
 _OUTSIDE = 1e30  # the cost of parameters that are ruled out
+# Few values make the tail look too light. In simulations the signed root of the likelihood ratio,
+# at a rare true level, averages as low as minus this over √n.
+_ROOT_BIAS = 2.5
 
 
 def _search(
@@ -89,11 +92,17 @@ def _rate_change(loss: float, side: int) -> float:
 def profile_interval(
     sample: ExtremeSample, theta: np.ndarray, period: float, confidence: float
 ) -> list[float]:
-    """The lowest and highest level of all parameters that the likelihood-ratio test accepts."""
-    floor = float(sample.log_likelihood(theta)) - special.chdtri(1, 1 - confidence) / 2
-    size = len(sample.values)
+    """The lowest and highest level of all parameters that the likelihood-ratio test accepts.
 
-    def end(side: int) -> float:
+    The upper end allows for the test's bias. The lower does not, since common levels have none.
+    """
+    best = float(sample.log_likelihood(theta))
+    size = len(sample.values)
+    root = special.ndtri((1 + confidence) / 2)
+
+    def end(side: int, root_limit: float) -> float:
+        floor = best - root_limit**2 / 2
+
         def cost(log_scale: np.ndarray, shape: np.ndarray) -> float:
             value, log_rate = _profile(sample, log_scale, shape)
             if not value > floor:
@@ -105,4 +114,4 @@ def profile_interval(
         _, least_cost = _search(cost, theta[1:], 0.5 / math.sqrt(size))
         return -side * least_cost
 
-    return [end(-1), end(1)]
+    return [end(-1, root), end(1, root + _ROOT_BIAS / math.sqrt(size))]
