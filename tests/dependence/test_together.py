@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+import together_coverage
 from scipy import stats
 from support import era5, ordinary_wind, season_at_hub
 
@@ -39,9 +40,11 @@ def breeze(times, sites):
     return np.random.default_rng(0).uniform(6, 12, (len(times), sites))
 
 
-def portfolio(speed, times, turbines, months=YEAR):
+def portfolio(speed, times, turbines, months=YEAR, factors=(np.nan,) * 3):
     clock = Clock.of(Timeline(times.as_unit("s").asi8, "standard", 3600), months)
-    members = [Member(f"S{n}", count, n, f"P{n}", 0) for n, count in enumerate(turbines)]
+    members = [
+        Member(f"S{n}", count, n, f"P{n}", 0, factors[n]) for n, count in enumerate(turbines)
+    ]
     series = PlaceSeries(clock, np.arange(len(members)), speed)
     return portfolio_of(members, series, series, RULE)
 
@@ -49,7 +52,7 @@ def portfolio(speed, times, turbines, months=YEAR):
 def row(sites, state, share):
     correlation = baselines.normal_correlation(sites.in_storms)
     curves = {curve.state: curve for curve in curves_of(sites, 3, correlation, seed=1)}
-    return outage(sites, curves[state], share, sites.blocks.weights(199, 1), 0.9)
+    return outage(sites, curves[state], share, 0.9)
 
 
 def tails(sites, quantile):
@@ -58,11 +61,12 @@ def tails(sites, quantile):
     return tail_tables(sites, pairs, [quantile], sites.blocks.weights(199, 1), 0.9)
 
 
-def assessed(directory, files, **config):
+def assessed(directory, files, factor=np.nan, **config):
     settings = load(config)
     rule = StopRule(settings.risk.cut_out, settings.risk.cut_back_in)
     request = TogetherRequest(settings.sites, settings.input, rule, settings.together, 199, 1)
-    return assess(*season_at_hub(directory, files, settings), request)
+    catalogue, record, hub = season_at_hub(directory, files, settings)
+    return assess(catalogue, record, hub, np.full(catalogue.size, factor), request)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -83,6 +87,33 @@ def test_an_event_ends_with_its_season_and_a_stop_lasts_until_cut_back_in():
     stopped = row(portfolio(speed, times, [7, 93], SUMMER), "stopped", 0.07)
     assert (stopped.hours, stopped.events, stopped.longest_hours) == (pytest.approx(5 / 4), 2, 3)
     assert stopped.few_events
+
+
+def test_the_ten_minute_wind_stops_each_site_by_its_own_factor():
+    times = hours(1)
+    speed = breeze(times, 2)
+    speed[100:104] = [[23, 23], [19, 19], [18, 18], [2.9, 9]]
+    sites = portfolio(speed, times, [1, 1], factors=(1.1, 1.05))
+    stopped = row(sites, "stopped", 0.5)
+    assert (stopped.hours, stopped.hours_ten_minute) == (0, pytest.approx(2))
+    assert stopped.lower_ten_minute < 2 < stopped.upper_ten_minute
+    assert row(sites, "stopped", 1).hours_ten_minute == 0
+    assert row(sites, "either", 0.5).hours_ten_minute == pytest.approx(3)
+    one_unknown = portfolio(speed, times, [1, 1], factors=(1.1, np.nan))
+    assert np.isnan(row(one_unknown, "stopped", 0.5).hours_ten_minute)
+
+
+def test_the_page_gives_the_hours_of_the_ten_minute_wind(tmp_path):
+    times, speed = ordinary_wind(1, "6h", (1, 2))
+    speed = np.minimum(speed, 15)
+    speed[100:103] = 24
+    era5(speed, times).to_netcdf(tmp_path / "wind.nc")
+    sites = [{"name": str(lon), "lon": lon, "lat": 30, "turbines": 1} for lon in (40, 40.25)]
+    config = {"sites": sites, "hub": {"height": 10}, "season": {"months": YEAR}}
+    together = assessed(tmp_path, [tmp_path / "wind.nc"], factor=1.1, **config)
+    write_together(together, [], PageOrigin("made up", True, YEAR, 10), tmp_path)
+    assert "for up to 18 hours a year" in (tmp_path / "index.html").read_text(encoding="utf-8")
+    assert "together_record_wind" not in [notice.code for notice in together.notices]
 
 
 def test_gaps_are_not_counted_as_running_and_do_not_end_another_sites_stop():
@@ -135,6 +166,21 @@ def test_a_simulated_gaussian_pair_gives_back_its_chi_and_hours():
     becalmed = row(sites, "becalmed", 1)
     assert becalmed.hours_gaussian == pytest.approx(true_hours, rel=0.03)
     assert abs(becalmed.hours - true_hours) < becalmed.upper - becalmed.lower < 0.1 * true_hours
+
+
+def test_the_intervals_hold_in_a_short_record_of_long_storms():
+    table = together_coverage.judged(together_coverage.CLIMATES["2 persistent years"], range(200))
+    hours_held = table[table.figure.str.startswith("stopped")].held
+    assert hours_held.mean() == pytest.approx(0.9, abs=0.04)
+
+
+def test_one_event_has_about_the_exact_interval_of_a_poisson_count():
+    times = hours(10)
+    speed = breeze(times, 2)
+    speed[1000:1010] = 30
+    stopped = row(portfolio(speed, times, [1, 1]), "stopped", 1)
+    exact = stats.chi2.ppf([0.05, 0.95], [2, 4]) / 2
+    assert [stopped.lower, stopped.upper] == pytest.approx(exact, rel=0.04)
 
 
 def test_a_tail_that_ties_leave_empty_has_no_chi():
@@ -224,7 +270,7 @@ def test_the_gaussian_model_misses_the_gulfs_shared_storms(shared, tmp_path):
     sites = [{"name": str(n), "lon": lon, "lat": lat} for n, (lon, lat) in enumerate(places)]
     settings = load({"sites": sites, "together": {"quantiles": [0.99]}})
     request = TogetherRequest(settings.sites, settings.input, RULE, settings.together, 99, 1)
-    tables = assess(catalogue, record, hub, request).tails
+    tables = assess(catalogue, record, hub, np.ones(catalogue.size), request).tails
     upper = tables.pairs.query("tail == 'upper'")
     assert [upper.chi.mean(), upper.chi_gaussian.mean()] == pytest.approx([0.165, 0.086], abs=0.002)
     assert np.ptp(tables.distances.pairs) <= 1

@@ -2,6 +2,7 @@ rule together_page:
     """The hours in which the sites are stopped or becalmed at once, and their page."""
     input:
         **SEASON_RECORD,
+        calibration=rules.calibrate.output.calibration,
         checked=early_check("together"),
         locations=declarable(plan.locations),
     output:

@@ -11,6 +11,7 @@ with job(snakemake) as outputs:
     from windtail.report.dependence.page import PageOrigin, record_notices
     from windtail.report.dependence.together import write_together
     from windtail.risk.running import StopRule
+    from windtail.ten_minute.stored import Calibration
 
     inputs = snakemake.input
     params = snakemake.params
@@ -21,7 +22,8 @@ with job(snakemake) as outputs:
     request = TogetherRequest(
         params.sites, params.reading, rule, params.together, params.resamples, params.seed
     )
-    together = assess(catalogue, record, hub, request)
+    factors = Calibration.read(inputs.calibration).factor
+    together = assess(catalogue, record, hub, factors, request)
     announce(together.notices)
     together.write(outputs["folder"])
     origin = PageOrigin(params.name, catalogue.simulated, record.months, params.height)

@@ -56,10 +56,3 @@ class MonthBlocks(HasNotices):
         """(resamples, blocks): how often each resample draws each block."""
         chances = np.full(len(self), 1 / len(self))
         return np.random.default_rng(seed).multinomial(len(self), chances, resamples).astype(float)
-
-
-def percentile_interval(resampled: np.ndarray, confidence: float) -> tuple[np.ndarray, np.ndarray]:
-    """The lower and upper limits, from (resamples, …)."""
-    tail = (1 - confidence) / 2
-    lower, upper = np.nanquantile(resampled, [tail, 1 - tail], axis=0)
-    return lower, upper

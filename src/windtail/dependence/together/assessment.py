@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from windtail.common.durations import DAY, HOUR
@@ -104,23 +105,25 @@ def _of_time(portfolio: Portfolio) -> Iterator[Notice]:
     yield from portfolio.blocks.notices
 
 
-def _of_step(step: int, on_grid: bool) -> Iterator[Notice]:
+def _of_step(portfolio: Portfolio, on_grid: bool) -> Iterator[Notice]:
+    step = portfolio.clock.step
     if step >= DAY:
         yield _DAILY(
             "Daily means hide most stops and most calms, which last only hours, so these counts "
             "are far too low. Daily maxima would overstate the stops. Use hourly wind."
         )
-    elif step >= HOUR or on_grid:
+    elif portfolio.stopped_ten_minute is None and (step >= HOUR or on_grid):
         yield _OWN_WIND(
             f"The hours are counted in the record's own wind, at steps of {steps.describe(step)}. "
             "A turbine stops by its ten-minute wind, which peaks higher than longer means and "
-            "gridded wind do, so it stops more often. No interval allows for that."
+            "gridded wind do, so it stops more often. No interval allows for that, and the record "
+            "gives no factor to the ten-minute wind at some site."
         )
 
 
 def notices_of(portfolio: Portfolio, sites: Sequence[Site], on_grid: bool) -> list[Notice]:
     return [
-        *_of_step(portfolio.clock.step, on_grid),
+        *_of_step(portfolio, on_grid),
         *_of_sites(portfolio, sites),
         *_of_time(portfolio),
     ]
@@ -156,16 +159,21 @@ class Together(HasNotices):
 
 
 def assess(
-    catalogue: Catalogue, record: SeasonRecord, hub: HubHeight, request: TogetherRequest
+    catalogue: Catalogue,
+    record: SeasonRecord,
+    hub: HubHeight,
+    factors: np.ndarray,
+    request: TogetherRequest,
 ) -> Together:
+    """`factors` take each cell's peaks to those of the ten-minute wind, and may be NaN."""
     settings = request.together
-    members = members_of(request.sites, catalogue.cells, request.reading)
+    members = members_of(request.sites, catalogue.cells, request.reading, factors)
     portfolio = read_portfolio(members, record, hub, request.rule)
     resamples = portfolio.blocks.weights(request.resamples, request.seed)
     correlation = normal_correlation(portfolio.in_storms)
     curves = curves_of(portfolio, settings.calm, correlation, request.seed)
     outages = [
-        outage(portfolio, of_state, share, resamples, settings.confidence)
+        outage(portfolio, of_state, share, settings.confidence)
         for of_state in curves
         for share in sorted(settings.shares)
     ]

@@ -31,6 +31,7 @@ class Member(NamedTuple):
     cell: int
     place: str
     distance_km: float  # from the site to the place
+    ten_minute_factor: float = np.nan  # of the place, where it is known
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Portfolio:
     in_storms: np.ndarray  # the speed at the hub, by the shear of strong winds
     all_hours: np.ndarray  # the same, by the shear of all hours
     stopped: np.ndarray
+    stopped_ten_minute: np.ndarray | None  # None unless every site has its factor
     share_kept: float  # of the steps at which any site has a value
     left_out: list[str]  # the names of sites with no usable wind
 
@@ -64,13 +66,17 @@ class Portfolio:
         return float(self.exposure.sum())
 
 
-def members_of(sites: Sequence[Site], cells: Columns, reading: InputSettings) -> list[Member]:
-    """A site outside the region is refused."""
+def members_of(
+    sites: Sequence[Site], cells: Columns, reading: InputSettings, factors: np.ndarray
+) -> list[Member]:
+    """A site outside the region is refused. `factors` are the cells', to the ten-minute wind."""
     members = []
     for site in sites:
         match = lookup.find(cells, site.location, reading, f"`sites`: {site.name!r}")
         place = lookup.label(cells, match.cell)
-        members.append(Member(site.name, site.turbines or 1, match.cell, place, match.distance_km))
+        turbines = site.turbines or 1
+        factor = float(factors[match.cell])
+        members.append(Member(site.name, turbines, match.cell, place, match.distance_km, factor))
     return members
 
 
@@ -105,15 +111,21 @@ def portfolio_of(
 
     clock = in_storms.clock
     speed = in_storms.values[:, columns]
-    stopped = [stopped_steps(series, clock.seconds, clock.step, rule) for series in speed.T]
     is_valid = np.isfinite(speed)
     common = np.flatnonzero(is_valid.all(axis=1))
+    factors = np.array([member.ten_minute_factor for member in members], speed.dtype)[columns]
+
+    def stopped_in(wind: np.ndarray) -> np.ndarray:
+        by_site = [stopped_steps(series, clock.seconds, clock.step, rule) for series in wind.T]
+        return np.column_stack(by_site)[common]
+
     portfolio = Portfolio(
         members=list(compress(members, is_usable)),
         clock=clock.at(common),
         in_storms=speed[common],
         all_hours=all_hours.values[np.ix_(common, columns)],
-        stopped=np.column_stack(stopped)[common],
+        stopped=stopped_in(speed),
+        stopped_ten_minute=stopped_in(speed * factors) if np.isfinite(factors).all() else None,
         share_kept=len(common) / np.count_nonzero(is_valid.any(axis=1)),
         left_out=left_out,
     )

@@ -9,8 +9,8 @@ import pandas as pd
 
 from windtail.common import geography
 from windtail.common.arrays import Columns, blocks
-from windtail.dependence.common.bootstrap import percentile_interval
 from windtail.dependence.together.baselines import gaussian_chi
+from windtail.dependence.together.intervals import share_interval
 from windtail.dependence.together.portfolio import Portfolio
 
 TAILS = ("upper", "lower")
@@ -89,7 +89,8 @@ def _estimates(chi: np.ndarray, resampled: np.ndarray, confidence: float) -> Col
     upper = lower.copy()
     has_interval = np.isfinite(resampled).any(axis=0)
     if has_interval.any():
-        limits = percentile_interval(resampled[:, has_interval], confidence)
+        variance = np.nanvar(resampled[:, has_interval], axis=0)
+        limits = share_interval(chi[has_interval], variance, confidence)
         lower[has_interval], upper[has_interval] = limits
     upper[chi == 0] = np.nan  # resampling cannot show what never happened
     return {"chi": chi, "lower": lower, "upper": upper, "extremal_coefficient": 2 - chi}

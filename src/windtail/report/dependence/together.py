@@ -67,6 +67,18 @@ def _events(row: Outage, years: float, period: str) -> str:
     )
 
 
+def _by_ten_minutes(row: Outage, confidence: float, period: str) -> list[str]:
+    if math.isnan(row.hours_ten_minute):
+        return []
+    limits = f"{hours_text(row.lower_ten_minute)} to {hours_text(row.upper_ten_minute)}"
+    interval = f" ({100 * confidence:g}% interval {limits})"
+    return [
+        "Those hours are counted in the record's own wind. By the ten-minute wind, which is what "
+        f"stops a turbine, storms halt as many for up to {hours_text(row.hours_ten_minute)} hours "
+        f"a {period}{'' if math.isnan(row.upper_ten_minute) else interval}."
+    ]
+
+
 def answer(together: Together, period: str) -> list[str]:
     portfolio = together.portfolio
     confidence = together.request.together.confidence
@@ -77,6 +89,7 @@ def answer(together: Together, period: str) -> list[str]:
     return [
         f"{_how_long(stopped, whom, confidence, period)} "
         f"{_how_long(becalmed, 'as many', confidence, period)}{months}",
+        *_by_ten_minutes(stopped, confidence, period),
         _events(stopped, portfolio.years, period),
         _events(becalmed, portfolio.years, period),
     ]
