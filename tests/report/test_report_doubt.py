@@ -1,6 +1,7 @@
 """One class, and doubt that shows everywhere; the farm, cyclones and the trend."""
 
 import re
+from types import SimpleNamespace
 
 import matplotlib.image
 import numpy as np
@@ -28,7 +29,7 @@ from windtail.report.study import read_study
 from windtail.report.style import figure_style
 from windtail.report.ten_minute.derivation import derivations
 from windtail.report.ten_minute.farm import farm_answer
-from windtail.report.ten_minute.places import region_answer, site_answers, with_design
+from windtail.report.ten_minute.places import SiteAnswer, region_answer, site_answers, with_design
 from windtail.report.trend import draw_storminess
 from windtail.settings.loading import load
 from windtail.settings.sections import Site
@@ -209,3 +210,11 @@ def test_the_readme_names_three_files(tmp_path, targets, second):
     files = re.findall(r"^\d\. (.*)", text, re.MULTILINE)
     assert len(files) == 3 and files[0] == "report.html" and files[1].startswith(second)
     assert "simulated" in text and "June to August only" in text
+
+
+@pytest.mark.parametrize(("by_mean", "is_said"), [("I", True), ("II", False), ("III", False)])
+def test_a_heavier_class_by_the_mean_wind_stands_beside_that_of_the_storms(by_mean, is_said):
+    row = {"site": "A", "v50": 40.0, "class": "II", "class_q95": "I", "class_mean_speed": by_mean}
+    site = SiteAnswer("A", 0, answer=SimpleNamespace(cell=0, label="here"))
+    lines = farm_lines(farm_answer(with_design([site], [row])))
+    assert (f"  The mean wind asks for more: class {by_mean}." in lines) == is_said

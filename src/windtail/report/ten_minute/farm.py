@@ -70,6 +70,16 @@ class FarmAnswer:
         return next((name for name in reversed(classes.NAMES) if name in needed), None)
 
     @property
+    def heavier_class_by_mean(self) -> str | None:
+        """What the mean wind asks for at some site, if that is more than the storms do."""
+        by_storms = self.governing.turbine_class
+        if by_storms is None:
+            return None
+        heavier = classes.NAMES[classes.NAMES.index(by_storms) + 1 :]
+        needed = {answer.class_by_mean for answer in self.answers}
+        return next((name for name in reversed(heavier) if name in needed), None)
+
+    @property
     def riskiest(self) -> PlaceAnswer:
         return max(self.answers, key=lambda answer: (bool(answer.doubts), answer.risk))
 

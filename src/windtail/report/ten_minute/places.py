@@ -40,6 +40,7 @@ class PlaceAnswer:
     v50_class: float | None  # the speed that the class goes by
     hub_height: float | None
     mast: str | None
+    class_by_mean: str | None = None  # by the mean wind, which only a site has
 
     @property
     def risk_text(self) -> str:
@@ -90,6 +91,7 @@ def _answer_from(cell: int, label: str, row: Row) -> PlaceAnswer:
         v50_class=given.get("v50_class"),
         hub_height=given.get("hub_height"),
         mast=given.get("mast") or None,
+        class_by_mean=given.get("class_mean_speed") or None,
     )
 
 

@@ -84,6 +84,8 @@ def farm_lines(farm: FarmAnswer | None) -> list[str]:
     else:
         governing = _wind_at(farm.governing, f"at {farm.governing_name}, which governs")
         lines = [f"At your {len(farm.sites):,} sites:", governing]
+    if farm.heavier_class_by_mean:
+        lines.append(f"  The mean wind asks for more: class {farm.heavier_class_by_mean}.")
     if farm.doubtful:
         lines.append(f"  In doubt, with no class: {names_text(farm.doubtful)}.")
     if farm.unanswered:
