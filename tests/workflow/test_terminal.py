@@ -207,3 +207,13 @@ def test_a_named_turbine_leaves_the_root_logger_bare():
     load = "from windtail.risk.turbines import load; load('S152/6330', None)"
     check = "import logging; assert not logging.root.handlers"
     subprocess.run([sys.executable, "-c", f"{load}; {check}"], check=True)
+
+
+def test_a_warning_that_a_farms_turbines_share_takes_one_line(tmp_path):
+    run = Run(tmp_path, 1)
+    run.finish(0, *(warning("Windy.").at(f"T{number}") for number in range(40)), warning("Short."))
+    shown = [line for line in run.lines() if "warning" in line.lower()]
+    assert shown == [
+        "windtail: WARNING: T0, T1, T2, T3, T4 and 35 more: Windy.",
+        "windtail: WARNING: Short.",
+    ]

@@ -17,6 +17,7 @@ from typing import Any, ClassVar
 from windtail.common.progress import log
 
 _MOST_OF_A_KIND = 20  # sentences, in a list for people
+_MOST_PLACES = 6  # named before one sentence
 
 
 class Severity(StrEnum):
@@ -81,6 +82,12 @@ def unique(notices: Iterable[Notice]) -> list[Notice]:
     return list(dict.fromkeys(notices))
 
 
+def _named(places: Sequence[str]) -> str:
+    if len(places) <= _MOST_PLACES:
+        return ", ".join(places)
+    return f"{', '.join(places[: _MOST_PLACES - 1])} and {len(places) - _MOST_PLACES + 1:,} more"
+
+
 def sentences(notices: Iterable[Notice]) -> list[str]:
     """The warnings and doubts, for people. What several places share is said once."""
     places_of: dict[Notice, list[str]] = {}
@@ -97,7 +104,7 @@ def sentences(notices: Iterable[Notice]) -> list[str]:
             continue
         count_of[notice.code] = count_of.get(notice.code, 0) + 1
         if count_of[notice.code] <= _MOST_OF_A_KIND:
-            said.append(f"{', '.join(places)}: {notice.text}" if places else notice.text)
+            said.append(f"{_named(places)}: {notice.text}" if places else notice.text)
     return said + [
         f"notices.csv has {count - _MOST_OF_A_KIND:,} more warnings with the code `{code}`."
         for code, count in count_of.items()

@@ -166,11 +166,17 @@ class Terminal(logging.Handler):
         warnings = (notice for notice in unique(notices) if notice.is_warning)
         new = [notice for notice in warnings if notice not in self._warnings_shown]
         new.sort(key=lambda notice: notice.severity != Severity.DOUBT)
-        room = max(most - len(self._warnings_shown), 0)
-        for sentence in sentences(new[:room]):
+        room = max(most - self._sentences_shown(), 0)
+        texts = list(dict.fromkeys(notice.text for notice in new))[:room]
+        shown = [notice for notice in new if notice.text in texts]
+        for sentence in sentences(shown):
             self._say_once(f"windtail: WARNING: {sentence}")
-        self._warnings_shown.update(new[:room])
-        self._warnings_held.update(new[room:])
+        self._warnings_shown.update(shown)
+        self._warnings_held.update(new)
+
+    def _sentences_shown(self) -> int:
+        """What many sites share takes one line."""
+        return len({notice.text for notice in self._warnings_shown})
 
     def _tell_of_held_warnings(self) -> None:
         if held := self._warnings_held - self._warnings_shown:
@@ -185,7 +191,7 @@ class Terminal(logging.Handler):
             lines = explanation(self._failures.values(), self._errors)
         else:
             ending = self._ending()
-            self._warn(ending.notices, most=len(self._warnings_shown) + _MOST_WARNINGS)
+            self._warn(ending.notices, most=self._sentences_shown() + _MOST_WARNINGS)
             self._tell_of_held_warnings()
             lines = ending.lines
         if lines:
