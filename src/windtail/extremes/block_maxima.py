@@ -6,11 +6,13 @@ runs from step `start[i]` up to `start[i + 1]`.
 
 import numpy as np
 
+from windtail.common import columnwise
+
 
 def highest(speed: np.ndarray, start: np.ndarray) -> np.ndarray:
     """Each season's maximum. NaN marks a gap, and a season that has no value."""
     seasons = np.split(speed, start[1:-1])
-    return np.array([np.fmax.reduce(season) for season in seasons])  # `reduceat` is slower
+    return np.array([columnwise.reduce(np.fmax, season) for season in seasons])
 
 
 def is_covered(exposure: np.ndarray, least_coverage: float) -> np.ndarray:

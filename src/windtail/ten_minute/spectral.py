@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from windtail.common import columnwise
 from windtail.common.arrays import Columns
 from windtail.common.durations import DAY, HOUR
 from windtail.common.jit import kernel
@@ -66,7 +67,7 @@ def _sums_about(speed: np.ndarray, origin: np.ndarray) -> tuple[np.ndarray, ...]
 
 def _mean_and_variance(speed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Of each cell's valid values. Measured from one of them, a constant wind has no variance."""
-    lowest = np.fmin.reduce(speed, axis=0).astype(float)
+    lowest = columnwise.reduce(np.fmin, speed).astype(float)
     count, total, squares = _sums_about(speed, lowest)
     mean_excess = total / count
     return lowest + mean_excess, squares / count - mean_excess**2
