@@ -48,8 +48,8 @@ def test_ireland(shared, study):
     models = study.table("dependence/models.csv").set_index("model")
     symmetric = models.loc["symmetric", IN_SPACE_AND_TIME].tolist()
     assert symmetric == pytest.approx([0.0697, 0.00134, 0.958, 0.805, 0.965], rel=0.02)
-    assert models.loc["advected", TRAVEL].tolist() == pytest.approx([0.186, 309, 97, 897], rel=0.05)
-    assert models["loss"].tolist() == pytest.approx([0.01517, 0.01444, 0.01325], rel=0.01)
+    assert models.loc["advected", TRAVEL].tolist() == pytest.approx([0.29, 425, 101, 965], rel=0.05)
+    assert models["loss"].tolist() == pytest.approx([0.01517, 0.01444, 0.01292], rel=0.01)
 
     tests = study.table("dependence/tests.csv")
     assert tests["statistic"].tolist() == pytest.approx([0.0536, 0.0366], abs=0.0005)
@@ -80,8 +80,10 @@ def test_the_gulf(shared, study):
     r = correlations(study)
     assert [r[north, south, 6], r[south, north, 6]] == pytest.approx([0.5178, 0.3444], abs=0.002)
     advected = study.table("dependence/models.csv").set_index("model").loc["advected"]
-    assert [advected["v_east"], advected["v_north"]] == pytest.approx([76, -238], abs=15)
-    assert advected["loss"] == pytest.approx(0.02494, rel=0.01)
+    # The stages alone reach (76, −238) and a loss of 0.02494. The joint search keeps the bearing.
+    assert advected["v_east"] / advected["v_north"] == pytest.approx(76 / -238, abs=0.03)
+    assert advected["v_north"] < 0
+    assert 0.99 * 0.02494 < advected["loss"] < 0.02494
 
 
 def test_the_fit_to_the_irish_decade_of_gneiting_genton_and_guttorp(shared):

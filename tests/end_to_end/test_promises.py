@@ -71,6 +71,16 @@ SECOND = Release(
     study=SMALL_PORTFOLIO,
 )
 
+# Wrong in both releases, and listed in docs/upgrading.md: as "call or table: column".
+CORRECTED_COLUMNS = (
+    r"(gev|gpd) mle: return_levels: upper",
+    r"Cycles\.(effects|chance_above): (lower|upper)",
+    r"together/(portfolio|pairs|distances)\.csv: (lower|upper)",
+    r"vectors/series\.csv: [uv]_sd",
+    r"dependence/correlations\.csv: advected",
+    r"fill/scores\.csv: (rmse|bias|coverage|bias_top)",  # `model` and `blend` use the advected fit
+)
+
 pytestmark = pytest.mark.xdist_group("promises")
 
 
@@ -146,6 +156,8 @@ def assert_same_results(release, released_calls, todays_calls):
         if matches(release.corrected_calls, call):
             continue
         for column, values in released.items():
+            if matches(CORRECTED_COLUMNS, f"{call}: {column}"):
+                continue
             for row, value in values.items():
                 if isinstance(value, float):
                     value = pytest.approx(value, rel=1e-4, abs=1e-6)
@@ -309,8 +321,11 @@ def test_the_design_and_the_portfolio_keep_their_numbers(release, stored, carrie
     assert {path.parts[0] for path in tables} == set(release.targets) - set(FIRST_TARGETS)
     for path in tables:
         before, after = stored.table(path), carried_on.table(path)
+        if path == Path("dependence/models.csv"):  # the advected fit was corrected
+            before, after = (table[table.model != "advected"] for table in (before, after))
         for name in before.select_dtypes("number").dropna(axis="columns", how="all"):
-            assert_close(after[name], before[name], f"{path}: {name}")
+            if not matches(CORRECTED_COLUMNS, f"{path}: {name}"):
+                assert_close(after[name], before[name], f"{path}: {name}")
 
 
 @pytest.mark.slow

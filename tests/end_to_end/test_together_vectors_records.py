@@ -20,7 +20,8 @@ def test_an_irish_portfolio(shared, study):
         "sites": [{"name": name, "station": name, "turbines": n} for name, n in turbines.items()],
     }
     assert "Daily means hide most stops" in study.configure(**config).run("together")
-    assert {log.stem for log in (study.results / "logs").iterdir()} == READING | {"together_page"}
+    jobs = {log.stem for log in (study.results / "logs").iterdir()}
+    assert jobs == READING | {"spectral_factor", "calibrate", "together_page"}
 
     portfolio = study.table("together/portfolio.csv").set_index(["state", "share"])
     counted = ["hours", "events", "hours_independent"]
