@@ -40,7 +40,8 @@ def yearly_stoppages(speed):
 
 def test_expected_values_are_nearer_the_truth_than_six_years_of_counts():
     rng = np.random.default_rng(0)
-    truth = yearly_stoppages(rayleigh_wind(rng, 1500 * HOURS_A_YEAR, 1)[:, 0])
+    long_record = rayleigh_wind(rng, 1500 * HOURS_A_YEAR, 1)[:, 0]
+    truth = yearly_stoppages(long_record)
     times = pd.date_range("2001", "2007", freq="h", inclusive="left")
     wind = xr.DataArray(
         rayleigh_wind(rng, len(times), 36).reshape(-1, 6, 6).astype("f4"),
@@ -55,6 +56,7 @@ def test_expected_values_are_nearer_the_truth_than_six_years_of_counts():
         season={"months": list(range(1, 13))},
         mcmc={"iterations": 1500, "burn_in": 500},
         risk={"cut_out": CUT_OUT, "cut_back_in": CUT_BACK_IN},
+        design={"factor": 1.1},
         progress=False,
     )
     for name, true_value in truth.items():
@@ -67,6 +69,9 @@ def test_expected_values_are_nearer_the_truth_than_six_years_of_counts():
         print(f"error {expected_error:.0%} (counted {counted_error:.0%})")
         assert 1 / 1.4 < expected.mean() < 1.4
         assert expected_error < 0.7 * counted_error
+    for name, true_value in yearly_stoppages(1.1 * long_record).items():
+        assert true_value > 2 * truth[name]
+        assert 1 / 1.4 < results[f"{name}_ten_minute"].mean() / true_value < 1.4
     np.testing.assert_allclose(
         results.revenue_lost_expected, 50 * results.energy_lost_expected, 1e-5
     )

@@ -125,6 +125,9 @@ def _described(name: str) -> dict[str, str]:
     if name.endswith("_expected"):
         counted = _described(name.removesuffix("_expected"))
         return counted | {"long_name": f"{counted['long_name']}, expected from the tail model"}
+    if name.endswith("_ten_minute") and name not in _FIELDS:
+        counted = _described(name.removesuffix("_ten_minute"))
+        return counted | {"long_name": f"{counted['long_name']}, expected in the ten-minute wind"}
     if match := re.fullmatch(r"level_(\d+)_(\w+)", name):
         period, statistic = match.groups()
         long_name = f"{period}-year return level, {_STATISTICS[statistic]}"

@@ -36,10 +36,11 @@ class _BlockSummary(NamedTuple):
     levels: Columns  # with the risks, plain and adjusted
     ten_minute: Columns
     mean_rate: np.ndarray  # of storms above cut-out
+    ten_minute_rate: np.ndarray  # of those whose ten-minute peak is
     curves: np.ndarray
 
 
-def _rate_above(draws: Parameters, speed: float) -> np.ndarray:
+def _rate_above(draws: Parameters, speed: float | np.ndarray) -> np.ndarray:
     return np.minimum(storm_rate(*draws, speed), _SURE_RATE)
 
 
@@ -77,6 +78,18 @@ def expected_stoppages(operation: Operation, rate: np.ndarray, counted: np.ndarr
     }
 
 
+def ten_minute_stoppages(operation: Operation, rate: np.ndarray, counted: np.ndarray) -> Columns:
+    """As `expected_stoppages`, for the `rate` of storms whose ten-minute peak passes cut-out.
+
+    Where `counted` is true, that rate lacks the storms below the threshold. The figures are then at
+    least the record's own.
+    """
+    return {
+        f"{name}_ten_minute": np.maximum(rate * cost, np.where(counted, operation.columns[name], 0))
+        for name, cost in operation.per_storm.items()
+    }
+
+
 def _curves(draws: Parameters) -> np.ndarray:
     """(periods, quantiles, cells)"""
     levels = (levels_of_draws(*draws, period) for period in CURVE_PERIODS)
@@ -107,6 +120,9 @@ def assess(
     conversion = Conversion(calibration.factor, calibration.error, calibration.error_up, seed)
     curves = np.full((len(CURVE_PERIODS), len(QUANTILES), size), np.nan, np.float32)
     mean_rate = np.full(size, np.nan)
+    ten_minute_rate = np.full(size, np.nan)
+    stopping_speed = settings.cut_out / calibration.factor  # in the record's own wind
+    within_tail = np.maximum(stopping_speed, threshold)
 
     def summarise_block(block: PairedDraws) -> _BlockSummary:
         cells, plain, adjusted = block
@@ -128,6 +144,7 @@ def assess(
             levels=levels,
             ten_minute=ten_minute,
             mean_rate=_rate_above(adjusted, settings.cut_out).mean(axis=1),
+            ten_minute_rate=_rate_above(adjusted, within_tail[cells, None]).mean(axis=1),
             curves=_curves(adjusted),
         )
 
@@ -135,6 +152,7 @@ def assess(
         fill_in(columns, size, summary.cells, summary.levels)
         fill_in(ten_minute_columns, size, summary.cells, summary.ten_minute)
         mean_rate[summary.cells] = summary.mean_rate
+        ten_minute_rate[summary.cells] = summary.ten_minute_rate
         curves[:, :, summary.cells] = summary.curves
 
     # The fitted tail says nothing about speeds below the threshold, so those storms are counted.
@@ -150,4 +168,6 @@ def assess(
     ten_minute_columns["best_site_ten_minute"] = np.where(np.isnan(risk), np.nan, is_best)
     columns |= operation.columns | ten_minute_columns | calibration.columns
     columns |= expected_stoppages(operation, mean_rate, below_threshold)
+    ten_minute_rate[np.isnan(stopping_speed)] = np.nan
+    columns |= ten_minute_stoppages(operation, ten_minute_rate, stopping_speed < threshold)
     return Risk(columns, curves, own, growth)

@@ -134,6 +134,7 @@ def _lines(study: Study) -> list[_Line]:
         _Line("Net capacity factor", "net_capacity_factor", "%"),
         _Line("Shutdowns a season, counted", "shutdowns"),
         _Line("Shutdowns a season, expected", "shutdowns_expected", decimals=2),
+        _Line("The same in the ten-minute wind", "shutdowns_ten_minute", decimals=2),
         _Line("Energy lost a season, counted", "energy_lost", " MWh"),
         _Line("Energy lost a season, expected", "energy_lost_expected", " MWh"),
         _Line("Storm peaks", "n_peaks", decimals=0),
