@@ -249,7 +249,7 @@ def read_dataset(data):
     from windtail.api.inputs import reader_of
 
     settings = load({})
-    reader = reader_of(data, None, settings.input, settings.region)
+    reader = reader_of(data, None, settings)
     return reader.catalogue, reader.speed(10, reader.catalogue.timeline.seconds, slice(None))
 
 

@@ -59,7 +59,7 @@ def test_forecasts_are_read_at_the_times_that_they_are_for(tmp_path, layout, lea
     assert ("forecasts overlap" in told(catalogue)) == (len(leads) > 12)
 
     settings = load({"input": {"variables": ["fg10"]}})
-    held = reader_of(data.chunk(), None, settings.input, settings.region)
+    held = reader_of(data.chunk(), None, settings)
     np.testing.assert_allclose(held.speed(10, SECONDS[5:50], slice(0, 6)), FLAT[5:50], rtol=1e-6)
 
 

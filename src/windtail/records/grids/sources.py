@@ -16,7 +16,7 @@ from windtail.records.grids.variables import Wind
 from windtail.records.record import SKIPPED, Field, Notes, Source
 from windtail.settings.sections import InputSettings
 
-_HEIGHTS_DISAGREE = Kind(
+HEIGHTS_DISAGREE = Kind(
     "heights_disagree",
     Severity.DOUBT,
     "A variable's coordinate, description and name do not agree on its height.",
@@ -60,7 +60,7 @@ def _settled_height(wind: Wind, file: Contents, wanted: float | None, notes: Not
     )
     if wanted is None:
         remedy = f"If that is right, set `input.height: {rival.metres:g}`."
-        notes.warn(_HEIGHTS_DISAGREE(f"{disagreement} {remedy}"))
+        notes.warn(HEIGHTS_DISAGREE(f"{disagreement} {remedy}"))
     elif wanted == first.metres:
         notes.warn(_HEIGHT_SETTLED(f"{disagreement} `input.height` decides."))
     return first.metres

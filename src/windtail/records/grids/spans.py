@@ -9,7 +9,7 @@ from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records.grids.contents import Contents
 from windtail.records.grids.probing import Probe
-from windtail.records.grids.sources import distinct, times_of
+from windtail.records.grids.sources import HEIGHTS_DISAGREE, distinct, times_of
 from windtail.records.record import Notes, Source
 from windtail.records.timeline import Timeline
 
@@ -75,9 +75,10 @@ def marked(sources: list[Source], timeline: Timeline, probe: Probe, notes: Notes
     partial = {height: cover for height, cover in covers.items() if cover.share < _LEAST_SHARE}
     listed = "; ".join(cover.text for cover in partial.values())
     if len(partial) == len(covers):
+        mislabelled = "".join(f" {doubt.text}" for doubt in HEIGHTS_DISAGREE.among(notes.raised))
         raise WindtailError(
             f"No height covers the record: {listed}. Bring the wind to one height first, or study "
-            "the part at one height by setting `input.height`."
+            f"the part at one height by setting `input.height`.{mislabelled}"
         )
     if partial:
         notes.warn(
