@@ -1,10 +1,15 @@
 import re
+from typing import NamedTuple
 
+import pandas as pd
+import pytest
 from support import ROOT
 
 from windtail.settings.targets import STAGES
-from windtail.workflow.plan import Plan
+from windtail.workflow.estimate import Estimate, costed
+from windtail.workflow.plan import Plan, Size
 from windtail.workflow.resources import Demands
+from windtail.workflow.snakemake_api import LinkedJob
 
 
 def demands(side=290, **config):
@@ -28,3 +33,52 @@ def test_requests_follow_the_size_of_the_job_and_the_attempt():
     assert demands(20).memory("tables")({}, 1) < paper.memory("tables")({}, 1)
     for request in (paper.memory("peaks"), paper.minutes("peaks")):
         assert request({}, 3) == 4 * request({}, 1)
+
+
+class Measured(NamedTuple):
+    """A whole study of docs/performance.md. measured_jobs.csv has its jobs, from their logs."""
+
+    size: Size
+    files: int
+    k: int
+    sites: int
+    core_seconds: float
+    disk_megabytes: float
+
+
+STUDIES = {
+    "long": Measured(Size(210, 350_640), 40, k=4, sites=0, core_seconds=68, disk_megabytes=343),
+    "wide": Measured(Size(4200, 6624), 3, k=12, sites=0, core_seconds=89, disk_megabytes=295),
+    "stations": Measured(Size(12, 6574), 1, k=1, sites=4, core_seconds=47, disk_megabytes=17),
+}
+
+
+def demands_at(monkeypatch, size, files, k, sites=0):
+    monkeypatch.setattr(Plan, "size", size)
+    places = [{"name": f"S{number}", "lon": 40, "lat": 30} for number in range(sites)]
+    return Demands(Plan({"simulate": {"years": files}, "clusters": {"k": k}, "sites": places}))
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_requests_and_the_estimate_hold_for_the_measured_studies(monkeypatch, name):
+    study = STUDIES[name]
+    asked = demands_at(monkeypatch, study.size, study.files, study.k, study.sites)
+    measured = pd.read_csv(ROOT / "tests/workflow/measured_jobs.csv").query("study == @name")
+    jobs = []
+    for row in measured.itertuples():
+        assert row.megabytes + 350 < asked.memory(row.rule)({}, 1) < 3 * (row.megabytes + 350)
+        assert 4 * row.longest_seconds < 60 * asked.minutes(row.rule)({}, 1) <= 600
+        jobs += [costed(LinkedJob(0, row.rule, {}, 1, (), ()), asked)] * row.jobs
+    found = Estimate(jobs, free_megabytes=0)
+    ratios = (
+        found.core_seconds / study.core_seconds,
+        found.disk_megabytes / study.disk_megabytes,
+        found.largest.megabytes / measured["megabytes"].max(),
+    )
+    assert all(1 / 2 < ratio < 2 for ratio in ratios), ratios
+
+
+@pytest.mark.parametrize("k", [1, 5, 20])
+def test_adjust_asks_for_what_it_used_on_2000_cells_and_forty_years(monkeypatch, k):
+    asked = demands_at(monkeypatch, Size(2000, 350_640), 40, k)
+    assert asked.memory("adjust")({}, 1) > 1260

@@ -1,3 +1,5 @@
+from windtail.workflow.estimate import watch_costs
+
 # Each Slurm allocation starts a Snakemake of its own. For each member, that would start yet another
 # through srun, which takes longer than most jobs' work. As local rules it runs them itself, still
 # one at a time, and they fork from one warm process as on a laptop.
@@ -7,3 +9,6 @@ if this_run.is_allocation():
     if allocation_process:
         atexit.register(allocation_process.stop)
         allocation_process.take_jobs()
+
+
+watch_costs(this_run, demands, logger.warning)

@@ -10,23 +10,48 @@ from typing import Literal, NamedTuple
 from windtail.settings import requirements
 from windtail.settings.sections import Settings
 
+Growth = Literal[
+    "nothing",
+    "files",
+    "sites",
+    "cells",
+    "values",
+    "values per file",
+    "values per part",
+    "sweeps",  # of the sampler, over the cells of a chain
+    "neighbourhoods",
+    "draws",
+    "draws per cluster",
+]
+
 
 class Cost(NamedTuple):
-    """A job's cost, from measured studies such as that in docs/performance.md.
+    """What a job takes. tests/workflow/measured_jobs.csv holds the measurements.
 
-    Those that read users' files have room for other layouts than the simulated one.
+    Sizes count in wholes of the paper-size study, but sites one by one. Where the time grows with
+    nothing, `seconds` is a generous limit.
     """
 
     megabytes: float  # at any size
     more_megabytes: float  # added at the paper's cell count
-    seconds: float  # at the paper's size
-    grows_with: str = "cells"
+    seconds: float  # of one core, added at the paper's size
+    grows_with: Growth = "cells"
+    least_seconds: float = 0
+    megabytes_for_values: float = 0  # added at the paper's number of values
+
+
+class Disk(NamedTuple):
+    """Some of what a job writes."""
+
+    megabytes: float  # at the paper's size
+    grows_with: Growth
 
 
 class Stage(NamedTuple):
     rule: str
     method: int  # raise it when the stage's results change, so that an upgrade reruns it
     cost: Cost
+    disk: tuple[Disk, ...] = ()  # small files are left out
 
 
 class Phase(NamedTuple):
@@ -54,8 +79,13 @@ STUDY = (
     Phase(
         "Simulating wind",
         stages=(
-            Stage("simulate", method=1, cost=Cost(150, 250, 60, "values")),
-            Stage("truth", method=1, cost=Cost(80, 20, 1)),
+            Stage(
+                "simulate",
+                method=1,
+                cost=Cost(290, 250, 200, "values per file", least_seconds=0.3),
+                disk=(Disk(3900, "values per file"),),
+            ),
+            Stage("truth", method=1, cost=Cost(220, 20, 1)),
             Stage("simulate_mast", method=1, cost=Cost(200, 0, 20, "nothing")),
             Stage("simulate_climate", method=1, cost=Cost(600, 750, 4, "nothing")),
         ),
@@ -63,35 +93,51 @@ STUDY = (
     Phase(
         "Reading the record",
         stages=(
-            Stage("catalogue", method=2, cost=Cost(250, 10, 2, "files")),
-            Stage("season", method=2, cost=Cost(400, 10, 130, "values per part")),
-            Stage("hub_height", method=2, cost=Cost(330, 20, 20, "values")),
-            Stage("screen", method=2, cost=Cost(330, 45, 8, "values")),
-            Stage("other_months", method=2, cost=Cost(400, 20, 30, "nothing")),
+            Stage("catalogue", method=2, cost=Cost(220, 10, 0.15, "files", least_seconds=0.2)),
+            Stage(
+                "season",
+                method=2,
+                cost=Cost(330, 10, 75, "values per part"),
+                disk=(Disk(4500, "values per part"),),
+            ),
+            Stage("hub_height", method=2, cost=Cost(260, 20, 1, "values")),
+            Stage("screen", method=2, cost=Cost(320, 45, 8, "values")),
+            Stage("other_months", method=2, cost=Cost(310, 20, 10, "nothing")),
         ),
     ),
     Phase(
         "Fitting each cell",
         stages=(
-            Stage("peaks", method=2, cost=Cost(330, 45, 13, "values")),
-            Stage("gmle", method=1, cost=Cost(330, 90, 3, "values")),
-            Stage("marginal_table", method=2, cost=Cost(100, 25, 2)),
+            Stage("peaks", method=2, cost=Cost(330, 45, 12, "values"), disk=(Disk(175, "values"),)),
+            Stage("gmle", method=1, cost=Cost(270, 30, 2, "values", megabytes_for_values=60)),
+            Stage("marginal_table", method=2, cost=Cost(260, 25, 1), disk=(Disk(10, "cells"),)),
         ),
     ),
     Phase(
         "Fitting the spatial model",
         stages=(
-            Stage("cluster", method=2, cost=Cost(195, 60, 7)),
-            Stage("mcmc", method=2, cost=Cost(335, 470, 185, "neighbourhood")),
-            Stage("stitch", method=2, cost=Cost(70, 10, 4)),
-            Stage("adjust", method=3, cost=Cost(170, 1350, 400, "neighbourhoods")),
+            Stage("cluster", method=2, cost=Cost(270, 60, 3, least_seconds=1)),
+            Stage(
+                "mcmc",
+                method=2,
+                cost=Cost(280, 470, 15, "sweeps", least_seconds=0.9, megabytes_for_values=200),
+                disk=(Disk(1070, "draws per cluster"),),
+            ),
+            Stage("stitch", method=2, cost=Cost(260, 10, 2), disk=(Disk(15, "cells"),)),
+            Stage(
+                "adjust",
+                method=3,
+                cost=Cost(
+                    290, 5500, 6, "neighbourhoods", least_seconds=0.5, megabytes_for_values=2600
+                ),
+            ),
         ),
     ),
     Phase(
         "Finding the ten-minute wind",
         stages=(
-            Stage("spectral_factor", method=1, cost=Cost(200, 30, 25, "values")),
-            Stage("calibrate", method=1, cost=Cost(500, 20, 20, "nothing")),
+            Stage("spectral_factor", method=1, cost=Cost(350, 30, 14, "values")),
+            Stage("calibrate", method=1, cost=Cost(330, 20, 10, "nothing")),
         ),
     ),
     Phase(
@@ -104,18 +150,38 @@ STUDY = (
     Phase(
         "Computing the risk",
         stages=(
-            Stage("operation", method=2, cost=Cost(345, 30, 30, "values")),
-            Stage("risk", method=2, cost=Cost(220, 70, 26, "draws")),
+            Stage("operation", method=2, cost=Cost(320, 30, 14, "values")),
+            Stage(
+                "risk",
+                method=2,
+                cost=Cost(300, 70, 18, "draws", least_seconds=0.5),
+                disk=(Disk(60, "cells"),),
+            ),
         ),
     ),
     Phase(
         "Writing the results",
         stages=(
-            Stage("tables", method=2, cost=Cost(180, 135, 14)),
-            Stage("maps", method=1, cost=Cost(200, 100, 3)),
+            Stage(
+                "tables",
+                method=2,
+                cost=Cost(270, 135, 5, least_seconds=0.5),
+                disk=(Disk(120, "cells"),),
+            ),
+            Stage("maps", method=1, cost=Cost(270, 100, 1), disk=(Disk(10, "cells"),)),
             Stage("site_rows", method=1, cost=Cost(500, 70, 20, "nothing")),
-            Stage("figures", method=2, cost=Cost(750, 150, 16)),
-            Stage("report", method=2, cost=Cost(450, 75, 7)),
+            Stage(
+                "figures",
+                method=2,
+                cost=Cost(410, 110, 2, least_seconds=13),
+                disk=(Disk(8, "nothing"),),
+            ),
+            Stage(
+                "report",
+                method=2,
+                cost=Cost(520, 80, 0.5, least_seconds=3.5),
+                disk=(Disk(3, "nothing"),),
+            ),
         ),
     ),
 )
@@ -130,8 +196,13 @@ TARGETS = (
         after="answer",
         keys=("sites", "layout", "site_study"),
         stages=(
-            Stage("site_directions", method=1, cost=Cost(500, 10, 130, "values")),
-            Stage("design_table", method=2, cost=Cost(700, 70, 60, "nothing")),
+            Stage("site_directions", method=1, cost=Cost(330, 10, 75, "values")),
+            Stage(
+                "design_table",
+                method=2,
+                cost=Cost(450, 70, 0.16, "sites", least_seconds=3),
+                disk=(Disk(0.3, "sites"),),
+            ),
         ),
     ),
     Target(
@@ -160,8 +231,13 @@ TARGETS = (
         keys=("validate",),
         stages=(
             Stage("maxima", method=2, cost=Cost(290, 45, 20, "values")),
-            Stage("fold_peaks", method=1, cost=Cost(290, 45, 19, "values")),
-            Stage("window_peaks", method=1, cost=Cost(290, 45, 19, "values")),
+            Stage(
+                "fold_peaks",
+                method=1,
+                cost=Cost(330, 45, 12, "values"),
+                disk=(Disk(140, "values"),),
+            ),
+            Stage("window_peaks", method=1, cost=Cost(330, 45, 12, "values")),
             Stage("fold_scores", method=2, cost=Cost(200, 45, 40, "draws")),
             Stage("window_scores", method=2, cost=Cost(250, 45, 150, "draws")),
             Stage("validation_table", method=1, cost=Cost(250, 0, 2, "nothing")),

@@ -1,21 +1,38 @@
-"""The memory and time that each job asks a scheduler for."""
+"""What each job is likely to cost, and the memory and time that it asks a scheduler for."""
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
-from windtail.settings.targets import STAGES, Cost
-from windtail.workflow.plan import Plan
+from windtail.settings.targets import STAGES, Growth
+from windtail.workflow.plan import Plan, adjust_parts
 
 _SNAKEMAKE_MB = 350  # two Snakemake processes sit beside the job in a Slurm allocation
 _MEMORY_MARGIN = 1.5
 _TIME_MARGIN = 4  # for slower processors and file systems
 _MEMORY_STEP = 50  # MB
 _LEAST_MINUTES = 4  # also covers compiling the kernels, in a machine's first study
+_JOB_SECONDS = 0.5  # to start any job
 _LEAST_SHARE_OF_A_LIMIT = 0.03  # a cost that grows with nothing is a limit, far above a small job
 _PAPER_CELLS = 84_000
 _PAPER_STEPS = 13_248
-_CLUSTERS_PER_NEIGHBOURHOOD = 9  # a large one
+_PAPER_SWEEPS = 10_000
+_PAPER_DRAWS = 1000
+_PAPER_FILES = 6
+_MEMORY_PER_TABLE_BYTE = 10  # an allowance, not a measurement
+_CLUSTERS_PER_NEIGHBOURHOOD = 7  # a usual one: a cluster and those around it
+
+
+def memory_request(megabytes: float) -> int:
+    """For work that is likely to need so much."""
+    needed = _MEMORY_MARGIN * megabytes + _SNAKEMAKE_MB
+    return _MEMORY_STEP * math.ceil(needed / _MEMORY_STEP)
+
+
+def minutes_request(seconds: float) -> int:
+    """For work that is likely to take so long."""
+    return _LEAST_MINUTES + math.ceil(_TIME_MARGIN * seconds / 60)
 
 
 class Demands:
@@ -28,55 +45,90 @@ class Demands:
         """`turn` lets jobs share an allocation, one after another: see profiles/slurm."""
         return {"mem_mb": self.memory(rule), "runtime": self.minutes(rule), "turn": 1}
 
-    def _cells(self, cost: Cost, wildcards: Any) -> float:
-        """The cells that one job holds, over the paper's."""
-        share = 1.0
-        if cost.grows_with.startswith("neighbourhood"):
-            k = int(wildcards.get("k", self.plan.main["k"]))
-            share = min(_CLUSTERS_PER_NEIGHBOURHOOD / k, 1)
-        return share * self.plan.size.cells / _PAPER_CELLS
+    def _share_held(self, rule: str, wildcards: Any) -> float:
+        """Of the region's cells, at one time."""
+        if rule not in ("mcmc", "adjust"):
+            return 1
+        k = self.plan.k_of(wildcards)
+        return _CLUSTERS_PER_NEIGHBOURHOOD / (k + _CLUSTERS_PER_NEIGHBOURHOOD - 1)
 
-    def _work(self, cost: Cost, wildcards: Any) -> float:
-        """The job's work, over that in the paper-size study."""
-        cells = self._cells(cost, wildcards)
-        mcmc = self.plan.settings.mcmc
-        steps = self.plan.size.steps / _PAPER_STEPS
-        sweeps = mcmc.iterations * mcmc.chains / 10_000
-        return {
+    def _size(self, growth: Growth, rule: str, wildcards: Any) -> float:
+        """How much of something one job deals with, over the paper-size study's whole."""
+        plan = self.plan
+        mcmc = plan.settings.mcmc
+        k = plan.k_of(wildcards)
+        cells = plan.size.cells / _PAPER_CELLS
+        steps = plan.size.steps / _PAPER_STEPS
+        held = cells * self._share_held(rule, wildcards)
+        draws = cells * mcmc.keep_draws / _PAPER_DRAWS
+        sweeps = mcmc.iterations * mcmc.chains / _PAPER_SWEEPS
+        files = max(len(plan.files), 1)
+        sizes: dict[Growth, float] = {
             "nothing": 1,
-            "files": len(self.plan.files) / 50,
+            "files": files / _PAPER_FILES,
+            "sites": len(plan.sites),
             "cells": cells,
             "values": cells * steps,
-            "values per part": cells * steps / self.plan.read_jobs,
-            "neighbourhood": max(cells, 0.03) * max(steps, 1) * sweeps,
-            "neighbourhoods": cells * max(steps, 1),
-            "draws": cells * max(steps, 1) * mcmc.keep_draws / 1000,
-        }[cost.grows_with]
+            "values per file": cells * steps / files,
+            "values per part": cells * steps * plan.size.heights / plan.read_jobs,
+            "sweeps": held * sweeps,
+            "neighbourhoods": held * max(steps, 1) ** 0.5 * k / len(adjust_parts(k)),
+            "draws": draws,
+            "draws per cluster": draws / k,
+        }
+        return sizes[growth]
+
+    def _most_seconds(self, rule: str, wildcards: Any) -> float:
+        cost = STAGES[rule].cost
+        growing = cost.seconds * self._size(cost.grows_with, rule, wildcards)
+        return _JOB_SECONDS + cost.least_seconds + growing
 
     def likely_seconds(self, rule: str, wildcards: Any) -> float:
-        """Of a job's work, to tell the time left by; 0 for a rule with no measured cost."""
+        """Of one core; 0 for a rule with no measured cost."""
         if rule not in STAGES:
             return 0
         cost = STAGES[rule].cost
         if cost.grows_with != "nothing":
-            return cost.seconds * self._work(cost, wildcards)
-        values = self._work(cost._replace(grows_with="values"), wildcards)
-        return cost.seconds * min(max(values, _LEAST_SHARE_OF_A_LIMIT), 1)
+            return self._most_seconds(rule, wildcards)
+        share = min(max(self._size("values", rule, wildcards), _LEAST_SHARE_OF_A_LIMIT), 1)
+        return _JOB_SECONDS + cost.least_seconds + cost.seconds * share
+
+    def likely_megabytes(self, rule: str, wildcards: Any) -> float:
+        cost = STAGES[rule].cost
+        for_cells = cost.more_megabytes * self._size("cells", rule, wildcards)
+        for_values = cost.megabytes_for_values * self._size("values", rule, wildcards)
+        held = (for_cells + for_values) * self._share_held(rule, wildcards)
+        return cost.megabytes + held + self._table_megabytes(rule)
+
+    def _table_megabytes(self, rule: str) -> float:
+        """A table is parsed whole, whereas of a grid `catalogue` reads only the headers."""
+        if rule != "catalogue" or not self.plan.has_record:
+            return 0
+        return _MEMORY_PER_TABLE_BYTE * self._table_bytes / 1e6
+
+    @cached_property
+    def _table_bytes(self) -> int:
+        from windtail.records import archives, formats  # slow to import
+
+        files = self.plan.users_files
+        if not files or formats.kind_of(files[0]) in formats.GRIDDED:
+            return 0
+        return sum(map(archives.checked_size, files))
+
+    def likely_disk_megabytes(self, rule: str, wildcards: Any) -> float:
+        return sum(
+            disk.megabytes * self._size(disk.grows_with, rule, wildcards)
+            for disk in STAGES[rule].disk
+        )
 
     def memory(self, rule: str) -> Callable[[Any, int], int]:
         def megabytes(wildcards: Any, attempt: int) -> int:
-            cost = STAGES[rule].cost
-            longer = max(self.plan.size.steps / _PAPER_STEPS, 1) if rule == "mcmc" else 1
-            measured = cost.megabytes + cost.more_megabytes * self._cells(cost, wildcards) * longer
-            needed = _MEMORY_MARGIN * measured + _SNAKEMAKE_MB
-            return _MEMORY_STEP * math.ceil(needed / _MEMORY_STEP) * 2 ** (attempt - 1)
+            return memory_request(self.likely_megabytes(rule, wildcards)) * 2 ** (attempt - 1)
 
         return megabytes
 
     def minutes(self, rule: str) -> Callable[[Any, int], int]:
         def minutes(wildcards: Any, attempt: int) -> int:
-            cost = STAGES[rule].cost
-            seconds = cost.seconds * self._work(cost, wildcards)
-            return (_LEAST_MINUTES + math.ceil(_TIME_MARGIN * seconds / 60)) * 2 ** (attempt - 1)
+            return minutes_request(self._most_seconds(rule, wildcards)) * 2 ** (attempt - 1)
 
         return minutes
