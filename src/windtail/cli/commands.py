@@ -50,6 +50,19 @@ def _download_tracks(arguments: argparse.Namespace) -> None:
     download_tracks()
 
 
+def _estimate(arguments: argparse.Namespace) -> None:
+    from windtail.cli.estimate import estimate  # slow to import
+
+    print(estimate(arguments.configfile, arguments.targets, arguments.cores))
+
+
+def _describe_estimate(estimate: argparse.ArgumentParser) -> None:
+    estimate.add_argument("targets", nargs="*", metavar="TARGET", help="such as sensitivity")
+    estimate.add_argument("--configfile", metavar="FILE", help="by default config/config.yaml")
+    estimate.add_argument("--cores", type=int, metavar="N", help="by default all of this machine's")
+    estimate.set_defaults(run=_estimate)
+
+
 def _describe_download(download: argparse.ArgumentParser) -> None:
     sources = download.add_subparsers(required=True, metavar="SOURCE")
     era5 = sources.add_parser("era5", help="hourly wind at 10 m and 100 m")
@@ -86,6 +99,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     _describe_download(
         commands.add_parser("download", help="fetch into data/, and print a configuration")
     )
+    _describe_estimate(commands.add_parser("estimate", help="say what a run will cost"))
     arguments = parser.parse_args(argv)
     try:
         arguments.run(arguments)
