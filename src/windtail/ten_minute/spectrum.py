@@ -11,7 +11,6 @@ from scipy import fft
 from windtail.common.arrays import blocks
 from windtail.common.durations import DAY
 from windtail.common.jit import kernel
-from windtail.common.transpose import by_cell
 from windtail.records.timeline import Timeline
 
 SEGMENT_DAYS = 16
@@ -49,66 +48,69 @@ def segment_steps(timeline: Timeline, months: tuple[int, ...]) -> np.ndarray:
     return np.array(segments, int).reshape(-1, length)
 
 
-@kernel
-def _gather(series: np.ndarray, segments: np.ndarray) -> np.ndarray:
-    """(cells, segments, length) from (cells, steps), with NaN for the steps that are absent."""
-    count, length = segments.shape
-    values = np.empty((len(series), count, length), series.dtype)
-    for cell in range(len(series)):
-        for segment in range(count):
-            for place in range(length):
-                step = segments[segment, place]
-                values[cell, segment, place] = np.nan if step == _ABSENT else series[cell, step]
-    return values
-
-
-def _fill_gaps(rows: np.ndarray) -> np.ndarray:
-    """Fill each row's short gaps linearly, and zero the rows with more. Says which stay."""
-    missing = np.isnan(rows)
-    missing_share = missing.mean(axis=1)
+def _fill_gaps(segment: np.ndarray) -> np.ndarray:
+    """Fill short gaps of (steps, cells) linearly, and zero the cells with more. Says which stay."""
+    missing = np.isnan(segment)
+    missing_share = missing.mean(axis=0)
     usable = missing_share <= _MOST_MISSING
-    rows[~usable] = 0
-    steps = np.arange(rows.shape[1])
-    for row in np.flatnonzero(usable & (missing_share > 0)):
-        gap = missing[row]
-        rows[row, gap] = np.interp(steps[gap], steps[~gap], rows[row, ~gap])
+    segment[:, ~usable] = 0
+    steps = np.arange(len(segment))
+    for cell in np.flatnonzero(usable & (missing_share > 0)):
+        gap = missing[:, cell]
+        segment[gap, cell] = np.interp(steps[gap], steps[~gap], segment[~gap, cell])
     return usable
 
 
 @kernel
-def _taper(rows: np.ndarray, mean: np.ndarray, window: np.ndarray) -> None:
-    """Take each row's mean off, and apply the window, in place."""
-    for row in range(len(rows)):
-        row_mean = mean[row]
-        for step in range(len(window)):
-            rows[row, step] = (rows[row, step] - row_mean) * window[step]
+def _sums(values: np.ndarray) -> np.ndarray:
+    """Over the steps of (segments, steps, cells), at which numpy is slow for few cells."""
+    segments, steps, cells = values.shape
+    sums = np.zeros((segments, cells), values.dtype)
+    for segment in range(segments):
+        for step in range(steps):
+            for cell in range(cells):
+                sums[segment, cell] += values[segment, step, cell]
+    return sums
+
+
+@kernel
+def _taper(values: np.ndarray, mean: np.ndarray, window: np.ndarray) -> None:
+    """Take each mean off (segments, steps, cells), and apply the window, in place."""
+    segments, steps, cells = values.shape
+    for segment in range(segments):
+        for step in range(steps):
+            for cell in range(cells):
+                excess = values[segment, step, cell] - mean[segment, cell]
+                values[segment, step, cell] = excess * window[step]
 
 
 @kernel
 def _add_power(power: np.ndarray, transform: np.ndarray) -> None:
-    """To (cells, frequencies), from (cells, segments, frequencies) that begin with zero."""
-    cells, frequencies = power.shape
-    for cell in range(cells):
-        for segment in range(transform.shape[1]):
-            for frequency in range(frequencies):
-                amplitude = transform[cell, segment, frequency + 1]
-                power[cell, frequency] += amplitude.real**2 + amplitude.imag**2
+    """To (frequencies, cells), from (segments, frequencies, cells) that begin with zero."""
+    frequencies, cells = power.shape
+    for segment in range(len(transform)):
+        for frequency in range(frequencies):
+            for cell in range(cells):
+                amplitude = transform[segment, frequency + 1, cell]
+                power[frequency, cell] += amplitude.real**2 + amplitude.imag**2
 
 
 def _add_segments(
-    power: np.ndarray, series: np.ndarray, segments: np.ndarray, window: np.ndarray
+    power: np.ndarray, speed: np.ndarray, segments: np.ndarray, window: np.ndarray
 ) -> np.ndarray:
-    """Add the power of (cells, steps) in these segments, and give each cell's usable number."""
-    values = _gather(series, segments)
-    rows = values.reshape(-1, len(window))
-    usable = np.ones(len(rows), bool)
-    mean = rows.mean(axis=1)
-    if np.isnan(mean).any():
-        usable = _fill_gaps(rows)
-        mean = rows.mean(axis=1)
-    _taper(rows, mean, window)
-    _add_power(power, fft.rfft(values, overwrite_x=True))
-    return usable.reshape(len(series), -1).sum(axis=1)
+    """Add the power of (steps, cells) in these segments, and give each cell's usable number."""
+    values = speed.take(segments, axis=0)
+    values[segments == _ABSENT] = np.nan
+    sums = _sums(values)
+    usable = np.ones(sums.shape, bool)
+    with_gaps = np.flatnonzero(np.isnan(sums).any(axis=1))
+    for segment in with_gaps:
+        usable[segment] = _fill_gaps(values[segment])
+    if len(with_gaps):
+        sums = _sums(values)
+    _taper(values, sums / len(window), window)
+    _add_power(power, fft.rfft(values, axis=1, overwrite_x=True))
+    return usable.sum(axis=0)
 
 
 class Spectra(NamedTuple):
@@ -121,15 +123,13 @@ def spectra(speed: np.ndarray, segments: np.ndarray) -> Spectra:
     length = segments.shape[1]
     window = np.hanning(length + 1)[:-1].astype(np.float32)
     resolved = min(length // 2, len(FREQUENCIES))
-    series = by_cell(speed)
-    power = np.zeros((len(series), resolved))
-    count = np.zeros(len(series), int)
-    for batch in blocks(len(segments), max(_VALUES_AT_ONCE // length, 1)):
-        steps = segments[batch]
-        for cells in blocks(len(series), max(_VALUES_AT_ONCE // steps.size, 1)):
-            count[cells] += _add_segments(power[cells], series[cells], steps, window)
+    cells = speed.shape[1]
+    power = np.zeros((resolved, cells))
+    count = np.zeros(cells, int)
+    for batch in blocks(len(segments), max(_VALUES_AT_ONCE // (length * cells), 1)):
+        count += _add_segments(power, speed, segments[batch], window)
     samples_a_day = length / SEGMENT_DAYS
-    density = 2 * power.T.copy() / (samples_a_day * np.sum(window**2) * np.maximum(count, 1))
+    density = 2 * power / (samples_a_day * np.sum(window**2) * np.maximum(count, 1))
     if 2 * resolved == length:
         density[-1] /= 2  # Nyquist's frequency has no mirror image
     return Spectra(density, count)
