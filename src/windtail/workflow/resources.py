@@ -13,6 +13,7 @@ _MEMORY_MARGIN = 1.5
 _TIME_MARGIN = 4  # for slower processors and file systems
 _MEMORY_STEP = 50  # MB
 _LEAST_MINUTES = 4  # also covers compiling the kernels, in a machine's first study
+_LEAST_MINUTES_OF_A_CHAIN = 1  # several share an allocation, and only the first compiles
 _JOB_SECONDS = 0.5  # to start any job
 _LEAST_SHARE_OF_A_LIMIT = 0.03  # a cost that grows with nothing is a limit, far above a small job
 _PAPER_CELLS = 84_000
@@ -30,9 +31,9 @@ def memory_request(megabytes: float) -> int:
     return _MEMORY_STEP * math.ceil(needed / _MEMORY_STEP)
 
 
-def minutes_request(seconds: float) -> int:
+def minutes_request(seconds: float, least_minutes: int = _LEAST_MINUTES) -> int:
     """For work that is likely to take so long."""
-    return _LEAST_MINUTES + math.ceil(_TIME_MARGIN * seconds / 60)
+    return least_minutes + math.ceil(_TIME_MARGIN * seconds / 60)
 
 
 class Demands:
@@ -129,6 +130,7 @@ class Demands:
 
     def minutes(self, rule: str) -> Callable[[Any, int], int]:
         def minutes(wildcards: Any, attempt: int) -> int:
-            return minutes_request(self._most_seconds(rule, wildcards)) * 2 ** (attempt - 1)
+            least = _LEAST_MINUTES_OF_A_CHAIN if rule == "mcmc" else _LEAST_MINUTES
+            return minutes_request(self._most_seconds(rule, wildcards), least) * 2 ** (attempt - 1)
 
         return minutes
