@@ -329,14 +329,17 @@ def test_the_design_and_the_portfolio_keep_their_numbers(release, stored, carrie
 
 
 @pytest.mark.slow
-def test_the_releases_draws_serve_a_new_cut_out_as_they_stand(release, stored, tmp_path):
-    shutil.copytree(stored.directory, tmp_path, dirs_exist_ok=True)
+def test_the_releases_draws_serve_a_new_cut_out_as_they_stand(
+    release, stored, carried_on, tmp_path
+):
+    """The files in work/ are no part of the promise, so they are today's."""
+    shutil.copytree(carried_on.directory, tmp_path, dirs_exist_ok=True)
     study = Study(tmp_path).configure(**release.study, risk={"cut_out": 30})
+    shutil.copytree(stored.results / "draws", study.results / "draws", dirs_exist_ok=True)
     draws_path = study.results / "draws/q0.95/k2/0.nc"
     draws_before = draws_path.read_bytes()
     target = "results/study/work/q0.95/k2/risk.nc"
-    no_chains = ("other_months", "peaks", "spectral_factor", "calibrate", "risk")
-    study.run(target, "--force", "--allowed-rules", *no_chains)
+    study.run(target, "--force", "--allowed-rules", "operation", "risk")
     assert draws_path.read_bytes() == draws_before
     draws = xr.load_dataset(draws_path, group="posterior").isel(chain=0)
     level = genextreme(-draws["shape"], draws.location, draws.scale).ppf(1 - 1 / 30)
