@@ -147,7 +147,8 @@ def test_a_second_run_has_nothing_to_do(example):
 
 def test_a_new_cut_out_or_period_reruns_no_chain(example):
     jobs = example.jobs("--config", "risk={cut_out: 30, return_periods: [10]}")
-    assert set(jobs) == {"operation", "risk", "tables", "maps", "figures", "report", "truth"}
+    after_the_chains = {"risk", "tables", "maps", "site_rows", "figures", "report"}
+    assert set(jobs) == {"operation", "truth", *after_the_chains}
 
 
 def test_the_simulated_maxima_follow_the_stated_truth(tmp_path):
