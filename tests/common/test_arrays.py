@@ -3,13 +3,7 @@
 import numpy as np
 import pytest
 
-from windtail.common.arrays import argsort_rows, count_true, read_runs
-
-
-@pytest.mark.parametrize("rows", [0, 1, 255, 256, 1000])
-def test_marks_are_counted_past_a_byte(rows):
-    marks = np.random.default_rng(rows).random((rows, 3)) < [0, 0.5, 1]
-    assert count_true(marks).tolist() == marks.sum(axis=0).tolist()
+from windtail.common.arrays import argsort_rows, read_runs
 
 
 def test_rows_are_sorted_with_ties_in_their_order():

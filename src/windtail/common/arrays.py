@@ -15,9 +15,10 @@ def chosen_rows(columns: Mapping[str, np.ndarray], rows: np.ndarray | slice) -> 
 
 
 def end_to_end(pieces: Iterable[Columns]) -> Columns:
-    """Pieces with the same names, joined."""
+    """Pieces with the same names, joined. No pieces give no columns."""
     listed = list(pieces)
-    return {name: np.concatenate([piece[name] for piece in listed]) for name in listed[0]}
+    names = listed[0] if listed else ()
+    return {name: np.concatenate([piece[name] for piece in listed]) for name in names}
 
 
 def fill_in(whole: Columns, size: int, rows: np.ndarray, part: Mapping[str, np.ndarray]) -> None:
@@ -37,14 +38,6 @@ def even_length(size: int, longest: int) -> int:
     """The length that cuts `size` into the fewest, most even pieces of at most `longest`."""
     pieces = max(-(-size // max(longest, 1)), 1)
     return max(-(-size // pieces), 1)
-
-
-def count_true(marks: np.ndarray) -> np.ndarray:
-    """Of each column. numpy's own sum goes through 64 bits, and takes several times as long."""
-    count = np.zeros(marks.shape[1], int)
-    for rows in blocks(len(marks), np.iinfo(np.uint8).max):
-        count += marks[rows].view(np.uint8).sum(axis=0, dtype=np.uint8)
-    return count
 
 
 def argsort_rows(values: np.ndarray) -> np.ndarray:
