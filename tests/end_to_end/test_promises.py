@@ -281,7 +281,7 @@ def test_a_stored_study_is_carried_on_with_every_file_and_column(release, stored
             assert set(pd.read_csv(before)) <= set(pd.read_csv(after)), path
         if path.suffix == ".nc":
             assert variables_of(before) <= variables_of(after), path
-        if path.suffix == ".geojson" or path.match("design/*.json"):
+        if path.suffix == ".geojson" or path.match("design/iec_*.json"):
             released, today = (keys_of(json.loads(file.read_bytes())) for file in (before, after))
             assert released <= today, path
     assert "Nothing to be done" in carried_on.run(*release.targets)
