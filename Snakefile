@@ -33,6 +33,7 @@ include: "workflow/rules/spatial.smk"
 include: "workflow/rules/ten_minute.smk"
 include: "workflow/rules/cyclones.smk"
 include: "workflow/rules/risk.smk"
+include: "workflow/rules/shares.smk"
 include: "workflow/rules/report.smk"
 
 

@@ -13,7 +13,8 @@ cores: 2
 group-components:
   chains: 8
 
-# So do steps that can only follow one another, and would each wait in the queue.
+# So do steps that can only follow one another, and would each wait in the queue. In a small study
+# the other steps that read the record join `fits`; in a large one, its members each run alone.
 groups:
   hub_height: fits
   screen: fits
@@ -24,6 +25,7 @@ groups:
   window_peaks: fold_fits
   fold_gmle: fold_fits
   fold_cluster: fold_fits
+  risk: results
   tables: results
   maps: results
   figures: results
@@ -43,7 +45,7 @@ latency-wait: 60
 
 # squeue works with or without an accounting database; sacct would wait for ever without one.
 slurm-status-command: squeue
-# The plugin waits this long after a check that finds a job ended, and 10 s longer after each other.
+# The plugin waits this long after a check that finds a job ended, and longer after each other.
 slurm-init-seconds-before-status-checks: 1
 
 # The default scheduler starts a solver for each choice, also among an allocation's members.

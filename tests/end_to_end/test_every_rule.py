@@ -22,6 +22,7 @@ YEARS = 13  # the fewest that give the backtest a window of three
 CALM = 4
 SETTINGS = {
     "simulate": {"rows": 6, "columns": 7, "years": YEARS},
+    "input": {"tile_jobs": 2},
     "hub": {"height": 10},
     "clusters": {"k": 2},
     "mcmc": QUICK_MCMC,

@@ -24,9 +24,10 @@ def fitted(folder, files, height):
 def operate(folder, files, height):
     """The cells' columns of the stages `hub_height` and `operation`, under a fitted shear."""
     catalogue, record, hub = fitted(folder, files, height)
-    operated = operation.operate(
+    cells = operation.operate_cells(
         record, hub, CURVE, RULE, good_wind=9, tariff=0.05, air_density=1.225, separation_hours=24
     )
+    operated = operation.operation_of(cells, CURVE, RULE)
     return pd.DataFrame(
         {**catalogue.cells, "factor": hub.factor, **hub.fitted_shear, **operated.columns}
     )

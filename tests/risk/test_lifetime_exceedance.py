@@ -23,9 +23,9 @@ def test_below_the_threshold_counted_storms_replace_the_fitted_tail(column):
     settings = load({"risk": {"cut_out": CUT_OUT, "lifetime_years": LIFETIME}}).risk
     ((cells, draws),) = draws_of((LOCATION, SCALE, SHAPE), (1, 1000, 2)).blocks()
     calibration = Calibration(*np.ones((6, 2)), masts=[], notices=[])
-    risk = levels.assess(
-        [PairedDraws(cells, draws, draws)], threshold, operation, settings, None, calibration, 1
-    )
+    blocks = [PairedDraws(cells, draws, draws)]
+    summaries = levels.summarise_blocks(blocks, threshold, settings, None, calibration, seed=1)
+    risk = levels.assess(summaries, threshold, operation, settings, calibration)
 
     counted = stats.poisson(OBSERVED_RATE * LIFETIME).sf(0)  # 0.26
     fitted = 1 - stats.genextreme(-SHAPE, LOCATION, SCALE).cdf(CUT_OUT) ** LIFETIME  # 0.57

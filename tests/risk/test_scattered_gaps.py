@@ -9,7 +9,7 @@ from windtail.records.hub import HubHeight
 from windtail.records.season import SeasonRecord
 from windtail.records.timeline import Timeline
 from windtail.risk import turbines
-from windtail.risk.operation import operate
+from windtail.risk.operation import operate_cells, operation_of
 from windtail.risk.running import StopRule
 from windtail.settings.loading import load
 
@@ -23,16 +23,19 @@ def horns_rev(shared, tmp_path_factory):
 
 def operated(seconds, speed):
     settings = load({})
-    return operate(
+    curve = turbines.load(settings.turbine.name, None)
+    rule = StopRule(settings.risk.cut_out, settings.risk.cut_back_in)
+    cells = operate_cells(
         SeasonRecord.holding(Timeline(seconds, "standard", 3600), speed),
         HubHeight(0, np.ones(speed.shape[1]), ""),
-        turbines.load(settings.turbine.name, None),
-        StopRule(settings.risk.cut_out, settings.risk.cut_back_in),
+        curve,
+        rule,
         good_wind=9,
         tariff=0.05,
         air_density=1.2,
         separation_hours=24,
     )
+    return operation_of(cells, curve, rule)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -6,7 +6,7 @@ from windtail.settings.yaml_traps import check_files
 from windtail.workflow.resources import Demands
 from windtail.common.files import Stamp, declarable
 from windtail.settings.targets import TARGET_NAMED, TARGETS
-from windtail.workflow.plan import Plan, adjust_parts, adjusted_clusters
+from windtail.workflow.plan import Plan
 from windtail.sensitivity.grid import LABEL_PATTERN, PeakRule
 from windtail.spatial.cluster_count import check_k
 from windtail.common.resources import ROOT
@@ -39,6 +39,7 @@ SCENARIO = "q{quantile}/k{k}"
 FOLD = "fold{fold}"
 WINDOW = "window{window}"
 SUBSET = "{subset}"  # of the seasons: a fold or a window
+SHARE = "{share}of{shares}"  # of a stage's work: see shares.smk
 
 
 wildcard_constraints:
@@ -48,6 +49,8 @@ wildcard_constraints:
     cluster=r"\d+",
     mast=r"\d+",
     part=r"\d+",
+    share=r"\d+",
+    shares=r"\d+",
     fold=r"\d+",
     window=r"\d+-\d+",
     subset=r"fold\d+|window\d+-\d+",
@@ -59,6 +62,17 @@ wildcard_constraints:
 def main(path):
     """A path of the main study's scenario."""
     return expand(path, **plan.main)[0]
+
+
+def shares_of(stage, folder=WORK):
+    """An input function for the shares of a stage's work. A small study has none."""
+
+    def paths(wildcards):
+        shares = plan.shares_of(stage, wildcards)
+        numbers = range(shares) if shares > 1 else []
+        return expand(f"{folder}/{stage}/{SHARE}.nc", **wildcards, share=numbers, shares=shares)
+
+    return paths
 
 
 def draws_of(k, quantile, clusters=None):
@@ -148,7 +162,7 @@ def subset_draws(clusters, subset=SUBSET):
 
 def subset_fit(subset):
     """The files of the study of a fold or a window."""
-    parts = adjust_parts(plan.main["k"])
+    parts = plan.jobs.adjust_parts(plan.main["k"])
     return {
         "fits": f"{WORK}/{subset}/gmle.nc",
         "draws": subset_draws(range(plan.main["k"]), subset),

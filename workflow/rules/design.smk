@@ -10,7 +10,9 @@ FOR_SITES = {
     "fits": main(rules.gmle.output.fits),
     "risk": main(rules.risk.output.risk),
     "draws": draws_of(**plan.main),
-    "corrections": expand(rules.adjust.output, **plan.main, part=adjust_parts(plan.main["k"])),
+    "corrections": expand(
+        rules.adjust.output, **plan.main, part=plan.jobs.adjust_parts(plan.main["k"])
+    ),
     "cyclone_tracks": CYCLONE_TRACKS,
     "cyclone_curves": CYCLONE_CURVES,
     "results": rules.tables.output.risk,

@@ -60,7 +60,7 @@ use rule adjust as fold_adjust with:
     input:
         **SUBSET_STAGES,
         posterior=rules.fold_stitch.output.posterior,
-        draws=lambda wildcards: subset_draws(adjusted_clusters(plan.main["k"], wildcards.part)),
+        draws=lambda w: subset_draws(plan.jobs.adjusted_clusters(plan.main["k"], w.part)),
     output:
         corrections=f"{WORK}/{SUBSET}/adjust/{{part}}.nc",
     log:

@@ -2,6 +2,7 @@ rule peaks:
     """Threshold and decluster each cell."""
     input:
         **SEASON_RECORD,
+        shares=shares_of("peaks", f"{WORK}/{THRESHOLD}"),
     output:
         peaks=f"{WORK}/{THRESHOLD}/peaks.nc",
     log:
@@ -23,6 +24,7 @@ rule gmle:
     """Fit each cell alone."""
     input:
         peaks=rules.peaks.output.peaks,
+        shares=shares_of("gmle", f"{WORK}/{THRESHOLD}"),
     output:
         fits=f"{WORK}/{THRESHOLD}/gmle.nc",
     log:

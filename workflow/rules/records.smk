@@ -43,12 +43,12 @@ rule season:
     resources:
         **demands.of("season"),
     params:
-        **plan.params("season", "season.months", parts=plan.read_jobs, files=plan.files_digest),
+        **plan.params("season", "season.months", parts=plan.jobs.reading, files=plan.files_digest),
     script:
         "../scripts/season.py"
 
 
-SEASON_PARTS = expand(rules.season.output.part, part=range(plan.read_jobs))
+SEASON_PARTS = expand(rules.season.output.part, part=range(plan.jobs.reading))
 
 
 rule hub_height:
@@ -56,6 +56,7 @@ rule hub_height:
     input:
         catalogue=rules.catalogue.output.catalogue,
         parts=SEASON_PARTS if plan.settings.hub.shear == "fit" else [],
+        shares=shares_of("hub_height"),
     output:
         hub=f"{WORK}/hub.nc",
     log:
@@ -78,6 +79,7 @@ rule screen:
         catalogue=rules.catalogue.output.catalogue,
         parts=SEASON_PARTS,
         hub=rules.hub_height.output.hub,
+        shares=shares_of("screen"),
     output:
         flags=f"{WORK}/flags.nc",
         table=f"{RESULTS}/flagged.csv",

@@ -13,6 +13,7 @@ rule operation:
     input:
         **SEASON_RECORD,
         curve=declarable(plan.power_curve),
+        shares=shares_of("operation"),
     output:
         operation=f"{WORK}/operation.nc",
     log:
@@ -36,19 +37,25 @@ rule operation:
         "../scripts/operation.py"
 
 
+FOR_RISK = {
+    "catalogue": rules.catalogue.output.catalogue,
+    "months": rules.other_months.output.finding,
+    "peaks": rules.peaks.output.peaks,
+    "curves": CYCLONE_CURVES,
+    "fits": rules.gmle.output.fits,
+    "operation": rules.operation.output.operation,
+    "calibration": rules.calibrate.output.calibration,
+    "checked": year_in_reach,
+}
+
+
 rule risk:
     """Return levels, risk, classes and best sites, from the stored draws."""
     input:
-        catalogue=rules.catalogue.output.catalogue,
-        months=rules.other_months.output.finding,
-        peaks=rules.peaks.output.peaks,
-        curves=CYCLONE_CURVES,
-        fits=rules.gmle.output.fits,
-        operation=rules.operation.output.operation,
-        calibration=rules.calibrate.output.calibration,
+        **FOR_RISK,
         draws=scenario_draws,
-        corrections=lambda w: expand(rules.adjust.output, **w, part=adjust_parts(w.k)),
-        checked=year_in_reach,
+        corrections=lambda w: expand(rules.adjust.output, **w, part=plan.jobs.adjust_parts(w.k)),
+        shares=shares_of("risk", f"{WORK}/{SCENARIO}"),
     output:
         risk=f"{WORK}/{SCENARIO}/risk.nc",
     log:

@@ -74,7 +74,7 @@ rule adjust:
         fits=rules.gmle.output.fits,
         clusters=rules.cluster.output.clusters,
         posterior=rules.stitch.output.posterior,
-        draws=lambda w: draws_of(w.k, w.quantile, adjusted_clusters(w.k, w.part)),
+        draws=lambda w: draws_of(w.k, w.quantile, plan.jobs.adjusted_clusters(w.k, w.part)),
     output:
         corrections=f"{WORK}/{SCENARIO}/adjust/{{part}}.nc",
     log:
@@ -86,6 +86,6 @@ rule adjust:
     resources:
         **demands.of("adjust"),
     params:
-        **plan.params("adjust", "model", "mcmc.seed"),
+        **plan.params("adjust", "model", "mcmc.seed", parts=plan.jobs.adjusting),
     script:
         "../scripts/adjust.py"

@@ -2,6 +2,7 @@ rule spectral_factor:
     """By how much each cell's ten-minute peaks exceed the record's, from its spectrum."""
     input:
         **SEASON_RECORD,
+        shares=shares_of("spectral_factor"),
     output:
         spectral=f"{WORK}/spectral.nc",
     log:

@@ -12,7 +12,7 @@ def jobs_to_run():
         job.id: Job(
             rule_name=job.rule_name,
             stage=activity_of(job.rule_name),
-            seconds=demands.likely_seconds(job.rule_name.removeprefix("fold_"), job.wildcards),
+            seconds=demands.likely_seconds(job.rule_name, job.wildcards),
             logs=job.logs,
         )
         for job in jobs
@@ -70,6 +70,7 @@ terminal = take_terminal()
 
 def start_jobs():
     this_run.keep_one_timer()
+    this_run.check_short_jobs_sooner()
     use_warm_process()
 
 

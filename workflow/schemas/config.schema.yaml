@@ -111,10 +111,16 @@ properties:
         type: [string, "null"]
         default: null
       read_jobs:
-        description: Jobs that share the reading of the files. By default one per 400 MB, up to 25.
+        description: Jobs that share the reading of the files. By default one per 400 MB, up to 25, and more only where each would have over 40 GB.
         type: [integer, "null"]
         minimum: 1
         maximum: 200
+        default: null
+      tile_jobs:
+        description: Jobs that share each later stage, by tiles of cells. By default their number suits the size of the record. The results are the same with any number.
+        type: [integer, "null"]
+        minimum: 1
+        maximum: 1000
         default: null
   region:
     description: The part of the record to study. By default all of it.

@@ -9,8 +9,8 @@ with job(snakemake) as outputs:
     from windtail.extremes.region_peaks import RegionPeaks
     from windtail.records.catalogue import Catalogue
     from windtail.records.months.finding import Finding
-    from windtail.risk.stage import EarlierStages, assess_study
-    from windtail.risk.stored import Operation
+    from windtail.risk.stage import EarlierStages, conclude, summarise_cells
+    from windtail.risk.stored import BlockSummary, Operation
     from windtail.spatial.draws import each_stored
     from windtail.spatial.storm_adjustment.stage import AdjustedCells, paired_draws
     from windtail.ten_minute.stored import Calibration
@@ -25,8 +25,16 @@ with job(snakemake) as outputs:
         calibration=Calibration.read(inputs.calibration),
         cyclones=Curves.read(inputs.curves) if inputs.curves else None,
     )
-    adjusted_cells = AdjustedCells.read(inputs.corrections)
-    blocks = paired_draws(each_stored(inputs.draws), adjusted_cells, earlier.fits.threshold)
-    risk = assess_study(blocks, earlier, snakemake.params.rules, snakemake.threads)
-    announce(risk.notices)
-    risk.write(outputs["risk"])
+    rules = snakemake.params.rules
+    if inputs.get("shares"):
+        summaries = map(BlockSummary.read, inputs.shares)
+    else:
+        adjusted_cells = AdjustedCells.read(inputs.corrections)
+        blocks = paired_draws(each_stored(inputs.draws), adjusted_cells, earlier.fits.threshold)
+        summaries = summarise_cells(blocks, earlier, rules, snakemake.threads, adjusted_cells.cell)
+    if "share" in outputs:
+        BlockSummary.joined(summaries).write(outputs["share"])
+    else:
+        risk = conclude(summaries, earlier, rules)
+        announce(risk.notices)
+        risk.write(outputs["risk"])

@@ -18,7 +18,7 @@ from windtail.records.screen import screen
 from windtail.records.season import SeasonRecord
 from windtail.results.stages import Stages
 from windtail.risk import turbines
-from windtail.risk.operation import operate
+from windtail.risk.operation import operate_cells, operation_of
 from windtail.risk.rules import RiskRules
 from windtail.risk.running import StopRule
 from windtail.risk.stage import EarlierStages, assess_study
@@ -77,17 +77,19 @@ class Pipeline:
     def _operate(self, record: SeasonRecord, hub: HubHeight, curve: PowerCurve) -> Operation:
         settings = self._settings
         self._display.stage("running the turbine")
-        return operate(
+        rule = StopRule(settings.risk.cut_out, settings.risk.cut_back_in)
+        cells = operate_cells(
             record,
             hub,
             curve,
-            StopRule(settings.risk.cut_out, settings.risk.cut_back_in),
+            rule,
             good_wind=settings.risk.good_wind,
             tariff=settings.turbine.tariff,
             air_density=settings.turbine.air_density,
             separation_hours=settings.peaks.separation_hours,
             threads=self._cores,
         )
+        return operation_of(cells, curve, rule)
 
     def _calibrate(self, record: SeasonRecord, hub: HubHeight) -> Calibration:
         settings = self._settings

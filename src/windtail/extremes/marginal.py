@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windtail.common.arrays import blocks, run_starts
+from windtail.common.arrays import Columns, blocks, end_to_end, run_starts
 from windtail.common.columnwise import count_above
 from windtail.common.progress import log
+from windtail.common.shares import WHOLE, Share
 from windtail.extremes import block_maxima, gmle, peaks, status
 from windtail.extremes.cell_fits import CellFits
 from windtail.extremes.region_peaks import RegionPeaks
@@ -16,7 +17,8 @@ from windtail.records.season import SeasonRecord
 # `steps_near` are counted at the threshold over this, and times this. It is wide enough for a
 # record in whole knots.
 NEAR_THRESHOLD = 1.1
-_CELLS_AT_ONCE = 4096
+_CELLS_AT_ONCE = 512
+_PARAMETERS = ("location", "scale", "shape")
 
 
 def find_peaks(
@@ -64,15 +66,34 @@ def _status(region: RegionPeaks, parameters: np.ndarray, min_count: int) -> np.n
     return np.select(list(reasons.values()), list(reasons), status.OK).astype(np.int8)
 
 
-def fit_cells(region: RegionPeaks, shape_prior: tuple[float, float], min_count: int) -> CellFits:
-    """A cell with fewer than `min_count` peaks gets no estimate."""
+def estimates_of_cells(
+    region: RegionPeaks, shape_prior: tuple[float, float], share: Share = WHOLE
+) -> Columns:
+    """Each cell's location, scale and shape, however few its peaks."""
     starts = run_starts(region.count)
-    parameters = np.empty((len(region.count), 3))
-    for cells in blocks(len(region.count), _CELLS_AT_ONCE):
+
+    def estimate(cells: slice) -> Columns:
         speed = region.speed[starts[cells.start] : starts[cells.stop]]
-        parameters[cells] = gmle.fit(
+        parameters = gmle.fit(
             speed, region.count[cells], region.threshold[cells], region.years[cells], shape_prior
         )
+        return dict(zip(_PARAMETERS, parameters.T, strict=True))
+
+    return end_to_end(map(estimate, share.of(blocks(len(region.count), _CELLS_AT_ONCE))))
+
+
+def fit_cells(
+    region: RegionPeaks,
+    shape_prior: tuple[float, float],
+    min_count: int,
+    estimates: Columns | None = None,
+) -> CellFits:
+    """A cell with fewer than `min_count` peaks gets no estimate.
+
+    Other jobs may have found the `estimates` already.
+    """
+    estimates = estimates or estimates_of_cells(region, shape_prior)
+    parameters = np.column_stack([estimates[name] for name in _PARAMETERS])
     cell_status = _status(region, parameters, min_count)
     parameters[cell_status != status.OK] = np.nan
     for code, number in zip(*np.unique(cell_status, return_counts=True), strict=True):

@@ -1,16 +1,19 @@
 """The peaks over threshold of all a region's cells, at hub height: one for each storm."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from windtail.common import storage
+from windtail.common.arrays import blocks, run_starts
 from windtail.common.storage import PathLike
 from windtail.records.timeline import UNITS
 
 _PEAKS_PER_CHUNK = 2**13
 _CACHE_BYTES = 2**18
+_CELLS_AT_ONCE = 1024
+_COLUMNS = ("threshold", "count", "years", "constant")
 _TABLES = {  # the fields with two axes: their types, and their first dimensions
     "exposure": ("f8", "season"),
     "season_maximum": ("f4", "season"),
@@ -48,9 +51,17 @@ class RegionPeaks:
         listed = list(tiles)
         arrays = {
             name: np.concatenate([getattr(tile, name) for tile in listed], axis=-1)
-            for name in ("threshold", "count", "years", "constant", *_TABLES, "speed", "seconds")
+            for name in (*_COLUMNS, *_TABLES, "speed", "seconds")
         }
         return replace(listed[0], **arrays)  # type: ignore[arg-type]
+
+    def tiles(self) -> Iterator["RegionPeaks"]:
+        """The opposite of `joined`. Each is read when its turn comes."""
+        starts = run_starts(self.count)
+        for cells in blocks(len(self.count), _CELLS_AT_ONCE):
+            peaks = slice(starts[cells.start], starts[cells.stop])
+            arrays = {name: getattr(self, name)[..., cells] for name in (*_COLUMNS, *_TABLES)}
+            yield replace(self, **arrays, speed=self.speed[peaks], seconds=self.seconds[peaks])
 
     @classmethod
     def open(cls, path: PathLike) -> "RegionPeaks":
@@ -109,3 +120,14 @@ def write_tiles(tiles: Iterable[RegionPeaks], size: int, path: PathLike) -> None
                 file[name][:, cells] = getattr(tile, name)
             file["speed"][peaks] = tile.speed
             file["time"][peaks] = tile.seconds
+
+
+def _has_cells(path: PathLike) -> bool:
+    with storage.open_stored(path) as file:
+        return "cell" in file.dimensions
+
+
+def stored_tiles(shares: Sequence[PathLike]) -> Iterator[RegionPeaks]:
+    """Those that several jobs wrote, each for the cells that follow the last one's."""
+    for path in filter(_has_cells, shares):
+        yield from RegionPeaks.open(path).tiles()

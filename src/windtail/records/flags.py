@@ -87,9 +87,8 @@ class Flags(HasNotices):
         texts = {"notices": to_json(self.notices), "facts": json.dumps(self.facts)}
         with storage.create(path, **texts) as file:
             storage.put(file, "flag", {"cell": self.cell, "step": self.step})
-            for name, spans in (("gaps", self.gaps), ("fills", self.fills)):
-                columns = {column: spans[column] for column in spans.dtype.names or ()}
-                storage.put(file.createGroup(name), "span", columns)
+            put_spans(file, "gaps", self.gaps)
+            put_spans(file, "fills", self.fills)
 
     @classmethod
     def read(cls, path: PathLike) -> "Flags":
@@ -98,13 +97,18 @@ class Flags(HasNotices):
                 cell=file["cell"][:],
                 step=file["step"][:],
                 notices=stored_in(file),
-                gaps=_stored_spans(file, "gaps", GAP),
-                fills=_stored_spans(file, "fills", FILL),
+                gaps=stored_spans(file, "gaps", GAP),
+                fills=stored_spans(file, "fills", FILL),
                 facts=json.loads(file.facts),
             )
 
 
-def _stored_spans(file: storage.Group, name: str, kind: np.dtype) -> np.ndarray:
+def put_spans(file: storage.Group, name: str, spans: np.ndarray) -> None:
+    columns = {column: spans[column] for column in spans.dtype.names or ()}
+    storage.put(file.createGroup(name), "span", columns)
+
+
+def stored_spans(file: storage.Group, name: str, kind: np.dtype) -> np.ndarray:
     columns = storage.columns(file[name], "span")
     spans = np.empty(len(columns["cell"]), kind)
     for column, values in columns.items():

@@ -121,21 +121,31 @@ def with_fixed_shear(levels: Levels, hub_height: float, shear: float | None) -> 
     return HubHeight(level, factor, _note(hub_height, levels.heights[level], exponent_text))
 
 
-def with_fitted_shear(levels: Levels, record: SeasonRecord, hub_height: float) -> HubHeight:
-    heights = levels.heights
-    if len(heights) < 2:
+def _levels_for_shear(levels: Levels, hub_height: float) -> tuple[int, int]:
+    """The level to start from, and the next best."""
+    if len(levels.heights) < 2:
         raise WindtailError(
-            f"`hub.shear: fit` needs wind at two heights, and only {heights[0]:g} m is read. Add "
-            "a height, leave `input.variables` and `input.height` unset, or give a number."
+            f"`hub.shear: fit` needs wind at two heights, and only {levels.heights[0]:g} m is "
+            "read. Add a height, leave `input.variables` and `input.height` unset, or give a "
+            "number."
         )
     level, other_level = levels.by_preference(hub_height)[:2]
-    lower, upper = sorted([level, other_level])
+    return level, other_level
+
+
+def shear_of_cells(levels: Levels, record: SeasonRecord, hub_height: float) -> Columns:
+    lower, upper = sorted(_levels_for_shear(levels, hub_height))
     ratio = levels.ratio(upper, lower)
 
     def fit_tile(cells: slice) -> Columns:
         return fit_shear(record.read(upper, cells), record.read(lower, cells), ratio[cells])
 
-    fitted = record.map_columns(fit_tile)
+    return record.map_columns(fit_tile)
+
+
+def with_fitted_shear(levels: Levels, fitted: Columns, hub_height: float) -> HubHeight:
+    """`fitted` is `shear_of_cells`, for all of them."""
+    level, other_level = _levels_for_shear(levels, hub_height)
     in_storms = np.nan_to_num(fitted["shear"], nan=NEUTRAL_SHEAR)
     overall = np.nan_to_num(fitted["shear_all_hours"], nan=NEUTRAL_SHEAR)
     exponent_text = (
@@ -153,7 +163,7 @@ def with_fitted_shear(levels: Levels, record: SeasonRecord, hub_height: float) -
     return HubHeight(
         level=level,
         factor=hub_ratio**in_storms,
-        note=_note(hub_height, heights[level], exponent_text),
+        note=_note(hub_height, levels.heights[level], exponent_text),
         notices=notices,
         fitted_shear=fitted,
         second_level=SecondLevel(other_level, level_ratio, hub_ratio),
@@ -166,4 +176,4 @@ def to_hub_height(catalogue: Catalogue, record: SeasonRecord | None, hub: HubSet
     if hub.shear != "fit":
         return with_fixed_shear(levels, hub.height, hub.shear)
     assert record is not None
-    return with_fitted_shear(levels, record, hub.height)
+    return with_fitted_shear(levels, shear_of_cells(levels, record, hub.height), hub.height)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windtail.common.arrays import Columns, end_to_end
+from windtail.common.arrays import Columns
 from windtail.common.notices import Kind, Notice, Severity, announce
 from windtail.errors import WindtailError
 from windtail.records import spikes
@@ -17,9 +17,10 @@ from windtail.records.hub import HubHeight
 from windtail.records.quality import accounting
 from windtail.records.quality.account import Account
 from windtail.records.quality.remarks import notices_of
-from windtail.records.quality.survey import Findings, Survey
+from windtail.records.quality.survey import Findings
 from windtail.records.record import left_out_notices
 from windtail.records.season import SeasonRecord
+from windtail.records.surveyed import Surveyed, survey_wind
 
 _SHORT_SEASONS = 10
 
@@ -114,28 +115,6 @@ def _notices(listing: pd.DataFrame, record: SeasonRecord, drop: bool) -> list[No
     return notices
 
 
-def _survey(
-    catalogue: Catalogue,
-    record: SeasonRecord,
-    hub: HubHeight,
-    shear: float | str | None,
-    threads: int,
-) -> tuple[Findings, Columns]:
-    """What the checks find, and the values that stand alone in time, from one read of the wind."""
-    survey = Survey(catalogue, record, hub, shear)
-
-    def survey_tile(cells: slice) -> tuple[Findings, Columns]:
-        tile, findings = survey.of(cells)
-        return findings, spikes.alone_in_time(record, tile)
-
-    all_findings = survey.no_findings()
-    all_suspects = []
-    for findings, suspects in record.map_tiles(survey_tile, threads):
-        all_findings.add(findings)
-        all_suspects.append(suspects)
-    return all_findings, end_to_end(all_suspects)
-
-
 def _account(
     catalogue: Catalogue, record: SeasonRecord, hub: HubHeight, findings: Findings
 ) -> Account:
@@ -164,12 +143,13 @@ def screen(
     drop: bool,
     shear: float | str | None = None,
     threads: int = 1,
+    surveyed: Surveyed | None = None,
 ) -> Screening:
     """Look at the level that `hub` starts from. With `drop`, false spikes become gaps.
 
-    `shear` is the setting `hub.shear`.
+    `shear` is the setting `hub.shear`. Other jobs may have `surveyed` the wind already.
     """
-    findings, suspects = _survey(catalogue, record, hub, shear, threads)
+    findings, suspects = surveyed or survey_wind(catalogue, record, hub, shear, threads)
     mends = replace(
         NO_FLAGS, gaps=np.concatenate(findings.gaps), fills=np.concatenate(findings.fills)
     )

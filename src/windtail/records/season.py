@@ -11,6 +11,7 @@ import numpy as np
 from windtail.common import storage
 from windtail.common.arrays import Columns, blocks, end_to_end
 from windtail.common.parallel import map_in_threads
+from windtail.common.shares import WHOLE, Share
 from windtail.common.storage import PathLike
 from windtail.records.flags import NO_FLAGS, Flags
 from windtail.records.timeline import Seasons, Timeline
@@ -27,10 +28,15 @@ class SeasonRecord:
     parts: list[np.ndarray]  # (levels, steps, cells) for spans of time in turn; may lie on disk
     tile: int  # the cells that are read together
     flags: Flags = NO_FLAGS
+    share: Share = WHOLE  # of the tiles, which are the same however they are shared
 
     @classmethod
     def open(
-        cls, catalogue: PathLike, parts: Sequence[PathLike], flags: PathLike | None = None
+        cls,
+        catalogue: PathLike,
+        parts: Sequence[PathLike],
+        flags: PathLike | None = None,
+        share: Share = WHOLE,
     ) -> "SeasonRecord":
         """The workflow's stored parts, as one record."""
         with storage.open_stored(catalogue) as file:
@@ -44,6 +50,7 @@ class SeasonRecord:
             parts=[storage.on_disk(file, "speed") for file in files],
             tile=int(files[0].tile),
             flags=Flags.read(flags) if flags else NO_FLAGS,
+            share=share,
         )
 
     @classmethod
@@ -91,9 +98,14 @@ class SeasonRecord:
         )
         return speed
 
+    @property
+    def tiles(self) -> Sequence[slice]:
+        """The cells of each tile of the share."""
+        return self.share.of(blocks(self.size, self.tile))
+
     def map_tiles(self, function: Callable[[slice], Result], threads: int = 1) -> Iterator[Result]:
         """`function` of each tile's cells, in order."""
-        return map_in_threads(function, blocks(self.size, self.tile), threads, "tiles")
+        return map_in_threads(function, self.tiles, threads, "tiles")
 
     def map_columns(self, function: Callable[[slice], Columns], threads: int = 1) -> Columns:
         """The columns that `function` gives for each tile, end to end."""

@@ -1,7 +1,6 @@
 """Return levels and risk, from the posterior's draws."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from windtail.risk.limits import (
     QUANTILES,
     row_quantiles,
 )
-from windtail.risk.stored import Operation, OwnFits, Risk
+from windtail.risk.stored import BlockSummary, Operation, OwnFits, Risk
 from windtail.risk.ten_minute import Conversion, LevelDraws
 from windtail.settings.sections import RiskSettings
 from windtail.spatial.draws import Parameters
@@ -29,15 +28,6 @@ from windtail.ten_minute.stored import Calibration
 from windtail.trends.stored import Growth
 
 _SURE_RATE = 1e6  # storms a season, above which exceedance is certain
-
-
-class _BlockSummary(NamedTuple):
-    cells: np.ndarray  # their numbers in the region
-    levels: Columns  # with the risks, plain and adjusted
-    ten_minute: Columns
-    mean_rate: np.ndarray  # of storms above cut-out
-    ten_minute_rate: np.ndarray  # of those whose ten-minute peak is
-    curves: np.ndarray
 
 
 def _rate_above(draws: Parameters, speed: float | np.ndarray) -> np.ndarray:
@@ -96,10 +86,9 @@ def _curves(draws: Parameters) -> np.ndarray:
     return np.array([list(row_quantiles(level).values()) for level in levels])
 
 
-def assess(
+def summarise_blocks(
     blocks: Iterable[PairedDraws],
     threshold: np.ndarray,
-    operation: Operation,
     settings: RiskSettings,
     iec_factor: float | None,
     calibration: Calibration,
@@ -109,22 +98,12 @@ def assess(
     own: OwnFits | None = None,
     growth: Growth | None = None,
     hazard: Hazard | None = None,
-) -> Risk:
-    """Each cell's levels, risk and standing as a best site: plain, adjusted and ten-minute.
-
-    With no `iec_factor`, there are no `iec_class_*`.
-    """
-    size = len(threshold)
-    columns: Columns = {}
-    ten_minute_columns: Columns = {}
+) -> Iterator[BlockSummary]:
+    """All that needs the draws. With no `iec_factor`, there are no `iec_class_*`."""
     conversion = Conversion(calibration.factor, calibration.error, calibration.error_up, seed)
-    curves = np.full((len(CURVE_PERIODS), len(QUANTILES), size), np.nan, np.float32)
-    mean_rate = np.full(size, np.nan)
-    ten_minute_rate = np.full(size, np.nan)
-    stopping_speed = settings.cut_out / calibration.factor  # in the record's own wind
-    within_tail = np.maximum(stopping_speed, threshold)
+    within_tail = np.maximum(settings.cut_out / calibration.factor, threshold)
 
-    def summarise_block(block: PairedDraws) -> _BlockSummary:
+    def summarise_block(block: PairedDraws) -> BlockSummary:
         cells, plain, adjusted = block
         levels = summarise(plain, settings)
         for name, values in summarise(adjusted, settings, moments=False).items():
@@ -139,20 +118,35 @@ def assess(
             factor = conversion.factor[cells]
             ten_minute |= at_cells.columns
             ten_minute["cov_all"] = coefficient_of_variation(at_cells, adjusted, factor)
-        return _BlockSummary(
-            cells=cells,
-            levels=levels,
-            ten_minute=ten_minute,
-            mean_rate=_rate_above(adjusted, settings.cut_out).mean(axis=1),
-            ten_minute_rate=_rate_above(adjusted, within_tail[cells, None]).mean(axis=1),
-            curves=_curves(adjusted),
-        )
+        rates = {
+            "storms": _rate_above(adjusted, settings.cut_out).mean(axis=1),
+            "ten_minute": _rate_above(adjusted, within_tail[cells, None]).mean(axis=1),
+        }
+        own_fits = own.at(cells)._asdict() if own else {}
+        return BlockSummary(cells, levels, ten_minute, rates, own_fits, _curves(adjusted))
 
-    for summary in map_stream(summarise_block, blocks, threads):
+    return map_stream(summarise_block, blocks, threads)
+
+
+def assess(
+    summaries: Iterable[BlockSummary],
+    threshold: np.ndarray,
+    operation: Operation,
+    settings: RiskSettings,
+    calibration: Calibration,
+) -> Risk:
+    """Each cell's levels, risk and standing as a best site: plain, adjusted and ten-minute."""
+    size = len(threshold)
+    columns: Columns = {}
+    ten_minute_columns: Columns = {}
+    rates: Columns = {}
+    own: Columns = {}
+    curves = np.full((len(CURVE_PERIODS), len(QUANTILES), size), np.nan, np.float32)
+    for summary in summaries:
         fill_in(columns, size, summary.cells, summary.levels)
         fill_in(ten_minute_columns, size, summary.cells, summary.ten_minute)
-        mean_rate[summary.cells] = summary.mean_rate
-        ten_minute_rate[summary.cells] = summary.ten_minute_rate
+        fill_in(rates, size, summary.cells, summary.rates)
+        fill_in(own, size, summary.cells, summary.own)
         curves[:, :, summary.cells] = summary.curves
 
     # The fitted tail says nothing about speeds below the threshold, so those storms are counted.
@@ -167,7 +161,8 @@ def assess(
     is_best = windy & (risk < BEST_RISK)
     ten_minute_columns["best_site_ten_minute"] = np.where(np.isnan(risk), np.nan, is_best)
     columns |= operation.columns | ten_minute_columns | calibration.columns
-    columns |= expected_stoppages(operation, mean_rate, below_threshold)
-    ten_minute_rate[np.isnan(stopping_speed)] = np.nan
+    columns |= expected_stoppages(operation, rates["storms"], below_threshold)
+    stopping_speed = settings.cut_out / calibration.factor  # in the record's own wind
+    ten_minute_rate = np.where(np.isnan(stopping_speed), np.nan, rates["ten_minute"])
     columns |= ten_minute_stoppages(operation, ten_minute_rate, stopping_speed < threshold)
-    return Risk(columns, curves, own, growth)
+    return Risk(columns, curves, OwnFits(**own) if own else None)

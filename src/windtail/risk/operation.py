@@ -69,7 +69,7 @@ def _gap_notices(share: np.ndarray) -> list[Notice]:
     return [_SHORT_GAPS(f"{text}.")]
 
 
-def operate(
+def operate_cells(
     record: SeasonRecord,
     hub: HubHeight,
     curve: PowerCurve,
@@ -80,7 +80,7 @@ def operate(
     air_density: float,
     separation_hours: float,
     threads: int = 1,
-) -> Operation:
+) -> Columns:
     """Each cell's resource, and its shutdowns and their cost in a season.
 
     The resource goes by the wind of all hours. Shutdowns are the work of storms, and take the
@@ -166,7 +166,12 @@ def operate(
                 **shutdowns(speed, factor, in_storms, steps, years),
             }
 
-    columns = record.map_columns(operate_tile, threads)
+    return record.map_columns(operate_tile, threads)
+
+
+def operation_of(cells: Columns, curve: PowerCurve, rule: StopRule) -> Operation:
+    """From `operate_cells`, for all of them."""
+    columns = dict(cells)
     notices = curve.notices(rule.cut_out) + _gap_notices(columns.pop(_GAP_SHARE))
     announce(notices)
     return Operation.of(columns, f"{curve.name}, rated {curve.rated:,g} kW", notices)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windtail.common.arrays import blocks, run_starts
+from windtail.common.arrays import blocks, read_runs, run_starts
 from windtail.extremes import gmle
 from windtail.extremes.point_process import expm1_ratio, from_orthogonal
 from windtail.risk.stored import OwnFits
@@ -26,7 +26,7 @@ _SIZES = np.array([5, 10, 20, 40, 80, 160, 320])  # of those samples; errors are
 _SHAPE_STEP = 0.05
 _LARGEST_REGIONAL_SHAPE = 0.35  # in size
 _LARGEST_SHAPE = 0.5  # in size, of a draw
-_CELLS_AT_ONCE = 4096
+_CELLS_AT_ONCE = 1024
 
 
 def _most_likely(excess: np.ndarray, count: np.ndarray) -> np.ndarray:
@@ -36,15 +36,23 @@ def _most_likely(excess: np.ndarray, count: np.ndarray) -> np.ndarray:
 
 
 def fit_alone(
-    speed: np.ndarray, count: np.ndarray, threshold: np.ndarray, years: np.ndarray
+    speed: np.ndarray,
+    count: np.ndarray,
+    threshold: np.ndarray,
+    years: np.ndarray,
+    cells: np.ndarray | None = None,
 ) -> OwnFits:
-    """`speed` holds each cell's `count` peaks in turn, and may lie on disk."""
-    starts = run_starts(count)
-    estimates = np.empty((2, len(count)))
-    for cells in blocks(len(count), _CELLS_AT_ONCE):
-        peaks = speed[starts[cells.start] : starts[cells.stop]].astype(float)
-        excess = peaks - np.repeat(threshold[cells], count[cells])
-        estimates[:, cells] = _most_likely(excess, count[cells])
+    """`speed` holds each cell's `count` peaks in turn, and may lie on disk.
+
+    If some `cells` are named, the others get no estimate.
+    """
+    wanted = np.arange(len(count)) if cells is None else np.sort(cells)
+    estimates = np.full((2, len(count)), np.nan)
+    for block in blocks(len(wanted), _CELLS_AT_ONCE):
+        rows = wanted[block]
+        peaks = read_runs(speed, count, rows).astype(float)
+        excess = peaks - np.repeat(threshold[rows], count[rows])
+        estimates[:, rows] = _most_likely(excess, count[rows])
     return OwnFits(threshold, count, years, *estimates)
 
 

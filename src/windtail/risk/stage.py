@@ -1,6 +1,6 @@
 """The stage `risk`: from the posterior's draws to all that a study says of each cell."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,10 +15,10 @@ from windtail.records.catalogue import Catalogue
 from windtail.records.months.coverage import WHOLE_YEAR
 from windtail.risk import doubts, levels, own_record, verdict
 from windtail.risk.rules import RiskRules
-from windtail.risk.stored import Operation, Risk
+from windtail.risk.stored import BlockSummary, Operation, Risk
 from windtail.spatial.storm_adjustment.stage import PairedDraws
 from windtail.ten_minute.stored import Calibration
-from windtail.trends.stage import study_trend
+from windtail.trends.stage import TrendResults, study_trend
 from windtail.trends.stored import Storminess
 
 
@@ -57,26 +57,41 @@ def _facts(cyclones: Curves | None, storminess: Storminess | None) -> dict[str, 
     return facts
 
 
-def assess_study(
-    blocks: Iterable[PairedDraws], earlier: EarlierStages, rules: RiskRules, threads: int = 1
-) -> Risk:
-    catalogue, peaks = earlier.catalogue, earlier.peaks
+def _trend(earlier: EarlierStages, rules: RiskRules) -> TrendResults:
     is_fitted = earlier.fits.status == status.OK
-    trend = study_trend(peaks, catalogue.cells, is_fitted, rules.least_coverage, rules.trend_year)
-    risk = levels.assess(
+    places = earlier.catalogue.cells
+    return study_trend(earlier.peaks, places, is_fitted, rules.least_coverage, rules.trend_year)
+
+
+def summarise_cells(
+    blocks: Iterable[PairedDraws],
+    earlier: EarlierStages,
+    rules: RiskRules,
+    threads: int = 1,
+    cells: np.ndarray | None = None,
+) -> Iterator[BlockSummary]:
+    """The work that jobs can share. If the `blocks` hold only some `cells`, name those."""
+    peaks = earlier.peaks
+    return levels.summarise_blocks(
         blocks,
         earlier.fits.threshold,
-        earlier.operation,
         rules.risk,
         rules.iec_factor,
         earlier.calibration,
         rules.seed,
         threads,
-        own=own_record.fit_alone(peaks.speed, peaks.count, peaks.threshold, peaks.years),
-        growth=trend.growth,
+        own=own_record.fit_alone(peaks.speed, peaks.count, peaks.threshold, peaks.years, cells),
+        growth=None if rules.trend_year is None else _trend(earlier, rules).growth,
         hazard=_hazard(earlier, rules),
     )
 
+
+def conclude(summaries: Iterable[BlockSummary], earlier: EarlierStages, rules: RiskRules) -> Risk:
+    """From the summaries of all the fitted cells."""
+    catalogue, peaks = earlier.catalogue, earlier.peaks
+    threshold = earlier.fits.threshold
+    risk = levels.assess(summaries, threshold, earlier.operation, rules.risk, earlier.calibration)
+    trend = _trend(earlier, rules)
     of_cyclones = cyclone_doubt(catalogue.cells, catalogue.simulated, earlier.cyclones)
     columns = risk.columns | trend.columns | {"doubt_cyclone": of_cyclones.flag.astype(float)}
     cov = verdict.variation_of_maxima(peaks, rules.least_coverage)
@@ -87,7 +102,14 @@ def assess_study(
     return replace(
         risk,
         columns=columns,
+        growth=trend.growth,
         storminess=trend.storminess,
         notices=[*too_low, *of_cyclones.notices, *trend.notices],
         facts=_facts(earlier.cyclones, trend.storminess),
     )
+
+
+def assess_study(
+    blocks: Iterable[PairedDraws], earlier: EarlierStages, rules: RiskRules, threads: int = 1
+) -> Risk:
+    return conclude(summarise_cells(blocks, earlier, rules, threads), earlier, rules)

@@ -1,18 +1,21 @@
 """What the stages `operation` and `risk` hand on. Reading it needs none of their numerical code."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from windtail.common import storage
-from windtail.common.arrays import Columns
+from windtail.common.arrays import Columns, end_to_end
 from windtail.common.notices import HasNotices, Notice, stored_in, to_json
+from windtail.common.shares import columns_in, put_columns
 from windtail.common.storage import PathLike
 from windtail.trends.stored import Growth, Storminess
 
 PER_STORM = "_per_storm"
+_SUMMARY_TABLES = ("levels", "ten_minute", "rates", "own")
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,36 @@ class OwnFits(NamedTuple):
 
     def at(self, cells: np.ndarray) -> "OwnFits":
         return OwnFits(*(values[cells] for values in self))
+
+
+class BlockSummary(NamedTuple):
+    """What their draws say of some cells."""
+
+    cells: np.ndarray  # their numbers in the region
+    levels: Columns  # with the risks, plain and adjusted
+    ten_minute: Columns
+    rates: Columns  # of `storms` above cut-out, and of those whose `ten_minute` peak is
+    own: Columns  # the fields of `OwnFits`, or none
+    curves: np.ndarray
+
+    @classmethod
+    def joined(cls, blocks: Iterable["BlockSummary"]) -> "BlockSummary":
+        cells, *tables, curves = zip(*blocks, strict=True)
+        levels, ten_minute, rates, own = map(end_to_end, tables)
+        return cls(np.concatenate(cells), levels, ten_minute, rates, own, np.dstack(curves))
+
+    def write(self, path: PathLike) -> None:
+        with storage.create(path) as file:
+            storage.put(file, "cell", {"cell": self.cells})
+            storage.put(file, "period quantile cell", {"curve": self.curves})
+            for name in _SUMMARY_TABLES:
+                put_columns(file.createGroup(name), getattr(self, name))
+
+    @classmethod
+    def read(cls, path: PathLike) -> "BlockSummary":
+        with storage.open_stored(path) as file:
+            tables = {name: columns_in(file[name]) for name in _SUMMARY_TABLES}
+            return cls(cells=file["cell"][:], curves=file["curve"][:], **tables)
 
 
 @dataclass(frozen=True)

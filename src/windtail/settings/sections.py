@@ -50,6 +50,7 @@ class InputSettings:
     encoding: str | None
     read_jobs: int | None
     drop: tuple[Drop, ...] = ()
+    tile_jobs: int | None = None
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,10 @@ from typing import Literal, NamedTuple
 from windtail.settings import requirements
 from windtail.settings.sections import Settings
 
+PAPER_CELLS = 84_000
+PAPER_STEPS = 13_248
+SHARE_SUFFIX = "_share"  # ends the name of a rule that does a share of a stage's work
+
 Growth = Literal[
     "nothing",
     "files",
@@ -316,6 +320,11 @@ TARGET_NAMED = {target.name: target for target in TARGETS}
 STAGES = {stage.rule: stage for part in (*STUDY, *TARGETS) for stage in part.stages}
 ACTIVITIES = {stage.rule: part.activity for part in (*STUDY, *TARGETS) for stage in part.stages}
 OPTIONAL_KEYS = frozenset(key for target in TARGETS for key in target.keys)
+
+
+def stage_of(rule: str) -> str:
+    """Some rules are a stage's own, put to use on a share of the cells or of the seasons."""
+    return rule if rule in STAGES else rule.removeprefix("fold_").removesuffix(SHARE_SUFFIX)
 
 
 def with_optional_sections(headings: dict[str, str], finished: set[str]) -> dict[str, str]:

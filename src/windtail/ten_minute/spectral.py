@@ -128,10 +128,8 @@ def _least_factor(averaging: Averaging, step: int) -> float:
     return _peak_factor(span) if are_measured_means and TEN_MINUTES < span <= HOUR else 0.0
 
 
-def spectral_factors(
-    record: SeasonRecord, level: int, averaging: Averaging = UNSTATED, threads: int = 1
-) -> SpectralFactors:
-    """By how much ten-minute peaks exceed the record's, at one of its levels."""
+def _without_spectrum(record: SeasonRecord, averaging: Averaging) -> SpectralFactors | None:
+    """The factors of a record that has no use for a spectrum. None for any other."""
     step = record.timeline.step
     if averaging.is_gust:
         cause = "A record of gusts has no spectral factor."
@@ -143,12 +141,37 @@ def spectral_factors(
         return _none(
             record, f"{cause} {_NO_TEN_MINUTE_WIND}{_advice_on_long_steps(averaging, step)}"
         )
+    return None
 
+
+def factors_of_cells(
+    record: SeasonRecord, level: int, averaging: Averaging, threads: int
+) -> Columns:
+    """What each cell's own spectrum gives. No columns if the record has no use for one."""
+    if _without_spectrum(record, averaging):
+        return {}
     segments = spectrum.segment_steps(record.timeline, record.months)
-    season_days = float(record.seasons.whole.mean()) * step / DAY
-    cells = record.map_columns(
+    season_days = float(record.seasons.whole.mean()) * record.timeline.step / DAY
+    return record.map_columns(
         lambda tile: _factors_of(record.read(level, tile), segments, season_days), threads
     )
+
+
+def spectral_factors(
+    record: SeasonRecord,
+    level: int,
+    averaging: Averaging = UNSTATED,
+    threads: int = 1,
+    cells: Columns | None = None,
+) -> SpectralFactors:
+    """By how much ten-minute peaks exceed the record's, at one of its levels.
+
+    Other jobs may have found the factors of the `cells` already.
+    """
+    if settled := _without_spectrum(record, averaging):
+        return settled
+    step = record.timeline.step
+    cells = cells or factors_of_cells(record, level, averaging, threads)
     factor = cells["factor"]
     measured = np.flatnonzero(np.isfinite(factor))
     if len(measured) == 0:
@@ -184,5 +207,6 @@ def spectral_factors(
             )
         )
     typical_speed = record.read(level, slice(typical, typical + 1))
+    segments = spectrum.segment_steps(record.timeline, record.months)
     density = spectrum.spectra(typical_speed, segments).density[:, 0]
     return SpectralFactors(factor, typical, density, notices)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from windtail.settings.targets import STAGES
+from windtail.settings.targets import STAGES, stage_of
 from windtail.workflow.resources import Demands, memory_request, minutes_request
 from windtail.workflow.snakemake_api import LinkedJob, Mode, Run
 
@@ -35,17 +35,17 @@ def _megabytes_in(paths: Iterable[str]) -> float:
 
 def costed(job: LinkedJob, demands: Demands) -> CostedJob:
     """A rule that is not windtail's costs nothing here."""
-    stage = job.rule_name if job.rule_name in STAGES else job.rule_name.removeprefix("fold_")
+    stage = stage_of(job.rule_name)
     if stage not in STAGES:
         return CostedJob(job.id, stage, job.waits_for, 1, 0, 0, 0)
-    written = demands.likely_disk_megabytes(stage, job.wildcards)
+    written = demands.likely_disk_megabytes(job.rule_name, job.wildcards)
     return CostedJob(
         id=job.id,
         stage=stage,
         waits_for=job.waits_for,
         threads=job.threads,
-        seconds=demands.likely_seconds(stage, job.wildcards),
-        megabytes=demands.likely_megabytes(stage, job.wildcards),
+        seconds=demands.likely_seconds(job.rule_name, job.wildcards),
+        megabytes=demands.likely_megabytes(job.rule_name, job.wildcards),
         disk_megabytes=max(written - _megabytes_in(job.outputs), 0),
     )
 

@@ -1,11 +1,10 @@
 """What the Snakefile needs to know about a study before any job runs."""
 
 import json
-import math
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
@@ -20,21 +19,10 @@ from windtail.settings.sections import InputSettings, Settings, Site
 from windtail.settings.targets import STAGES, TARGET_NAMED, TARGETS
 from windtail.workflow import design, masts
 from windtail.workflow.climate_inputs import Runs
+from windtail.workflow.job_counts import JobCounts
 from windtail.workflow.receipts import Origin, Receipts, Signature
 
-_BYTES_PER_READ_JOB = 400e6
-_MOST_READ_JOBS = 25
-_SIZE_VARIABLE = "WINDTAIL_RECORD_SIZE"
 _WANTED_VARIABLE = "WINDTAIL_WANTED"
-_CLUSTERS_PER_ADJUST_JOB = 25
-
-
-def adjust_parts(k: int | str) -> range:
-    return range(math.ceil(int(k) / _CLUSTERS_PER_ADJUST_JOB))
-
-
-def adjusted_clusters(k: int | str, part: int | str) -> range:
-    return range(int(part), int(k), len(adjust_parts(k)))
 
 
 def _listed(path: str | None) -> list[str]:
@@ -173,19 +161,34 @@ class Plan:
             values=None,
             spikes="keep",
             read_jobs=None,
+            tile_jobs=None,
         )
 
-    @cached_property
-    def read_jobs(self) -> int:
-        if self.settings.input.read_jobs:
-            return self.settings.input.read_jobs
+    def _agreed(self, name: str, decide: Callable[[], Iterable[int]]) -> list[int]:
+        """Snakemake reads the Snakefile again in each cluster job, which takes the first answer."""
+        variable = f"WINDTAIL_{name}_{digest_of(self.results)}"
+        if not (self.in_job and variable in os.environ):
+            os.environ[variable] = " ".join(map(str, decide()))
+        return list(map(int, os.environ[variable].split()))
+
+    def _suitable_jobs(self) -> JobCounts:
         if not self.has_record:
-            return 1
+            return JobCounts(1, 1, 1, 1)
+        cells, steps, _ = self.size
         if self.settings.simulate:
-            volume = 4 * self.size.cells * self.size.steps
-        else:
-            volume = sum(map(bytes_in, self.files))
-        return min(max(math.ceil(volume / _BYTES_PER_READ_JOB), 1), _MOST_READ_JOBS)
+            return JobCounts.suited_to(cells, steps, bytes_to_read=4 * cells * steps)
+        return JobCounts.suited_to(cells, steps, sum(map(bytes_in, self.files)))
+
+    @cached_property
+    def jobs(self) -> JobCounts:
+        suitable = JobCounts(*self._agreed("JOB_COUNTS", self._suitable_jobs))
+        return suitable.as_chosen(self.settings.input.read_jobs, self.settings.input.tile_jobs)
+
+    def shares_of(self, stage: str, wildcards: Any) -> int:
+        """The jobs that share a stage's work; 1 if its own rule does it all."""
+        if stage == "hub_height" and self.settings.hub.shear != "fit":
+            return 1
+        return self.jobs.shares_of(stage, self.k_of(wildcards))
 
     def _size_in_files(self) -> Size:
         from windtail.records.scanning import preview  # slow to import
@@ -210,11 +213,7 @@ class Plan:
         if self._size is None:
             if not self.has_record:
                 return _UNKNOWN_SIZE
-            # Snakemake reads the Snakefile again in each cluster job. That need not open the files.
-            variable = f"{_SIZE_VARIABLE}_{digest_of(self.results)}"
-            if not (self.in_job and variable in os.environ):
-                os.environ[variable] = " ".join(map(str, self._size_in_files()))
-            self._size = Size(*map(int, os.environ[variable].split()))
+            self._size = Size(*self._agreed("RECORD_SIZE", self._size_in_files))
         return self._size
 
     @property

@@ -5,8 +5,15 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from windtail.settings.targets import STAGES, Growth
-from windtail.workflow.plan import Plan, adjust_parts
+from windtail.settings.targets import (
+    PAPER_CELLS,
+    PAPER_STEPS,
+    SHARE_SUFFIX,
+    STAGES,
+    Growth,
+    stage_of,
+)
+from windtail.workflow.plan import Plan
 
 _SNAKEMAKE_MB = 350  # two Snakemake processes sit beside the job in a Slurm allocation
 _MEMORY_MARGIN = 1.5
@@ -16,8 +23,7 @@ _LEAST_MINUTES = 4  # also covers compiling the kernels, in a machine's first st
 _LEAST_MINUTES_OF_A_CHAIN = 1  # several share an allocation, and only the first compiles
 _JOB_SECONDS = 0.5  # to start any job
 _LEAST_SHARE_OF_A_LIMIT = 0.03  # a cost that grows with nothing is a limit, far above a small job
-_PAPER_CELLS = 84_000
-_PAPER_STEPS = 13_248
+_WORK_OF_GATHERING = 0.05
 _PAPER_SWEEPS = 10_000
 _PAPER_DRAWS = 1000
 _PAPER_FILES = 6
@@ -48,7 +54,7 @@ class Demands:
 
     def _share_held(self, rule: str, wildcards: Any) -> float:
         """Of the region's cells, at one time."""
-        if rule not in ("mcmc", "adjust"):
+        if stage_of(rule) not in ("mcmc", "adjust"):
             return 1
         k = self.plan.k_of(wildcards)
         return _CLUSTERS_PER_NEIGHBOURHOOD / (k + _CLUSTERS_PER_NEIGHBOURHOOD - 1)
@@ -58,8 +64,8 @@ class Demands:
         plan = self.plan
         mcmc = plan.settings.mcmc
         k = plan.k_of(wildcards)
-        cells = plan.size.cells / _PAPER_CELLS
-        steps = plan.size.steps / _PAPER_STEPS
+        cells = plan.size.cells / PAPER_CELLS
+        steps = plan.size.steps / PAPER_STEPS
         held = cells * self._share_held(rule, wildcards)
         draws = cells * mcmc.keep_draws / _PAPER_DRAWS
         sweeps = mcmc.iterations * mcmc.chains / _PAPER_SWEEPS
@@ -71,31 +77,39 @@ class Demands:
             "cells": cells,
             "values": cells * steps,
             "values per file": cells * steps / files,
-            "values per part": cells * steps * plan.size.heights / plan.read_jobs,
+            "values per part": cells * steps * plan.size.heights / plan.jobs.reading,
             "sweeps": held * sweeps,
-            "neighbourhoods": held * max(steps, 1) ** 0.5 * k / len(adjust_parts(k)),
+            "neighbourhoods": held * max(steps, 1) ** 0.5 * k / len(plan.jobs.adjust_parts(k)),
             "draws": draws,
             "draws per cluster": draws / k,
         }
         return sizes[growth]
 
+    def _part_of_work(self, rule: str, wildcards: Any) -> float:
+        """Of its stage's, where jobs share that."""
+        shares = self.plan.shares_of(stage_of(rule), wildcards)
+        if shares == 1 or rule.startswith("fold_"):
+            return 1
+        return 1 / shares if rule.endswith(SHARE_SUFFIX) else _WORK_OF_GATHERING
+
     def _most_seconds(self, rule: str, wildcards: Any) -> float:
-        cost = STAGES[rule].cost
+        cost = STAGES[stage_of(rule)].cost
         growing = cost.seconds * self._size(cost.grows_with, rule, wildcards)
+        growing *= self._part_of_work(rule, wildcards)
         return _JOB_SECONDS + cost.least_seconds + growing
 
     def likely_seconds(self, rule: str, wildcards: Any) -> float:
         """Of one core; 0 for a rule with no measured cost."""
-        if rule not in STAGES:
+        if stage_of(rule) not in STAGES:
             return 0
-        cost = STAGES[rule].cost
+        cost = STAGES[stage_of(rule)].cost
         if cost.grows_with != "nothing":
             return self._most_seconds(rule, wildcards)
         share = min(max(self._size("values", rule, wildcards), _LEAST_SHARE_OF_A_LIMIT), 1)
         return _JOB_SECONDS + cost.least_seconds + cost.seconds * share
 
     def likely_megabytes(self, rule: str, wildcards: Any) -> float:
-        cost = STAGES[rule].cost
+        cost = STAGES[stage_of(rule)].cost
         for_cells = cost.more_megabytes * self._size("cells", rule, wildcards)
         for_values = cost.megabytes_for_values * self._size("values", rule, wildcards)
         held = (for_cells + for_values) * self._share_held(rule, wildcards)
@@ -117,9 +131,11 @@ class Demands:
         return sum(map(archives.checked_size, files))
 
     def likely_disk_megabytes(self, rule: str, wildcards: Any) -> float:
+        if rule.endswith(SHARE_SUFFIX):
+            return 0  # it is deleted once it has been gathered
         return sum(
             disk.megabytes * self._size(disk.grows_with, rule, wildcards)
-            for disk in STAGES[rule].disk
+            for disk in STAGES[stage_of(rule)].disk
         )
 
     def memory(self, rule: str) -> Callable[[Any, int], int]:

@@ -5,6 +5,7 @@ gives way to plain Snakemake: the run is slower or wordier, and its results are 
 end in one message that names the remedy.
 """
 
+import asyncio
 import contextlib
 import enum
 import functools
@@ -23,6 +24,8 @@ T = TypeVar("T")
 _log = logging.getLogger("snakemake.logging")  # Snakemake's own, which `--verbose` shows
 _SETS_A_TIMER = "_schedule_reevalutation"  # as Snakemake spells it
 _TERMINAL_HANDLER = "DefaultStreamHandler"
+_PLUGINS_STEP_SECONDS = 10
+_PAUSE_GROWTH = 1.3
 
 
 class _CannotGoOn(SystemExit):
@@ -312,6 +315,34 @@ class Run:
         """`name`, as a group to which the settings of the group `of` apply. Or else no group."""
         self._workflow.parent_groupids[name] = of
         return name
+
+    @_or_else(None)
+    def group_of(self, rule: Any) -> str | None:
+        """The group that a profile or the command line gives a member of `rules`."""
+        return self._workflow.overwrite_groups.get(rule.rule.name)
+
+    @_or_else(None)
+    def set_group(self, rules: Iterable[Any], group: str | None) -> None:
+        """For members of `rules`, whatever a profile says."""
+        for rule in rules:
+            rule.rule.group = group
+
+    @_or_else(None)
+    def check_short_jobs_sooner(self) -> None:
+        """Let the pause between two looks at Slurm's queue grow by a share, not by ten seconds.
+
+        Otherwise a job of 13 s is seen to have ended after 33. The pause still grows to minutes,
+        and is never longer than the plugin's own.
+        """
+        executor = self._workflow.scheduler._executor
+        first = executor.workflow.executor_settings.init_seconds_before_status_checks
+
+        async def pause() -> None:
+            plugins_own = executor.next_seconds_between_status_checks
+            looks_in_vain = (plugins_own - first) / _PLUGINS_STEP_SECONDS
+            await asyncio.sleep(min(plugins_own, first * _PAUSE_GROWTH**looks_in_vain))
+
+        executor.sleep = pause
 
     @_or_else(None)
     def keep_one_timer(self) -> None:

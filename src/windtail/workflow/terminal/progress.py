@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from windtail.settings.targets import ACTIVITIES
+from windtail.settings.targets import ACTIVITIES, stage_of
 
 _LEAST_SECONDS = 0.7  # of a job, however small the study
 _LEAST_SECONDS_BY_RULE = {"figures": 8, "report": 3}
@@ -24,7 +24,7 @@ class Job(NamedTuple):
 def activity_of(rule_name: str) -> str:
     if rule_name.startswith(("fold_", "window_")):
         return "Refitting on parts of the record"
-    return ACTIVITIES.get(rule_name, f"Running {rule_name}")
+    return ACTIVITIES.get(stage_of(rule_name), f"Running {rule_name}")
 
 
 def _weight(jobs: Iterable[Job]) -> float:
