@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from windtail.report.glyphs import make_legible
+from windtail.report.png import write_png
 
 INK = "#1f2933"
 MUTED = "#5f6b76"
@@ -58,7 +59,7 @@ def footer(name: str, simulated: bool, only_months: str = "") -> str:
 def save(figure: Figure, path: Path, text: str) -> None:
     figure.text(0.12, 0.1, text, transform=figure.dpi_scale_trans, color=MUTED, size=8)
     make_legible(figure)
-    figure.savefig(path, metadata={"Software": None}, pil_kwargs={"compress_level": 2})
+    write_png(figure, path, matplotlib.rcParams["savefig.dpi"])
 
 
 def shorten(text: str, length: int) -> str:
