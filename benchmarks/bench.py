@@ -9,7 +9,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-STUDY_ROWS = ("small", "paper", "target", "peaks", "tenfold")
+STUDY_ROWS = ("small", "paper", "long", "chain", "target", "tenfold")
 # In the order of running. `climate` reports this process's peak memory, and so comes first;
 # `sampler` pins the process to one core, and so comes last.
 ROWS = ("climate", "sites", *STUDY_ROWS, "sampler")
@@ -29,13 +29,13 @@ def _arguments() -> argparse.Namespace:
         "--scale", type=float, default=1, help="the simulated studies' cells, over the paper's"
     )
     parser.add_argument(
-        "--rounds", type=int, default=2, help="how often each paper-size study runs"
+        "--rounds", type=int, default=2, help="how often each large study runs beside the release"
     )
     parser.add_argument(
         "--directory",
         type=Path,
         default=Path("results/bench"),
-        help="keeps the simulated wind for the next time; needs 25 GB",
+        help="keeps the simulated wind for the next time; needs 45 GB",
     )
     parser.add_argument(
         "--real",

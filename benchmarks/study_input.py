@@ -17,6 +17,7 @@ from windtail.simulate import hourly
 from windtail.simulate.files import create_wind_file
 
 _HOURS_A_DAY = 24
+_CELLS_PER_CLUSTER = 420
 _GRID = "latitude longitude"
 
 
@@ -33,21 +34,38 @@ def _write_all(writers: dict[Path, Callable[[Path], None]]) -> list[str]:
     return [str(path) for path in writers]
 
 
+def _simulated_files(directory: Path, name: str, simulate: Configuration) -> list[str]:
+    simulation = load({"simulate": simulate}).simulate
+    folder = directory / "results" / name / "simulated"
+    years = range(simulation.first_year, simulation.first_year + simulation.years)
+    writers = {
+        folder / f"wind_{year}.nc": partial(hourly.write_year, simulation, year) for year in years
+    }
+    return _write_all(writers)
+
+
 def paper_study(directory: Path, scale: float) -> Configuration:
     """config/paper.yaml with `scale` times the cells and clusters, and its wind as files."""
     configuration = yaml.safe_load((TODAY / "config/paper.yaml").read_text())
     for side in ("rows", "columns"):
         configuration["simulate"][side] = round(configuration["simulate"][side] * math.sqrt(scale))
     configuration["clusters"]["k"] = max(round(configuration["clusters"]["k"] * scale), 1)
-    simulation = load({"simulate": configuration.pop("simulate")}).simulate
+    simulate = configuration.pop("simulate")
     del configuration["climate"], configuration["sensitivity"]
+    name = "paper" if scale == 1 else f"paper-{scale:g}"
+    return configuration | {"input": {"files": _simulated_files(directory, name, simulate)}}
 
-    folder = directory / "results" / ("paper" if scale == 1 else f"paper-{scale:g}") / "simulated"
-    years = range(simulation.first_year, simulation.first_year + simulation.years)
-    writers = {
-        folder / f"wind_{year}.nc": partial(hourly.write_year, simulation, year) for year in years
+
+def whole_years_study(directory: Path, cells: int, years: int) -> Configuration:
+    """Hours all year round, with clusters of the paper's size."""
+    rows = round(math.sqrt(0.8 * cells))
+    months = list(range(1, 13))
+    simulate = {"rows": rows, "columns": round(cells / rows), "years": years, "months": months}
+    return {
+        "input": {"files": _simulated_files(directory, f"{cells}-by-{years}", simulate)},
+        "season": {"months": months},
+        "clusters": {"k": math.ceil(cells / _CELLS_PER_CLUSTER)},
     }
-    return configuration | {"input": {"files": _write_all(writers)}}
 
 
 def _mirrored(field: np.ndarray, copies: tuple[int, int]) -> np.ndarray:

@@ -8,14 +8,20 @@ import shutil
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from dataclasses import dataclass
+from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import yaml
 
-RELEASE = "72ae7f8"
+from windtail.settings.targets import SHARE_SUFFIX, stage_of
+from windtail.workflow.estimate import ANSWER_VARIABLE, Estimate
+from windtail.workflow.resources import memory_request
+
+RELEASE = "d09619d"
 TODAY = Path(__file__).resolve().parents[1]
 NAME = "study"
 _LOGGED = {"processor": r"Processor time: ([\d.]+) s", "MB": r"Peak memory: (\d+)"}
@@ -37,17 +43,41 @@ def _job(results: Path, timing: Path) -> dict[str, Any]:
     matches = {key: re.search(pattern, log) for key, pattern in _LOGGED.items()}
     logged = {key: float(match[1]) for key, match in matches.items() if match}
     elapsed = pd.read_csv(timing, sep="\t").s[0]
-    is_one_of_several = name.stem.isdigit() or name.parent.name == "compile"
+    rule = name.parent.name if name.stem.isdigit() else name.stem
+    if re.fullmatch(r"\d+of\d+", name.stem):
+        rule = name.parent.name + SHARE_SUFFIX
     return {
-        "rule": name.parent.name if is_one_of_several else name.stem,
+        "rule": rule,
         "core_s": max(elapsed, logged.get("processor", 0)),
         "MB": logged.get("MB"),
     }
 
 
-def _processor_seconds_of_children() -> float:
+def _processor_seconds_used() -> float:
     used = resource.getrusage(resource.RUSAGE_CHILDREN)
     return used.ru_utime + used.ru_stime
+
+
+@dataclass(frozen=True)
+class _Command:
+    """Snakemake, with the workflow and library of `tree`, on the study in `folder`."""
+
+    tree: Path
+    folder: Path
+
+    def output(self, *arguments: str, **variables: str) -> str:
+        command = [Path(sys.executable).with_name("snakemake"), *arguments]
+        command += ["--configfile", "study.yaml", "--snakefile", self.tree / "Snakefile"]
+        done = subprocess.run(
+            [*command, "--cores", "2"],
+            cwd=self.folder,
+            env=os.environ | {"PYTHONPATH": str(self.tree / "src")} | variables,
+            capture_output=True,
+            text=True,
+        )
+        if done.returncode:
+            sys.exit(f"A study failed in {self.folder}:\n{done.stderr[-3000:]}")
+        return done.stdout
 
 
 @dataclass(frozen=True)
@@ -55,16 +85,52 @@ class Run:
     seconds: float  # from Snakemake's start to its end
     processor_seconds: float  # of all its processes
     results: Path
+    disk_megabytes: float
+    command: _Command
 
     def by_rule(self) -> pd.DataFrame:
-        """Each rule's jobs, their core-seconds, and the memory of the largest.
+        """Each rule's jobs, their core-seconds, and those and the memory of the largest.
 
         A job's core-seconds are the time from its start to its end, or its processor time if that
-        is more. The release logs none, so its few jobs with two threads count for too little.
+        is more.
         """
         timings = (self.results / "benchmarks").rglob("*.tsv")
         jobs = pd.DataFrame([_job(self.results, timing) for timing in timings]).groupby("rule")
-        return jobs.agg(jobs=("core_s", "size"), core_s=("core_s", "sum"), MB=("MB", "max"))
+        return jobs.agg(
+            jobs=("core_s", "size"),
+            core_s=("core_s", "sum"),
+            longest_s=("core_s", "max"),
+            MB=("MB", "max"),
+        )
+
+    def longest_chain(self) -> float:
+        """Core-seconds of the jobs that wait on each other, as if each were its rule's longest."""
+        graph = self.command.output("--rulegraph")
+        names = dict(re.findall(r'(\d+)\[label = "(\w+)"', graph))
+        earlier = defaultdict(list)
+        for first, second in re.findall(r"(\d+) -> (\d+)", graph):
+            earlier[names[second]].append(names[first])
+        seconds = self.by_rule().longest_s
+        end: dict[str, float] = {}
+        for rule in TopologicalSorter(earlier).static_order():
+            end[rule] = seconds.get(rule, 0) + max(map(end.get, earlier[rule]), default=0)
+        return max(end.values())
+
+    def against_estimate(self) -> str:
+        """What `windtail estimate` gives over what was measured, and the tightest request."""
+        answer = self.command.folder / "estimate.json"
+        fresh = ("--dry-run", "--config", "name=estimated")
+        self.command.output(*fresh, **{ANSWER_VARIABLE: str(answer)})
+        estimate = Estimate.read(answer)
+        asked = {job.stage: memory_request(job.megabytes) for job in estimate.jobs}
+        used = self.by_rule().MB
+        of_request = used / [asked[stage_of(rule)] for rule in used.index]
+        return (
+            f"{self.processor_seconds:.0f} core-seconds (estimated {estimate.core_seconds:.0f}), "
+            f"{self.disk_megabytes:.0f} MB of disk ({estimate.disk_megabytes:.0f}), "
+            f"{used.max():.0f} MB of memory ({estimate.largest.megabytes:.0f}); "
+            f"{of_request.idxmax()} uses most of its request, {of_request.max():.0%}"
+        )
 
     def convergence(self) -> str:
         cells = pd.read_csv(self.results / "cells.csv", usecols=["ess", "rhat"]).dropna()
@@ -84,19 +150,15 @@ def run(tree: Path, folder: Path, configuration: Configuration, *arguments: str)
     folder.mkdir(parents=True)
     (folder / "study.yaml").write_text(yaml.safe_dump(configuration | {"name": NAME}))
     compileall.compile_dir(tree / "src", quiet=1)  # as an installation would have
-    command = [Path(sys.executable).with_name("snakemake"), "--configfile", "study.yaml"]
-    command += ["--snakefile", tree / "Snakefile", "--cores", "2", *arguments]
-    environment = os.environ | {"PYTHONPATH": str(tree / "src")}
+    command = _Command(tree, folder)
 
-    log = folder / "snakemake.log"
-    processor_before = _processor_seconds_of_children()
+    processor_before = _processor_seconds_used()
     started = time.perf_counter()
-    with log.open("w") as output:
-        done = subprocess.run(command, cwd=folder, env=environment, stdout=output, stderr=output)
+    command.output(*arguments)
     seconds = time.perf_counter() - started
-    if done.returncode:
-        sys.exit(f"A study failed. See {log}.")
+    processor_seconds = _processor_seconds_used() - processor_before
     results = folder / "results" / NAME
+    disk = sum(path.stat().st_size for path in results.rglob("*") if path.is_file()) / 1e6
     for bulky in ("work", "draws"):
         shutil.rmtree(results / bulky, ignore_errors=True)
-    return Run(seconds, _processor_seconds_of_children() - processor_before, results)
+    return Run(seconds, processor_seconds, results, disk, command)
