@@ -123,7 +123,7 @@ def test_slurm_is_asked_for_each_allocations_cpus_memory_and_time(folder):
         "season": [in_turn(1, ["season"])] * 2,
         "operation": [in_turn(2, ["operation"])],
         "fits": [in_turn(2, ["hub_height", "screen", "peaks", "gmle", "cluster"])],
-        "results": [in_turn(2, ["tables", "maps", "figures"])],
+        "results": [in_turn(2, ["risk", "tables", "maps", "figures"])],
         "stitch": [],  # it runs on the login node
     }
     for name, wanted in needs.items():

@@ -76,3 +76,9 @@ def test_no_target_needs_a_job_between_two_members_of_an_allocation(folder):
     """Snakemake refuses such a group, and a new rule can make one."""
     dry_run = snakemake(folder, *TARGET_NAMED, "--dry-run")
     assert dry_run.returncode == 0, dry_run.stdout[-4000:]
+
+
+def test_the_shares_of_a_large_study_come_between_no_members_of_an_allocation(folder):
+    (folder / "config/config.yaml").write_text(yaml.safe_dump(PAPER))
+    dry_run = snakemake(folder, "--dry-run")
+    assert dry_run.returncode == 0 and "screen_share" in dry_run.stdout, dry_run.stdout[-4000:]

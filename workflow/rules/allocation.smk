@@ -10,17 +10,20 @@ if this_run.is_allocation():
         atexit.register(allocation_process.stop)
         allocation_process.take_jobs()
 
-# A profile's groups suit a small study. In a large one, other jobs come between their members.
-# In one that is read by one job, the rest of the work on the record is not worth another wait.
-OF_FITS = [rules.hub_height, rules.screen, rules.peaks, rules.gmle, rules.cluster]
-BESIDE_FITS = [
-    *(rules.catalogue, rules.season, rules.other_months),
-    *(rules.spectral_factor, rules.calibrate, rules.operation),
-]
-if plan.jobs.passing > 1:
-    this_run.set_group(OF_FITS, None)
-elif plan.jobs.reading == 1 and this_run.group_of(rules.screen) == "fits":
-    this_run.set_group(BESIDE_FITS, "fits")
+
+def fit_groups_to_size():
+    """In a large study, other jobs come between the members of the profile's group `fits`.
+
+    In one that a single job reads, the rest of the work on the record is not worth another wait.
+    """
+    if plan.jobs.passing > 1:
+        members = [rules.hub_height, rules.screen, rules.peaks, rules.gmle, rules.cluster]
+        this_run.leave_groups(members)
+    elif plan.jobs.reading == 1 and this_run.group_of(rules.screen) == "fits":
+        reading = [rules.catalogue, rules.season, rules.other_months]
+        passes = [rules.spectral_factor, rules.calibrate, rules.operation]
+        this_run.join_group(reading + passes, "fits")
 
 
+this_run.before_planning(fit_groups_to_size)
 watch_costs(this_run, demands, logger.warning)

@@ -49,8 +49,8 @@ class InputSettings:
     date_order: DateOrder | None
     encoding: str | None
     read_jobs: int | None
+    tile_jobs: int | None
     drop: tuple[Drop, ...] = ()
-    tile_jobs: int | None = None
 
 
 @dataclass(frozen=True)

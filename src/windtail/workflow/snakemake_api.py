@@ -24,6 +24,7 @@ T = TypeVar("T")
 _log = logging.getLogger("snakemake.logging")  # Snakemake's own, which `--verbose` shows
 _SETS_A_TIMER = "_schedule_reevalutation"  # as Snakemake spells it
 _TERMINAL_HANDLER = "DefaultStreamHandler"
+_SLURM_PLUGIN = "snakemake_executor_plugin_slurm"
 _PLUGINS_STEP_SECONDS = 10
 _PAUSE_GROWTH = 1.3
 
@@ -318,14 +319,23 @@ class Run:
 
     @_or_else(None)
     def group_of(self, rule: Any) -> str | None:
-        """The group that a profile or the command line gives a member of `rules`."""
-        return self._workflow.overwrite_groups.get(rule.rule.name)
+        """From `before_planning`: the group that a profile gives a member of `rules`."""
+        return self._workflow.group_settings.overwrite_groups.get(rule.rule.name)
 
     @_or_else(None)
-    def set_group(self, rules: Iterable[Any], group: str | None) -> None:
-        """For members of `rules`, whatever a profile says."""
+    def join_group(self, rules: Iterable[Any], group: str) -> None:
+        """For members of `rules`. A profile or the command line may still choose another."""
         for rule in rules:
             rule.rule.group = group
+
+    @_or_else(None)
+    def leave_groups(self, rules: Iterable[Any]) -> None:
+        """From `before_planning`: take members of `rules` out of a profile's groups."""
+        leaving = {rule.rule.name for rule in rules}
+        settings = self._workflow.group_settings
+        settings.overwrite_groups = {
+            name: group for name, group in settings.overwrite_groups.items() if name not in leaving
+        }
 
     @_or_else(None)
     def check_short_jobs_sooner(self) -> None:
@@ -335,6 +345,8 @@ class Run:
         and is never longer than the plugin's own.
         """
         executor = self._workflow.scheduler._executor
+        if not type(executor).__module__.startswith(_SLURM_PLUGIN):
+            return
         first = executor.workflow.executor_settings.init_seconds_before_status_checks
 
         async def pause() -> None:
