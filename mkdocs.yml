@@ -14,29 +14,45 @@ validation:
   anchors: warn
 nav:
   - index.md
-  - Start:
+  - A site or a farm:
       - tutorial.md
+      - download.md
+      - farm.md
+      - cyclones.md
       - results.md
-      - glossary.md
-  - Your wind:
+  - A region's map:
+      - region.md
       - inputs.md
-      - tables.md
-      - quality.md
+  - A cluster:
+      - cluster.md
+      - module.md
+  - Python:
+      - python.md
+      - notebook.md
   - Further questions:
-      - design.md
+      - validate.md
       - sites.md
       - climate.md
       - dependence.md
-  - Running:
+  - Reference:
       - configuration.md
       - outputs.md
       - notices.md
-      - python.md
-      - cluster.md
+      - reference.md
+      - grids.md
+      - tables.md
+      - quality.md
+      - glossary.md
       - upgrading.md
-  - Evidence:
+  - Methods:
       - method.md
+      - design.md
+      - other-methods.md
+      - papers.md
+  - Evidence:
+      - trust.md
       - checks.md
+      - other-checks.md
       - performance.md
   - The project:
       - development.md

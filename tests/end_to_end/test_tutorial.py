@@ -1,4 +1,4 @@
-"""Follow docs/tutorial.md, with a stand-in for the Climate Data Store.
+"""Follow docs/tutorial.md, with a stand-in on loopback for the Climate Data Store.
 
 The stand-in serves the real record where the tests have it, and a simulated one elsewhere. Only
 the real one can check the page's figures. test_package.py tries the install.
@@ -6,38 +6,35 @@ the real one can check the page's figures. test_package.py tries the install.
 
 import os
 import re
-import shutil
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from data_store_stand_in import StandIn
+from pypdf import PdfReader
 from scipy.signal import lfilter
 from support import ENVIRONMENT, ROOT, SHARED
 
 HORNS_REV = SHARED / "data/era5-hornsrev"
 PAGE = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
 AFTER_INSTALL = PAGE[PAGE.index("## 2. ") :]
-SAVED_AS = {"python": "download.py", "yaml": "my.yaml"}
+BLOCKS = re.findall(r"^```(\w+)\n(.*?)^```", AFTER_INSTALL, re.DOTALL | re.MULTILINE)
+COMMANDS = [text for language, text in BLOCKS if language == "sh"]
+SAVED_AS = {"csv": "farm.csv", "yaml": "farm.yaml"}
+SPEED = r"\d+\.\d"
+FIT_ENDED = "Fitting the spatial model: done"
 ROUNDING_AND_SAMPLING = 0.04
 
 
-def blocks():
-    """The language and the text of each block of code."""
-    return re.findall(r"^```(\w+)\n(.*?)^```", AFTER_INSTALL, re.DOTALL | re.MULTILINE)
-
-
 def as_script():
-    """The commands, with the files that the reader saves and the lines that they check between."""
+    """The commands, with the files that the reader saves between them."""
     script = []
-    for language, text in blocks():
+    for language, text in BLOCKS:
         if language == "sh":
             script.append(text)
-        elif language == "text":
-            script += [f"grep -xF '{line}' my.yaml\n" for line in text.splitlines()]
-        else:
+        elif language != "text":
             script.append(f"cat > {SAVED_AS[language]} <<'END'\n{text}END\n")
     return "".join(script)
 
@@ -63,44 +60,64 @@ def simulated_record():
     return xr.Dataset(variables, coords)
 
 
-def follow_the_page(folder, record):
-    """The results' folder."""
-    stand_in = folder / "stand_in"
-    stand_in.mkdir()
-    shutil.copy(Path(__file__).with_name("cds_stand_in.py"), stand_in / "cdsapi.py")
-    record.to_netcdf(stand_in / "era5.nc")
-    environment = {
-        "PYTHONPATH": os.pathsep.join([str(stand_in), str(ROOT / "src")]),
-        "WINDTAIL_TEST_ERA5": str(stand_in / "era5.nc"),
-    }
+def run(script, folder, server):
+    """What the commands print."""
     done = subprocess.run(
-        ["bash", "-exc", as_script()],
+        ["bash", "-exc", script],
         cwd=folder,
-        env=os.environ | ENVIRONMENT | environment,
+        env=os.environ | ENVIRONMENT | server.environment | {"PYTHONPATH": str(ROOT / "src")},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
     )
     assert done.returncode == 0, done.stdout[-6000:]
-    assert done.stdout.count("Fitting the spatial model: done") == 1
-    return folder / "hornsrev/results/hornsrev"
+    return done.stdout
+
+
+def assert_the_shown_answers_were_printed(said):
+    for shown in (text for language, text in BLOCKS if language == "text"):
+        printed = re.search(f"({SPEED})".join(map(re.escape, re.split(SPEED, shown))), said)
+        assert printed, shown
+        speeds = [float(speed) for speed in re.findall(SPEED, shown)]
+        assert [*map(float, printed.groups())] == pytest.approx(speeds, rel=ROUNDING_AND_SAMPLING)
 
 
 @pytest.mark.slow
 def test_the_tutorials_commands_give_its_figures(tmp_path):
     is_real = HORNS_REV.is_dir()
-    results = follow_the_page(tmp_path, real_record() if is_real else simulated_record())
+    study = tmp_path / "hornsrev"
+    results = study / "results/hornsrev"
+    with StandIn(real_record() if is_real else simulated_record()) as server:
+        said = run(as_script(), tmp_path, server)
+        assert len(COMMANDS[0].splitlines()) == 3 and len(server.requests) == 1
+        assert (study / "results/study/report.html").exists()
+        assert said.count(FIT_ENDED) == 2  # once for each hub height
 
-    assert "Horns Rev" in (results / "report.html").read_text(encoding="utf-8")
-    site = pd.read_csv(results / "design/table.csv").iloc[0]
-    cell = pd.read_csv(results / "cells.csv").set_index(["lon", "lat"]).loc[7.75, 55.5]
+        table = pd.read_csv(results / "design/table.csv", index_col="site")
+        (cell,) = pd.read_csv(results / "cells.csv").to_dict("records")
+        storms = pd.read_csv(results / "design/storms.csv").query("site == 'T04'")
+        pages = [page.extract_text() for page in PdfReader(results / "design/summary.pdf").pages]
+        assert "T04" in (results / "report.html").read_text(encoding="utf-8")
+
+        layout = study / "farm.csv"
+        layout.write_text(layout.read_text().replace("T06", "T07"))
+        assert FIT_ENDED not in run(COMMANDS[-1], study, server)
+        assert "T07" in (results / "design/table.csv").read_text(encoding="utf-8")
+
+    assert list(table.hub_height) == [100] * 3 + [120] * 3
+    assert np.allclose(table[["lon", "lat"]], [7.81, 55.5], atol=0.02)
+    assert len(pages) == 3 and "The governing turbine: T04" in pages[0]
+    site = table.loc["T04"]
     computed = {**cell, **site}
     stated = dict(re.findall(r"^\| `(\w+)` \| (\S+) \|", PAGE, re.MULTILINE))
-    assert len(stated) == 10
+    assert len(stated) == 14
     assert all(pd.notna(computed[column]) for column in stated)
     assert site.v50_q05 < site.v50 < site.v50_q95
     if is_real:
+        assert_the_shown_answers_were_printed(said)
         assert site["class"] == stated.pop("class")
+        assert site.warning_codes == "design_thin_margin"
+        assert list(storms.time.str[:10][:2]) == ["2005-01-08", "1999-12-03"]
         numbers = {column: float(text.replace(",", "")) for column, text in stated.items()}
         ours = {column: computed[column] for column in numbers}
         assert ours == pytest.approx(numbers, rel=ROUNDING_AND_SAMPLING)

@@ -1,15 +1,12 @@
 """Troubles of the same kinds as those that users reported, in other shapes."""
 
-import sys
 from dataclasses import replace
-from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from support import ROOT, era5, marginal, read_record, told
+from support import era5, marginal, read_record, told
 from table_support import SPEED, TIMES, assert_holds, rows, said, scan, with_cells
 
 from windtail import WindtailError
@@ -137,13 +134,3 @@ def test_inspect_does_not_choose_between_two_lists_of_stations(tmp_path):
         (tmp_path / f"{name}.csv").write_text("id,lon,lat\nmast,8,53\n")
     with pytest.raises(WindtailError, match="both list stations"):
         inspect([str(tmp_path / "*.csv")], KEYS)
-
-
-def test_the_manuals_download_makes_its_folder(tmp_path, monkeypatch):
-    manual = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
-    snippet = manual.split("```python\n")[1].split("```")[0]
-    client = SimpleNamespace(retrieve=lambda dataset, request, target: Path(target).touch())
-    monkeypatch.setitem(sys.modules, "cdsapi", SimpleNamespace(Client=lambda: client))
-    monkeypatch.chdir(tmp_path)
-    exec(snippet, {})
-    assert (tmp_path / "data" / "era5_1997_01.nc").exists()
