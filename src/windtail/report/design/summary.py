@@ -208,6 +208,11 @@ def _second_page(farm: Farm, figures: Figures, directory: Path) -> Iterator[Flow
         yield _image(directory, figures.levels[0]["figure"], 0.94)
     if storms := wording.storms_table(site):
         yield _table(storms, (4, 4, 4, 2, 4.4))
+        yield _text(
+            "Dots stand by their rank; the table's periods are read off the curve. Ten-minute "
+            "speeds are scaled, not measured.",
+            _NOTE,
+        )
     if site.cyclones:
         worst = [f"{storm.label} with {storm.peak:.1f} m/s" for storm in site.cyclones[:3]]
         yield _text(f"The worst cyclones, as modelled from their tracks: {in_words(worst)}.", _NOTE)
