@@ -6,7 +6,16 @@ theme:
   name: readthedocs
   highlightjs: false # it would be fetched from another host
 extra_css: [style.css]
-plugins: [] # the search needs a web server
+plugins: # without the search, which needs a web server
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_source: false
+            members_order: source
 validation:
   omitted_files: warn
   absolute_links: warn
