@@ -6,7 +6,16 @@ theme:
   name: readthedocs
   highlightjs: false # it would be fetched from another host
 extra_css: [style.css]
-plugins: [] # the search needs a web server
+plugins: # without the search, which needs a web server
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_source: false
+            members_order: source
 validation:
   omitted_files: warn
   absolute_links: warn
@@ -14,29 +23,45 @@ validation:
   anchors: warn
 nav:
   - index.md
-  - Start:
+  - A site or a farm:
       - tutorial.md
+      - download.md
+      - farm.md
+      - cyclones.md
       - results.md
-      - glossary.md
-  - Your wind:
+  - A region's map:
+      - region.md
       - inputs.md
-      - tables.md
-      - quality.md
+  - A cluster:
+      - cluster.md
+      - module.md
+  - Python:
+      - python.md
+      - notebook.md
   - Further questions:
-      - design.md
+      - validate.md
       - sites.md
       - climate.md
       - dependence.md
-  - Running:
+  - Reference:
       - configuration.md
       - outputs.md
       - notices.md
-      - python.md
-      - cluster.md
+      - reference.md
+      - grids.md
+      - tables.md
+      - quality.md
+      - glossary.md
       - upgrading.md
-  - Evidence:
+  - Methods:
       - method.md
+      - design.md
+      - other-methods.md
+      - papers.md
+  - Evidence:
+      - trust.md
       - checks.md
+      - other-checks.md
       - performance.md
   - The project:
       - development.md
