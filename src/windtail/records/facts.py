@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from windtail.common.wording import counted, range_text
 from windtail.records import steps
 from windtail.records.record import Record, shortened
 from windtail.records.timeline import Timeline
@@ -19,9 +20,11 @@ def _places(record: Record) -> str:
     cells = record.cells
     count = len(cells["lon"])
     if "station" in cells:
-        return f"{count:,} stations"
+        return counted(count, "station")
     if not record.on_grid:
-        return f"{count:,} places in a list"
+        return f"{counted(count, 'place')} in a list"
+    if count == 1:
+        return "1 cell"
     rows = np.ptp(cells["row"]) + 1
     columns = np.ptp(cells["column"]) + 1
     return f"{count:,} cells of a {rows} × {columns} grid"
@@ -32,14 +35,17 @@ def _gaps(timeline: Timeline) -> str:
     gaps = intervals[intervals > timeline.step] - timeline.step
     if len(gaps) == 0:
         return "none"
-    return f"{len(gaps):,}, the longest {steps.describe(gaps.max())}"
+    longest = steps.describe(gaps.max())
+    return f"1, of {longest}" if len(gaps) == 1 else f"{len(gaps):,}, the longest {longest}"
 
 
 def facts_of(record: Record, files: Sequence[str]) -> dict[str, str]:
     """Texts by their labels."""
     cells = record.cells
     timeline = record.timeline
-    extent = [f"{axis} {cells[axis].min():g} to {cells[axis].max():g}" for axis in ("lon", "lat")]
+    extent = [
+        f"{axis} {range_text(cells[axis].min(), cells[axis].max())}" for axis in ("lon", "lat")
+    ]
     terrain = [name for name in ("elevation", "land") if name in cells]
     facts = {
         "Files": files[0] if len(files) == 1 else f"{len(files)}, from {files[0]} to {files[-1]}",

@@ -13,6 +13,7 @@ from windtail.common import storage
 from windtail.common.arrays import Columns
 from windtail.common.notices import HasNotices, Kind, Notice, Severity, stored_in, to_json
 from windtail.common.storage import PathLike
+from windtail.common.wording import range_text
 from windtail.errors import WindtailError
 from windtail.records.catalogue import Catalogue
 from windtail.records.levels import Levels
@@ -106,7 +107,7 @@ class HubHeight(HasNotices):
 
 
 def _range_text(exponents: np.ndarray) -> str:
-    return f"{exponents.min():.3f} to {exponents.max():.3f}"
+    return range_text(exponents.min(), exponents.max(), ".3f")
 
 
 def _note(hub_height: float, level_height: float, exponent: str) -> str:
