@@ -381,14 +381,14 @@ def test_all_can_be_read_on_a_phone(farm, open_page):
     assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
-def test_the_error_budget_and_the_storms_fit_a_phone(open_page, tmp_path):
+def test_the_checks_the_error_budget_and_the_storms_fit_a_phone(open_page, tmp_path):
     """Their labels once pushed every figure of the budget off the screen."""
     assessment = assessed(study_of(wind(), v50=41), sites=[Site("T01", lon=8, lat=55)])
     style = (ROOT / "src/windtail/report/templates/style.css").read_text(encoding="utf-8")
     head = f'<!doctype html><meta charset="utf-8"><style>{style}</style>'
     (tmp_path / "design.html").write_text(head + page_of(assessment, tmp_path), "utf-8")
     page = open_page(tmp_path / "design.html", {"viewport": PHONE["viewport"]})
-    for table in ("#design-budget", "#design-storms"):
+    for table in ("#design-class", "#design-budget", "#design-storms"):
         box = page.locator(table).bounding_box()
         assert box["x"] + box["width"] <= 390
 
