@@ -10,6 +10,7 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.text import Annotation
 
 from windtail.common.geography import unwrap
 from windtail.report.diagnostics.cells import check_cells, choose_clusters
@@ -279,3 +280,16 @@ def add_trend(folder):
         results.attrs["storminess"] = storminess.to_json()
         results.attrs["configuration"] = json.dumps(CONFIG | {"trend": {"year": 2030}})
     return storminess
+
+
+def assert_names_are_clear(figure, points):
+    """No name on the map touches another, or a marker at one of the `points`."""
+    figure.draw_without_rendering()
+    axes = figure.axes[0]
+    names = [text for text in axes.texts if isinstance(text, Annotation) and text.get_text()]
+    boxes = [name.get_window_extent() for name in names]
+    markers = axes.transData.transform(points)
+    radius = 2.5 * figure.dpi / 72
+    for box in boxes:
+        assert box.count_overlaps(boxes) == 1
+        assert box.padded(radius).count_contains(markers) == 0

@@ -10,6 +10,7 @@ from report_support import (
     AWKWARD,
     MAST,
     SPECTRUM,
+    assert_names_are_clear,
     evidence_for,
     grid,
     report_text,
@@ -20,9 +21,11 @@ from report_support import (
 from scipy.stats import lognorm
 
 from windtail.report.study import read_study
+from windtail.report.style import figure_style
 from windtail.report.ten_minute.charts import draw_masts, draw_spectrum, masts_with_storms
 from windtail.report.ten_minute.derivation import derivations
 from windtail.report.ten_minute.places import SiteAnswer, region_answer, site_answers
+from windtail.report.ten_minute.sites_map import draw_sites
 from windtail.settings.loading import load
 from windtail.settings.sections import Site
 
@@ -127,3 +130,17 @@ def test_only_a_mast_that_is_used_gets_a_calibrated_line():
     ]
     assert len(unused.lines) == 2
     assert "not used" in unused.get_title()
+
+
+@pytest.mark.parametrize("spacing", [0.01, 0.06, 0.2])
+def test_no_name_on_the_sites_map_covers_a_marker(tmp_path, spacing):
+    write_results(tmp_path, grid([40, 41, 42], [20, 21, 22]), factor=1.5)
+    steps = [(east, north) for east in (0, 1, 2, -1, -2) for north in (0, 1, -1)]
+    sites = [
+        SiteAnswer(f"T{number:02}", 4, lon=41 + spacing * east, lat=21 + spacing * north)
+        for number, (east, north) in enumerate(steps)
+    ]
+    with figure_style():
+        figure = draw_sites(read_study(tmp_path / "risk.nc"), sites)
+        assert figure.axes[0].texts[0].get_text() == "T00"
+        assert_names_are_clear(figure, [(site.lon, site.lat) for site in sites])
