@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from windtail.common.notices import Kind, Notice, Severity
-from windtail.risk.classes import NAMES, REFERENCE_SPEEDS, SPECIAL
+from windtail.risk.classes import NAMES, REFERENCE_SPEEDS, SPECIAL, THIN_MARGIN, is_thin
 from windtail.ten_minute.turbulence import CATEGORIES, Turbulence
 
 MEAN_SPEEDS = {"III": 7.5, "II": 8.5, "I": 10.0}  # m/s: a fifth of the reference speed
-THIN_MARGIN = 0.03
 NEVER_CHECKED = ("wakes", "the inflow angle", "extreme turbulence")
 _TROPICAL = "T"
 
@@ -60,7 +59,7 @@ class Check(NamedTuple):
 
     @property
     def is_thin(self) -> bool:
-        return 0 <= self.margin < THIN_MARGIN
+        return is_thin(self.margin)
 
 
 class Checks(NamedTuple):
