@@ -218,3 +218,53 @@ def test_a_heavier_class_by_the_mean_wind_stands_beside_that_of_the_storms(by_me
     site = SiteAnswer("A", 0, answer=SimpleNamespace(cell=0, label="here"))
     lines = farm_lines(farm_answer(with_design([site], [row])))
     assert (f"  The mean wind asks for more: class {by_mean}." in lines) == is_said
+
+
+@pytest.mark.parametrize(
+    ("shift", "reason"), [(-1, "thin air"), (1, "storms that vary much, or dense air"), (0, None)]
+)
+def test_a_cells_class_says_why_it_is_not_that_of_v50_alone(tmp_path, shift, reason):
+    write_results(tmp_path, grid([50], [25]), factor=1.9, **YEAR)  # 39.7 m/s, and so class II
+    with amend(tmp_path) as results:
+        results["class"] += shift
+    for text in (terminal(tmp_path), words(report_text(tmp_path), "answer-class")):
+        assert (f"The class allows for {reason}." if reason else "lass II") in text
+        assert ("allows for" in text) == bool(reason)
+
+
+def site_with(folder, **columns):
+    write_results(folder, NINE, factor=1.0, **YEAR)
+    row = {"site": "A", "v50_q05": 30, "v50_q95": 48, "class_q95": "I", "risk_ten_minute": 0.5}
+    return with_design(sites_at(folder, {"A": (41, 21)}), [row | columns])
+
+
+@pytest.mark.parametrize(
+    ("v50", "eta", "density", "for_class", "grade", "reason"),
+    [
+        (42.7, 1.0, 1.2, 42.26, "II", "thin air: 42.7 m/s counts as 42.3"),
+        (42.0, 1.1, 1.2, 43.60, "I", "storms that vary much: 42.0 m/s counts as 43.6"),
+        (42.0, 1.0, 1.3, 43.27, "I", "dense air: 42.0 m/s counts as 43.3"),
+    ],
+)
+def test_a_sites_class_says_why_it_is_not_that_of_v50_alone(
+    tmp_path, v50, eta, density, for_class, grade, reason
+):
+    columns = {"v50": v50, "eta": eta, "air_density": density, "v50_class": for_class}
+    sites = site_with(tmp_path, **columns, **{"class": grade})
+    sentence = f"The class allows for {reason}."
+    page = report_text(tmp_path, sites=sites)
+    assert farm_lines(farm_answer(sites))[2].strip() == sentence
+    assert sentence in words(page, "answer-class")
+    assert "air density" in words(page, "farm", "</section>")
+
+
+def test_the_class_at_the_upper_end_is_explained_too(tmp_path):
+    sites = site_with(tmp_path, v50=40, v50_q95=50.5, v50_class=39, **{"class": "II"})
+    assert "allows for thin air" in farm_lines(farm_answer(sites))[2]
+
+
+@pytest.mark.parametrize(("margin", "is_said"), [(0.01, True), (0.2, False), (-0.01, False)])
+def test_a_thin_margin_stands_beside_the_class_without_the_target_design(tmp_path, margin, is_said):
+    sites = site_with(tmp_path, v50=40, margin_mean_speed=margin, **{"class": "II"})
+    card = words(report_text(tmp_path, sites=sites), "answer-class")
+    assert ("Thin margin: the mean wind is within 3% of a limit" in card) == is_said

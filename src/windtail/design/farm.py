@@ -1,35 +1,23 @@
 """The sites as one farm: which are alike, which governs, and what class they ask for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from windtail.common.notices import Notice, unique
+from windtail.common.wording import in_words, label_of
 from windtail.design.assessment import Assessment
 from windtail.design.checks import NEVER_CHECKED, Checks, severity_of
 from windtail.design.site_design import SiteDesign
-from windtail.risk.classes import NAMES
+from windtail.risk.classes import NAMES, explanation
 
-_NAMES_LISTED = 3
 _REASONS = {
     "doubt_terrain": "the ground is rugged and no mast is near",
     "doubt_low": "the 50-year wind is too low to believe",
     "doubt_cyclone": "tropical cyclones are not well enough known",
 }
-
-
-def in_words(items: Sequence[str]) -> str:
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
-
-
-def label_of(names: Sequence[str]) -> str:
-    """A few names, and how many more there are."""
-    if len(names) <= _NAMES_LISTED:
-        return in_words(names)
-    listed = names[: _NAMES_LISTED - 1]
-    return in_words([*listed, f"{len(names) - len(listed):,} more"])
 
 
 def demand_of(site: SiteDesign) -> tuple[float, float]:
@@ -164,6 +152,16 @@ class Farm:
         ]
         return in_words(reasons) if reasons else "there is no 50-year wind"
 
+    def _explanation(self) -> str:
+        site = self.governing
+        high = site.levels["v50_q95"]
+        return explanation(
+            [(site.v50, site.turbine_class), (high, site.class_at(high))],
+            v50_class=site.for_class(site.v50),
+            eta=site.eta,
+            air_density=site.air_density,
+        )
+
     def _class_sentence(self) -> str:
         if self.unclassed:
             names = [site.name for site in self.unclassed]
@@ -175,10 +173,11 @@ class Farm:
         sentence = f"That asks for class {self.turbine_class}"
         if self.class_q95 != self.turbine_class:
             sentence += f", and the top of the interval for class {self.class_q95}"
+        sentence = f"{sentence}. {self._explanation()}".strip()
         if self.overall_class == self.turbine_class:
-            return f"{sentence}."
+            return sentence
         others = [f"the {check.name}" for check in self.checks[1:] if check.grade]
-        return f"{sentence}. With {in_words(others)}, the class is {self.overall_class}."
+        return f"{sentence} With {in_words(others)}, the class is {self.overall_class}."
 
     @property
     def verdict(self) -> str:
@@ -190,7 +189,7 @@ class Farm:
         if len(self.groups) > 1:
             where += f", the most exposed of {len(self.sites):,} sites,"
         elif len(self.sites) > 1:
-            where = f"At all {len(self.sites):,} sites"
+            where = "At both sites" if len(self.sites) == 2 else f"At all {len(self.sites):,} sites"
         return (
             f"{where} the ten-minute 50-year wind at {site.place.hub_height:g} m is "
             f"{site.v50:.1f} m/s, with a 90% interval from {site.levels['v50_q05']:.1f} to "

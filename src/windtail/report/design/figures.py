@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from windtail.design.farm import Farm, Group, label_of
+from windtail.common.wording import label_of
+from windtail.design.farm import Farm, Group
 from windtail.design.sectors import centres
 from windtail.design.site_design import SiteDesign
 from windtail.records.months.coverage import qualifier

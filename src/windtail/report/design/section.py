@@ -3,9 +3,10 @@
 from dataclasses import asdict
 from pathlib import Path
 
+from windtail.common.wording import in_words
 from windtail.design.assessment import Assessment
 from windtail.design.exchange_form import SUMMARY_FILE
-from windtail.design.farm import Farm, in_words
+from windtail.design.farm import Farm
 from windtail.design.tables import site_rows
 from windtail.report import sections
 from windtail.report.design import wording

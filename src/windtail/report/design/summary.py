@@ -17,8 +17,9 @@ from reportlab.platypus import Flowable, Frame, Image, KeepInFrame, Paragraph, T
 
 from windtail.common.geography import place_text
 from windtail.common.notices import SIMULATED, SIMULATED_WIND, Notice, Severity
+from windtail.common.wording import counted, in_words
 from windtail.design.exchange_form import knows_air_density
-from windtail.design.farm import Farm, Group, in_words
+from windtail.design.farm import Farm, Group
 from windtail.design.site_design import SiteDesign
 from windtail.report.design import wording
 from windtail.report.design.figures import Figures
@@ -114,7 +115,7 @@ def _listed(
     for sentence in sentences[:most]:
         yield _text(without_code_marks(sentence), style, "•" if style is _ITEM else None)
     if len(sentences) > most:
-        yield _text(f"{len(sentences) - most:,} more {rest}.", style)
+        yield _text(f"See {len(sentences) - most:,} more {rest}.", style)
 
 
 def _with_interval(median: float, low: float, high: float) -> str:
@@ -180,7 +181,9 @@ def _first_page(farm: Farm, figures: Figures, directory: Path) -> Iterator[Flowa
         yield _text(SIMULATED_WIND.text, _ALERT)
     yield _text(farm.verdict, _LEAD)
     doubts = [notice for notice in _warnings(farm) if notice.severity == Severity.DOUBT]
-    yield from _listed(farm.sentences(doubts), _MOST_DOUBTS, _ALERT, "doubts are among the notices")
+    yield from _listed(
+        farm.sentences(doubts), _MOST_DOUBTS, _ALERT, "in the notices, on the last page"
+    )
     yield _image(directory, figures.map, 0.94)
 
     yield _text(f"The governing turbine: {shorten(farm.governing.name, 80)}", _HEADING)
@@ -277,12 +280,18 @@ def _third_page(farm: Farm) -> Iterator[Flowable]:
     rows += map(_group_row, farm.groups[:_MOST_GROUPS])
     yield _table(rows, (6.4, 1.6, 1.8, 3.2, 1.8, 1.8, 2.3, 2.6))
     others = sum(len(group.sites) for group in farm.groups[_MOST_GROUPS:])
-    rest = f" The {others:,} others have a lower 50-year wind for the class." if others else ""
-    yield _text(f"Turbines with equal values are shown once.{rest} table.csv has them all.", _NOTE)
+    rest = ""
+    if others:
+        rest = f" The 50-year wind for the class is lower at the {counted(others, 'other')}."
+    yield _text(
+        f"Turbines with equal values are shown once.{rest} table.csv has them all. A class allows "
+        "for air density and for maxima that vary much, so V50 alone may suggest another.",
+        _NOTE,
+    )
 
     yield _text("Notices", _HEADING)
     sentences = farm.sentences(_warnings(farm))
-    yield from _listed(sentences or ["None."], _MOST_WARNINGS, _ITEM, "are in table.csv")
+    yield from _listed(sentences or ["None."], _MOST_WARNINGS, _ITEM, "in table.csv")
     yield _text("The data", _HEADING)
     yield _table(list(_data_facts(farm)), (2, 8), text_columns=2, has_heading=False)
     yield _text(

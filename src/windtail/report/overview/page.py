@@ -6,12 +6,14 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import yaml
 
 from windtail.common.geography import wrap
-from windtail.common.notices import sentences
+from windtail.common.notices import Severity, from_rows, sentences
+from windtail.common.wording import label_of
 from windtail.report.doubts import advice, reasons
 from windtail.report.html import SIMULATED, render
 from windtail.report.maps.details import Details
@@ -22,7 +24,7 @@ from windtail.report.sections import Section
 from windtail.report.study import Study
 from windtail.report.style import figure_style, save
 from windtail.report.ten_minute.derivation import Evidence, derivations, margin_period
-from windtail.report.ten_minute.farm import equal_sites, farm_answer, names_text
+from windtail.report.ten_minute.farm import equal_sites, farm_answer
 from windtail.report.ten_minute.places import SiteAnswer, region_answer
 from windtail.report.ten_minute.sites_map import draw_sites
 from windtail.risk.limits import BEST_GOOD_WIND, BEST_RISK
@@ -74,8 +76,13 @@ def _headings(shown: dict[str, bool], finished_targets: set[str]) -> dict[str, s
     return {name: headings[name] for name in names}
 
 
-def _warnings(study: Study) -> list[str]:
-    warnings = sentences(study.notices)
+def _warnings(study: Study, design: Mapping[str, Any] | None) -> list[str]:
+    """With a `design`, its warnings about the user's sites come first, after any doubts."""
+    notices = study.notices
+    if design:
+        notices = [*from_rows(design["notices"]), *notices]
+        notices.sort(key=lambda notice: notice.severity != Severity.DOUBT)
+    warnings = sentences(notices)
     return [SIMULATED, *warnings] if study.simulated else warnings
 
 
@@ -143,7 +150,7 @@ def write_report(
             farm=farm,
             site_groups=groups,
             has_sites_map=bool(placed),
-            names_text=names_text,
+            label_of=label_of,
             reasons=reasons,
             advice=advice,
             evidence=evidence,
@@ -153,7 +160,7 @@ def write_report(
             top_sites=top_sites,
             safe_risk=BEST_RISK,
             windy_share=BEST_GOOD_WIND,
-            warnings=_warnings(study),
+            warnings=_warnings(study, contents.get("design")),
             explorer=explorer_data(
                 study, details, placed, opens_at.cell if opens_at else None, linked_cells
             ),

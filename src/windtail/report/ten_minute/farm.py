@@ -4,17 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from windtail.common.wording import in_words, label_of
 from windtail.report.doubts import DOUBTS, Doubt
 from windtail.report.ten_minute.places import PlaceAnswer, SiteAnswer
 from windtail.risk import classes
-
-_MOST_NAMES = 4
-
-
-def names_text(names: Sequence[str]) -> str:
-    if len(names) <= _MOST_NAMES:
-        return ", ".join(names)
-    return f"{names[0]}, {names[1]} and {len(names) - 2:,} more"
 
 
 class EqualSites(NamedTuple):
@@ -28,7 +21,7 @@ class EqualSites(NamedTuple):
 
     @property
     def label(self) -> str:
-        return names_text([site.name for site in self.sites])
+        return label_of([site.name for site in self.sites])
 
     @property
     def farthest_km(self) -> float:
@@ -78,6 +71,18 @@ class FarmAnswer:
         heavier = classes.NAMES[classes.NAMES.index(by_storms) + 1 :]
         needed = {answer.class_by_mean for answer in self.answers}
         return next((name for name in reversed(heavier) if name in needed), None)
+
+    @property
+    def thin_margins(self) -> str:
+        """A sentence on the checks that only just pass at some site. Empty if there are none."""
+        thin = {site.name: site.answer.thin_checks for site in self.sites if site.answer}
+        checks = list(dict.fromkeys(check for checks in thin.values() for check in checks))
+        if not checks:
+            return ""
+        names = [name for name, checks in thin.items() if checks]
+        where = "" if len(names) == len(self.sites) else f" at {label_of(names)}"
+        verb = "is" if len(checks) == 1 else "are"
+        return f"{in_words(checks)} {verb} within {classes.THIN_MARGIN:.0%} of a limit{where}."
 
     @property
     def riskiest(self) -> PlaceAnswer:

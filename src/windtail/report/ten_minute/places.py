@@ -11,9 +11,16 @@ from windtail.records import lookup
 from windtail.report.doubts import DOUBTS, Doubt
 from windtail.report.html import chance
 from windtail.report.study import Study
+from windtail.risk import classes
 from windtail.settings.sections import InputSettings, Site
 
 Row = Mapping[str, Any]  # by the names of the columns in cells.csv and in the design table
+
+_CHECK_OF_MARGIN = {
+    "margin_v50": "the 50-year wind",
+    "margin_mean_speed": "the mean wind",
+    "margin_turbulence": "the turbulence",
+}
 
 
 class Interval(NamedTuple):
@@ -41,6 +48,8 @@ class PlaceAnswer:
     hub_height: float | None
     mast: str | None
     class_by_mean: str | None = None  # by the mean wind, which only a site has
+    class_explanation: str = ""  # why V50 alone suggests another class, if it does
+    thin_checks: tuple[str, ...] = ()  # those that a site only just passes
 
     @property
     def risk_text(self) -> str:
@@ -76,6 +85,11 @@ class SiteAnswer:
 def _answer_from(cell: int, label: str, row: Row) -> PlaceAnswer:
     given = {name: value for name, value in row.items() if value is not None and value == value}
     in_year = [given.get(f"v50_in_year{end}") for end in ("", "_q05", "_q95")]
+    classed = [
+        (given.get("v50", np.nan), given.get("class")),
+        (given.get("v50_q95", np.nan), given.get("class_q95")),
+    ]
+    margins = {check: given.get(column, np.nan) for column, check in _CHECK_OF_MARGIN.items()}
     return PlaceAnswer(
         cell=cell,
         label=label,
@@ -92,6 +106,10 @@ def _answer_from(cell: int, label: str, row: Row) -> PlaceAnswer:
         hub_height=given.get("hub_height"),
         mast=given.get("mast") or None,
         class_by_mean=given.get("class_mean_speed") or None,
+        class_explanation=classes.explanation(
+            classed, given.get("v50_class"), given.get("eta"), given.get("air_density")
+        ),
+        thin_checks=tuple(check for check, margin in margins.items() if classes.is_thin(margin)),
     )
 
 

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from windtail.common import storage
 from windtail.common.notices import Notice, sentences, stored_in, unique
+from windtail.common.wording import label_of
 from windtail.report.html import chance
 from windtail.report.overview.summary import count_doubts
 from windtail.report.sections import notices_in_folder
 from windtail.report.study import Study, read_study
-from windtail.report.ten_minute.farm import FarmAnswer, names_text
+from windtail.report.ten_minute.farm import FarmAnswer
 from windtail.report.ten_minute.places import PlaceAnswer, RegionAnswer, region_answer
 
 _MOST_PATHS = 4
@@ -34,9 +35,10 @@ def _class_at(place: PlaceAnswer) -> str:
     return f"; class {place.turbine_class} ({place.class_at_high} at the upper end)"
 
 
-def _wind_at(place: PlaceAnswer, where: str) -> str:
+def _wind_at(place: PlaceAnswer, where: str) -> list[str]:
     wind = f"  {place.v50:.1f} m/s {where}; 90% interval {place.low:.1f} to {place.high:.1f}"
-    return wind + _class_at(place)
+    explanation = [f"    {place.class_explanation}"] if place.class_explanation else []
+    return [wind + _class_at(place), *explanation]
 
 
 def _answer(region: RegionAnswer, study: Study) -> list[str]:
@@ -45,14 +47,14 @@ def _answer(region: RegionAnswer, study: Study) -> list[str]:
     lines = [f"Ten-minute 50-year wind at the hub{study.only_months}{cyclones}:"]
     risk = typical.risk_text
     if study.estimated.sum() > 1:
-        lines.append(_wind_at(typical, "at the typical place"))
+        lines += _wind_at(typical, "at the typical place")
         trusted = " not in doubt" if study.doubtful.any() and not worst.doubts else ""
-        lines.append(_wind_at(worst, f"at the worst{trusted} ({worst.label})"))
+        lines += _wind_at(worst, f"at the worst{trusted} ({worst.label})")
         if not typical.doubts:
             risk += f" at the typical place, {chance(region.highest_risk)} where it is highest"
             risk += ", and perhaps more where in doubt" if study.doubtful.any() else ""
     else:
-        lines.append(_wind_at(worst, f"at {worst.label}"))
+        lines += _wind_at(worst, f"at {worst.label}")
     if in_year := typical.in_year:
         lines.append(
             f"By the trend, {in_year.median:.1f} m/s at {typical.label} in "
@@ -80,16 +82,16 @@ def farm_lines(farm: FarmAnswer | None) -> list[str]:
     if farm is None:
         return []
     if len(farm.sites) == 1:
-        lines = ["At your site:", _wind_at(farm.governing, f"at {farm.governing_name}")]
+        lines = ["At your site:", *_wind_at(farm.governing, f"at {farm.governing_name}")]
     else:
         governing = _wind_at(farm.governing, f"at {farm.governing_name}, which governs")
-        lines = [f"At your {len(farm.sites):,} sites:", governing]
+        lines = [f"At your {len(farm.sites):,} sites:", *governing]
     if farm.heavier_class_by_mean:
         lines.append(f"  The mean wind asks for more: class {farm.heavier_class_by_mean}.")
-    if farm.doubtful:
-        lines.append(f"  In doubt, with no class: {names_text(farm.doubtful)}.")
+    if farm.doubtful and len(farm.sites) > 1:
+        lines.append(f"  In doubt, with no class: {label_of(farm.doubtful)}.")
     if farm.unanswered:
-        lines.append(f"  No answer at {names_text(farm.unanswered)}. The report says why.")
+        lines.append(f"  No answer at {label_of(farm.unanswered)}. The report says why.")
     return lines
 
 
