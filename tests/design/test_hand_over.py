@@ -7,9 +7,13 @@ import openpyxl
 import pytest
 from design_support import FORM, assessed, page_of, study_of, wind
 from pypdf import PdfReader
+from report_support import assert_names_are_clear, grid, report_text, words, write_results
 
 from windtail.design.farm import Farm
+from windtail.report.design.charts import draw_farm
 from windtail.report.design.pdf_text import markup, register_fonts
+from windtail.report.sections import read_section
+from windtail.report.style import figure_style
 from windtail.settings.sections import Site
 
 NAMES = ["=1+1 <b>&amp;", "Ветряк Ø7", "風車一号", "@SUM(A1)"]
@@ -47,8 +51,8 @@ def test_the_summary_can_be_searched(farm):
     text = " ".join(" ".join(page.extract_text() for page in pages).split())
     assert len(pages) == 3
     v50 = 41 * 1.5 ** (1 / 7)
-    for words in (*NAMES, f"{v50:.1f} m/s", "class I", "15 January 2007", "wakes", "simulated"):
-        assert words in text
+    for phrase in (*NAMES, f"{v50:.1f} m/s", "class I", "15 January 2007", "wakes", "simulated"):
+        assert phrase in text
     assert "1.225 kg/m³ (assumed)" in text
     assert not re.search(r"\b(nan|None)\b", text)
 
@@ -71,3 +75,27 @@ def test_the_workbook_holds_the_form_and_no_formula(farm):
     frequencies = [row[4:] for row in workbook["WS frequency"].values if row[0] == NAMES[2]]
     assert sum(map(sum, frequencies)) == pytest.approx(100)
     assert ("Turbine Coordinates Datum", "WGS84") in workbook["Project Information"].values
+
+
+def test_the_summary_says_why_the_class_is_not_that_of_v50_alone(tmp_path):
+    page_of(assessed(study_of(wind(), v50=38.9), air_density=1.1), tmp_path)
+    first_page = PdfReader(tmp_path / "design/summary.pdf").pages[0]
+    text = " ".join(first_page.extract_text().split())
+    assert "That asks for class III" in text
+    assert "The class allows for thin air: 38.9 m/s counts as 36.9." in text
+
+
+def test_the_designs_warnings_are_among_the_first_of_the_report(tmp_path):
+    page_of(assessed(study_of(wind(), v50=42)), tmp_path)
+    write_results(tmp_path, grid([8], [55]), factor=1.5, months="whole year")
+    page = report_text(tmp_path, optional_sections=[read_section(tmp_path / "design")])
+    warnings = words(page, "warnings", "</aside>")
+    assert warnings.index("within 3% of the limit of class II") < warnings.index("is short")
+    assert "3 warnings</a>" in page
+
+
+def test_no_name_on_the_farms_map_covers_another_or_a_turbine():
+    points = [(8 + 0.01 * east, 55 + 0.0007 * north) for east in range(5) for north in range(2)]
+    sites = [Site(f"T{number:02}", lon=lon, lat=lat) for number, (lon, lat) in enumerate(points)]
+    with figure_style():
+        assert_names_are_clear(draw_farm(Farm(assessed(study_of(wind()), sites=sites))), points)

@@ -17,6 +17,7 @@ from windtail.design.site_levels import PERIODS
 from windtail.design.storms import date_of
 from windtail.report.cyclones import add_parts
 from windtail.report.maps.extent import Extent
+from windtail.report.maps.names import name_markers
 from windtail.report.maps.outlines import outlines
 from windtail.report.style import ACCENT, INK, MUTED, SERIES, chart, shorten
 
@@ -74,19 +75,6 @@ def _scatter(axes: Axes, points: np.ndarray, **look: Any) -> PathCollection:
     return axes.scatter(points[:, 0], points[:, 1], **look)
 
 
-def _name_point(axes: Axes, name: str, point: np.ndarray, above: bool = True) -> None:
-    axes.annotate(
-        shorten(name, 16),
-        tuple(point),
-        (0, 6.5 if above else -7),
-        textcoords="offset points",
-        ha="center",
-        va="bottom" if above else "top",
-        size=7,
-        bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
-    )
-
-
 def draw_farm(farm: Farm) -> Figure:
     sites = farm.sites
     masts = farm.assessment.study.calibration.used_masts
@@ -124,13 +112,14 @@ def draw_farm(farm: Farm) -> Figure:
         ring = {"facecolors": "none", "edgecolors": _GOVERNING_COLOUR, "linewidths": 1.3}
         _scatter(axes, point[None], s=3.2 * size, label="Governing", zorder=5, **ring)
 
-    for site, point in zip(sites, at_sites, strict=True):
-        if len(sites) <= _MOST_NAMED_SITES or site is farm.governing:
-            _name_point(axes, site.name, point)
-    for mast, point in zip(masts, at_masts, strict=True):
-        _name_point(axes, mast.mast, point, above=False)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0.1)
+
+    names = {row: mast.mast for row, mast in enumerate(masts, start=len(sites))}
+    for row, site in enumerate(sites):
+        if len(sites) <= _MOST_NAMED_SITES or site is farm.governing:
+            names[row] = site.name
+    name_markers(axes, points, {row: shorten(name, 16) for row, name in names.items()}, size=7)
     return figure
 
 
