@@ -2,13 +2,16 @@
 
 import json
 import re
+from dataclasses import replace
 
+import numpy as np
 import openpyxl
 import pytest
 from design_support import FORM, assessed, page_of, study_of, wind
 from pypdf import PdfReader
 from report_support import assert_names_are_clear, grid, report_text, words, write_results
 
+from windtail.cyclones.worst import Storm
 from windtail.design.farm import Farm
 from windtail.report.design.charts import draw_farm
 from windtail.report.design.pdf_text import markup, register_fonts
@@ -99,3 +102,20 @@ def test_no_name_on_the_farms_map_covers_another_or_a_turbine():
     sites = [Site(f"T{number:02}", lon=lon, lat=lat) for number, (lon, lat) in enumerate(points)]
     with figure_style():
         assert_names_are_clear(draw_farm(Farm(assessed(study_of(wind()), sites=sites))), points)
+
+
+def test_a_summary_with_cyclones_says_where_they_count(tmp_path):
+    assessment = assessed(study_of(wind(), doubt_cyclone=1.0))
+    (site,) = assessment.sites
+    storm = Storm("X", "", np.datetime64("1991-08-19"), 42, np.array([7, 9]), np.array([54, 56]))
+    columns = site.levels.columns | {"cyclone_error": 0.3, "v50_cyclones": 30.0}
+    assessment.sites[0] = replace(
+        site, cyclones=[storm], levels=replace(site.levels, columns=columns)
+    )
+    page = page_of(assessment, tmp_path)
+    pages = PdfReader(tmp_path / "design/summary.pdf").pages
+    text = " ".join(" ".join(page.extract_text() for page in pages).split())
+    assert "at 100 m, tropical cyclones included, is" in text
+    assert "No sector lies below the cyclones' own V50" in text
+    assert "narrower than either" in text and "narrower than either" in page
+    assert words(page, "design-class").count("in doubt") == 2

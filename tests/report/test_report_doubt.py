@@ -187,7 +187,17 @@ def test_cyclones_are_mapped_where_they_rule_and_their_part_is_shown(tmp_path):
     section = words(page, "cyclones", "</section>")
     assert "at 3 of 8 cells" in section and "tracks.csv" in section
     assert "stay the record's own" in section and "no land mask" in section
-    assert "What they add to V50 +2.0" in words(page, "steps")
+    assert "What they add to V50 +2.0on top of" in words(page, "steps")
+    assert "narrower than either" in words(page, "derivation", "</section>")
+
+
+def test_one_place_with_tracks_is_told_why_v50_is_above_both_of_its_parts(tmp_path):
+    write_results(tmp_path, grid([50], [25]), factor=1.9, **YEAR)
+    add_cyclones(tmp_path)
+    with amend(tmp_path) as results:
+        results["doubt_cyclone"] += 1
+    assert "alone 37.7. Joined they give 39.7" in words(report_text(tmp_path), "cyclones", "</p>")
+    assert "if none cover the coast yet, and otherwise consult" in terminal(tmp_path)
 
 
 def test_a_falling_trend_is_drawn_and_said_to_lower_nothing(tmp_path):

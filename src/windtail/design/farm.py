@@ -190,8 +190,9 @@ class Farm:
             where += f", the most exposed of {len(self.sites):,} sites,"
         elif len(self.sites) > 1:
             where = "At both sites" if len(self.sites) == 2 else f"At all {len(self.sites):,} sites"
+        cyclones = ", tropical cyclones included," if site.cyclones else ""
         return (
-            f"{where} the ten-minute 50-year wind at {site.place.hub_height:g} m is "
+            f"{where} the ten-minute 50-year wind at {site.place.hub_height:g} m{cyclones} is "
             f"{site.v50:.1f} m/s, with a 90% interval from {site.levels['v50_q05']:.1f} to "
             f"{site.levels['v50_q95']:.1f}. {self._class_sentence()}"
         )

@@ -17,7 +17,8 @@ DOUBTS = (
     Doubt(
         "doubt_cyclone",
         "tropical cyclones that the study may miss",
-        "give `cyclones.tracks` that cover the coast, or have its cyclones studied",
+        "give `cyclones.tracks` if none cover the coast yet, and otherwise consult the national "
+        "code or have its cyclones studied",
     ),
 )
 

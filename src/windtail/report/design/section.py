@@ -27,6 +27,7 @@ def write_section(assessment: Assessment, directory: Path) -> None:
         not_checked=in_words(farm.not_checked),
         storms=wording.storms_table(farm.governing),
         budget=wording.budget_table(farm.governing),
+        budget_note=wording.budget_note(farm.governing),
         notices=assessment.notices,
         warnings=farm.sentences(assessment.notices),
         whole_year=assessment.study.is_whole_year,

@@ -222,14 +222,17 @@ def _second_page(farm: Farm, figures: Figures, directory: Path) -> Iterator[Flow
     if figures.roses:
         yield _text("By direction", _HEADING)
         yield _image(directory, figures.roses[0]["figure"], 0.72)
+        floor = " No sector lies below the cyclones' own V50." if site.cyclones else ""
         yield _text(
             "The sectors' chances add up, so a design to their levels is less safe than one to "
-            "V50.",
+            f"V50.{floor}",
             _NOTE,
         )
     if budget := wording.budget_table(site):
         yield _text("The error budget", _HEADING)
         yield _table(budget, (7.5, 2.5))
+        if note := wording.budget_note(site):
+            yield _text(note, _NOTE)
 
 
 def _group_row(group: Group) -> list[str]:

@@ -42,7 +42,9 @@ def checks_table(farm: Farm) -> Table:
         _CHECK_TITLES, _CHECK_DECIMALS, farm.checks, farm.worst_sites, strict=True
     ):
         if check.grade is None:
-            rows.append([title, DASH, DASH, DASH, "not checked", DASH])
+            is_withheld = site.is_in_doubt and check is not farm.checks.turbulence
+            grade = "in doubt" if is_withheld else "not checked"
+            rows.append([title, DASH, DASH, DASH, grade, DASH])
             continue
         where = "all sites" if len(farm.groups) == 1 < len(farm.sites) else site.name
         if check is farm.checks.turbulence:
@@ -103,3 +105,13 @@ def budget_table(site: SiteDesign) -> Table:
     ]
     whole = _as_range(np.log(site.v50 / levels["v50_q05"]), np.log(levels["v50_q95"] / site.v50))
     return [["Source of error", "90% range of V50"], *rows, ["All together", whole]]
+
+
+def budget_note(site: SiteDesign) -> str:
+    """Empty where no cyclone comes."""
+    if np.isnan(site.levels["cyclone_error"]):
+        return ""
+    return (
+        "The cyclones' error moves only their part of V50, and the record's errors only the rest. "
+        "So the whole can be narrower than either."
+    )
