@@ -15,6 +15,8 @@ from windtail.report.maps.geometry import locate
 from windtail.report.study import Study, read_study
 from windtail.report.style import figure_style
 
+RISK = {"cut_out": 18, "cut_back_in": 15}  # m/s; the example's daily means stay well below 25
+
 
 def snakemake(*arguments: str) -> None:
     program = Path(sys.executable).with_name("snakemake")
@@ -29,6 +31,7 @@ def study_of(period: str) -> Study:
         "season": {"months": list(range(1, 13))},
         "clusters": {"k": 1},
         "region": {"land_only": True},
+        "risk": RISK,
     }
     risk = f"results/{period}/risk.nc"
     with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
@@ -43,7 +46,7 @@ def draw(studies: dict[str, Study], path: Path) -> None:
     layers = []
     for period, study in studies.items():
         first_row, *_ = atlas(study, geometry)["risk"]
-        title = f"{period.capitalize()}: 30-year daily mean above 25 m/s"
+        title = f"{period.capitalize()}: 30-year daily mean above {RISK['cut_out']} m/s"
         layers.append(replace(first_row[0], title=title))
     with figure_style():
         figure = draw_maps(geometry, [layers])
