@@ -80,4 +80,6 @@ def name_markers(axes: Axes, points: np.ndarray, names: Mapping[int, str], size:
             name, point, (0, 0), textcoords="offset points", size=size, bbox=backing
         )
         label.set_in_layout(False)
-        _move(label, axes, *room.take(row, label.get_window_extent().size))
+        size_in_pixels = np.array(label.get_window_extent().size)
+        gap, side = room.take(row, size_in_pixels)
+        _move(label, axes, gap, side)
