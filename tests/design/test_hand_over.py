@@ -2,6 +2,7 @@
 
 import json
 import re
+import zipfile
 
 import openpyxl
 import pytest
@@ -56,6 +57,14 @@ def test_the_summary_can_be_searched(farm):
 def test_a_character_that_no_font_has_is_spelt():
     register_fonts()
     assert markup("a\x07\U000e0041<") == "a[U+0007][U+E0041]&lt;"
+
+
+def test_the_workbook_does_not_tell_when_it_was_made(farm):
+    _, folder, _ = farm
+    with zipfile.ZipFile(folder / "iec_61400_15_1.xlsx") as workbook:
+        assert {part.date_time[0] for part in workbook.infolist()} == {1980}
+        assert not re.search(rb"\d\d:\d\d", workbook.read("docProps/core.xml"))
+    assert openpyxl.load_workbook(folder / "iec_61400_15_1.xlsx").properties.creator == "windtail"
 
 
 def test_the_workbook_holds_the_form_and_no_formula(farm):

@@ -1,5 +1,7 @@
 """The exchange form as a workbook, with a sheet for each of its sections that holds a value."""
 
+import io
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,6 +11,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
+from openpyxl.xml.constants import ARC_CORE, COREPROPS_NS, DCORE_NS
 
 from windtail.design.distribution import SPEED_BINS
 from windtail.design.exchange_form import Entry
@@ -21,6 +24,10 @@ _LISTS = ("Meta Data", "Project Information")
 _BOLD = Font(bold=True)
 _COLUMN_WIDTHS = (14, 44)  # the least and the most, in characters
 _EMPTY_CELLS = "An empty cell is not known. A section with no known value has no sheet."
+_PROPERTIES = (
+    f'<cp:coreProperties xmlns:cp="{COREPROPS_NS}" xmlns:dc="{DCORE_NS}">'
+    "<dc:creator>windtail</dc:creator></cp:coreProperties>"
+)
 
 
 def _is_known(value: Any) -> bool:
@@ -103,10 +110,19 @@ def _add_sheet(workbook: Workbook, title: str, rows: list[Row]) -> None:
         )
 
 
+def _save_undated(workbook: Workbook, path: Path) -> None:
+    """openpyxl stamps the time on the workbook and each of its parts, so no two would be equal."""
+    dated = io.BytesIO()
+    workbook.save(dated)
+    with zipfile.ZipFile(dated) as source, zipfile.ZipFile(path, "w") as undated:
+        for name in source.namelist():
+            content = _PROPERTIES if name == ARC_CORE else source.read(name)
+            undated.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+
+
 def write_workbook(form: Entry, path: Path) -> None:
     workbook = Workbook(write_only=True)
-    workbook.properties.creator = "windtail"
     for section, content in form.items():
         if isinstance(content, dict) and (rows := _rows_of(form, section)):
             _add_sheet(workbook, section, rows)
-    workbook.save(path)
+    _save_undated(workbook, path)
