@@ -14,11 +14,18 @@ from windtail.version import __version__
 if TYPE_CHECKING:
     from windtail.api.fitting import fit
     from windtail.api.opening import open_results
+    from windtail.api.place import Place
+    from windtail.api.study import Study
 
-__all__ = ["WindtailError", "__version__", "fit", "open_results", "snakefile"]
+__all__ = ["Place", "Study", "WindtailError", "__version__", "fit", "open_results", "snakefile"]
 
 # Every job imports this package, so what is slow to import waits until it is asked for.
-_DEFERRED = {"fit": "windtail.api.fitting", "open_results": "windtail.api.opening"}
+_DEFERRED = {
+    "Place": "windtail.api.place",
+    "Study": "windtail.api.study",
+    "fit": "windtail.api.fitting",
+    "open_results": "windtail.api.opening",
+}
 
 
 def __getattr__(name: str) -> Any:

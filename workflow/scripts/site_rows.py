@@ -8,8 +8,9 @@ with job(snakemake) as outputs:
     from windtail.design.site_wind import within_region
     from windtail.design.tables import site_rows
     from windtail.records.catalogue import Catalogue
-    from windtail.records.directions import Directions
-    from windtail.workflow.stored_design import NO_DIRECTIONS, assess_stored
+    from windtail.records.directions import NO_DIRECTIONS, Directions
+    from windtail.settings.conversion import plain
+    from windtail.workflow.stored_design import assess_stored
 
     inputs = snakemake.input
     params = snakemake.params
@@ -18,4 +19,5 @@ with job(snakemake) as outputs:
     rows = None
     if sites:
         rows = site_rows(assess_stored(inputs, sites, params.reading, params.rules, directions))
+        rows["settings"]["sites"] = plain(params.sites)  # also those outside the region
     outputs["rows"].write_text(json.dumps(rows), "utf-8")

@@ -1,1 +1,1 @@
-"""Calling windtail from Python: `windtail.fit` and `windtail.open_results`."""
+"""Calling windtail from Python: `windtail.Study`, `windtail.fit` and `windtail.open_results`."""

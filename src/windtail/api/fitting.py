@@ -1,8 +1,7 @@
 """The whole study, from wind that the caller holds."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from numbers import Integral
+import warnings
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import dask
@@ -10,30 +9,49 @@ import pandas as pd
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
+from windtail.api.arguments import Arguments
 from windtail.api.display import progress_display
 from windtail.api.inputs import Wind, reader_of
-from windtail.api.pipeline import Pipeline
-from windtail.errors import WindtailError
-from windtail.results.netcdf import risk_dataset
-from windtail.results.tables import cell_table
-from windtail.settings.loading import load
-from windtail.settings.paths import with_paths_found
-from windtail.settings.sections import Settings
-from windtail.spatial.cluster_count import check_k, suitable_k
+from windtail.api.pipeline import Fitted, Pipeline
+from windtail.settings.targets import OPTIONAL_KEYS
+
+_OF_DESIGN = ("sites", "layout")
+_OF_WORKFLOW = OPTIONAL_KEYS - {*_OF_DESIGN, "site_study"}  # the last has `least_coverage`
 
 
-def _is_set(sections: Mapping[str, Any], section: str, key: str) -> bool:
-    return key in (sections.get(section) or {})
+def _warn_of_unused(sections: Mapping[str, Any], unused: Collection[str], remedy: str) -> None:
+    given = [name for name in sections if name in unused and sections[name] is not None]
+    if names := " and ".join(f"`{name}=`" for name in given if len(sections[name])):
+        warnings.warn(f"This call makes no use of {names}. {remedy}", stacklevel=4)
 
 
-def _load(sections: Mapping[str, Any]) -> Settings:
-    settings = load(sections)
-    if _is_set(sections, "input", "files") or settings.simulate:
-        raise WindtailError(
-            "`fit` studies the wind that it is given, so leave out `input.files` and `simulate`. "
-            "Open files with `xr.open_mfdataset`, or run the workflow on them."
-        )
-    return with_paths_found(settings)
+def run_study(
+    wind: Wind,
+    locations: pd.DataFrame | None,
+    cores: int,
+    progress: bool,
+    sections: Mapping[str, Any],
+    with_sites: bool,
+) -> Fitted:
+    """What `fit` and `Study.fit` share. Only the second is `with_sites`."""
+    arguments = Arguments.of(sections, cores)
+    _warn_of_unused(sections, _OF_WORKFLOW, "Run the workflow for its optional targets.")
+    if with_sites:
+        arguments = arguments.with_layout()
+    else:
+        _warn_of_unused(sections, _OF_DESIGN, "`windtail.Study.fit(...).design()` gives each site.")
+    has_design = with_sites and bool(arguments.settings.sites)
+    with (
+        threadpool_limits(1),  # the order of sums, and so the result, depends on the threads
+        dask.config.set(num_workers=arguments.threads),
+        progress_display(progress) as display,
+    ):
+        reader = reader_of(wind, locations, arguments.settings)
+        arguments = arguments.for_region(reader.catalogue.size)
+        masts = arguments.read_masts(needs_sd=has_design)
+        if has_design:
+            arguments.check_design(reader.catalogue.cells, masts)
+        return Pipeline(reader, masts, arguments.settings, arguments.threads, display).run()
 
 
 def fit(
@@ -46,6 +64,8 @@ def fit(
 ) -> xr.Dataset:
     """Fit the spatial model, and return what the workflow stores in `risk.nc`.
 
+    The Dataset knows no sites, so `sites` and `layout` get a warning. `Study.fit` takes them.
+
     Args:
         wind: An xarray Dataset or DataArray, in memory or lazy; or a pandas DataFrame with times
             as its index and a column per station.
@@ -54,25 +74,10 @@ def fit(
         cores: How many threads may work at once. The result does not depend on it.
         progress: Whether to show a progress bar.
         **sections: The configuration's sections, such as `hub={"height": 120}`, with the same
-            defaults and checks. Without `clusters.k`, k suits the region.
+            defaults and checks. Without `clusters.k`, k suits the region. A mast's `files` may be
+            a DataFrame.
 
     Raises:
         WindtailError: For bad input, with its cause and remedy.
     """
-    if isinstance(cores, bool) or not isinstance(cores, Integral) or cores < 1:
-        raise WindtailError(f"`cores` is {cores!r}. Give a whole number, at least 1.")
-    threads = int(cores)
-    settings = _load(sections)
-    with (
-        threadpool_limits(1),  # the order of sums, and so the result, depends on the threads
-        dask.config.set(num_workers=threads),
-        progress_display(progress) as display,
-    ):
-        reader = reader_of(wind, locations, settings)
-        cells = reader.catalogue.size
-        if not _is_set(sections, "clusters", "k"):
-            settings = replace(settings, clusters=replace(settings.clusters, k=suitable_k(cells)))
-        check_k(settings.clusters.k, cells)
-        stages = Pipeline(reader, settings, threads, display).run()
-    settings = replace(settings, input=replace(settings.input, files=()))
-    return risk_dataset(cell_table(stages), stages, settings)
+    return run_study(wind, locations, cores, progress, sections, with_sites=False).results()

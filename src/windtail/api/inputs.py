@@ -9,10 +9,11 @@ import xarray as xr
 from windtail.errors import WindtailError
 from windtail.records import scanning
 from windtail.records.catalogue import Catalogue
+from windtail.records.grids import cell_methods, roles
 from windtail.records.grids import in_memory as datasets
 from windtail.records.grids import scan as grids
 from windtail.records.reader import Reader
-from windtail.records.record import Notes
+from windtail.records.record import Notes, Record
 from windtail.records.tables import assembly
 from windtail.records.tables import in_memory as frames
 from windtail.records.tables import locations as location_files
@@ -22,11 +23,41 @@ from windtail.settings.sections import InputSettings, RegionSettings, SeasonSett
 Wind: TypeAlias = xr.Dataset | xr.DataArray | pd.DataFrame
 
 
+def _is_computed_speed(wind: xr.Dataset, name: str) -> bool:
+    """`np.hypot(u, v)` keeps the name and the description of u, but unlike u is never negative."""
+    role = roles.role_of(name, wind, is_named_alone=True, notes=Notes())
+    return role in ("u", "v") and wind[name].dtype.kind == "f" and not (wind[name] < 0).any()
+
+
+def _labelled_as_speed(wind: xr.Dataset, name: str) -> xr.Dataset:
+    """The name and the description stay, since they state the height. A component's range goes."""
+    speed = wind[name].copy(deep=False)
+    kept = {key: value for key, value in speed.attrs.items() if not key.startswith("valid_")}
+    speed.attrs = kept | {"standard_name": "wind_speed"}
+    return wind.assign({name: speed})
+
+
+def _note_computed_speed(record: Record) -> None:
+    """Means of components understate the speed, whoever has joined them."""
+    fields = [replace(source.field, role="u") for source in record.sources]
+    cell_methods.tell(fields, record.timeline.step, record.notes)
+    record.notes.assume(
+        f"{fields[0].name} is labelled as a component, but is never negative. So it is taken for "
+        "a speed that was computed from one, and given the standard name of a speed."
+    )
+
+
 def _dataset_reader(
-    wind: xr.Dataset, reading: InputSettings, region: RegionSettings, season: SeasonSettings
+    wind: xr.Dataset,
+    reading: InputSettings,
+    region: RegionSettings,
+    season: SeasonSettings,
+    is_computed_speed: bool = False,
 ) -> Reader:
     held = {datasets.NAME: datasets.as_stored(wind)}
     record = scanning.checked(grids.scan(list(held), reading, region, whole=True, held=held))
+    if is_computed_speed:
+        _note_computed_speed(record)
     return Reader(Catalogue.of(record, list(held), reading, season), held)
 
 
@@ -65,8 +96,12 @@ def reader_of(wind: Wind, locations: pd.DataFrame | None, settings: Settings) ->
         )
     if locations is not None:
         raise WindtailError("`locations=` is for a DataFrame. A dataset has its own coordinates.")
-    if isinstance(wind, xr.DataArray):
-        name = "wind" if wind.name is None else str(wind.name)
-        wind = wind.to_dataset(name=name)
-        reading = replace(reading, variables=reading.variables or (name,))
-    return _dataset_reader(wind, reading, region, season)
+    if isinstance(wind, xr.Dataset):
+        return _dataset_reader(wind, reading, region, season)
+    name = "wind" if wind.name is None else str(wind.name)
+    dataset = wind.to_dataset(name=name)
+    reading = replace(reading, variables=reading.variables or (name,))
+    is_computed_speed = _is_computed_speed(dataset, name)
+    if is_computed_speed:
+        dataset = _labelled_as_speed(dataset, name)
+    return _dataset_reader(dataset, reading, region, season, is_computed_speed)

@@ -21,8 +21,8 @@ def _not_found(folder: Path) -> WindtailError:
     )
 
 
-def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
-    """The Dataset of a study's `risk.nc`, in memory. `path` is its folder, or the file itself."""
+def results_file(path: str | os.PathLike[str]) -> Path:
+    """A study's `risk.nc`, from its folder or from the file itself."""
     location = Path(path).expanduser()
     file = location if location.is_file() else location / _RESULTS_FILE
     if not file.is_file():
@@ -34,4 +34,16 @@ def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
         raise WindtailError(f"{file} is no NetCDF file, or is damaged ({error}).") from None
     if not is_results:
         raise WindtailError(f"{file} is not a study's {_RESULTS_FILE}. Name the study's folder.")
-    return xr.load_dataset(file, decode_times=False, decode_timedelta=False)
+    return file
+
+
+def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
+    """The Dataset of a study's `risk.nc`, in memory. That of any release opens.
+
+    Args:
+        path: The study's folder, such as `results/study`, or the file itself.
+
+    Raises:
+        WindtailError: If there is no finished study.
+    """
+    return xr.load_dataset(results_file(path), decode_times=False, decode_timedelta=False)

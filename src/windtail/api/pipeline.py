@@ -1,22 +1,27 @@
 """The workflow's stages, one after another in this process."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import xarray as xr
 
 from windtail.api.display import Display
 from windtail.common.notices import announce
 from windtail.common.parallel import map_in_threads
 from windtail.cyclones.curves import Curves, curves_at
-from windtail.cyclones.tracks import load_tracks
+from windtail.cyclones.tracks import Tracks, load_tracks
 from windtail.extremes import marginal
 from windtail.extremes.region_peaks import RegionPeaks
 from windtail.records import season_reading
 from windtail.records.hub import HubHeight, to_hub_height
-from windtail.records.mast import read_mast
+from windtail.records.mast import MastWind
 from windtail.records.months.stage import check_months
 from windtail.records.reader import Reader
 from windtail.records.screen import screen
 from windtail.records.season import SeasonRecord
+from windtail.results.netcdf import risk_dataset
 from windtail.results.stages import Stages
+from windtail.results.tables import cell_table
 from windtail.risk import turbines
 from windtail.risk.operation import operate
 from windtail.risk.rules import RiskRules
@@ -24,8 +29,7 @@ from windtail.risk.running import StopRule
 from windtail.risk.stage import EarlierStages, assess_study
 from windtail.risk.stored import Operation
 from windtail.risk.turbines import PowerCurve
-from windtail.settings.paths import with_files_found
-from windtail.settings.sections import Settings
+from windtail.settings.sections import Mast, Settings
 from windtail.spatial import mcmc, neighbourhood
 from windtail.spatial.clustering import cluster_cells
 from windtail.spatial.draws import ClusterDraws
@@ -35,13 +39,42 @@ from windtail.spatial.storm_adjustment import stage
 from windtail.spatial.storm_adjustment.stage import AdjustedCells
 from windtail.ten_minute.calibration import calibrate
 from windtail.ten_minute.spectral import spectral_factors
-from windtail.ten_minute.stored import Calibration
+from windtail.ten_minute.stored import Calibration, SpectralFactors
 from windtail.trends.target_year import check_year, covered_years
 
 
+@dataclass(frozen=True)
+class Fitted:
+    """All that the workflow would have stored."""
+
+    settings: Settings
+    stages: Stages
+    reader: Reader
+    record: SeasonRecord
+    spectral: SpectralFactors
+    power_curve: PowerCurve
+    peaks: RegionPeaks
+    draws: list[ClusterDraws]  # by cluster
+    adjustments: AdjustedCells
+    tracks: Tracks | None
+    cyclone_curves: Curves | None
+
+    def results(self) -> xr.Dataset:
+        settings = replace(self.settings, input=replace(self.settings.input, files=()))
+        return risk_dataset(cell_table(self.stages), self.stages, settings)
+
+
 class Pipeline:
-    def __init__(self, reader: Reader, settings: Settings, cores: int, display: Display) -> None:
+    def __init__(
+        self,
+        reader: Reader,
+        masts: Sequence[tuple[Mast, MastWind]],
+        settings: Settings,
+        cores: int,
+        display: Display,
+    ) -> None:
         self._reader = reader
+        self._masts = masts
         self._catalogue = reader.catalogue
         self._settings = settings
         self._cores = cores
@@ -65,14 +98,14 @@ class Pipeline:
             years = covered_years(record.seasons, settings.site_study.least_coverage)
             check_year(settings.trend.year, years)
 
-    def _cyclone_curves(self) -> Curves | None:
+    def _cyclones(self) -> tuple[Tracks, Curves] | tuple[None, None]:
         cyclones = self._settings.cyclones
         if not cyclones.tracks:
-            return None
+            return None, None
         self._display.stage("tropical cyclones")
         tracks = load_tracks(cyclones.tracks, cyclones.years, self._settings.season.months)
         cells = self._catalogue.cells
-        return curves_at(tracks, cells["lon"], cells["lat"], self._cores)
+        return tracks, curves_at(tracks, cells["lon"], cells["lat"], self._cores)
 
     def _operate(self, record: SeasonRecord, hub: HubHeight, curve: PowerCurve) -> Operation:
         settings = self._settings
@@ -89,23 +122,27 @@ class Pipeline:
             threads=self._cores,
         )
 
-    def _calibrate(self, record: SeasonRecord, hub: HubHeight) -> Calibration:
-        settings = self._settings
+    def _spectral_factors(self, record: SeasonRecord, hub: HubHeight) -> SpectralFactors:
         self._display.stage("the ten-minute wind")
-        masts = [with_files_found(mast) for mast in settings.masts]
-        measured = [(mast, read_mast(mast, settings.hub.height)) for mast in masts]
-        stated = settings.input
+        stated = self._settings.input
         averaging = self._catalogue.averaging(hub.level).as_stated(stated.values, stated.measured)
+        return spectral_factors(record, hub.level, averaging, self._cores)
+
+    def _calibrate(
+        self, record: SeasonRecord, hub: HubHeight, spectral: SpectralFactors
+    ) -> Calibration:
+        settings = self._settings
         return calibrate(
             self._catalogue,
             record,
             hub,
-            spectral_factors(record, hub.level, averaging, self._cores),
-            measured,
+            spectral,
+            self._masts,
             design=settings.design,
             hub_settings=settings.hub,
             peak_settings=settings.peaks,
-            is_measured=stated.measured,
+            is_measured=settings.input.measured,
+            values=settings.input.values,
         )
 
     def _cluster(self, record: SeasonRecord, hub: HubHeight) -> ClusteredRegion:
@@ -144,15 +181,16 @@ class Pipeline:
         self._display.stage("adjusting for storms")
         return AdjustedCells.joined(map_in_threads(estimate, all_draws, self._cores, "clusters"))
 
-    def run(self) -> Stages:
+    def run(self) -> Fitted:
         settings = self._settings
         curve = turbines.load(settings.turbine.name, settings.turbine.power_curve)
-        cyclones = self._cyclone_curves()
+        tracks, cyclones = self._cyclones()
         record, hub = self._read()
         self._check_trend_year(record)
         self._display.stage("checking other months")
         months = check_months(self._reader, hub, record.flags, settings.season.months)
-        calibration = self._calibrate(record, hub)
+        spectral = self._spectral_factors(record, hub)
+        calibration = self._calibrate(record, hub, spectral)
         operation = self._operate(record, hub, curve)
         region = self._cluster(record, hub)
         all_draws = self._sample(region)
@@ -172,7 +210,7 @@ class Pipeline:
         )
         risk = assess_study(blocks, earlier, RiskRules.of(settings), self._cores)
         announce(risk.notices)
-        return Stages(
+        stages = Stages(
             catalogue=self._catalogue,
             hub=hub,
             flags=record.flags,
@@ -182,4 +220,17 @@ class Pipeline:
             operation=operation,
             calibration=calibration,
             risk=risk,
+        )
+        return Fitted(
+            settings=settings,
+            stages=stages,
+            reader=self._reader,
+            record=record,
+            spectral=spectral,
+            power_curve=curve,
+            peaks=region.peaks,
+            draws=all_draws,
+            adjustments=adjusted_cells,
+            tracks=tracks,
+            cyclone_curves=cyclones,
         )

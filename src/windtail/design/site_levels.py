@@ -103,6 +103,24 @@ def _hub_ratios(
     return factor / study.hub.factor[cells]
 
 
+def draws_of_sites(
+    places: Sequence[SitePlace],
+    conversions: Sequence[SiteConversion],
+    study: MainStudy,
+    rules: Rules,
+) -> LevelDraws:
+    """The cell of each of the `conversions` must have an estimate."""
+    cells = np.array([conversion.cell for conversion in conversions])
+    hub_ratio = _hub_ratios(places, cells, study, rules)
+    conversion = Conversion(
+        factor=np.array([one.factor for one in conversions]) * hub_ratio,
+        error=np.array([one.error for one in conversions]),
+        error_up=np.array([one.error_up for one in conversions]),
+        seed=rules.seed,
+    )
+    return LevelDraws(study.draws_at(cells), conversion, _hazard(places, study, rules))
+
+
 def levels_of_sites(
     places: Sequence[SitePlace],
     conversions: Sequence[SiteConversion],
@@ -113,26 +131,19 @@ def levels_of_sites(
     if not places:
         return []
     cells = np.array([conversion.cell for conversion in conversions])
-    hub_ratio = _hub_ratios(places, cells, study, rules)
-    conversion = Conversion(
-        factor=np.array([one.factor for one in conversions]) * hub_ratio,
-        error=np.array([one.error for one in conversions]),
-        error_up=np.array([one.error_up for one in conversions]),
-        seed=rules.seed,
-    )
-    adjusted = study.draws_at(cells)
-    hazard = _hazard(places, study, rules)
-    draws = LevelDraws(adjusted, conversion, hazard)
+    draws = draws_of_sites(places, conversions, study, rules)
+    adjusted = draws.adjusted
+    hazard = draws.hazard
 
     risk = study.risk
     own = None if risk.own is None else risk.own.at(cells)
     growth = None if risk.growth is None else risk.growth.at(cells)
     columns = draws.columns(rules.risk, own, growth)
-    columns["v50_record"] = columns["v50_record"] * hub_ratio
+    columns["v50_record"] = columns["v50_record"] * _hub_ratios(places, cells, study, rules)
     columns |= {name: risk.columns[name][cells] for name in _OF_THE_CELL if name in risk.columns}
     if hazard is not None:
         columns |= hazard.columns
-        columns["cov_all"] = coefficient_of_variation(hazard, adjusted, conversion.factor)
+        columns["cov_all"] = coefficient_of_variation(hazard, adjusted, draws.conversion.factor)
 
     v50_draws = draws.levels(IEC_PERIOD)
     sampling_error = np.log(levels_of_draws(*adjusted, IEC_PERIOD)).std(axis=1)

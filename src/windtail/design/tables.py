@@ -15,8 +15,9 @@ from windtail.design.farm import Farm
 from windtail.design.sectors import centres
 from windtail.design.site_design import SiteDesign
 from windtail.design.workbook import write_workbook
-from windtail.results.writing import write_csv
+from windtail.results.writing import read_csv, write_csv
 from windtail.risk.doubts import DOUBTS
+from windtail.settings.conversion import plain
 
 Row = dict[str, object]
 
@@ -27,6 +28,7 @@ _TREND_COLUMNS = ("regional_trend", "regional_trend_p")
 _IN_YEAR_COLUMNS = ("v50_in_year", "v50_in_year_q05", "v50_in_year_q95")
 _OF_GOVERNING = ("v50", "v50_q05", "v50_q95", "hub_height")
 _WHOLE_NUMBERS = ("break_year", "cyclone_storms", *DOUBTS)
+_TEXTS = ("site", "mast", "warnings", "warning_codes")
 
 
 def _levels(site: SiteDesign) -> Row:
@@ -127,20 +129,34 @@ def _row(site: SiteDesign, assessment: Assessment) -> Row:
     }
 
 
-def design_table(assessment: Assessment) -> pd.DataFrame:
-    """What `design/table.csv` holds."""
-    table = pd.DataFrame([_row(site, assessment) for site in assessment.sites])
+def _with_types(table: pd.DataFrame) -> pd.DataFrame:
     return table.astype({name: "Int64" for name in _WHOLE_NUMBERS if name in table})
 
 
+def design_table(assessment: Assessment) -> pd.DataFrame:
+    """What `design/table.csv` holds."""
+    return _with_types(pd.DataFrame([_row(site, assessment) for site in assessment.sites]))
+
+
+def read_design_table(path: Path) -> pd.DataFrame:
+    return _with_types(read_csv(path, _TEXTS))
+
+
 def site_rows(assessment: Assessment) -> dict[str, Any]:
-    """The design table's rows, those of equal sites once, and the farm's answer. All is plain."""
+    """The design table's rows, those of equal sites once, and the farm's answer. All is plain.
+
+    `settings` has those that the design reads and risk.nc does not record, for `Study.open`.
+    """
     farm = Farm(assessment)
     rows = json.loads(design_table(assessment).to_json(orient="records"))
     row_of = {row["site"]: row for row in rows}
     governing = row_of[farm.governing.name]
     return {
         "sites": rows,
+        "settings": {
+            "sites": plain([site.configured for site in assessment.sites]),
+            "site_study": {"least_coverage": assessment.rules.least_coverage},
+        },
         "groups": [
             row_of[group.site.name] | {"names": group.names, "label": group.label}
             for group in farm.groups

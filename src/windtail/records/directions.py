@@ -51,6 +51,9 @@ class Directions(HasNotices):
             return cls(file["cell"][:], file["direction"][:], stored_in(file))
 
 
+NO_DIRECTIONS = Directions(np.empty(0, int), np.empty((0, 0)), [])
+
+
 class Components(NamedTuple):
     """(steps, cells) in m/s, towards true east and true north."""
 
@@ -130,21 +133,17 @@ def _from_variables(
     if not sources:
         return degrees
     role = sources[0].field.role
-    of_directions = Reader(replace(reader.catalogue, sources=sources))
+    of_directions = reader.with_sources(sources)
     for steps, chosen in reader.pieces(seconds, cells):
         degrees[steps, chosen] = of_directions.values(role, height, seconds[steps], cells[chosen])
     degrees[np.abs(degrees) > _FULL_TURN] = np.nan
     return (degrees + (180 if role == in_grids.TOWARDS else 0)) % _FULL_TURN
 
 
-def _from_grids(
-    catalogue: Catalogue,
-    files: Sequence[str],
-    height: float,
-    seconds: np.ndarray,
-    cells: np.ndarray,
+def from_grids(
+    reader: Reader, files: Sequence[str], height: float, seconds: np.ndarray, cells: np.ndarray
 ) -> Directions:
-    reader = Reader(catalogue)
+    catalogue = reader.catalogue
     components = true_components(reader, height, seconds, cells)
     if components:
         return Directions(cells, components.direction, [])
@@ -213,5 +212,5 @@ def read_directions(
     """At each of the season's steps, for one of the record's heights."""
     seconds = catalogue.timeline.seconds[catalogue.timeline.seasons(months).steps]
     if kind_of(files[0]) in GRIDDED:
-        return _from_grids(catalogue, files, height, seconds, cells)
+        return from_grids(Reader(catalogue), files, height, seconds, cells)
     return _from_tables(catalogue, files, reading, height, seconds, cells)

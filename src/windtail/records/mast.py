@@ -10,6 +10,7 @@ from windtail.common.durations import HOUR
 from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.errors import WindtailError
 from windtail.records import lookup, spikes, steps
+from windtail.records.archives import Document
 from windtail.records.quality.remarks import MOST_NAMED
 from windtail.records.record import Notes, Record
 from windtail.records.selection import selected
@@ -19,7 +20,7 @@ from windtail.records.tables.context import Context
 from windtail.records.tables.headings import units_in
 from windtail.records.tables.layout import Layout
 from windtail.records.tables.locations import Place
-from windtail.records.tables.scan import layouts_of, series_in
+from windtail.records.tables.scan import layout_of, layouts_of, series_in
 from windtail.records.tables.series import Series
 from windtail.records.timeline import Timeline
 from windtail.records.units import speed_factor
@@ -69,11 +70,14 @@ def _in_its_words(text: str) -> str:
 class _Tables:
     """A mast's tables, parsed once, from which any columns can be taken."""
 
-    def __init__(self, mast: Mast) -> None:
+    def __init__(self, mast: Mast, held: Sequence[Document]) -> None:
         self.reading = mast_reading(mast)
         self._place = Place(mast.name, mast.lon, mast.lat, np.nan)
         self._context = Context.at(self._place, self.reading)
-        self.layouts = list(layouts_of(self.reading.files, self._context))
+        if held:
+            self.layouts = [layout_of(document, self._context) for document in held]
+        else:
+            self.layouts = list(layouts_of(self.reading.files, self._context))
 
     def _series(self, layouts: Sequence[Layout], context: Context) -> list[Series]:
         found = [one for layout in layouts for one in series_in(layout, context)]
@@ -238,8 +242,8 @@ def _ten_minute_means(
     return periods[is_covered] * TEN_MINUTES, means[is_covered]
 
 
-def _read(mast: Mast, hub_height: float, needs_sd: bool) -> MastWind:
-    tables = _Tables(mast)
+def _read(mast: Mast, hub_height: float, needs_sd: bool, held: Sequence[Document]) -> MastWind:
+    tables = _Tables(mast, held)
     record = tables.record()
     _refuse_unfit(record)
     height = min(record.heights, key=lambda height: abs(height - hub_height))
@@ -268,14 +272,16 @@ def _read(mast: Mast, hub_height: float, needs_sd: bool) -> MastWind:
     )
 
 
-def read_mast(mast: Mast, hub_height: float, needs_sd: bool = False) -> MastWind:
-    """`mast.files` are paths, and no globs.
+def read_mast(
+    mast: Mast, hub_height: float, needs_sd: bool = False, held: Sequence[Document] = ()
+) -> MastWind:
+    """`mast.files` are paths, and no globs. Any tables that are `held` in memory replace them.
 
     A faulty column of standard deviations that the mast does not name is refused only if the
     caller `needs_sd`, since the main study does without it.
     """
     try:
-        return _read(mast, hub_height, needs_sd)
+        return _read(mast, hub_height, needs_sd, held)
     except WindtailError as error:
         cause = _in_its_words(str(error))
         joint = " " if cause.startswith("it ") else ": "

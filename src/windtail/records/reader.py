@@ -1,6 +1,7 @@
 """Raw wind from a catalogue's files, however they split, repeat and order the record."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -56,6 +57,10 @@ class Reader:
         self._lent_places = lent_places([GriddedFile(path) for path in catalogue.static])
         spans = np.array([source.span for source in catalogue.sources])
         self._first_times, self._last_times = spans.T
+
+    def with_sources(self, sources: list[Source]) -> "Reader":
+        """For other variables of the same files."""
+        return Reader(replace(self.catalogue, sources=sources), self._held)
 
     def _open(self, path: str) -> GriddedFile:
         return GriddedFile(path, self._lent_places, self._held.get(path))

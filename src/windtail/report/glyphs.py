@@ -6,7 +6,6 @@ from functools import cache
 from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axis import Axis
-from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
@@ -56,7 +55,7 @@ def _texts(artist: Artist) -> Iterator[Text]:
             yield from _texts(child)
 
 
-def make_legible(figure: Figure) -> None:
+def make_legible(figure: Artist) -> None:
     """Give each text the fonts it needs. A character that none has is spelt, as in [U+98A8]."""
     for text in _texts(figure):
         words = text.get_text()

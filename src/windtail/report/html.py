@@ -30,10 +30,7 @@ class Picture(NamedTuple):
         return self.width > _WIDE_PIXELS
 
 
-def render(
-    template: str, folders: dict[str, Path], path: Path, threads: int = 1, /, **context: Any
-) -> None:
-    """Write a page. In the template, `image("folder/name")` is the `Picture` of that PNG."""
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("windtail.report"),
         autoescape=True,
@@ -42,11 +39,24 @@ def render(
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.filters.update(number=_number, percent=_percent, chance=chance, keys=_keys)
+    return environment
+
+
+def fragment(template: str, /, **context: Any) -> str:
+    """HTML with no figures, for another's page."""
+    return _environment().get_template(template).render(context)
+
+
+def render(
+    template: str, folders: dict[str, Path], path: Path, threads: int = 1, /, **context: Any
+) -> None:
+    """Write a page. In the template, `image("folder/name")` is the `Picture` of that PNG."""
+    environment = _environment()
     pictures: dict[str, Picture] = {}
     environment.globals.update(
         image=lambda name: pictures.setdefault(name, Picture()), version=__version__
     )
-    environment.filters.update(number=_number, percent=_percent, chance=chance, keys=_keys)
     layout = environment.get_template(template)
     layout.render(context)  # only to list the figures, so that threads can pack them
     names = list(pictures)

@@ -50,12 +50,12 @@ def on_frame(frame: Frame, columns: Columns, leading: tuple[str, ...] = ()) -> x
 
 
 def _numeric_columns(table: pd.DataFrame, places: Columns) -> Columns:
-    numbers = table.drop(columns=[*PLACE_COLUMNS, "months"], errors="ignore")
+    numbers = {name: table[name] for name in table if name not in (*PLACE_COLUMNS, "months")}
     for name in fields.CODED.keys() & set(numbers):
         numbers[name] = numbers[name].map({word: n for n, word in enumerate(fields.CODED[name])})
-    numbers["cell"] = np.arange(len(numbers))
+    numbers["cell"] = pd.Series(np.arange(len(table)))
     if "elevation" in places:
-        numbers["elevation"] = places["elevation"]
+        numbers["elevation"] = pd.Series(places["elevation"])
     return {
         name: numbers[name].to_numpy(float if _is_whole(name) else np.float32) for name in numbers
     }

@@ -38,7 +38,7 @@ def marginal_table(places: Columns, fits: CellFits, later: Columns | None = None
 
 def for_months(table: pd.DataFrame, months: str) -> pd.DataFrame:
     """The table labelled with its months. IEC classes are emptied unless those are the year."""
-    labelled = table.assign(months=months)
+    labelled = pd.concat([table, pd.Series(months, table.index, name="months")], axis=1)
     if months != WHOLE_YEAR:
         labelled[[name for name in table.columns if name.startswith("iec_class_")]] = np.nan
     return labelled
@@ -66,8 +66,8 @@ def best_sites(table: pd.DataFrame, ending: str = "") -> pd.DataFrame:
     best = best.sort_values(
         ["good_wind_fraction", f"risk{ending}"], ascending=[False, True], kind="stable"
     )
-    best.insert(0, "rank", np.arange(1, len(best) + 1))
-    return best
+    rank = pd.Series(np.arange(1, len(best) + 1), best.index, name="rank")
+    return pd.concat([rank, best], axis=1)
 
 
 def mast_table(calibration: Calibration) -> pd.DataFrame:

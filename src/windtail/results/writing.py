@@ -1,7 +1,7 @@
 """Tables as CSV and GeoJSON."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,14 @@ def as_text(names: pd.Series) -> pd.Series:
     """Users' names, behind an apostrophe where a spreadsheet would run them as a formula."""
     texts = names.astype("string")  # also where there are none, or some are missing
     return texts.mask(texts.str.match(_STARTS_A_FORMULA, na=False), "'" + texts)
+
+
+def read_csv(path: PathLike, texts: Sequence[str]) -> pd.DataFrame:
+    """What `write_csv` wrote. The columns `texts` stay text, though a name be `007` or `NA`."""
+    table = pd.read_csv(path, dtype=dict.fromkeys(texts, str), keep_default_na=False, na_values="")
+    for name in set(texts) & set(_USERS_NAMES) & set(table):
+        table[name] = table[name].str.replace(f"^'(?={_STARTS_A_FORMULA})", "", regex=True)
+    return table
 
 
 def _to_eight_digits(values: np.ndarray) -> list[str]:

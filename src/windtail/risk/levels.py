@@ -1,6 +1,6 @@
 """Return levels and risk, from the posterior's draws."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -96,6 +96,21 @@ def _curves(draws: Parameters) -> np.ndarray:
     return np.array([list(row_quantiles(level).values()) for level in levels])
 
 
+def ten_minute_levels(
+    blocks: Iterable[PairedDraws],
+    periods: Sequence[float],
+    conversion: Conversion,
+    hazard: Hazard | None,
+) -> np.ndarray:
+    """(periods, `QUANTILES`, cells): what `assess` gives as `v50`, for any return periods."""
+    levels = np.full((len(periods), len(QUANTILES), len(conversion.factor)), np.nan, np.float32)
+    for cells, _, adjusted in blocks:
+        at_cells = None if hazard is None else hazard.rows(cells)
+        draws = LevelDraws(adjusted, conversion.at(cells), at_cells)
+        levels[:, :, cells] = draws.quantiles(periods)
+    return levels
+
+
 def assess(
     blocks: Iterable[PairedDraws],
     threshold: np.ndarray,
@@ -117,7 +132,7 @@ def assess(
     size = len(threshold)
     columns: Columns = {}
     ten_minute_columns: Columns = {}
-    conversion = Conversion(calibration.factor, calibration.error, calibration.error_up, seed)
+    conversion = Conversion.of_cells(calibration, seed)
     curves = np.full((len(CURVE_PERIODS), len(QUANTILES), size), np.nan, np.float32)
     mean_rate = np.full(size, np.nan)
     ten_minute_rate = np.full(size, np.nan)

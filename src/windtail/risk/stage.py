@@ -33,13 +33,13 @@ class EarlierStages:
     cyclones: Curves | None
 
 
-def _hazard(earlier: EarlierStages, rules: RiskRules) -> Hazard | None:
-    if earlier.cyclones is None:
+def hazard_at_cells(
+    cyclones: Curves | None, catalogue: Catalogue, rules: RiskRules
+) -> Hazard | None:
+    if cyclones is None:
         return None
-    land = earlier.catalogue.cells.get("land")
-    return Hazard.at_hub(
-        earlier.cyclones, rules.hub_height, land, rules.cyclones, rules.shear_error
-    )
+    land = catalogue.cells.get("land")
+    return Hazard.at_hub(cyclones, rules.hub_height, land, rules.cyclones, rules.shear_error)
 
 
 def _air_density(catalogue: Catalogue, rules: RiskRules) -> np.ndarray:
@@ -74,7 +74,7 @@ def assess_study(
         threads,
         own=own_record.fit_alone(peaks.speed, peaks.count, peaks.threshold, peaks.years),
         growth=trend.growth,
-        hazard=_hazard(earlier, rules),
+        hazard=hazard_at_cells(earlier.cyclones, catalogue, rules),
     )
 
     of_cyclones = cyclone_doubt(catalogue.cells, catalogue.simulated, earlier.cyclones)

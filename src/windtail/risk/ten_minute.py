@@ -3,6 +3,7 @@
 A row is a cell or a site. Both take this one way from the adjusted draws to their columns.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from windtail.risk.own_record import own_draws
 from windtail.risk.stored import OwnFits
 from windtail.settings.sections import RiskSettings
 from windtail.spatial.draws import Parameters
+from windtail.ten_minute.stored import Calibration
 from windtail.trends.stored import Growth
 
 _GUARDING_QUANTILE = 0.8  # of the level from a cell's own record
@@ -31,6 +33,10 @@ class Conversion(NamedTuple):
     error: np.ndarray  # the standard deviation of the factor's logarithm, below its median
     error_up: np.ndarray  # and above it
     seed: int
+
+    @classmethod
+    def of_cells(cls, calibration: Calibration, seed: int) -> "Conversion":
+        return cls(calibration.factor, calibration.error, calibration.error_up, seed)
 
     def at(self, rows: np.ndarray) -> "Conversion":
         return Conversion(self.factor[rows], self.error[rows], self.error_up[rows], self.seed)
@@ -78,6 +84,10 @@ class LevelDraws:
     def levels(self, period: float) -> np.ndarray:
         """(rows, draws), with any cyclones."""
         return self._joined(period, self._multiplier)
+
+    def quantiles(self, periods: Sequence[float]) -> np.ndarray:
+        """(periods, `QUANTILES`, rows)"""
+        return np.array([list(row_quantiles(self.levels(period)).values()) for period in periods])
 
     def _risk(self, settings: RiskSettings) -> np.ndarray:
         lifetime_level = self._multiplier * levels_of_draws(*self.adjusted, settings.lifetime_years)

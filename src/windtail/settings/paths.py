@@ -5,6 +5,8 @@ from dataclasses import replace
 from windtail.common.files import find_file, find_files
 from windtail.settings.sections import InputSettings, Mast, Settings
 
+_FLOW_FILES = ("at_mast", "at_sites", "table")
+
 
 def _one_file(pattern: str | None, key: str) -> str | None:
     return find_file(pattern, key) if pattern else pattern
@@ -24,6 +26,21 @@ def with_side_files(reading: InputSettings, key: str = "input") -> InputSettings
 
 def with_files_found(mast: Mast) -> Mast:
     return replace(mast, files=tuple(find_files(mast.files or (), f"masts: {mast.name}")))
+
+
+def flow_paths(mast: Mast) -> dict[str, str]:
+    """By their keys."""
+    return {key: path for key in _FLOW_FILES if (path := getattr(mast.flow, key, None))}
+
+
+def with_flow_found(mast: Mast) -> Mast:
+    if mast.flow is None:
+        return mast
+    found = {
+        key: find_file(pattern, f"masts: {mast.name}: flow.{key}")
+        for key, pattern in flow_paths(mast).items()
+    }
+    return replace(mast, flow=replace(mast.flow, **found))
 
 
 def with_paths_found(settings: Settings) -> Settings:

@@ -38,7 +38,7 @@ _SAMPLE_LINES = 3000
 _PROSE = re.compile(r"(?i)readme|licen[cs]e|.*\.(pdf|html?|xml|json|md|png)$")
 
 
-def _layout(document: Document, context: Context) -> Layout:
+def layout_of(document: Document, context: Context) -> Layout:
     sought = finding.Sought(
         partial(time_columns.is_header, time_names=context.settings.time or ()),
         "a date or a time",
@@ -59,7 +59,7 @@ def _refuse_too_many_times(document: Document, context: Context) -> None:
         return
     first_lines = content[: 1000 * _SAMPLE_LINES].split(b"\n")[:_SAMPLE_LINES]
     aside = replace(context, notes=Notes())
-    sheet = _layout(Document(name, b"\n".join(first_lines[:-1])), aside).sheet
+    sheet = layout_of(Document(name, b"\n".join(first_lines[:-1])), aside).sheet
     if stations.id_column(sheet, aside) is None and sheet.column(*locations.LAT) is None:
         raise WindtailError(
             f"{name} has {lines:,} lines; the limit is {MOST_ROWS_OF_TIMES:,} steps. Average it to "
@@ -112,7 +112,7 @@ def _layouts_in(path: str, context: Context) -> Iterator[Layout]:
             notes.leave_out(document.name, "it is no table")
         else:
             _refuse_too_many_times(document, context)
-            yield _layout(document, context)
+            yield layout_of(document, context)
 
 
 def _with_distinct_ids(all_series: list[Series], context: Context) -> list[Series]:

@@ -151,15 +151,13 @@ def _draw_storms(axes: Axes, site: SiteDesign) -> None:
     )
 
 
-def draw_levels(site: SiteDesign, name: str) -> Figure:
+def plot_levels(axes: Axes, site: SiteDesign, name: str) -> None:
     """The site must have a `v50`."""
     curve = site.levels.curve
     assert curve is not None
     shortest, longest = _SHOWN_PERIODS
     shown = (shortest <= PERIODS) & (longest >= PERIODS)
     periods = PERIODS[shown]
-    figure = chart(7.4, 4.2)
-    axes = figure.subplots()
     band = curve.low[shown], curve.high[shown]
     axes.fill_between(periods, *band, color=ACCENT, alpha=0.15, linewidth=0, label="90% interval")
     has_cyclones = curve.of_record is not None
@@ -181,6 +179,11 @@ def draw_levels(site: SiteDesign, name: str) -> Figure:
     axes.set_title(
         shorten(name, 50) + (" (in doubt: may be far higher)" if site.is_in_doubt else "")
     )
+
+
+def draw_levels(site: SiteDesign, name: str) -> Figure:
+    figure = chart(7.4, 4.2)
+    plot_levels(figure.subplots(), site, name)
     figure.legend(loc="outside upper center", ncols=3, fontsize=8)
     return figure
 

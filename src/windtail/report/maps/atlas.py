@@ -1,11 +1,13 @@
 """Which maps a study gets: their fields, titles and keys."""
 
+import textwrap
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.colors import Colormap
 
 from windtail.report.maps.colours import (
+    CLUSTER_COLOURS,
     DANGER,
     PLAIN,
     Classes,
@@ -62,6 +64,8 @@ _V50 = {
     "v50_upper": "Guarded upper limit",
     "v50_in_year": "50-year wind in the chosen year",
 }
+_CLASS_TITLES = {"class": "Turbine class", "class_q95": "Class at the interval's upper end"}
+_LONGEST_TITLE = 55  # characters in a line
 _BEST_SITES_TITLES = {
     TEN_MINUTE: "Best sites",
     ADJUSTED: "Best sites by the record's wind",
@@ -151,6 +155,30 @@ def headline_layer(study: Study) -> Layer:
     return _v50(study, ["v50"])[0] if study.has_ten_minute else _median_level(study)
 
 
+def column_layer(study: Study, geometry: Geometry, name: str) -> Layer:
+    """Any column of the results: as the report shows it, or else by its own attributes."""
+    if name in _V50:
+        return _v50(study, [name])[0]
+    if name == "cluster":
+        return _clusters(study, geometry)
+    if name in _CLASS_TITLES:
+        return _class(study, name)
+    if name.startswith("best_site"):
+        return _best_sites(study, name.removeprefix("best_site"))
+    attributes = study.dataset[name].attrs
+    description = attributes["long_name"]
+    title = textwrap.fill(description[0].upper() + description[1:], _LONGEST_TITLE)
+    if words := attributes.get("flag_meanings", "").split():
+        return Layer(title, study[name], Classes(CLUSTER_COLOURS[: len(words)], words))
+    units = attributes["units"].replace("m s-1", "m/s")
+    label = name if units == "1" else f"{name} ({units})"
+    is_danger = name.startswith(("v50", "level_", "risk", "doubt"))
+    colours = DANGER if is_danger else PLAIN
+    is_chance = name.startswith(("risk", "doubt"))
+    scale = fit_scale(label, colours, [study[name]], include=[0, 1] if is_chance else [])
+    return Layer(title, study[name], scale)
+
+
 def _ten_minute_overview(study: Study) -> list[Layer]:
     return [headline_layer(study), _risk(study, TEN_MINUTE), _best_sites(study, TEN_MINUTE)]
 
@@ -199,12 +227,13 @@ def _turbine(study: Study, name: str) -> Layer:
     return Layer(look.title + (", expected" if is_expected else ""), values, scale)
 
 
+def _class(study: Study, name: str) -> Layer:
+    values = np.where(study.doubtful, len(classes.NAMES), study[name])
+    return Layer(_CLASS_TITLES[name], values, _CLASSES)
+
+
 def _classes(study: Study) -> list[Layer]:
-    titles = {"class": "Turbine class", "class_q95": "Class at the interval's upper end"}
-    return [
-        Layer(title, np.where(study.doubtful, len(classes.NAMES), study[name]), _CLASSES)
-        for name, title in titles.items()
-    ]
+    return [_class(study, name) for name in _CLASS_TITLES]
 
 
 def _cyclones(study: Study) -> list[Layer]:

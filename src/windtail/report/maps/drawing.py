@@ -81,13 +81,32 @@ def draw_maps(geometry: Geometry, rows: Sequence[Sequence[Layer]]) -> Figure:
     return figure
 
 
-def _explain_marks(figure: Figure, geometry: Geometry, layers: Sequence[Layer]) -> None:
+def plot_map(axes: Axes, geometry: Geometry, layer: Layer) -> None:
+    """One map on a caller's axes, with its keys beside and below them."""
+    _draw_cells(axes, geometry, layer, axes.bbox.width / axes.figure.dpi)
+    _draw_outlines(axes, geometry)
+    _label(axes, geometry, layer.title)
+    patches = _marks(geometry, [layer])
+    if isinstance(layer.key, Classes):
+        patches = _class_patches(layer.key) + patches
+    else:
+        _draw_colour_bar(axes.inset_axes((1.03, 0, 0.04, 1)), layer.key, "vertical")
+    if patches:
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.07)}
+        axes.legend(handles=patches, ncols=2, **below)
+
+
+def _marks(geometry: Geometry, layers: Sequence[Layer]) -> list[Patch]:
     patches = []
     if geometry.doubtful.any():
         patches.append(Patch(fill=False, hatch="xxxx", color=INK, linewidth=0, label="In doubt"))
     if any(np.isnan(layer.values[geometry.inside]).any() for layer in layers):
         patches.append(Patch(color=NO_ESTIMATE, label="No estimate"))
-    if patches:
+    return patches
+
+
+def _explain_marks(figure: Figure, geometry: Geometry, layers: Sequence[Layer]) -> None:
+    if patches := _marks(geometry, layers):
         figure.legend(handles=patches, loc="lower right", borderaxespad=0.3, ncols=len(patches))
 
 
@@ -185,14 +204,19 @@ def _draw_key(
         _draw_legend(figure, key, centre, top)
     else:
         axes = _add_axes(figure, centre - width / 2, top - 0.26, width, 0.12)
-        _draw_colour_bar(figure, axes, key)
+        _draw_colour_bar(axes, key, "horizontal")
+        _draw_mark(axes, key)
 
 
-def _draw_legend(figure: Figure, key: Classes, centre: float, top: float) -> None:
-    patches = [
+def _class_patches(key: Classes) -> list[Patch]:
+    return [
         Patch(color=colour, label=label)
         for colour, label in zip(key.colours, key.labels, strict=False)
     ]
+
+
+def _draw_legend(figure: Figure, key: Classes, centre: float, top: float) -> None:
+    patches = _class_patches(key)
     figure.legend(
         handles=patches,
         loc="upper center",
@@ -204,15 +228,18 @@ def _draw_legend(figure: Figure, key: Classes, centre: float, top: float) -> Non
     )
 
 
-def _draw_colour_bar(figure: Figure, axes: Axes, key: Scale) -> None:
-    figure.colorbar(
+def _draw_colour_bar(axes: Axes, key: Scale, orientation: str) -> None:
+    axes.figure.colorbar(
         ScalarMappable(key.norm, key.colormap),
         cax=axes,
-        orientation="horizontal",
+        orientation=orientation,
         label=key.label,
         extend=key.extend,
         ticks=MaxNLocator(6, steps=_ROUND_STEPS),
     )
+
+
+def _draw_mark(axes: Axes, key: Scale) -> None:
     if key.mark and key.low <= key.mark.value <= key.high:
         value, name = key.mark
         axes.axvline(value, color="white", linewidth=2.6)

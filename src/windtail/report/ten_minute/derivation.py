@@ -30,15 +30,24 @@ class Evidence:
     calibration: Calibration
 
     @classmethod
+    def of(
+        cls,
+        catalogue: Catalogue,
+        hub: HubHeight,
+        spectral: SpectralFactors,
+        calibration: Calibration,
+    ) -> "Evidence":
+        return cls(float(catalogue.heights[hub.level]), hub.factor, spectral, calibration)
+
+    @classmethod
     def read(
         cls, catalogue: PathLike, hub: PathLike, spectral: PathLike, calibration: PathLike
     ) -> "Evidence":
-        hub_height = HubHeight.read(hub)
-        return cls(
-            record_height=float(Catalogue.read(catalogue).heights[hub_height.level]),
-            hub_factor=hub_height.factor,
-            spectral=SpectralFactors.read(spectral),
-            calibration=Calibration.read(calibration),
+        return cls.of(
+            Catalogue.read(catalogue),
+            HubHeight.read(hub),
+            SpectralFactors.read(spectral),
+            Calibration.read(calibration),
         )
 
 
