@@ -1,6 +1,7 @@
 """`windtail.fit` on wind in memory. tests/end_to_end compares it with the workflow."""
 
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -70,6 +71,56 @@ def test_a_data_array_of_speed_serves_whatever_its_name(expected):
     assert np.allclose(result.gmle_location, expected.gmle_location, rtol=1e-4)
     described = speed.assign_attrs(units="m/s").assign_coords(height=10.0)
     xr.testing.assert_equal(fit(described), result)
+
+
+def labelled_as_u(array, **attributes):
+    """As xarray's newer releases leave the result of `np.hypot(u10, v10)`."""
+    words = {"units": "m s**-1", "long_name": "10 metre U wind component"}
+    return array.rename("u10").assign_attrs(words | attributes)
+
+
+@pytest.mark.parametrize(
+    "attributes", [{}, {"standard_name": "eastward_wind", "valid_range": [-20.0, 20.0]}]
+)
+def test_a_speed_that_keeps_a_components_labels_is_a_speed(expected, attributes):
+    speed = labelled_as_u(np.hypot(WIND.u10, WIND.v10), **attributes)
+    result = fit(speed, clusters={"k": 3})
+    assert np.allclose(result.gmle_location, expected.gmle_location, rtol=1e-4)
+    assert "is never negative" in result.notices
+    assert speed.attrs.get("standard_name") != "wind_speed"
+
+
+def test_a_speed_from_long_means_of_components_keeps_their_warning():
+    speed = labelled_as_u(np.hypot(WIND.u10, WIND.v10), cell_methods="time: mean")
+    assert "means_of_components" in fit(speed).notices
+
+
+def test_a_component_that_is_once_negative_is_no_speed():
+    eastward = labelled_as_u(WIND.u10.copy())
+    eastward[-1, -1, -1] = -0.1
+    with pytest.raises(WindtailError, match="component"):
+        fit(eastward)
+
+
+def test_sections_that_are_not_used_get_a_warning():
+    sites = [{"name": "A", "lon": 40, "lat": 30}]
+    with pytest.warns(UserWarning, match="no use of") as caught:
+        fit(WIND, sites=sites, validate={"folds": 2}, layout=None)
+    own = [warning for warning in caught if warning.filename == __file__]
+    assert len(own) == 2
+    assert re.search("`validate=`.*workflow", str(own[0].message))
+    assert re.search(r"of `sites=`\. .*Study\.fit", str(own[1].message))
+
+
+@pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning")
+def test_many_return_periods_raise_no_warning_of_pandas():
+    result = fit(WIND, risk={"return_periods": range(10, 130, 10)})
+    assert (result.level_120_q50 > result.level_110_q50).all()
+
+
+def test_the_calibration_knows_what_the_values_are_stated_to_be():
+    stated = {"values": "highest_ten_minute_means"}
+    assert "factor_on_maxima" in fit(WIND, input=stated, design={"factor": 1.3}).notices
 
 
 def test_a_model_calendar_counts_its_own_years():
