@@ -45,21 +45,25 @@ SMALL_STUDY = {
 }
 MEASUREMENT = """
 import json, resource, sys, time
-start = time.perf_counter()
-from windtail import Study
-imported = time.perf_counter()
-study = Study.open(sys.argv[1])
-levels = study.at(lon=float(sys.argv[2]), lat=float(sys.argv[3])).levels([2, 10, 50, 100])
-first = time.perf_counter()
-study.at(lon=float(sys.argv[2]), lat=float(sys.argv[3])).levels([2, 10, 50, 100])
-print(json.dumps({
-    "import_seconds": round(imported - start, 2),
-    "curve_seconds": round(first - imported, 2),
-    "next_curve_seconds": round(time.perf_counter() - first, 2),
-    "core_seconds": round(time.process_time(), 2),
-    "megabytes": round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024),
-    "v50": levels.sel(period=50, quantile=0.5).item(),
-}))
+from contextlib import contextmanager
+
+found = {}
+
+@contextmanager
+def timed(name):
+    wall, core = time.perf_counter(), time.process_time()
+    yield
+    found[name] = f"{time.perf_counter() - wall:.2f} s ({time.process_time() - core:.2f} of a core)"
+
+with timed("import"):
+    from windtail import Study
+for name in ("open and first curve", "open and curve again"):
+    with timed(name):
+        place = Study.open(sys.argv[1]).at(lon=float(sys.argv[2]), lat=float(sys.argv[3]))
+        levels = place.levels([2, 10, 50, 100])
+found["megabytes"] = round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+found["v50"] = levels.sel(period=50, quantile=0.5).item()
+print(json.dumps(found))
 """
 
 
@@ -164,7 +168,7 @@ def enlarge(small: Path, large: Path) -> None:
     write_results(small, large)
 
 
-def measure(large: Path) -> dict[str, float]:
+def measure(large: Path) -> dict[str, object]:
     position = [str(LON[COLUMN[PLACE]]), str(LAT[ROW[PLACE]])]
     command = [sys.executable, "-c", MEASUREMENT, str(large), *position]
     return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)

@@ -257,6 +257,7 @@ def test_a_studys_report_and_answer_are_the_workflows(farm, either, tmp_path):
     page = either.report(tmp_path / "report.html").read_text(encoding="utf-8")
     assert "=Ridge" in answer(expected)
     assert answer(page) == answer(expected) == answer(either._repr_html_())
+    assert "In doubt, and may be far higher: Far" in repr(either)
     assert len(figures(expected)) > 10
     assert set(figures(expected)) <= set(figures(page))
 

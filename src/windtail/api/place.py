@@ -39,7 +39,8 @@ class Place:
         self._contents = contents
         self._assessment = contents.assess_place(site)
         self._site = self._assessment.sites[0]
-        announce(notice for notice in self._notices if notice.severity == Severity.DOUBT)
+        if self._site.is_in_doubt:
+            announce(notice for notice in self._notices if notice.severity == Severity.DOUBT)
 
     @property
     def name(self) -> str:

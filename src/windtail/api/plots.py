@@ -28,7 +28,7 @@ def _new_axes() -> Axes:
 
 def _add_subtitle(axes: Axes, text: str) -> None:
     """It says, as the report's footers do, whether the wind is simulated or of some months only."""
-    axes.set_title(f"{axes.get_title(loc='left')}\n{text}", y=1.0)
+    axes.set_title(f"{axes.get_title(loc='left')}\nStudy: {text}", y=1.0)
     make_legible(axes)
 
 

@@ -68,6 +68,10 @@ def study_text(contents: Contents) -> str:
         lines.append(f"Ten-minute 50-year wind{fields.only_months}:")
         if farm := _farm(contents, fields):
             lines.append(_answer_line(f"Governing site ({farm.governing_name})", farm.governing))
+            if farm.doubtful:
+                lines.append(f"  In doubt, and may be far higher: {names_text(farm.doubtful)}")
+            if farm.unanswered:
+                lines.append(f"  No answer: {names_text(farm.unanswered)}")
         lines.append(_answer_line(f"Typical place ({region.typical.label})", region.typical))
         lines.append(_answer_line(f"Worst place ({region.worst.label})", region.worst))
     return _with_warnings(lines, _study_warnings(contents, fields))

@@ -166,7 +166,9 @@ def column_layer(study: Study, geometry: Geometry, name: str) -> Layer:
     if name.startswith("best_site"):
         return _best_sites(study, name.removeprefix("best_site"))
     attributes = study.dataset[name].attrs
-    description = attributes["long_name"]
+    description = attributes["long_name"].removesuffix(study.only_months)
+    if name.startswith("level_"):
+        description = f"record's {description}"
     title = textwrap.fill(description[0].upper() + description[1:], _LONGEST_TITLE)
     if words := attributes.get("flag_meanings", "").split():
         return Layer(title, study[name], Classes(CLUSTER_COLOURS[: len(words)], words))
