@@ -84,7 +84,7 @@ class Place:
 
         Returns:
             The dimensions `period` and `quantile` (0.05, 0.5 and 0.95). Where the coordinate
-            `doubt` is true, the wind may be far higher.
+                `doubt` is true, the wind may be far higher.
 
         Raises:
             WindtailError: If the place has no estimate.
@@ -134,9 +134,9 @@ class Place:
 
         Returns:
             `v50` and `level`, which are ten-minute winds with all their errors. Also `location`,
-            `scale` and `shape`: the storm-adjusted GEV parameters of the record's own wind at the
-            study's hub. Judge the chains by these three, since the levels' added errors are
-            independent from draw to draw.
+                `scale` and `shape`, the storm-adjusted GEV parameters of the record's own wind at
+                the study's hub. Judge the chains by these three, since the levels' added errors are
+                independent from draw to draw.
 
         Raises:
             WindtailError: If the place has no estimate.

@@ -107,7 +107,7 @@ class Study:
 
         Returns:
             The dimensions `period` and `quantile` (0.05, 0.5 and 0.95), before those of the
-            results. Where the coordinate `doubt` is true, the wind may be far higher.
+                results. Where the coordinate `doubt` is true, the wind may be far higher.
 
         Raises:
             WindtailError: If an earlier release stored the study, or its folder lacks files.

@@ -92,8 +92,7 @@ def plot_map(axes: Axes, geometry: Geometry, layer: Layer) -> None:
     else:
         _draw_colour_bar(axes.inset_axes((1.03, 0, 0.04, 1)), layer.key, "vertical")
     if patches:
-        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.07)}
-        axes.legend(handles=patches, ncols=2, **below)
+        axes.legend(handles=patches, ncols=2, loc="upper center", bbox_to_anchor=(0.5, -0.07))
 
 
 def _marks(geometry: Geometry, layers: Sequence[Layer]) -> list[Patch]:
