@@ -11,4 +11,19 @@ if this_run.is_allocation():
         allocation_process.take_jobs()
 
 
+def fit_groups_to_size():
+    """In a large study, other jobs come between the members of the profile's group `fits`.
+
+    In one that a single job reads, the rest of the work on the record is not worth another wait.
+    """
+    if plan.jobs.passing > 1:
+        members = [rules.hub_height, rules.screen, rules.peaks, rules.gmle, rules.cluster]
+        this_run.leave_groups(members)
+    elif plan.jobs.reading == 1 and this_run.group_of(rules.screen) == "fits":
+        reading = [rules.catalogue, rules.season, rules.other_months]
+        passes = [rules.spectral_factor, rules.calibrate, rules.operation]
+        this_run.join_group(reading + passes, "fits")
+
+
+this_run.before_planning(fit_groups_to_size)
 watch_costs(this_run, demands, logger.warning)

@@ -49,6 +49,7 @@ class InputSettings:
     date_order: DateOrder | None
     encoding: str | None
     read_jobs: int | None
+    tile_jobs: int | None
     drop: tuple[Drop, ...] = ()
 
 
