@@ -61,7 +61,7 @@ for name in ("open and first curve", "open and curve again"):
     with timed(name):
         place = Study.open(sys.argv[1]).at(lon=float(sys.argv[2]), lat=float(sys.argv[3]))
         levels = place.levels([2, 10, 50, 100])
-found["megabytes"] = round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+    found.setdefault("megabytes", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
 found["v50"] = levels.sel(period=50, quantile=0.5).item()
 print(json.dumps(found))
 """

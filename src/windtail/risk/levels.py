@@ -92,7 +92,7 @@ def ten_minute_levels(
     conversion: Conversion,
     hazard: Hazard | None,
 ) -> np.ndarray:
-    """(periods, `QUANTILES`, cells): what `assess` gives as `v50`, for any return periods."""
+    """(periods, `QUANTILES`, cells): as `v50` and its interval, for any return periods."""
     levels = np.full((len(periods), len(QUANTILES), len(conversion.factor)), np.nan, np.float32)
     for cells, _, adjusted in blocks:
         at_cells = None if hazard is None else hazard.rows(cells)
