@@ -345,3 +345,24 @@ def test_the_releases_draws_serve_a_new_cut_out_as_they_stand(
     level = genextreme(-draws["shape"], draws.location, draws.scale).ppf(1 - 1 / 30)
     risk = xr.load_dataset(study.directory / target).risk[draws.cell.values]
     assert np.allclose(risk, (level > 30).mean(axis=0), atol=0.011)
+
+
+@pytest.mark.slow
+def test_the_releases_folder_opens_as_a_study(release, stored, tmp_path, caplog):
+    study = windtail.Study.open(stored.results)
+    assert f"windtail {release.version} stored this study" in caplog.text
+    xr.testing.assert_identical(study.results, xr.load_dataset(stored.results / "risk.nc"))
+    assert "simulated_wind" in set(study.notices.code)
+    assert "may be far too low" in repr(study)
+    assert "may be far too low" in study._repr_html_()
+    assert "simulated" in study.plot("risk").get_title(loc="left")
+    report = study.report(tmp_path / "report.html")
+    assert report.read_bytes() == (stored.results / "report.html").read_bytes()
+    refused = [lambda: study.levels([50]), lambda: study.at("Coast")]
+    if release is FIRST:
+        refused += [study.design, study.plot]
+    else:
+        assert_close(study.design().v50, stored.table("design/table.csv").v50, "v50")
+    for call in refused:
+        with pytest.raises(windtail.WindtailError, match="`snakemake` command again"):
+            call()

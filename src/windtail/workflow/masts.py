@@ -4,29 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from windtail.common.files import find_file
-from windtail.settings.paths import with_files_found
+from windtail.settings.paths import flow_paths, with_files_found, with_flow_found
 from windtail.settings.sections import Mast, Settings
 
 if TYPE_CHECKING:
     from windtail.ten_minute.speed_ups import SitePlace
-
-_FLOW_FILES = ("at_mast", "at_sites", "table")
-
-
-def _flow_paths(mast: Mast) -> dict[str, str]:
-    """By their keys."""
-    return {key: path for key in _FLOW_FILES if (path := getattr(mast.flow, key, None))}
-
-
-def _with_flow_found(mast: Mast) -> Mast:
-    if mast.flow is None:
-        return mast
-    found = {
-        key: find_file(pattern, f"masts: {mast.name}: flow.{key}")
-        for key, pattern in _flow_paths(mast).items()
-    }
-    return replace(mast, flow=replace(mast.flow, **found))
 
 
 def masts_with_paths(settings: Settings, results: str) -> tuple[Mast, ...]:
@@ -35,7 +17,7 @@ def masts_with_paths(settings: Settings, results: str) -> tuple[Mast, ...]:
         with_files_found(mast)
         if mast.files
         else replace(mast, files=(f"{results}/simulated/mast_{number}.csv",))
-        for number, mast in enumerate(map(_with_flow_found, settings.masts))
+        for number, mast in enumerate(map(with_flow_found, settings.masts))
     )
 
 
@@ -46,7 +28,7 @@ def measured_files(settings: Settings) -> list[str]:
 
 def flow_files(masts: Iterable[Mast]) -> list[str]:
     """Those of masts whose paths are found."""
-    return [path for mast in masts for path in _flow_paths(mast).values()]
+    return [path for mast in masts for path in flow_paths(mast).values()]
 
 
 def check_masts(settings: Settings, wind_files: list[str]) -> None:
@@ -72,4 +54,4 @@ def check_for_design(settings: Settings, places: Sequence["SitePlace"]) -> None:
         height = mast.height or settings.hub.height
         if mast.files:
             height = read_mast(with_files_found(mast), settings.hub.height, needs_sd=True).height
-        read_speed_ups(_with_flow_found(mast), height, exponent=0, places=places)
+        read_speed_ups(with_flow_found(mast), height, exponent=0, places=places)
