@@ -154,6 +154,11 @@ RERUNS = [
     ("turbine", {"iec_factor": 1.1}, {"risk", *PAGES}),
     ("sites", [{"name": "A", "lon": 38, "lat": 31}], GRID_END),
     ("design", {"record_error": 0.2}, {"calibrate", "risk", *PAGES}),
+    ("design", {"terrain": "gentle", "mast_method": "storms"}, {"calibrate", "risk", *PAGES}),
+    ("input", {"measured": True}, {"spectral_factor", "calibrate", "risk", *PAGES}),
+    ("cyclones", {"error": 0.2}, {"risk", *PAGES}),
+    ("trend", {}, set()),  # this record is too short for a year
+    ("layout", {}, set()),  # a layout's turbines become `sites`
     ("masts", [], set()),  # test_staleness.py changes a mast
     ("together", {"calm": 2}, set()),
     ("dependence", {"seed": 2}, set()),
