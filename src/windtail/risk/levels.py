@@ -1,6 +1,6 @@
 """Return levels and risk, from the posterior's draws."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -86,6 +86,21 @@ def _curves(draws: Parameters) -> np.ndarray:
     return np.array([list(row_quantiles(level).values()) for level in levels])
 
 
+def ten_minute_levels(
+    blocks: Iterable[PairedDraws],
+    periods: Sequence[float],
+    conversion: Conversion,
+    hazard: Hazard | None,
+) -> np.ndarray:
+    """(periods, `QUANTILES`, cells): as `v50` and its interval, for any return periods."""
+    levels = np.full((len(periods), len(QUANTILES), len(conversion.factor)), np.nan, np.float32)
+    for cells, _, adjusted in blocks:
+        at_cells = None if hazard is None else hazard.rows(cells)
+        draws = LevelDraws(adjusted, conversion.at(cells), at_cells)
+        levels[:, :, cells] = draws.quantiles(periods)
+    return levels
+
+
 def summarise_blocks(
     blocks: Iterable[PairedDraws],
     threshold: np.ndarray,
@@ -100,7 +115,7 @@ def summarise_blocks(
     hazard: Hazard | None = None,
 ) -> Iterator[BlockSummary]:
     """All that needs the draws. With no `iec_factor`, there are no `iec_class_*`."""
-    conversion = Conversion(calibration.factor, calibration.error, calibration.error_up, seed)
+    conversion = Conversion.of_cells(calibration, seed)
     within_tail = np.maximum(settings.cut_out / calibration.factor, threshold)
 
     def summarise_block(block: PairedDraws) -> BlockSummary:

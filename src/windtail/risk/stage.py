@@ -33,13 +33,13 @@ class EarlierStages:
     cyclones: Curves | None
 
 
-def _hazard(earlier: EarlierStages, rules: RiskRules) -> Hazard | None:
-    if earlier.cyclones is None:
+def hazard_at_cells(
+    cyclones: Curves | None, catalogue: Catalogue, rules: RiskRules
+) -> Hazard | None:
+    if cyclones is None:
         return None
-    land = earlier.catalogue.cells.get("land")
-    return Hazard.at_hub(
-        earlier.cyclones, rules.hub_height, land, rules.cyclones, rules.shear_error
-    )
+    land = catalogue.cells.get("land")
+    return Hazard.at_hub(cyclones, rules.hub_height, land, rules.cyclones, rules.shear_error)
 
 
 def _air_density(catalogue: Catalogue, rules: RiskRules) -> np.ndarray:
@@ -82,7 +82,7 @@ def summarise_cells(
         threads,
         own=own_record.fit_alone(peaks.speed, peaks.count, peaks.threshold, peaks.years, cells),
         growth=None if rules.trend_year is None else _trend(earlier, rules).growth,
-        hazard=_hazard(earlier, rules),
+        hazard=hazard_at_cells(earlier.cyclones, earlier.catalogue, rules),
     )
 
 
