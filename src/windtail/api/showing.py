@@ -6,13 +6,14 @@ from typing import Any
 
 from windtail.api.contents import Contents
 from windtail.common.notices import SIMULATED, Notice, from_rows, sentences, unique
+from windtail.common.wording import label_of
 from windtail.design.assessment import Assessment
 from windtail.records.months.coverage import qualifier
 from windtail.report.doubts import advice, reasons
 from windtail.report.html import fragment
 from windtail.report.overview.summary import summarise
 from windtail.report.study import Study as Fields
-from windtail.report.ten_minute.farm import FarmAnswer, farm_answer, names_text
+from windtail.report.ten_minute.farm import FarmAnswer, farm_answer
 from windtail.report.ten_minute.places import PlaceAnswer, region_answer, site_answers, with_design
 from windtail.risk.limits import BEST_RISK
 
@@ -49,7 +50,8 @@ def _wind_text(v50: float, low: float, high: float, turbine_class: str | None, d
 
 def _answer_line(where: str, place: PlaceAnswer) -> str:
     wind = _wind_text(place.v50, place.low, place.high, place.turbine_class, bool(place.doubts))
-    return f"  {where}: {wind}"
+    explanation = f"\n    {place.class_explanation}" if place.class_explanation else ""
+    return f"  {where}: {wind}{explanation}"
 
 
 def _with_warnings(lines: Sequence[str], warnings: Sequence[str]) -> str:
@@ -69,9 +71,9 @@ def study_text(contents: Contents) -> str:
         if farm := _farm(contents, fields):
             lines.append(_answer_line(f"Governing site ({farm.governing_name})", farm.governing))
             if farm.doubtful:
-                lines.append(f"  In doubt, and may be far higher: {names_text(farm.doubtful)}")
+                lines.append(f"  In doubt, and may be far higher: {label_of(farm.doubtful)}")
             if farm.unanswered:
-                lines.append(f"  No answer: {names_text(farm.unanswered)}")
+                lines.append(f"  No answer: {label_of(farm.unanswered)}")
         lines.append(_answer_line(f"Typical place ({region.typical.label})", region.typical))
         lines.append(_answer_line(f"Worst place ({region.worst.label})", region.worst))
     return _with_warnings(lines, _study_warnings(contents, fields))
@@ -88,7 +90,7 @@ def study_html(contents: Contents) -> str:
         summary=summarise(fields),
         region=region_answer(fields),
         farm=_farm(contents, fields),
-        names_text=names_text,
+        label_of=label_of,
         reasons=reasons,
         advice=advice,
         safe_risk=BEST_RISK,
