@@ -207,12 +207,19 @@ class Run:
         persistence = self._workflow.persistence
         lock = persistence.lock
         files_seen = self._workflow.iocache
+        # `clear` leaves these, and every file in them would then count as missing.
+        folders_listed = [
+            files_seen.exists_local.has_inventory,
+            files_seen.exists_in_storage.has_inventory,
+        ]
 
         @contextlib.contextmanager
         def lock_and_act() -> Iterator[None]:
             with lock():
                 action()
                 files_seen.clear()
+                for folders in folders_listed:
+                    folders.clear()
                 yield
 
         persistence.lock = lock_and_act
