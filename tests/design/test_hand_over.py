@@ -4,6 +4,7 @@ import json
 import re
 import zipfile
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
@@ -13,8 +14,9 @@ from pypdf import PdfReader
 from report_support import assert_names_are_clear, grid, report_text, words, write_results
 
 from windtail.cyclones.worst import Storm
-from windtail.design.farm import Farm
+from windtail.design.farm import Farm, Group
 from windtail.report.design.charts import draw_farm
+from windtail.report.design.figures import with_roses
 from windtail.report.design.pdf_text import markup, register_fonts
 from windtail.report.sections import read_section
 from windtail.report.style import figure_style
@@ -128,3 +130,17 @@ def test_a_summary_with_cyclones_says_where_they_count(tmp_path):
     assert "No sector lies below the cyclones' own V50" in text
     assert "narrower than either" in text and "narrower than either" in page
     assert words(page, "design-class").count("in doubt") == 2
+
+
+def test_sites_in_many_cells_all_have_their_roses(monkeypatch):
+    def site(cell):
+        sectors = SimpleNamespace(frequency=np.ones(12) / 12, factor=np.ones(12))
+        return SimpleNamespace(
+            conversion=SimpleNamespace(cell=cell),
+            wind=SimpleNamespace(sectors=sectors),
+            sector_levels=np.full(12, 30.0 + cell),
+        )
+
+    monkeypatch.setattr(Group, "site", property(lambda group: group.sites[0]))
+    farm = SimpleNamespace(groups=[Group([site(cell)]) for cell in range(30)])
+    assert [group.site.conversion.cell for group in with_roses(farm)] == list(range(30))

@@ -21,7 +21,7 @@ from windtail.report.cyclones import draw_tracks
 from windtail.report.design import charts
 from windtail.report.design.rose import draw_roses
 
-_MOST_ROSES = 12
+_MOST_ROSES = 12  # beyond these, only a cell's first is drawn
 _MOST_ROSES_OF_A_CELL = 3  # which differ only by hub, mast or speed-up
 _MOST_CELLS = 3  # with a plot of return levels, and a map of tracks
 _MOST_RECORDS = 6
@@ -57,15 +57,17 @@ def _look_of_rose(site: SiteDesign) -> Hashable:
     return np.round(values, 1).tobytes()
 
 
-def _with_roses(farm: Farm) -> list[Group]:
+def with_roses(farm: Farm) -> list[Group]:
+    """Each cell has at least one, so sites that differ only by their cells all have theirs."""
     drawn_in: Counter[int] = Counter()
-    chosen = []
+    chosen: list[Group] = []
     for group in _merged(farm, _look_of_rose):
         cell = group.site.conversion.cell
         drawn_in[cell] += 1
-        if drawn_in[cell] <= _MOST_ROSES_OF_A_CELL:
+        has_room = drawn_in[cell] <= _MOST_ROSES_OF_A_CELL and len(chosen) < _MOST_ROSES
+        if has_room or drawn_in[cell] == 1:
             chosen.append(group)
-    return chosen[:_MOST_ROSES]
+    return chosen
 
 
 def _share_file(source: Path, path: Path) -> None:
@@ -134,7 +136,7 @@ def write_figures(farm: Farm, directory: Path) -> Figures:
         figures = Figures(
             map=painter.save(charts.draw_farm(farm), "farm"),
             levels=[painter.levels(group) for group in by_cell[:_MOST_CELLS]],
-            roses=[painter.rose(group) for group in _with_roses(farm)],
+            roses=[painter.rose(group) for group in with_roses(farm)],
             tracks=[painter.tracks(group) for group in with_cyclones[:_MOST_CELLS]],
         )
         if farm.governing.pool:
