@@ -67,7 +67,9 @@ def test_bad_cells_get_a_status_and_results_ignore_cores_and_parts(tmp_path):
     assert len({(study.results / "cells.csv").read_bytes() for study in studies}) == 1
     cells = studies[0].table("cells.csv")
     assert cells.status.tolist() == ["no_data", "constant", "too_few_peaks", *["ok"] * 17]
-    assert cells.iloc[:3, 3:].isna().all(axis=None) and cells.iloc[3:].notna().all(axis=None)
+    assert cells.iloc[:3, 3:].isna().all(axis=None)
+    empty = cells.columns[cells.iloc[3:].isna().any()]
+    assert empty.tolist() == ["class", "class_q95"]  # which need the whole year
     assert cells.years[[5, 6]].tolist() == [3, 2]
     expected = np.nanquantile(summer[:, 1, 1], 0.95) * 14 ** (1 / 7)
     assert cells.threshold[6] == pytest.approx(expected, rel=1e-6)
