@@ -5,6 +5,11 @@ import pytest
 READING = {"catalogue", "season", "hub_height", "screen"}
 
 
+def rules_run(study):
+    """A job's notices lie beside its log, under the same first name."""
+    return {log.name.split(".")[0] for log in (study.results / "logs").iterdir()}
+
+
 @pytest.mark.slow
 def test_an_irish_portfolio(shared, study):
     turbines = {"BEL": 30, "MAL": 40, "RPT": 20, "VAL": 10}
@@ -20,8 +25,7 @@ def test_an_irish_portfolio(shared, study):
         "sites": [{"name": name, "station": name, "turbines": n} for name, n in turbines.items()],
     }
     assert "Daily means hide most stops" in study.configure(**config).run("together")
-    jobs = {log.stem for log in (study.results / "logs").iterdir()}
-    assert jobs == READING | {"spectral_factor", "calibrate", "together_page"}
+    assert rules_run(study) == READING | {"spectral_factor", "calibrate", "together_page"}
 
     portfolio = study.table("together/portfolio.csv").set_index(["state", "share"])
     counted = ["hours", "events", "hours_independent"]
@@ -46,7 +50,7 @@ def test_the_gulfs_vectors(shared, study):
         hub={"height": 10},
         sites=[{"name": "Dammam", "lon": 50.1, "lat": 26.4}],
     ).run("vectors")
-    assert {log.stem for log in (study.results / "logs").iterdir()} == READING | {"vectors_page"}
+    assert rules_run(study) == READING | {"vectors_page"}
 
     second_bin = study.table("vectors/variogram.csv").set_index("bin").loc[2]
     expected = {"pairs": 77, "distance_km": 74.72, "pseudo_uv": 1.3175}
