@@ -151,8 +151,9 @@ RERUNS = [
     ("risk", {"cut_out": 22}, {"operation", "risk", *PAGES}),
     ("risk", {"return_periods": [100]}, {"risk", *PAGES}),
     ("turbine", {"tariff": 0.1}, {"operation", "risk", *PAGES}),
-    ("turbine", {"iec_factor": 1.1}, {"risk", *PAGES}),
-    ("sites", [{"name": "A", "lon": 38, "lat": 31}], GRID_END),
+    # A summer has no classes, so only the stored configuration changes.
+    ("turbine", {"iec_factor": 1.1}, PAGES - {"sensitivity_table"}),
+    ("sites", [{"name": "A", "lon": 38, "lat": 31}], {"site_rows", *GRID_END}),
     ("design", {"record_error": 0.2}, {"calibrate", "risk", *PAGES}),
     ("design", {"terrain": "gentle", "mast_method": "storms"}, {"calibrate", "risk", *PAGES}),
     ("input", {"measured": True}, {"spectral_factor", "calibrate", "risk", *PAGES}),
