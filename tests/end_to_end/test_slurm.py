@@ -121,8 +121,8 @@ def test_jobs_finish_on_both_nodes(folder):
 def test_slurm_is_asked_for_each_allocations_cpus_memory_and_time(folder):
     needs = {
         "season": [in_turn(1, ["season"])] * 2,
-        "operation": [in_turn(2, ["operation"])],
-        "fits": [in_turn(2, ["hub_height", "screen", "peaks", "gmle", "cluster"])],
+        "operation": [in_turn(1, ["operation"])],
+        "fits": [in_turn(1, ["hub_height", "screen", "peaks", "gmle", "cluster"])],
         "results": [in_turn(2, ["risk", "tables", "maps", "figures"])],
         "stitch": [],  # it runs on the login node
     }

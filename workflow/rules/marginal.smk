@@ -11,7 +11,7 @@ rule peaks:
         f"{TIMINGS}/{THRESHOLD}/peaks.tsv"
     conda:
         ENVIRONMENT
-    threads: 2
+    threads: demands.threads_of_a_pass
     resources:
         **demands.of("peaks"),
     params:

@@ -90,7 +90,7 @@ rule screen:
         f"{TIMINGS}/screen.tsv"
     conda:
         ENVIRONMENT
-    threads: 2
+    threads: demands.threads_of_a_pass
     resources:
         **demands.of("screen"),
     params:

@@ -22,7 +22,7 @@ rule operation:
         f"{TIMINGS}/operation.tsv"
     conda:
         ENVIRONMENT
-    threads: 2
+    threads: demands.threads_of_a_pass
     resources:
         **demands.of("operation"),
     params:

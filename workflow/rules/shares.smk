@@ -28,7 +28,6 @@ use rule screen as screen_share with:
         f"{LOGS}/screen/{SHARE}.log",
     benchmark:
         f"{TIMINGS}/screen/{SHARE}.tsv"
-    threads: 1
     resources:
         **demands.of("screen_share"),
 
@@ -42,7 +41,6 @@ use rule peaks as peaks_share with:
         f"{LOGS}/{THRESHOLD}/peaks/{SHARE}.log",
     benchmark:
         f"{TIMINGS}/{THRESHOLD}/peaks/{SHARE}.tsv"
-    threads: 1
     resources:
         **demands.of("peaks_share"),
 
@@ -69,7 +67,6 @@ use rule spectral_factor as spectral_factor_share with:
         f"{LOGS}/spectral_factor/{SHARE}.log",
     benchmark:
         f"{TIMINGS}/spectral_factor/{SHARE}.tsv"
-    threads: 1
     resources:
         **demands.of("spectral_factor_share"),
 
@@ -84,7 +81,6 @@ use rule operation as operation_share with:
         f"{LOGS}/operation/{SHARE}.log",
     benchmark:
         f"{TIMINGS}/operation/{SHARE}.tsv"
-    threads: 1
     resources:
         **demands.of("operation_share"),
 

@@ -11,7 +11,7 @@ rule spectral_factor:
         f"{TIMINGS}/spectral_factor.tsv"
     conda:
         ENVIRONMENT
-    threads: 2
+    threads: demands.threads_of_a_pass
     resources:
         **demands.of("spectral_factor"),
     params:

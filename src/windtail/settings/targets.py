@@ -177,13 +177,13 @@ STUDY = (
             Stage(
                 "figures",
                 method=2,
-                cost=Cost(410, 110, 2, least_seconds=13),
+                cost=Cost(370, 110, 2, least_seconds=8),
                 disk=(Disk(8, "nothing"),),
             ),
             Stage(
                 "report",
                 method=2,
-                cost=Cost(520, 80, 0.5, least_seconds=3.5),
+                cost=Cost(520, 80, 0.5, least_seconds=2),
                 disk=(Disk(3, "nothing"),),
             ),
         ),

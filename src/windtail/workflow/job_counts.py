@@ -20,9 +20,10 @@ class _JobSize(NamedTuple):
 
 
 _BYTES_READ = _JobSize(400e6, 40e9)
-_VALUES_PASSED = _JobSize(300e6, 10e9)
+_VALUES_PASSED = _JobSize(225e6, 10e9)
 _VALUES_FITTED = _JobSize(1e9, 50e9)  # those from which the peaks were taken
 _CELLS_ADJUSTED = _JobSize(8400, 200_000)  # with the paper's length of record
+ADJUST_EXPONENT = 0.7  # the work on a cell grows as this power of the record's length
 _LEAST_LENGTH_FACTOR = 0.5  # some of the work on a cell is the same however short its record
 
 
@@ -34,7 +35,7 @@ class JobCounts(NamedTuple):
 
     @classmethod
     def suited_to(cls, cells: int, steps: int, bytes_to_read: float) -> "JobCounts":
-        length_factor = max(math.sqrt(steps / PAPER_STEPS), _LEAST_LENGTH_FACTOR)
+        length_factor = max((steps / PAPER_STEPS) ** ADJUST_EXPONENT, _LEAST_LENGTH_FACTOR)
         return cls(
             reading=_BYTES_READ.jobs_for(bytes_to_read),
             passing=_VALUES_PASSED.jobs_for(cells * steps),

@@ -13,6 +13,7 @@ from windtail.settings.targets import (
     Growth,
     stage_of,
 )
+from windtail.workflow.job_counts import ADJUST_EXPONENT
 from windtail.workflow.plan import Plan
 
 _SNAKEMAKE_MB = 350  # two Snakemake processes sit beside the job in a Slurm allocation
@@ -23,6 +24,7 @@ _LEAST_MINUTES = 4  # also covers compiling the kernels, in a machine's first st
 _LEAST_MINUTES_OF_A_CHAIN = 1  # several share an allocation, and only the first compiles
 _JOB_SECONDS = 0.5  # to start any job
 _LEAST_SHARE_OF_A_LIMIT = 0.03  # a cost that grows with nothing is a limit, far above a small job
+_VALUES_FOR_TWO_THREADS = 50e6
 _WORK_OF_GATHERING = 0.05
 _PAPER_SWEEPS = 10_000
 _PAPER_DRAWS = 1000
@@ -52,6 +54,13 @@ class Demands:
         """`turn` lets jobs share an allocation, one after another: see profiles/slurm."""
         return {"mem_mb": self.memory(rule), "runtime": self.minutes(rule), "turn": 1}
 
+    @property
+    def threads_of_a_pass(self) -> int:
+        """One where it is brief or only gathers, so that other jobs can run beside it."""
+        size = self.plan.size
+        is_long = self.plan.jobs.passing == 1 and size.cells * size.steps > _VALUES_FOR_TWO_THREADS
+        return 2 if is_long else 1
+
     def _share_held(self, rule: str, wildcards: Any) -> float:
         """Of the region's cells, at one time."""
         if stage_of(rule) not in ("mcmc", "adjust"):
@@ -79,7 +88,7 @@ class Demands:
             "values per file": cells * steps / files,
             "values per part": cells * steps * plan.size.heights / plan.jobs.reading,
             "sweeps": held * sweeps,
-            "neighbourhoods": held * max(steps, 1) ** 0.5 * k / len(plan.jobs.adjust_parts(k)),
+            "neighbourhoods": held * max(steps, 1) ** ADJUST_EXPONENT * k / len(plan.jobs.adjust_parts(k)),
             "draws": draws,
             "draws per cluster": draws / k,
         }
