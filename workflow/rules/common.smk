@@ -7,7 +7,8 @@ from windtail.workflow.resources import Demands
 from windtail.common.files import Stamp, declarable
 from windtail.settings.targets import TARGET_NAMED, TARGETS
 from windtail.workflow.plan import Plan
-from windtail.sensitivity.grid import LABEL_PATTERN, PeakRule
+from windtail.workflow.trend_year import check_trend_year
+from windtail.sensitivity.grid import LABEL_PATTERN, PeakRule, highest_like
 from windtail.spatial.cluster_count import check_k
 from windtail.common.resources import ROOT
 
@@ -122,6 +123,17 @@ def mast_files(wildcards):
     return declarable(path for mast in plan.masts for path in mast.files)
 
 
+def track_files(wildcards):
+    early(cyclone_plan.check, rules.cyclone_tracks.output.tracks)
+    return declarable(cyclone_plan.files)
+
+
+def year_in_reach(wildcards):
+    """No file. It refuses `trend.year` while the jobs are listed."""
+    early(check_trend_year, plan)
+    return []
+
+
 def files_for_design(wildcards):
     early(plan.require_storms)
     early(plan.check_design_sites)
@@ -150,6 +162,28 @@ def wanted_results(shown_as):
     """An input function for the results of the wanted targets that the report shows in this way."""
     names = [target.name for target in TARGETS if target.shown_as == shown_as]
     return lambda wildcards: [plan.result_of(name) for name in names if name in wanted()]
+
+
+def own_site_rows(wildcards):
+    """Each site's wind and class, unless the design's section brings them."""
+    return rules.site_rows.output if plan.sites and "design" not in wanted() else []
+
+
+def label_of(peak_rule):
+    return peak_rule.label(plan.settings.peaks.separation_hours)
+
+
+def over_grid(path):
+    """A path for each scenario, in the order of `GRID`."""
+    return [
+        expand(
+            path,
+            k=point.k,
+            quantile=label_of(point.rule),
+            highest=label_of(highest_like(point.rule, PEAK_RULES)),
+        )[0]
+        for point in GRID
+    ]
 
 
 def peak_rule(wildcards):

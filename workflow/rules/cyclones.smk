@@ -3,11 +3,6 @@ from windtail.workflow.cyclones import CyclonePlan
 cyclone_plan = early(CyclonePlan, plan)
 
 
-def track_files(wildcards):
-    early(cyclone_plan.check, rules.cyclone_tracks.output.tracks)
-    return declarable(cyclone_plan.files)
-
-
 rule cyclone_tracks:
     """Read the best tracks of tropical cyclones."""
     input:

@@ -6,11 +6,6 @@ EVIDENCE = {
 }
 
 
-def own_site_rows(wildcards):
-    """Each site's wind and class, unless the design's section brings them."""
-    return rules.site_rows.output if plan.sites and "design" not in wanted() else []
-
-
 rule figures:
     """Maps, the spectrum, the masts' storms, trace plots and QQ plots."""
     input:

@@ -1,11 +1,4 @@
 from windtail.risk.rules import RiskRules
-from windtail.workflow.trend_year import check_trend_year
-
-
-def year_in_reach(wildcards):
-    """No file. It refuses `trend.year` while the jobs are listed."""
-    early(check_trend_year, plan)
-    return []
 
 
 rule operation:

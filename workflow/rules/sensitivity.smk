@@ -1,24 +1,7 @@
-from windtail.sensitivity.grid import grid_of, highest_like, peak_rules
+from windtail.sensitivity.grid import grid_of, peak_rules
 
 GRID = grid_of(plan.settings)
 PEAK_RULES = peak_rules(plan.settings)
-
-
-def label_of(peak_rule):
-    return peak_rule.label(plan.settings.peaks.separation_hours)
-
-
-def over_grid(path):
-    """A path for each scenario, in the order of `GRID`."""
-    return [
-        expand(
-            path,
-            k=point.k,
-            quantile=label_of(point.rule),
-            highest=label_of(highest_like(point.rule, PEAK_RULES)),
-        )[0]
-        for point in GRID
-    ]
 
 
 rule score:

@@ -34,7 +34,7 @@ def ending_of_run():
     ]
     sources = [path for path in stage_files if this_run.covers(path)]
     results = [plan.result_of(target.name) for target in TARGETS]
-    sources += [path.removesuffix("/index.html") for path in results if this_run.covers(path)]
+    sources += filter(this_run.covers, results)
     risk = rules.tables.output.risk
     is_current = this_run.covers(risk) and Path(risk).exists()
     farm = rules.report.output.farm

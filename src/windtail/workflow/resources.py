@@ -79,6 +79,7 @@ class Demands:
         draws = cells * mcmc.keep_draws / _PAPER_DRAWS
         sweeps = mcmc.iterations * mcmc.chains / _PAPER_SWEEPS
         files = max(len(plan.files), 1)
+        clusters_per_part = k / len(plan.jobs.adjust_parts(k))
         sizes: dict[Growth, float] = {
             "nothing": 1,
             "files": files / _PAPER_FILES,
@@ -88,7 +89,7 @@ class Demands:
             "values per file": cells * steps / files,
             "values per part": cells * steps * plan.size.heights / plan.jobs.reading,
             "sweeps": held * sweeps,
-            "neighbourhoods": held * max(steps, 1) ** ADJUST_EXPONENT * k / len(plan.jobs.adjust_parts(k)),
+            "neighbourhoods": held * max(steps, 1) ** ADJUST_EXPONENT * clusters_per_part,
             "draws": draws,
             "draws per cluster": draws / k,
         }

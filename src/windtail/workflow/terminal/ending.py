@@ -128,6 +128,7 @@ def path_lines(targets: Sequence[str]) -> list[str]:
 
 
 def _notices_of(source: str) -> list[Notice]:
+    source = source.removesuffix("/index.html")  # a page stands for its folder
     if os.path.isdir(source):
         return notices_in_folder(Path(source))
     if not os.path.isfile(source):
