@@ -25,6 +25,7 @@ DAYS = 3652
 MAX_LAG_HOURS = 72
 NULL_RUNS = 400
 OTHER_RUNS = 20
+FITTED_RUNS = 100
 TRUTHS = {
     "separable": Truth(),
     "symmetric": Truth(beta=0.7),
@@ -66,7 +67,7 @@ def fitted(values: np.ndarray, points: np.ndarray) -> CorrelationFits:
 
 def recovery(name: str, points: np.ndarray) -> pd.DataFrame:
     truth = TRUTHS[name]
-    fits = [fitted(field(truth, points, DAYS, seed), points) for seed in range(OTHER_RUNS)]
+    fits = [fitted(field(truth, points, DAYS, seed), points) for seed in range(FITTED_RUNS)]
     model = name.partition(",")[0]
     estimates = pd.DataFrame(asdict(getattr(fit, model).model) for fit in fits)
     summary = estimates.agg(["mean", "sem", "median", "min", "max"])
