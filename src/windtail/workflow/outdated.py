@@ -113,9 +113,15 @@ class _Guard:
             self.say(announcement)
 
     def act_on_planned_jobs(self) -> None:
-        """With `--allowed-rules` a job may read what no job makes again. That has to stay."""
+        """Two kinds of file stay.
+
+        With `--allowed-rules` a job may read what no job makes again. And a working file is left
+        for its job to replace: were it missing, jobs that only wait for it would be run again.
+        """
         remade = self.run.files_to_make()
-        self.act(self.run.mode() is Mode.DRY_RUN, remade, kept=self.run.files_to_read() - remade)
+        only_read = self.run.files_to_read() - remade
+        replaced = {path for path in remade if _is_work(path, self.results)}
+        self.act(self.run.mode() is Mode.DRY_RUN, remade, kept=only_read | replaced)
 
     def before_planning(self) -> None:
         self.find()
