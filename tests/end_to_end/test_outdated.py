@@ -30,7 +30,7 @@ PLAIN_STUDY = {"mcmc", "risk", "tables", "report"}
 
 
 def write_wind(folder, seed=0, name="wind.nc"):
-    times, speed = ordinary_wind(years=3, step="3h", shape=(2, 3), seed=seed)
+    times, speed = ordinary_wind(years=3, step="3h", shape=(2, 4), seed=seed)
     era5(speed, times).to_netcdf(folder / name)
 
 

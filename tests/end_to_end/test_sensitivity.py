@@ -157,7 +157,7 @@ RERUNS = [
     ("design", {"record_error": 0.2}, {"calibrate", "risk", *PAGES}),
     ("design", {"terrain": "gentle", "mast_method": "storms"}, {"calibrate", "risk", *PAGES}),
     ("input", {"measured": True}, {"spectral_factor", "calibrate", "risk", *PAGES}),
-    ("cyclones", {"error": 0.2}, {"risk", *PAGES}),
+    ("cyclones", {}, set()),  # its keys need tracks, which test_cyclone_study.py adds
     ("trend", {}, set()),  # this record is too short for a year
     ("layout", {}, set()),  # a layout's turbines become `sites`
     ("masts", [], set()),  # test_staleness.py changes a mast
