@@ -170,14 +170,20 @@ def _variance_of_departures(departures: Slopes) -> float:
 
 
 def _blended(years: np.ndarray, whole: np.ndarray, local: np.ndarray, variance: float) -> Slopes:
-    """The region's trend, plus the credible share of each local departure from it."""
+    """The region's trend, plus the credible share of each local departure from it.
+
+    A region has few independent parts, so that share is itself in doubt. The error therefore
+    allows that the rest of the departure may be real.
+    """
     departure = _slopes(years, local - whole)
     noise = departure.error**2
     with np.errstate(invalid="ignore", divide="ignore"):
         of_its_own = 1 - _CLEAR_DEPARTURE**2 * noise / departure.per_year**2
         share = np.nan_to_num(np.fmax(variance / (variance + noise), of_its_own)).clip(0, 1)
     slopes = _slopes(years, whole + share[:, None] * (local - whole))
-    return slopes._replace(error=np.sqrt(slopes.error**2 + share * (1 - share) * noise))
+    pooled_away = (1 - share) * departure.per_year
+    of_pooling = share * (1 - share) * noise + pooled_away**2
+    return slopes._replace(error=np.sqrt(slopes.error**2 + of_pooling))
 
 
 def _storminess(years: np.ndarray, whole: _Tally) -> Storminess:
