@@ -105,7 +105,7 @@ def judged(climate: Climate, seeds: Iterable[int], with_chi: bool = False) -> pd
     return table.dropna()
 
 
-def report(records: int = 200, first_seed: int = 1000) -> None:
+def report(records: int = 1000, first_seed: int = 3000) -> None:
     for name, climate in CLIMATES.items():
         table = judged(climate, range(first_seed, first_seed + records), with_chi=True)
         summary = table.groupby("figure")[["held", "too_low"]].agg(["mean", "sem", "count"])

@@ -174,6 +174,15 @@ def test_the_intervals_hold_in_a_short_record_of_long_storms():
     assert hours_held.mean() == pytest.approx(0.9, abs=0.04)
 
 
+def test_independent_sites_have_the_interval_of_a_hypergeometric_count():
+    """Each site's tail holds just its share of the steps, so only their overlap is by chance."""
+    times = hours(10)
+    pairs = tails(portfolio(breeze(times, 3), times, [1, 1, 1]), 0.5).pairs
+    in_tail = len(times) // 2
+    lower, upper = stats.hypergeom(len(times), in_tail, in_tail).interval(0.9)
+    assert (pairs.upper - pairs.lower).mean() == pytest.approx((upper - lower) / in_tail, rel=0.1)
+
+
 def test_one_event_has_about_the_exact_interval_of_a_poisson_count():
     times = hours(10)
     speed = breeze(times, 2)

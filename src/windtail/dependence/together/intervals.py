@@ -37,6 +37,11 @@ def _scatter(portfolio: Portfolio, by_block: np.ndarray) -> _Scatter:
     return _Scatter(float(variance), freedom=len(month) - len(repeats))
 
 
+def _tail(freedom: int, confidence: float) -> float:
+    """The chance to leave beyond each limit. It is less where the variance is itself in doubt."""
+    return special.ndtr(special.stdtrit(freedom, (1 - confidence) / 2))
+
+
 def total_interval(
     portfolio: Portfolio, by_block: np.ndarray, confidence: float
 ) -> tuple[float, float]:
@@ -49,17 +54,17 @@ def total_interval(
         return total, total
     event_size = variance / total
     events = total / event_size
-    tail = special.ndtr(special.stdtrit(freedom, (1 - confidence) / 2))
+    tail = _tail(freedom, confidence)
     lower = event_size * special.gammaincinv(events, tail)
     upper = event_size * special.gammaincinv(events + 1, 1 - tail)
     return float(lower), float(upper)
 
 
 def share_interval(
-    share: np.ndarray, variance: np.ndarray, confidence: float
+    share: np.ndarray, variance: np.ndarray, freedom: int, confidence: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """A share with no variance is its own interval."""
-    tail = (1 - confidence) / 2
+    tail = _tail(freedom, confidence)
     with np.errstate(divide="ignore", invalid="ignore"):
         trials = share * (1 - share) / variance
         hits, misses = trials * share, trials * (1 - share)
