@@ -24,3 +24,5 @@ def use_warm_process():
     scripts = this_run.scripts_to_run()
     warm_process.expect(script for script in scripts if script.startswith(str(ROOT)))
     warm_process.take_jobs()
+    if not this_run.is_module():  # a user's own rules keep their benchmarks
+        this_run.sample_jobs_seldom()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from windtail.settings.chains import McmcSettings, ModelSettings
 from windtail.settings.frozen_map import FrozenMap
 
 Paths = tuple[str, ...]
@@ -87,36 +88,9 @@ class PeakSettings:
 
 
 @dataclass(frozen=True)
-class ModelSettings:
-    shape_prior: tuple[float, float]
-    spatial_prior: Literal["iar", "car"]
-    precisions: tuple[float, float, float] | Literal["fit"]
-
-
-@dataclass(frozen=True)
 class ClusterSettings:
     k: int
     weights: tuple[float, float, float]
-
-
-_LONGEST_TUNING_FOR_A_TARGET = 500
-
-
-@dataclass(frozen=True)
-class McmcSettings:
-    iterations: int
-    burn_in: int
-    chains: int
-    keep_draws: int
-    seed: int
-    target_ess: float | None
-
-    @property
-    def tuning_iterations(self) -> int:
-        """The burn-in that is run."""
-        if self.target_ess is None:
-            return self.burn_in
-        return min(self.burn_in, _LONGEST_TUNING_FOR_A_TARGET)
 
 
 @dataclass(frozen=True)

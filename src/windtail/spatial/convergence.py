@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from windtail.common.notices import Kind, Notice, Severity
-from windtail.settings.sections import McmcSettings
+from windtail.settings.chains import McmcSettings
 from windtail.spatial.stopping import HIGHEST_RHAT, meets
 
 LOWEST_ESS = 400

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from windtail.common.progress import Progress, log
-from windtail.settings.sections import McmcSettings
+from windtail.settings.chains import McmcSettings
 from windtail.spatial import convergence, stopping
 from windtail.spatial.draws import ClusterDraws
 from windtail.spatial.neighbourhood import Cut

@@ -9,7 +9,7 @@ from windtail.common.arrays import Columns, read_rows, read_runs, run_starts
 from windtail.common.storage import PathLike
 from windtail.extremes.cell_fits import CellFits
 from windtail.extremes.region_peaks import RegionPeaks
-from windtail.settings.sections import ModelSettings
+from windtail.settings.chains import ModelSettings
 from windtail.spatial.clusters import Clusters
 from windtail.spatial.model import (
     PAPER_PRECISIONS,

@@ -10,7 +10,7 @@ import numpy as np
 from windtail.common import scratch
 from windtail.common.arrays import blocks
 from windtail.extremes.draw_levels import levels_of_draws
-from windtail.settings.sections import McmcSettings
+from windtail.settings.chains import McmcSettings
 from windtail.spatial import stopping
 from windtail.spatial.diagnostics import Diagnosis, diagnose, unsettledness
 from windtail.spatial.draws import PARAMETERS, PRECISIONS, ClusterDraws, Parameters, tile_width

@@ -7,7 +7,7 @@ from windtail.common import storage
 from windtail.common.arrays import Columns, fill_in
 from windtail.common.notices import HasNotices, Kind, Notice, Severity, announce, stored_in, to_json
 from windtail.common.storage import PathLike
-from windtail.settings.sections import McmcSettings
+from windtail.settings.chains import McmcSettings
 from windtail.spatial import convergence
 from windtail.spatial.clusters import Clusters
 from windtail.spatial.draws import ClusterDraws

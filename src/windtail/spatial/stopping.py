@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from windtail.settings.sections import McmcSettings
+from windtail.settings.chains import McmcSettings
 
 HIGHEST_RHAT = 1.01
 _FEWEST_JUDGED = 1000  # iterations of each chain: fewer estimate an ESS too roughly

@@ -385,6 +385,16 @@ class Run:
 
         setattr(scheduler, _SETS_A_TIMER, look_again_after)
 
+    @_or_else(None)
+    def sample_jobs_seldom(self) -> None:
+        """Spare Snakemake's two looks a second at the memory of each young job.
+
+        Of a job that hands its work to a fork, they see only the process that waits.
+        """
+        from snakemake import benchmark
+
+        benchmark.BENCHMARK_INTERVAL_SHORT = benchmark.BENCHMARK_INTERVAL
+
     # The terminal
 
     @_or_else(None)

@@ -12,7 +12,7 @@ from windtail.common.arrays import read_runs
 from windtail.common.storage import PathLike
 from windtail.extremes.region_peaks import RegionPeaks
 from windtail.extremes.scores import PeakTimes
-from windtail.settings.sections import ModelSettings
+from windtail.settings.chains import ModelSettings
 from windtail.spatial import neighbourhood
 from windtail.spatial.draws import PARAMETERS, PRECISIONS, ClusterDraws, Parameters
 from windtail.spatial.model import Neighbourhood
