@@ -36,7 +36,7 @@ def test_requests_follow_the_size_of_the_job_and_the_attempt():
 
 
 class Measured(NamedTuple):
-    """A whole study of docs/performance.md. measured_jobs.csv has its jobs, from their logs."""
+    """A whole study, run on two busy cores. measured_jobs.csv has its jobs, from their logs."""
 
     size: Size
     files: int
