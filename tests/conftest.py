@@ -6,6 +6,7 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from support import LARGE_PACKAGES, ROOT, SHARED, Study
+from xarray.backends.file_manager import FILE_CACHE
 
 
 def pytest_configure(config):
@@ -24,6 +25,18 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip(f"no real records at {SHARED}; see tests/data/registry.toml")
     return SHARED
+
+
+@pytest.fixture(autouse=True)
+def close_netcdf_files():
+    """The NetCDF library can crash on a file with text in it, as ERA5's, that is open twice.
+
+    So no test leaves one open for the next. xarray opens a file again if it is still needed.
+    """
+    yield
+    while FILE_CACHE:
+        _, file = FILE_CACHE.popitem()
+        file.close()
 
 
 @pytest.fixture
