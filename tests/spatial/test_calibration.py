@@ -299,6 +299,7 @@ def drifts(variant):
     return {case: drift(start, functions(ends, spatial)) for case, ends in after.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", ["iar", "car", FITTED])
 def test_every_update_keeps_the_joint_distribution(variant):
     scores = {case: z for case, z in drifts(variant).items() if case in UPDATES}
@@ -306,6 +307,7 @@ def test_every_update_keeps_the_joint_distribution(variant):
     assert max(scores.values()) < Z_LIMIT, scores
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fault", FAULTS, ids=lambda fault: f"{fault.variant}, {fault.update}, {fault.field}"
 )
