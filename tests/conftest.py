@@ -1,5 +1,6 @@
 import importlib
 import os
+import sys
 
 import pytest
 
@@ -37,6 +38,14 @@ def close_netcdf_files():
     while FILE_CACHE:
         _, file = FILE_CACHE.popitem()
         file.close()
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    """pyplot keeps every figure until it is closed, and a later test would find them."""
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture

@@ -51,8 +51,6 @@ def no_chain(monkeypatch):
 @pytest.fixture
 def figures():
     plt.switch_backend("Agg")
-    yield
-    plt.close("all")
 
 
 def test_levels_are_the_quantiles_of_the_draws_return_levels(fitted):

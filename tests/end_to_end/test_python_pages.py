@@ -29,8 +29,7 @@ def simulated_speed(tmp_path, monkeypatch):
     times, speed = ordinary_wind(years=3, step="6h", shape=(2, 2))
     for year, wind in era5(speed, times, LON, LAT).groupby("valid_time.year"):
         wind.to_netcdf(f"data/era5_{year}.nc")
-    yield pd.Series(speed[:, 1, 0], times, name="speed").rename_axis("time")
-    plt.close("all")
+    return pd.Series(speed[:, 1, 0], times, name="speed").rename_axis("time")
 
 
 def test_the_page_on_python_runs(simulated_speed, tmp_path):
