@@ -131,8 +131,6 @@ def _is_worth_it(variable: xr.Variable) -> bool:
 
 
 class InflatingStore(xr.backends.NetCDF4DataStore):
-    __slots__ = ()
-
     def open_store_variable(self, name: str, var: Any) -> xr.Variable:
         ordinary = super().open_store_variable(name, var)
         if not _is_worth_it(ordinary):

@@ -11,6 +11,7 @@ import warnings
 from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import netCDF4
 import numpy as np
@@ -131,10 +132,29 @@ def _check_netcdf(path: str, file: netCDF4.Dataset) -> None:
     check(path, entries)
 
 
-def _open_with_fast_deflate(path: str) -> xr.Dataset:
+_stores_in_use: WeakValueDictionary[tuple[object, ...], xr.backends.NetCDF4DataStore] = (
+    WeakValueDictionary()
+)
+
+
+def _store_of(path: str) -> xr.backends.NetCDF4DataStore:
+    """One for all readers of a file. If one of them closes it, the next read opens it again.
+
+    The NetCDF library can crash when a file with text in it, such as ERA5's, is open twice.
+    """
     from windtail.records.grids.fast_deflate import InflatingStore  # rests on xarray's internals
 
-    store = InflatingStore.open(os.path.abspath(path))
+    real_path = os.path.realpath(path)
+    status = os.stat(real_path)
+    identity = real_path, status.st_ino, status.st_mtime_ns, status.st_size
+    store = _stores_in_use.get(identity)
+    if store is None:
+        store = _stores_in_use[identity] = InflatingStore.open(real_path)
+    return store
+
+
+def _open_with_fast_deflate(path: str) -> xr.Dataset:
+    store = _store_of(path)
     try:
         if wind_toolkit.TIMES in store.ds.variables and wind_toolkit.is_in(path):
             store.close()
