@@ -11,7 +11,6 @@ from windtail.common.storage import PathLike
 @dataclass(frozen=True)
 class Finding(HasNotices):
     months: str  # those that the levels stand for, in words
-    listed: list[int]  # `season.months`
     facts: dict[str, str]
     notices: list[Notice]
 
@@ -19,7 +18,6 @@ class Finding(HasNotices):
         storage.create(
             path,
             months=self.months,
-            listed=json.dumps(self.listed),
             facts=json.dumps(self.facts),
             notices=to_json(self.notices),
         ).close()
@@ -29,7 +27,6 @@ class Finding(HasNotices):
         with storage.open_stored(path) as file:
             return cls(
                 months=file.months,
-                listed=json.loads(file.listed),
                 facts=json.loads(file.facts),
                 notices=stored_in(file),
             )

@@ -135,4 +135,4 @@ def check_months(
         facts["Months left out"] = f"{label(left_out)}. {comparison.describe(places)}"
         notices = comparison.notices(places) + notices
     announce(notices)
-    return Finding(months, list(listed), facts, notices)
+    return Finding(months, facts, notices)
