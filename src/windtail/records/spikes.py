@@ -143,6 +143,7 @@ class _Nearby(NamedTuple):
 
     around: float = np.nan  # the strongest, just before or after it
     strongest: float = np.nan  # while it lasts
+    second: float = np.nan  # the next strongest while it lasts, or the only one
     typical: float = np.nan  # the median of the neighbours' strongest, while it lasts
 
 
@@ -171,16 +172,22 @@ class _Judge:
         is_during = np.isin(np.arange(int(before), int(after) + 1), burst.steps)
         around = np.fmax.reduce(relative[~is_during], axis=None, initial=np.nan)
         during = np.fmax.reduce(relative[is_during], axis=0)
-        during = during[~np.isnan(during)]
-        return _Nearby(around, during.max(), np.median(during)) if len(during) else _Nearby(around)
+        during = np.sort(during[~np.isnan(during)])
+        if len(during) == 0:
+            return _Nearby(around)
+        return _Nearby(around, during[-1], during[-2:].min(), np.median(during))
 
     def _is_supported(self, burst: _Burst, nearby: _Nearby, is_violent: bool) -> bool:
         if nearby.around >= _full_support(burst.relative[[0, -1]].min()):
             return True
         if is_violent and self._is_fine and burst.is_brief:
             return False  # such a storm shows in the hour before or after
-        # On a grid it also reaches most of the cells around, and not just another false one.
-        during = nearby.typical if is_violent and self._on_grid else nearby.strongest
+        # It also reaches more places than one other, whose value may be false too.
+        during = nearby.strongest
+        if is_violent and self._on_grid:
+            during = nearby.typical
+        elif is_violent and not self._is_fine:
+            during = nearby.second
         return bool(during >= _full_support(burst.relative.max()))
 
     def verdict(self, burst: _Burst) -> str:

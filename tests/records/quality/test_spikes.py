@@ -68,6 +68,15 @@ def test_what_may_be_a_storm_is_listed_but_never_called_false():
     assert verdicts(hurricane, 24, on_grid=False) == {(AT, CENTRE): "unchecked"}
 
 
+@pytest.mark.parametrize("hours", [6, 24])
+def test_a_violent_value_at_just_two_stations_is_listed_and_at_three_is_a_storm(hours):
+    speed = simulated()
+    speed[AT, [3, 4]] = 70
+    assert verdicts(speed, hours, on_grid=False) == {(AT, 3): "unchecked", (AT, 4): "unchecked"}
+    speed[AT, 5] = 25
+    assert verdicts(speed, hours, on_grid=False) == {}
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_a_passing_vortex_is_never_flagged(seed):
     rng = np.random.default_rng(seed)
