@@ -174,6 +174,14 @@ def test_the_intervals_hold_in_a_short_record_of_long_storms():
     assert hours_held.mean() == pytest.approx(0.9, abs=0.04)
 
 
+@pytest.mark.slow
+def test_the_intervals_of_a_few_outages_miss_no_more_often_on_the_low_side():
+    table = together_coverage.judged(together_coverage.CLIMATES["6 summers"], range(600))
+    by_figure = table.groupby("figure")[["held", "too_low"]].mean()
+    assert by_figure.too_low["stopped at 2"] < 0.06
+    assert by_figure.held["stopped at 3"] == pytest.approx(0.9, abs=0.04)
+
+
 def test_independent_sites_have_the_interval_of_a_hypergeometric_count():
     """Each site's tail holds just its share of the steps, so only their overlap is by chance."""
     times = hours(10)
@@ -183,13 +191,22 @@ def test_independent_sites_have_the_interval_of_a_hypergeometric_count():
     assert (pairs.upper - pairs.lower).mean() == pytest.approx((upper - lower) / in_tail, rel=0.1)
 
 
-def test_one_event_has_about_the_exact_interval_of_a_poisson_count():
+def test_one_event_has_an_interval_that_holds_the_exact_one_of_a_poisson_count():
     times = hours(10)
     speed = breeze(times, 2)
     speed[1000:1010] = 30
     stopped = row(portfolio(speed, times, [1, 1]), "stopped", 1)
-    exact = stats.chi2.ppf([0.05, 0.95], [2, 4]) / 2
-    assert [stopped.lower, stopped.upper] == pytest.approx(exact, rel=0.04)
+    lower, upper = stats.chi2.ppf([0.05, 0.95], [2, 4]) / 2
+    assert 0 < stopped.lower < lower and upper < stopped.upper < 1.5 * upper
+
+
+def test_many_equal_events_have_about_the_exact_interval_of_a_poisson_count():
+    times = hours(100)
+    speed = breeze(times, 2)
+    speed[np.random.default_rng(0).choice(len(times), 60, replace=False)] = 30
+    stopped = row(portfolio(speed, times, [1, 1]), "stopped", 1)
+    exact = stats.chi2.ppf([0.05, 0.95], [120, 122]) / 2
+    assert [stopped.lower, stopped.upper] == pytest.approx(exact / 100, rel=0.04)
 
 
 def test_a_tail_that_ties_leave_empty_has_no_chi():
