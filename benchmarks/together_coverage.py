@@ -2,8 +2,8 @@
 
 python benchmarks/together_coverage.py [RECORDS [FIRST_SEED]]
 
-The truth is the mean over all the records of a kind. The intervals' form was chosen on the seeds
-from 0, so the default seeds are others.
+The truth is the mean over all the records of a kind. The intervals' form was chosen on seeds
+below 4,000, so the default seeds are others.
 """
 
 import sys
@@ -105,7 +105,7 @@ def judged(climate: Climate, seeds: Iterable[int], with_chi: bool = False) -> pd
     return table.dropna()
 
 
-def report(records: int = 1000, first_seed: int = 3000) -> None:
+def report(records: int = 2000, first_seed: int = 5000) -> None:
     for name, climate in CLIMATES.items():
         table = judged(climate, range(first_seed, first_seed + records), with_chi=True)
         summary = table.groupby("figure")[["held", "too_low"]].agg(["mean", "sem", "count"])

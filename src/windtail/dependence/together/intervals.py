@@ -1,18 +1,25 @@
 """Intervals for totals and shares of rare events that come in bursts.
 
 A record that happens to lack a great storm shows too little scatter too, so the percentiles of a
-bootstrap are too low. These intervals are the exact ones for a count, at the number of independent
+bootstrap are too low. These intervals rest on those for a count, at the number of independent
 events that would scatter as much: Fay and Feuer's (1997) and Korn and Graubard's (1998).
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import optimize, special
 
 from windtail.dependence.together.portfolio import Portfolio
 
 _ROUNDING = 1e-12  # of a share's variance
+_NEXT_TO_NO_EVENT = 1e-9
+
+# A few events are mostly shorter than the average one, so both limits are raised. These three were
+# tuned with benchmarks/together_coverage.py.
+_LOWER_TAIL_GAIN = 2.0  # at one event, as a share of the tail
+_UPPER_TAIL_LOSS = 0.8
+_FADING_EVENTS = 4.0  # so many more events leave 1/e of the gain and the loss
 
 
 class _Scatter(NamedTuple):
@@ -42,6 +49,22 @@ def _tail(freedom: int, confidence: float) -> float:
     return special.ndtr(special.stdtrit(freedom, (1 - confidence) / 2))
 
 
+def _least_expected(events: float, tail: float) -> float:
+    """The Poisson mean at which `tail` of the records with any event have more than this one.
+
+    Only such records have an interval. Those with just as many events count half (mid-p).
+    """
+
+    def surplus(expected: float) -> float:
+        return special.gammainc(events + 0.5, expected) / -np.expm1(-expected) - tail
+
+    if surplus(_NEXT_TO_NO_EVENT) >= 0:
+        return 0.0
+    if surplus(events) <= 0:
+        return events
+    return optimize.brentq(surplus, _NEXT_TO_NO_EVENT, events)
+
+
 def total_interval(
     portfolio: Portfolio, by_block: np.ndarray, confidence: float
 ) -> tuple[float, float]:
@@ -55,8 +78,11 @@ def total_interval(
     event_size = variance / total
     events = total / event_size
     tail = _tail(freedom, confidence)
-    lower = event_size * special.gammaincinv(events, tail)
-    upper = event_size * special.gammaincinv(events + 1, 1 - tail)
+    rarity = np.exp(-max(events - 1, 0) / _FADING_EVENTS)
+    lower_tail = tail * (1 + _LOWER_TAIL_GAIN * rarity)
+    upper_tail = tail * (1 - _UPPER_TAIL_LOSS * rarity)
+    lower = event_size * _least_expected(events, lower_tail)
+    upper = event_size * special.gammaincinv(events + 1, 1 - upper_tail)
     return float(lower), float(upper)
 
 
