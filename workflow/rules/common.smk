@@ -41,6 +41,9 @@ FOLD = "fold{fold}"
 WINDOW = "window{window}"
 SUBSET = "{subset}"  # of the seasons: a fold or a window
 SHARE = "{share}of{shares}"  # of a stage's work: see shares.smk
+# Priorities. Clustering takes one core, so the other passes are kept to run beside it.
+BEFORE_CLUSTERING = 2
+BEFORE_CHAINS = 1  # so that a mast's fault shows early
 
 
 wildcard_constraints:

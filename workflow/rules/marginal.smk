@@ -9,6 +9,7 @@ rule peaks:
         f"{LOGS}/{THRESHOLD}/peaks.log",
     benchmark:
         f"{TIMINGS}/{THRESHOLD}/peaks.tsv"
+    priority: BEFORE_CLUSTERING
     conda:
         ENVIRONMENT
     threads: demands.threads_of_a_pass
@@ -31,6 +32,7 @@ rule gmle:
         f"{LOGS}/{THRESHOLD}/gmle.log",
     benchmark:
         f"{TIMINGS}/{THRESHOLD}/gmle.tsv"
+    priority: BEFORE_CLUSTERING
     conda:
         ENVIRONMENT
     resources:

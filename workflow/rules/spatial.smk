@@ -10,6 +10,7 @@ rule cluster:
         f"{LOGS}/{SCENARIO}/cluster.log",
     benchmark:
         f"{TIMINGS}/{SCENARIO}/cluster.tsv"
+    priority: BEFORE_CLUSTERING
     conda:
         ENVIRONMENT
     resources:

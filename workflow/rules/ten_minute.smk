@@ -9,6 +9,7 @@ rule spectral_factor:
         f"{LOGS}/spectral_factor.log",
     benchmark:
         f"{TIMINGS}/spectral_factor.tsv"
+    priority: BEFORE_CHAINS
     conda:
         ENVIRONMENT
     threads: demands.threads_of_a_pass
@@ -33,7 +34,7 @@ rule calibrate:
         f"{LOGS}/calibrate.log",
     benchmark:
         f"{TIMINGS}/calibrate.tsv"
-    priority: 1
+    priority: BEFORE_CHAINS
     conda:
         ENVIRONMENT
     resources:
