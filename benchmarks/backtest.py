@@ -22,11 +22,13 @@ import yaml
 from windtail.api.display import progress_display
 from windtail.api.inputs import reader_of
 from windtail.api.pipeline import Pipeline
+from windtail.extremes.marginal import find_peaks
+from windtail.extremes.region_peaks import RegionPeaks
 from windtail.settings.loading import load
 from windtail.spatial.stitch import stitch
 from windtail.spatial.storm_adjustment.stage import paired_draws
 from windtail.validation.backtest import BASELINES, backtest_table, score_window
-from windtail.validation.maxima import SeasonMaxima, find_maxima
+from windtail.validation.maxima import SeasonMaxima
 from windtail.validation.schedule import windows_of
 from windtail.validation.window_levels import PERIODS, Levels, window_levels
 from windtail.validation.windows import Window, WindowRecord
@@ -73,7 +75,8 @@ class Backtest(Pipeline):
     def windows(self) -> Iterator[FittedWindow]:
         settings = self._settings
         record, hub = self._read()
-        maxima = find_maxima(record, hub)
+        tiles = find_peaks(record, hub, settings.peaks.quantile, settings.peaks.separation_hours)
+        maxima = SeasonMaxima.of(RegionPeaks.joined(tiles))
         for window in windows_of(maxima, settings.validate):
             region = self._cluster(WindowRecord.of(record, window), hub)
             draws = self._sample(region)

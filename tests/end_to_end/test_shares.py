@@ -50,3 +50,26 @@ def test_the_results_are_the_same_for_any_number_of_jobs(tmp_path):
     assert all(text in shared.warnings for text in ("no support", "stuck", "another height"))
     assert np.isfinite(shared.v50_in_year).all()
     assert not list(results[5].glob("work/**/*of5.nc"))
+
+
+@pytest.mark.slow
+def test_the_folds_and_windows_find_the_same_fits_with_any_number_of_jobs(tmp_path):
+    times, speed = ordinary_wind(years=13, step="3h", shape=(23, 23))
+    era5(speed, times).to_netcdf(tmp_path / "wind.nc")
+    fits = ("work/fold1/gmle.nc", "work/window2001-2003/gmle.nc")
+    found = {}
+    for jobs in (1, 3):
+        study = Study(tmp_path).configure(
+            name=f"jobs{jobs}",
+            input={"files": ["wind.nc"], "tile_jobs": jobs},
+            season=SETTINGS["season"],
+            clusters={"k": 3},
+        )
+        study.run(*(f"results/jobs{jobs}/{name}" for name in fits))
+        found[jobs] = [xr.load_dataset(study.results / name) for name in fits]
+
+    for alone, shared in zip(found[1], found[3], strict=True):
+        xr.testing.assert_equal(alone, shared)
+    assert [fit.years.max().round() for fit in found[3]] == [9, 3]  # of 13, in three folds
+    for stage in ("fold1/peaks", "window2001-2003/peaks", "fold1/gmle"):
+        assert len(list(study.results.glob(f"logs/{stage}/*of3.log"))) == 3

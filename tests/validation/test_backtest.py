@@ -21,7 +21,7 @@ from windtail.spatial.draws import Parameters
 from windtail.spatial.storm_adjustment.stage import PairedDraws
 from windtail.validation import schedule
 from windtail.validation.backtest import WindowScores, backtest_table, ratio_and_error, score_window
-from windtail.validation.maxima import SeasonMaxima, find_maxima
+from windtail.validation.maxima import SeasonMaxima
 from windtail.validation.window_levels import PERIODS, predictive_level, window_levels
 from windtail.validation.windows import Window, WindowRecord, choose_windows
 
@@ -157,7 +157,7 @@ def test_a_window_with_too_few_cells_or_storms_is_not_fitted(tmp_path):
     era5(speed, times).to_netcdf(tmp_path / "wind.nc")
     settings = load({})
     _, record, hub = season_at_hub(tmp_path, [tmp_path / "wind.nc"], settings)
-    maxima = find_maxima(record, hub)
+    maxima = SeasonMaxima.of(RegionPeaks.joined(find_peaks(record, hub, 0.95, 24)))
 
     def to_fit(k, min_count):
         peaks = replace(settings.peaks, min_count=min_count)

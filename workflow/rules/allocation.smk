@@ -12,12 +12,13 @@ if this_run.is_allocation():
 
 
 def fit_groups_to_size():
-    """In a large study, other jobs come between the members of the profile's group `fits`.
+    """In a large study, other jobs come between the members of the profile's groups of fits.
 
     In one that a single job reads, the rest of the work on the record is not worth another wait.
     """
     if plan.jobs.passing > 1:
         members = [rules.hub_height, rules.screen, rules.peaks, rules.gmle, rules.cluster]
+        members += [rules.fold_peaks, rules.window_peaks, rules.fold_gmle, rules.fold_cluster]
         this_run.leave_groups(members)
     elif plan.jobs.reading == 1 and this_run.group_of(rules.screen) == "fits":
         reading = [rules.catalogue, rules.season, rules.other_months]

@@ -1,10 +1,52 @@
 SUBSET_PEAKS = f"{WORK}/{SUBSET}/peaks.nc"
 
 
+# Jobs share these stages as they do in the main study: see shares.smk.
+use rule fold_peaks as fold_peaks_share with:
+    input:
+        **SEASON_RECORD,
+        checked=ancient(rules.maxima.output.maxima),
+    output:
+        share=temp(f"{WORK}/{FOLD}/peaks/{SHARE}.nc"),
+    log:
+        f"{LOGS}/{FOLD}/peaks/{SHARE}.log",
+    benchmark:
+        f"{TIMINGS}/{FOLD}/peaks/{SHARE}.tsv"
+    resources:
+        **demands.of("fold_peaks_share"),
+
+
+use rule window_peaks as window_peaks_share with:
+    input:
+        **SEASON_RECORD,
+    output:
+        share=temp(f"{WORK}/{WINDOW}/peaks/{SHARE}.nc"),
+    log:
+        f"{LOGS}/{WINDOW}/peaks/{SHARE}.log",
+    benchmark:
+        f"{TIMINGS}/{WINDOW}/peaks/{SHARE}.tsv"
+    resources:
+        **demands.of("window_peaks_share"),
+
+
+use rule gmle as fold_gmle_share with:
+    input:
+        peaks=SUBSET_PEAKS,
+    output:
+        share=temp(f"{WORK}/{SUBSET}/gmle/{SHARE}.nc"),
+    log:
+        f"{LOGS}/{SUBSET}/gmle/{SHARE}.log",
+    benchmark:
+        f"{TIMINGS}/{SUBSET}/gmle/{SHARE}.tsv"
+    resources:
+        **demands.of("fold_gmle_share"),
+
+
 # The main study's own rules, on the peaks of a fold or a window.
 use rule gmle as fold_gmle with:
     input:
         peaks=SUBSET_PEAKS,
+        shares=shares_of("gmle", f"{WORK}/{SUBSET}"),
     output:
         fits=f"{WORK}/{SUBSET}/gmle.nc",
     log:

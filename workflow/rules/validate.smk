@@ -1,4 +1,5 @@
 FOLDS = plan.settings.validate.folds
+MAIN_PEAK_RULE = PeakRule(plan.settings.peaks.quantile, plan.settings.peaks.separation_hours)
 
 
 # Keep this the only checkpoint, at a fixed path. While a checkpoint's output is missing, Snakemake
@@ -7,6 +8,7 @@ checkpoint maxima:
     """Every season's maximum, and the windows that the backtest can fit."""
     input:
         **SEASON_RECORD,
+        peaks=main(rules.peaks.output.peaks),
     output:
         maxima=f"{WORK}/maxima.nc",
         schedule=f"{WORK}/windows.json",
@@ -29,6 +31,7 @@ rule fold_peaks:
     input:
         **SEASON_RECORD,
         checked=ancient(rules.maxima.output.maxima),
+        shares=shares_of("peaks", f"{WORK}/{FOLD}"),
     output:
         peaks=f"{WORK}/{FOLD}/peaks.nc",
     log:
@@ -40,15 +43,16 @@ rule fold_peaks:
     resources:
         **demands.of("fold_peaks"),
     params:
-        **plan.params("fold_peaks", "peaks.quantile", "peaks.separation_hours", "validate.folds"),
+        **plan.params("fold_peaks", "validate.folds", peak_rule=MAIN_PEAK_RULE),
     script:
-        "../scripts/fold_peaks.py"
+        "../scripts/peaks.py"
 
 
 rule window_peaks:
     """Threshold and decluster a window of the backtest."""
     input:
         **SEASON_RECORD,
+        shares=shares_of("peaks", f"{WORK}/{WINDOW}"),
     output:
         peaks=f"{WORK}/{WINDOW}/peaks.nc",
     log:
@@ -60,9 +64,9 @@ rule window_peaks:
     resources:
         **demands.of("window_peaks"),
     params:
-        **plan.params("window_peaks", "peaks.quantile", "peaks.separation_hours"),
+        **plan.params("window_peaks", peak_rule=MAIN_PEAK_RULE),
     script:
-        "../scripts/window_peaks.py"
+        "../scripts/peaks.py"
 
 
 include: "folds.smk"

@@ -1,4 +1,4 @@
-"""Threshold and decluster."""
+"""Threshold and decluster, for the main study or for a fold or a window of its validation."""
 
 from windtail.workflow.jobs import job
 
@@ -8,11 +8,13 @@ with job(snakemake) as outputs:
     from windtail.extremes.region_peaks import stored_tiles, write_tiles
     from windtail.records.hub import HubHeight
     from windtail.records.season import SeasonRecord
+    from windtail.validation.folds import seasons_to_fit
 
     inputs = snakemake.input
     rule = snakemake.params.peak_rule
     share = Share.named_by(snakemake.wildcards)
-    record = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags, share)
+    whole = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags, share)
+    record = seasons_to_fit(whole, snakemake.wildcards, snakemake.params.get("folds"))
     if inputs.get("shares"):
         tiles = stored_tiles(inputs.shares)
     else:

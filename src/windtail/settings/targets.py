@@ -234,7 +234,7 @@ TARGETS = (
         after="diagnostics",
         keys=("validate",),
         stages=(
-            Stage("maxima", method=2, cost=Cost(290, 45, 20, "values")),
+            Stage("maxima", method=3, cost=Cost(290, 45, 2, "values", megabytes_for_values=20)),
             Stage(
                 "fold_peaks",
                 method=1,
@@ -324,7 +324,8 @@ OPTIONAL_KEYS = frozenset(key for target in TARGETS for key in target.keys)
 
 def stage_of(rule: str) -> str:
     """Some rules are a stage's own, put to use on a share of the cells or of the seasons."""
-    return rule if rule in STAGES else rule.removeprefix("fold_").removesuffix(SHARE_SUFFIX)
+    whole = rule.removesuffix(SHARE_SUFFIX)
+    return whole if whole in STAGES else whole.removeprefix("fold_")
 
 
 def with_optional_sections(headings: dict[str, str], finished: set[str]) -> dict[str, str]:

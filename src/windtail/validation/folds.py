@@ -1,11 +1,13 @@
 """Which seasons a fold of the cross-validation holds out, and the record without them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from windtail.records.season import SeasonRecord
+from windtail.validation.windows import Window, WindowRecord
 
 
 class Fold(NamedTuple):
@@ -28,10 +30,27 @@ class TrainingRecord(SeasonRecord):
         lengths = np.diff(record.seasons.start)
         hidden = np.repeat(fold.held_out(len(lengths)), lengths)
         return cls(
-            record.timeline, record.months, record.parts, record.tile, record.flags, hidden=hidden
+            timeline=record.timeline,
+            months=record.months,
+            parts=record.parts,
+            tile=record.tile,
+            flags=record.flags,
+            share=record.share,
+            hidden=hidden,
         )
 
     def read(self, level: int, cells: slice, steps: slice = slice(None)) -> np.ndarray:
         speed = super().read(level, cells, steps)
         speed[self.hidden[steps]] = np.nan
         return speed
+
+
+def seasons_to_fit(
+    record: SeasonRecord, wildcards: Mapping[str, str], folds: int | None
+) -> SeasonRecord:
+    """All of them, unless a job's `wildcards` name a window, or one of so many `folds`."""
+    if folds:
+        return TrainingRecord.of(record, Fold(int(wildcards["fold"]), folds))
+    if window := wildcards.get("window"):
+        return WindowRecord.of(record, Window.named(window))
+    return record

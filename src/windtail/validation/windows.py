@@ -59,7 +59,15 @@ class WindowRecord(SeasonRecord):
         start = record.seasons.start[seasons[0]]
         stop = record.seasons.start[seasons[-1] + 1]
         timeline = replace(record.timeline, seconds=record.seconds[start:stop])
-        return cls(timeline, record.months, record.parts, record.tile, whole=record, offset=start)
+        return cls(
+            timeline=timeline,
+            months=record.months,
+            parts=record.parts,
+            tile=record.tile,
+            share=record.share,
+            whole=record,
+            offset=start,
+        )
 
     def read(self, level: int, cells: slice, steps: slice = slice(None)) -> np.ndarray:
         start, stop, _ = steps.indices(len(self.seconds))

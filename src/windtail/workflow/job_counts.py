@@ -6,6 +6,15 @@ from typing import NamedTuple
 from windtail.settings.targets import PAPER_STEPS
 
 _USUAL_MOST_JOBS = 25
+_PASSES = (
+    "hub_height",
+    "screen",
+    "peaks",
+    "spectral_factor",
+    "operation",
+    "fold_peaks",
+    "window_peaks",
+)
 
 
 class _JobSize(NamedTuple):
@@ -56,8 +65,6 @@ class JobCounts(NamedTuple):
 
     def shares_of(self, stage: str, k: int | str) -> int:
         """1 for a stage that its own job does whole."""
-        shares = dict.fromkeys(
-            ("hub_height", "screen", "peaks", "spectral_factor", "operation"), self.passing
-        )
+        shares = dict.fromkeys(_PASSES, self.passing)
         shares |= {"gmle": self.fitting, "risk": len(self.adjust_parts(k))}
         return shares.get(stage, 1)

@@ -98,7 +98,7 @@ class Demands:
     def _part_of_work(self, rule: str, wildcards: Any) -> float:
         """Of its stage's, where jobs share that."""
         shares = self.plan.shares_of(stage_of(rule), wildcards)
-        if shares == 1 or rule.startswith("fold_"):
+        if shares == 1:
             return 1
         return 1 / shares if rule.endswith(SHARE_SUFFIX) else _WORK_OF_GATHERING
 
