@@ -1,6 +1,5 @@
 """Write the study's HTML report."""
 
-import json
 from pathlib import Path
 
 from windtail.workflow.jobs import job
@@ -10,7 +9,7 @@ with job(snakemake) as outputs:
     from windtail.report.maps.details import Details
     from windtail.report.overview.page import read_top_sites, write_report
     from windtail.report.overview.readme import readme_text
-    from windtail.report.sections import notices_in_folder, read_section
+    from windtail.report.sections import FinishedTargets
     from windtail.report.study import read_study
     from windtail.report.ten_minute.derivation import Evidence
     from windtail.report.ten_minute.farm import farm_answer
@@ -26,13 +25,9 @@ with job(snakemake) as outputs:
     best_sites = inputs.best_sites if study.has_ten_minute else inputs.best_sites_adjusted
     evidence = Evidence.read(inputs.catalogue, inputs.hub, inputs.spectral, inputs.calibration)
     details = Details.of(RegionPeaks.open(inputs.peaks), Risk.read_curves(inputs.curves))
-    sections = [read_section(Path(folder)) for folder in inputs.sections]
-    of_target = {section.target: section.content for section in sections}
-    design = of_target.get("design")
-    if inputs.site_rows:
-        design = json.loads(Path(inputs.site_rows[0]).read_bytes())
+    finished = FinishedTargets.read(inputs.sections, inputs.pages, inputs.indexes)
     sites = site_answers(study, params.sites, params.reading)
-    sites = with_design(sites, design["sites"] if design else [])
+    sites = with_design(sites, finished.site_rows(inputs.site_rows))
     site_folders = zip(params.sites, params.site_folders, strict=True)
     write_report(
         study,
@@ -40,15 +35,13 @@ with job(snakemake) as outputs:
         read_top_sites(best_sites, study),
         details,
         outputs["report"],
-        sections,
+        finished.sections,
         evidence=evidence,
         sites=sites,
         site_pages={site.name: folder for site, folder in site_folders if inputs.indexes},
-        pages=[read_section(Path(folder)) for folder in inputs.pages],
+        pages=finished.pages,
         threads=snakemake.threads,
     )
-    folders = [*inputs.sections, *inputs.pages, *(Path(page).parent for page in inputs.indexes)]
-    of_targets = [notice for folder in folders for notice in notices_in_folder(Path(folder))]
-    write_csv(notice_table(study.notices + of_targets), outputs["notices"])
-    outputs["readme"].write_text(readme_text(study, of_target), "utf-8")
+    write_csv(notice_table(study.notices + finished.notices), outputs["notices"])
+    outputs["readme"].write_text(readme_text(study, finished.contents), "utf-8")
     outputs["farm"].write_text("\n".join(farm_lines(farm_answer(sites))), "utf-8")

@@ -1,7 +1,7 @@
 """What an optional target leaves in its folder for the report."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -47,3 +47,39 @@ def notices_in_folder(directory: Path) -> list[Notice]:
     if (directory / _FILE_NAME).exists():
         return from_rows(read_section(directory).content.get("notices", []))
     return []
+
+
+class FinishedTargets(NamedTuple):
+    """All that the report takes from the optional targets."""
+
+    sections: list[Section]
+    pages: list[Section]
+    notices: list[Notice]
+
+    @classmethod
+    def read(
+        cls, sections: Sequence[str], pages: Sequence[str], indexes: Sequence[str]
+    ) -> "FinishedTargets":
+        """From the folders of `sections` and `pages`. Other targets are known by an index page."""
+        folders = [
+            *map(Path, sections),
+            *map(Path, pages),
+            *(Path(page).parent for page in indexes),
+        ]
+        return cls(
+            sections=[read_section(Path(folder)) for folder in sections],
+            pages=[read_section(Path(folder)) for folder in pages],
+            notices=[notice for folder in folders for notice in notices_in_folder(folder)],
+        )
+
+    @property
+    def contents(self) -> dict[str, dict[str, Any]]:
+        """Of the sections, by target."""
+        return {section.target: section.content for section in self.sections}
+
+    def site_rows(self, own_files: Sequence[str]) -> list[dict[str, Any]]:
+        """Each site's wind and class. Without the design's section, they have their own file."""
+        design = self.contents.get("design")
+        if own_files:
+            design = json.loads(Path(own_files[0]).read_bytes())
+        return design["sites"] if design else []
