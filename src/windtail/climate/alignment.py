@@ -12,6 +12,7 @@ from windtail.common import geography
 from windtail.common.arrays import Columns
 from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.common.storage import PathLike
+from windtail.common.wording import counted, counted_subject
 from windtail.errors import WindtailError
 from windtail.records.frame import Frame
 
@@ -87,9 +88,9 @@ def _common_period(winds: Mapping[Role, DailyWind]) -> tuple[list[int], list[int
     if len(years) < _FEWEST_YEARS or not months:
         spans = "; ".join(f"{role} {days.span}" for role, days in winds.items() if len(days.year))
         raise WindtailError(
-            f"The reference and the historical runs share {len(years)} years, and all records "
-            f"share {len(months)} months of the year ({spans}). Give {_FEWEST_YEARS} "
-            "common years, and check that the runs cover the region."
+            f"The reference and the historical runs share {counted(len(years), 'year')}, and all "
+            f"records share {counted(len(months), 'month')} of the year ({spans}). Give "
+            f"{_FEWEST_YEARS} common years, and check that the runs cover the region."
         )
     return sorted(years), sorted(months)
 
@@ -107,7 +108,8 @@ def _common_cells(winds: Mapping[Role, DailyWind]) -> tuple[np.ndarray, list[Not
     if left_out:
         notices.append(
             _CELLS_LEFT_OUT(
-                f"{left_out} cells lack over a tenth of some record's days, and are left out."
+                f"{counted_subject(left_out, 'cell', 'is', 'are')} left out, for lacking over a "
+                "tenth of some record's days."
             )
         )
     if missing[cells].max() > _NOTABLE_MISSING:

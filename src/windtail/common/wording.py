@@ -10,6 +10,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def counted_subject(count: int, noun: str, of_one: str, of_several: str) -> str:
+    """With the verb's form that agrees, such as "1 cell has" and "2 cells have"."""
+    return f"{counted(count, noun)} {of_one if count == 1 else of_several}"
+
+
 def range_text(low: float, high: float, form: str = "g") -> str:
     """One number, if both ends read the same in this `form`."""
     ends = format(low, form), format(high, form)

@@ -1,5 +1,6 @@
 """How many clusters suit a region."""
 
+from windtail.common.wording import counted
 from windtail.errors import WindtailError
 
 _FEWEST_PER_CLUSTER = 4
@@ -14,6 +15,6 @@ def check_k(k: int, cells: int, key: str = "clusters.k") -> None:
     largest = max(1, cells // _FEWEST_PER_CLUSTER)
     if k > largest:
         raise WindtailError(
-            f"`{key}` is {k}, too many clusters for a region of {cells} cells. "
+            f"`{key}` is {k}, too many clusters for a region of {counted(cells, 'cell')}. "
             f"k = {suitable_k(cells)} suits it; the most that fits is k = {largest}."
         )

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from windtail.common.notices import Kind, Notice, Severity
+from windtail.common.wording import counted_subject
 from windtail.settings.chains import McmcSettings
 from windtail.spatial.stopping import HIGHEST_RHAT, meets
 
@@ -45,6 +46,10 @@ def _lengthening(ess: np.ndarray, wanted_ess: float) -> int:
     return min(max(needed, _LEAST_LENGTHENING), _MOST_LENGTHENING)
 
 
+def _cells_have(marked: np.ndarray) -> str:
+    return counted_subject(marked.sum(), "cell", "has", "have")
+
+
 def _missed_target(
     cluster: np.ndarray, ess: np.ndarray, rhat: np.ndarray, mcmc: McmcSettings, target: float
 ) -> Notice | None:
@@ -53,15 +58,15 @@ def _missed_target(
     if poor.any():
         return _TARGET_ESS_MISSED(
             f"The neighbourhood of cluster {_listed(np.unique(cluster[poor]))} has not converged "
-            f"within {mcmc.iterations} iterations: {poor.sum()} cells have R-hat above "
+            f"within {mcmc.iterations} iterations: {_cells_have(poor)} R-hat above "
             f"{HIGHEST_RHAT} or an effective sample size below `mcmc.target_ess`, {target:g}. "
             f"Raise `mcmc.iterations` to {_lengthening(ess, target) * mcmc.iterations}."
         )
     rough = ess < LOWEST_ESS
     if rough.any():
         return _LOW_TARGET_ESS(
-            f"{rough.sum()} cells have an effective sample size below {LOWEST_ESS}, so the 5% and "
-            f"95% limits of their levels are rough. Raise `mcmc.target_ess` to {LOWEST_ESS}."
+            f"{_cells_have(rough)} an effective sample size below {LOWEST_ESS}, so the 5% and "
+            f"95% limits of the levels there are rough. Raise `mcmc.target_ess` to {LOWEST_ESS}."
         )
     return None
 
@@ -79,8 +84,8 @@ def advice(
         return None
     factor = _lengthening(ess, LOWEST_ESS)
     return _NOT_CONVERGED(
-        f"The neighbourhood of cluster {_listed(failed)} has not converged: {poor.sum()} cells "
-        f"have R-hat above {HIGHEST_RHAT} or an effective sample size below {LOWEST_ESS}. Raise "
+        f"The neighbourhood of cluster {_listed(failed)} has not converged: {_cells_have(poor)} "
+        f"R-hat above {HIGHEST_RHAT} or an effective sample size below {LOWEST_ESS}. Raise "
         f"`mcmc.iterations` to {factor * mcmc.iterations} and `mcmc.burn_in` to "
         f"{factor * mcmc.burn_in}."
     )
