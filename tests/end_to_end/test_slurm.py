@@ -156,3 +156,32 @@ def test_chains_take_turns_on_one_core_whatever_their_memory(folder):
     for members in spans.values():  # were they to overlap, one core would be too few
         assert len(members) == 8
         assert all(end < start for (_, end), (start, _) in pairwise(sorted(members)))
+
+
+def test_stages_that_jobs_share_give_the_results_of_one_local_job_each(tmp_path):
+    settings = {
+        "simulate": {"rows": 27, "columns": 27, "years": 4},
+        "clusters": {"k": 2},
+        "mcmc": QUICK_MCMC,
+        "validate": {"folds": 2},
+    }
+    folder = tmp_path / "cluster"
+    main(["init", str(folder)])
+    shared = settings | {"input": {"tile_jobs": 2}}
+    (folder / "config/config.yaml").write_text(yaml.safe_dump(shared))
+    done = subprocess.run(
+        [BIN / "snakemake", "validate", "--profile", "slurm"],
+        cwd=folder,
+        env=os.environ | ENVIRONMENT,
+        capture_output=True,
+        text=True,
+        timeout=900,
+    )
+    assert done.returncode == 0, done.stderr[-8000:]
+    for rule, count in {"peaks_share": 2, "risk_share": 2, "fold_peaks_share": 4}.items():
+        assert [job["JobState"] for job in allocations(folder, rule)] == ["COMPLETED"] * count
+
+    local = Study(tmp_path).configure(**settings)
+    local.run("validate")
+    for name in ("cells.csv", "validation.csv"):
+        assert (folder / "results/study" / name).read_bytes() == (local.results / name).read_bytes()
