@@ -86,6 +86,14 @@ def test_every_rule_runs(finished):
 
 
 @pytest.mark.slow
+def test_the_short_chains_of_the_folds_are_told_apart_from_the_main_studys(finished):
+    notices = finished.table("notices.csv").set_index("code").text
+    text = notices["other_fits_not_converged"]
+    assert "`validate`" in text and "fold 0, fold 1 and 2 more" in text
+    assert "This is the advice for fold 0." in (finished.results / "report.html").read_text()
+
+
+@pytest.mark.slow
 def test_together_counts_the_hours_in_which_both_sites_are_calm(finished, wind):
     coast, inland = (at(wind, place).speed.values < CALM for place in (COAST, INLAND))
     both = finished.table("together/portfolio.csv").set_index(["state", "share"]).loc["becalmed", 1]

@@ -85,6 +85,13 @@ def test_the_report_has_the_section_and_keeps_it_only_while_it_is_valid(grid):
     assert grid.jobs() == {"report": 1}
 
 
+def test_short_chains_are_named_by_their_scenario(grid):
+    notices = grid.table("notices.csv").set_index("code").text
+    scenario = "the scenario (k = 2, quantile 0.9)"
+    assert f"have not converged for {scenario}." in notices["other_fits_not_converged"]
+    assert scenario in (grid.results / "report.html").read_text(encoding="utf-8")
+
+
 def test_snakemakes_own_report(grid):
     grid.run("--report", "provenance.zip")
     names = zipfile.ZipFile(grid.directory / "provenance.zip").namelist()

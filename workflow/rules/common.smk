@@ -207,11 +207,20 @@ def subset_fit(subset):
     }
 
 
-def scores_of_windows(wildcards):
+def windows_to_fit():
     from windtail.validation.schedule import Schedule  # slow to import
 
-    schedule = Schedule.read(checkpoints.maxima.get().output.schedule)
-    return expand(rules.window_scores.output.scores, window=schedule.to_fit)
+    return Schedule.read(checkpoints.maxima.get().output.schedule).to_fit
+
+
+def scores_of_windows(wildcards):
+    return expand(rules.window_scores.output.scores, window=windows_to_fit())
+
+
+def posteriors_of_subsets(wildcards):
+    """The folds', and then the windows'."""
+    subsets = expand(FOLD, fold=range(FOLDS)) + expand(WINDOW, window=windows_to_fit())
+    return expand(rules.fold_stitch.output.posterior, subset=subsets)
 
 
 def site_wind(wildcards):

@@ -119,6 +119,7 @@ rule validation_table:
     input:
         schedule=rules.maxima.output.schedule,
         windows=scores_of_windows,
+        posteriors=posteriors_of_subsets,
         scores=expand(rules.fold_scores.output.scores, fold=range(FOLDS)),
     output:
         table=report(f"{RESULTS}/validation.csv", category="Validation"),

@@ -3,7 +3,6 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
-    from windtail.common.notices import announce
     from windtail.cyclones.curves import Curves
     from windtail.extremes.cell_fits import CellFits
     from windtail.extremes.region_peaks import RegionPeaks
@@ -35,6 +34,4 @@ with job(snakemake) as outputs:
     if "share" in outputs:
         BlockSummary.joined(summaries).write(outputs["share"])
     else:
-        risk = conclude(summaries, earlier, rules)
-        announce(risk.notices)
-        risk.write(outputs["risk"])
+        conclude(summaries, earlier, rules).write(outputs["risk"])

@@ -3,6 +3,7 @@
 from windtail.workflow.jobs import job
 
 with job(snakemake) as outputs:
+    from windtail.common.notices import announce
     from windtail.extremes.cell_fits import CellFits
     from windtail.records.catalogue import Catalogue
     from windtail.records.flags import Flags
@@ -29,6 +30,7 @@ with job(snakemake) as outputs:
         calibration=Calibration.read(inputs.calibration),
         risk=Risk.read(inputs.risk),
     )
+    announce(stages.posterior.notices + stages.risk.notices)  # their jobs serve other fits too
     table = cell_table(stages)
     write_csv(table, outputs["cells"])
     for ending in BEST_SITE_ENDINGS:

@@ -5,6 +5,8 @@ from windtail.workflow.jobs import job
 with job(snakemake) as outputs:
     from windtail.report.sections import write_section
     from windtail.results.writing import write_csv
+    from windtail.spatial.convergence import of_other_fits
+    from windtail.spatial.stitch import Posterior
     from windtail.validation.backtest import WindowScores, backtest_table
     from windtail.validation.comparison import compare_methods
     from windtail.validation.schedule import Schedule
@@ -20,9 +22,13 @@ with job(snakemake) as outputs:
     scored = [scores.window for scores in windows if scores.count.any()]
     schedule = Schedule.read(snakemake.input.schedule)
 
+    names = [f"fold {number}" for number in range(len(folds))]
+    names += [f"the window {window}" for window in schedule.to_fit]
+    of_chains = [Posterior.read(path).notices for path in snakemake.input.posteriors]
     write_section(
         outputs["section"],
         "validate",
+        notices=of_other_fits("validate", dict(zip(names, of_chains, strict=True))),
         methods=table,
         folds=len(folds),
         backtest=backtest,

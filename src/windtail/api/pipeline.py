@@ -211,7 +211,7 @@ class Pipeline:
             cyclones=cyclones,
         )
         risk = assess_study(blocks, earlier, RiskRules.of(settings), self._cores)
-        announce(risk.notices)
+        announce(posterior.notices + risk.notices)
         stages = Stages(
             catalogue=self._catalogue,
             hub=hub,

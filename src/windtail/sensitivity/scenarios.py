@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windtail.common.arrays import Columns
+from windtail.common.notices import Notice
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.records import lookup
@@ -31,6 +32,7 @@ class Scenario:
     risk: np.ndarray
     best_site: np.ndarray  # 1 or 0, or NaN where there is no estimate
     v50: np.ndarray
+    notices: Sequence[Notice] = ()  # of its chains
 
 
 def read_grid(
@@ -44,15 +46,17 @@ def read_grid(
     scenarios = []
     for index, (k, rule) in enumerate(grid):
         results = Risk.read(risk_files[index]).columns
+        posterior = Posterior.read(posterior_files[index])
         scenario = Scenario(
             k=k,
             rule=rule,
-            core_seconds=Posterior.read(posterior_files[index]).core_seconds,
+            core_seconds=posterior.core_seconds,
             scores=DevianceScores.read(score_files[index]),
             level=results[f"level_{lifetime_years}_mean"],
             risk=results["risk"],
             best_site=results["best_site"],
             v50=results["v50"],
+            notices=posterior.notices,
         )
         scenarios.append(scenario)
     return scenarios

@@ -244,7 +244,7 @@ TARGETS = (
             Stage("window_peaks", method=1, cost=Cost(330, 45, 12, "values")),
             Stage("fold_scores", method=2, cost=Cost(200, 45, 40, "draws")),
             Stage("window_scores", method=2, cost=Cost(250, 45, 150, "draws")),
-            Stage("validation_table", method=1, cost=Cost(250, 0, 2, "nothing")),
+            Stage("validation_table", method=2, cost=Cost(250, 0, 2, "nothing")),
         ),
     ),
     Target(

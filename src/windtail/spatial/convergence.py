@@ -1,11 +1,12 @@
 """When the chains have not converged or too few draws are stored, and what to do about it."""
 
 import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from windtail.common.notices import Kind, Notice, Severity
-from windtail.common.wording import counted_subject
+from windtail.common.wording import counted_subject, label_of
 from windtail.settings.chains import McmcSettings
 from windtail.spatial.stopping import HIGHEST_RHAT, meets
 
@@ -29,6 +30,11 @@ _NOT_CONVERGED = Kind(
     "not_converged",
     Severity.DOUBT,
     "Some chains have not converged, so their levels cannot be trusted.",
+)
+_OTHER_FITS = Kind(
+    "other_fits_not_converged",
+    Severity.WARNING,
+    "Chains of `sensitivity` or `validate` have not converged, so their figures are rough.",
 )
 _FEW_DRAWS = Kind("few_draws", Severity.WARNING, "Too few draws are stored to tell a risk of 1%.")
 
@@ -89,6 +95,24 @@ def advice(
         f"`mcmc.iterations` to {factor * mcmc.iterations} and `mcmc.burn_in` to "
         f"{factor * mcmc.burn_in}."
     )
+
+
+def of_other_fits(target: str, notices_by_fit: Mapping[str, Sequence[Notice]]) -> list[Notice]:
+    """One warning for all the fits that a `target` adds to the main study's. Keys name the fits."""
+    failed = {
+        name: found[0]
+        for name, notices in notices_by_fit.items()
+        if (found := _NOT_CONVERGED.among(notices) + _TARGET_ESS_MISSED.among(notices))
+    }
+    if not failed:
+        return []
+    first, notice = next(iter(failed.items()))
+    return [
+        _OTHER_FITS(
+            f"The figures of `{target}` are rough, since chains have not converged for "
+            f"{label_of(list(failed))}. This is the advice for {first}. {notice.text}"
+        )
+    ]
 
 
 def too_few_draws(stored: int, mcmc: McmcSettings) -> Notice | None:

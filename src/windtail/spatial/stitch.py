@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from windtail.common import storage
 from windtail.common.arrays import Columns, fill_in
-from windtail.common.notices import HasNotices, Kind, Notice, Severity, announce, stored_in, to_json
+from windtail.common.notices import HasNotices, Kind, Notice, Severity, stored_in, to_json
+from windtail.common.progress import log
 from windtail.common.storage import PathLike
 from windtail.settings.chains import McmcSettings
 from windtail.spatial import convergence
@@ -78,5 +79,6 @@ def stitch(
         _isolation(size, clusters),
     ]
     notices = [finding for finding in findings if finding]
-    announce(notices)
+    for notice in notices:  # not announced, since this fit may be a scenario's or a fold's
+        log.info("%s", notice.text)
     return Posterior(columns, core_seconds, clusters.isolated, notices)

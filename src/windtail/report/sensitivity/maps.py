@@ -39,11 +39,15 @@ _PART_IN_FIT = Classes(
 )
 
 
-def _others(study: Study, scenarios: Sequence[Scenario]) -> list[Scenario]:
-    """As many as are mapped of those that are not the main study."""
+def all_but_main(study: Study, scenarios: Sequence[Scenario]) -> list[Scenario]:
     peaks = study.config.peaks
     main = (study.config.clusters.k, PeakRule(peaks.quantile, peaks.separation_hours))
-    return [scenario for scenario in scenarios if (scenario.k, scenario.rule) != main][:MOST_ROWS]
+    return [scenario for scenario in scenarios if (scenario.k, scenario.rule) != main]
+
+
+def _others(study: Study, scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """As many as are mapped."""
+    return all_but_main(study, scenarios)[:MOST_ROWS]
 
 
 def _rule_text(study: Study, rule: PeakRule) -> str:
@@ -51,7 +55,7 @@ def _rule_text(study: Study, rule: PeakRule) -> str:
     return f"quantile {rule.quantile:g}" + ("" if is_own else f", {rule.separation_hours:g} h")
 
 
-def _title(study: Study, scenario: Scenario) -> str:
+def title_of(study: Study, scenario: Scenario) -> str:
     return f"k = {scenario.k}, {_rule_text(study, scenario.rule)}"
 
 
@@ -63,7 +67,7 @@ def v50_changes(study: Study, scenarios: Sequence[Scenario]) -> Rows:
     others = _others(study, scenarios)
     if not (others and study.has_ten_minute):
         return []
-    fields = {_title(study, other): study.spread(other.v50) - study["v50"] for other in others}
+    fields = {title_of(study, other): study.spread(other.v50) - study["v50"] for other in others}
     key = change_scale("Change of the ten-minute 50-year wind (m/s)", list(fields.values()))
     return _in_rows([Layer(title, field, key) for title, field in fields.items()])
 
@@ -82,7 +86,7 @@ def changes(study: Study, scenarios: Sequence[Scenario]) -> Rows:
     risk_key = change_scale("Change (percentage points)", risk_changes)
     rows = []
     for scenario, level, risk in zip(others, level_changes, risk_changes, strict=True):
-        title = f"{_title(study, scenario)}: {study.lifetime}-year wind"
+        title = f"{title_of(study, scenario)}: {study.lifetime}-year wind"
         best_sites = Layer("Best sites", _agreement(study, scenario), _AGREEMENT)
         rows.append([Layer(title, level, level_key), Layer("Risk", risk, risk_key), best_sites])
     return rows

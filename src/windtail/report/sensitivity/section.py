@@ -16,6 +16,7 @@ from windtail.sensitivity.clusterings import RELIABLE_PEAKS, Clusterings
 from windtail.sensitivity.grid import PeakRule
 from windtail.sensitivity.peak_checks import FEWEST_PEAKS, PeakChecks, summarise_checks
 from windtail.sensitivity.scenarios import AT_SITE, Scenario
+from windtail.spatial.convergence import of_other_fits
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,14 @@ def write_section(study: Study, findings: SensitivityFindings, directory: Path) 
     }
     for name, table in tables.items():
         table.to_csv(directory / f"{name}.csv", index=False, float_format="%.6g")
+    of_chains = {
+        f"the scenario ({maps.title_of(study, scenario)})": scenario.notices
+        for scenario in maps.all_but_main(study, findings.scenarios)
+    }
     sections.write_section(
         directory,
         "sensitivity",
+        notices=of_other_fits("sensitivity", of_chains),
         **tables,
         scenarios=findings.comparison,
         fewest_peaks=FEWEST_PEAKS,
