@@ -6,6 +6,7 @@ import pytest
 from mast_support import HOURS, WIND, calibration_of
 from support import era5, season_at_hub
 
+from windtail.common import altitude
 from windtail.records import lookup
 from windtail.settings.loading import load
 from windtail.ten_minute.sites import RecordWinds, SitePlace, convert_sites
@@ -89,3 +90,46 @@ def test_a_measured_record_counts_as_a_mast_at_its_place(convert, tmp_path, step
     near, far = convert([10, 10.1], file="a.csv", input={"measured": True}, terrain="rugged")
     assert near.error == s(error or 0.13, 100, height)
     assert [near.doubt_terrain, far.doubt_terrain] == [error is None, True]
+
+
+def station_file(folder, lon, step="h"):
+    """One station at 50°N, whose wind at 80 m is that of the masts of ratio 1."""
+    hourly = pd.Series(8 ** (1 / 7) * WIND, HOURS)
+    speed = hourly.resample(step).interpolate()
+    columns = {"time": speed.index, "station": "A", "lon": lon, "lat": 50.0}
+    pd.DataFrame(columns | {"speed_80m (m/s)": speed.values}).to_csv(folder / "a.csv", index=False)
+    return "a.csv"
+
+
+def test_a_site_beyond_the_ground_around_its_station_is_judged_on_its_own(convert, tmp_path):
+    """From the plain at Frankfurt to the hills of the Rheingau."""
+    station, near, hills = 8.6, 8.3, 7.95
+    assert altitude.relief(station, 50) < 100 < altitude.relief(hills, 50)
+    inside, beyond = convert([near, hills], file=station_file(tmp_path, station), terrain="auto")
+    assert (inside.relief, inside.terrain) == (altitude.relief(station, 50), "gentle")
+    assert (beyond.relief, beyond.doubt_terrain) == (altitude.relief(hills, 50), True)
+    assert beyond.error_up == s(beyond.relief / 400, 100, 80)
+
+    (measured,) = convert([hills], file="a.csv", input={"measured": True}, terrain="auto")
+    assert measured.doubt_terrain
+    (overruled,) = convert([hills], file="a.csv", terrain="gentle")
+    assert not overruled.doubt_terrain
+
+
+@pytest.mark.parametrize("terrain", ["gentle", "rugged"])
+def test_a_measured_record_goes_before_a_mast_that_is_further(convert, mast, tmp_path, terrain):
+    keys = {"file": station_file(tmp_path, 10.0), "input": {"measured": True}, "terrain": terrain}
+    at_station, at_mast = convert([10.0, 10.1], [mast(ratio=0.8)], **keys)
+    assert (at_station.mast, at_station.calibrated, at_station.mean_ratio) == ("A", True, 1)
+    assert [at_station.factor, at_mast.factor] == pytest.approx([1.1, 1.1 * 0.8], rel=1e-3)
+
+    (beside,) = convert([10.0], [mast(ratio=0.8) | {"lon": 10.0}], **keys)
+    assert beside.mast == "M"
+
+
+def test_a_mast_far_from_the_station_that_it_corrects_is_warned_of(convert, mast, tmp_path):
+    (far,) = convert([9.6], [mast()], file=station_file(tmp_path, 9.6))
+    assert codes(far) == {"mast_far_from_station"}
+    assert "36 km" in far.notices[0].text  # half a degree of 71.5 km
+    (near,) = convert([9.8], [mast()], file=station_file(tmp_path, 9.8))
+    assert codes(near) == set()

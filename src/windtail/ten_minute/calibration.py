@@ -27,6 +27,7 @@ _NO_MAST = -1
 _TEN_MINUTE_RECORD_ERROR = 0.05  # e of a measured record
 _LEAST_MEASURED_HEIGHT = 0.5  # of the hub's
 _MOST_FOR_MAXIMA = 1.25  # of `design.factor`
+_FAR_FROM_STATION_KM = 25  # which is also the largest `radius_km`
 
 _FACTOR_ON_MAXIMA = Kind(
     "factor_on_maxima", Severity.WARNING, "A factor that suits means is applied to maxima."
@@ -35,6 +36,11 @@ _MEASURED_BUT_NO_MAST = Kind(
     "measured_but_no_mast",
     Severity.NOTE,
     "A measured record is too low or too coarse to count as a mast, and keeps a model's error.",
+)
+_MAST_FAR_FROM_STATION = Kind(
+    "mast_far_from_station",
+    Severity.WARNING,
+    "A mast corrects a station that is over 25 km away, and all the sites of that station.",
 )
 
 
@@ -127,6 +133,20 @@ def _factor_notices(design: DesignSettings, averaging: Averaging) -> list[Notice
     ]
 
 
+def _distance_notices(cells: Columns, check: MastCheck) -> list[Notice]:
+    """A grid's cell holds its mast, but the nearest station may be somewhere else."""
+    distance_km = lookup.distances(cells, check.lon, check.lat)[check.cell]
+    if "station" not in cells or not check.is_used or distance_km <= _FAR_FROM_STATION_KM:
+        return []
+    return [
+        _MAST_FAR_FROM_STATION(
+            f"The mast {check.mast!r} stands {distance_km:.0f} km from "
+            f"{lookup.label(cells, check.cell)}, whose wind it corrects. Trust that only near the "
+            "mast. For a site that is far from it, compare with a study without the mast."
+        )
+    ]
+
+
 def _without_masts(
     catalogue: Catalogue,
     level: int,
@@ -168,6 +188,7 @@ def _without_masts(
         rugged=terrain.is_rugged(relief, design.terrain),
         record_height=record_height,
         measured_error=measured_error,
+        simulated=catalogue.simulated,
     )
 
 
@@ -248,7 +269,7 @@ def calibrate(
         notices = [notice for notice in notices if notice not in spectral.notices]
     concerned = _cells_concerned(cells, checks)
     for (mast, wind), check, its_cells in zip(measured, checks, concerned, strict=True):
-        of_mast = wind.notices + masts.notices_of(mast, check)
+        of_mast = wind.notices + masts.notices_of(mast, check) + _distance_notices(cells, check)
         notices += [notice.about(mast.name, its_cells) for notice in of_mast]
     announce(notices)
     return replace(calibration, notices=notices)

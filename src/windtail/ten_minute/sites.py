@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from windtail.common import geography
+from windtail.common import altitude, geography
 from windtail.common.arrays import Columns
 from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.extremes import block_maxima
@@ -20,6 +21,7 @@ from windtail.ten_minute.stored import Calibration, MastCheck
 _USUAL_SPEED_UP = (0.8, 1.25)
 _ERROR_PER_SPEED_UP = 0.5  # of its logarithm
 _HEIGHT_TOLERANCE = 0.1  # of the hub's height
+_SAME_PLACE_KM = 0.01
 _MOST_WITHOUT_DIRECTION = 0.05  # the share of steps that passes without a warning
 
 _NO_SPEED_UP = Kind(
@@ -63,7 +65,7 @@ class SiteConversion(HasNotices):
     error: float  # s, towards less wind
     error_up: float
     mean_ratio: float  # c, for the wind of all hours, without any speed-up
-    relief: float  # m, of the site's own cell
+    relief: float  # m, of the site's own cell, or of its own ground if that is far off
     terrain: str
     calibrated: bool  # whether a mast serves the site
     notices: list[Notice]
@@ -75,6 +77,11 @@ class SiteConversion(HasNotices):
     @property
     def doubt_terrain(self) -> bool:
         return self.terrain == "rugged" and not self.calibrated
+
+
+class _Ground(NamedTuple):
+    relief: float
+    is_rugged: bool
 
 
 def _km_apart(place: SitePlace, lon: float, lat: float) -> float:
@@ -128,16 +135,30 @@ class _Converter:
         self._flows = flows
         self._winds = winds
         self._speeds: dict[int, np.ndarray] = {}
+        self._ground = cache(self._find_ground)
 
     def _error(self, source_error: float, place: SitePlace, height: float) -> float:
         height_error = self._design.shear_error * np.log(place.hub_height / height)
         return float(np.hypot(source_error, height_error))
 
+    def _km_to_cell(self, place: SitePlace) -> float:
+        return _km_apart(place, self._cells["lon"][place.cell], self._cells["lat"][place.cell])
+
+    def _find_ground(self, place: SitePlace) -> _Ground:
+        """That of its cell. A site beyond what the cell's relief describes may have rougher."""
+        calibration = self._calibration
+        relief = float(calibration.relief[place.cell])
+        is_rugged = bool(calibration.rugged[place.cell])
+        if calibration.simulated or self._km_to_cell(place) <= altitude.RELIEF_RADIUS_KM:
+            return _Ground(relief, is_rugged)
+        own = altitude.relief([place.lon], [place.lat])
+        is_own_rugged = bool(terrain.is_rugged(own, self._design.terrain)[0])
+        return _Ground(max(relief, float(own[0])), is_rugged or is_own_rugged)
+
     def _without_mast(self, place: SitePlace) -> SiteConversion:
         calibration = self._calibration
         cell = place.cell
-        relief = float(calibration.relief[cell])
-        is_rugged = bool(calibration.rugged[cell])
+        relief, is_rugged = self._ground(place)
         error = self._design.record_error
         error_up = float(terrain.upward_error(error, relief)) if is_rugged else error
         return SiteConversion(
@@ -152,10 +173,9 @@ class _Converter:
             notices=[],
         )
 
-    def _is_within_reach(self, place: SitePlace, lon: float, lat: float) -> bool:
+    def _is_within_reach(self, place: SitePlace, distance_km: float) -> bool:
         """Of a measurement in the site's cell."""
-        is_rugged = self._calibration.rugged[place.cell]
-        return not is_rugged or _km_apart(place, lon, lat) <= terrain.MAST_REACH_KM
+        return not self._ground(place).is_rugged or distance_km <= terrain.MAST_REACH_KM
 
     def _speed_ups(self, check: MastCheck, place: SitePlace) -> SpeedUps | None:
         return self._flows.get(check.mast, {}).get(place.name)
@@ -163,7 +183,9 @@ class _Converter:
     def _serves(self, check: MastCheck, place: SitePlace) -> bool:
         if self._speed_ups(check, place):
             return True
-        return check.cell == place.cell and self._is_within_reach(place, check.lon, check.lat)
+        if check.cell != place.cell:
+            return False
+        return self._is_within_reach(place, _km_apart(place, check.lon, check.lat))
 
     def _mast_of(self, place: SitePlace) -> MastCheck | None:
         """The nearest that serves the site, or else the nearest in its cell."""
@@ -172,18 +194,35 @@ class _Converter:
         candidates = serving or [check for check in used if check.cell == place.cell]
         return min(candidates, key=lambda mast: _km_apart(place, mast.lon, mast.lat), default=None)
 
-    def _by_measured_record(self, place: SitePlace, site: SiteConversion) -> SiteConversion:
+    def _record_serves(self, place: SitePlace, check: MastCheck | None) -> bool:
+        """As a mast at its own place. A real one goes first if it is as near, or has a flow."""
         calibration = self._calibration
-        cells = self._cells
+        distance_km = self._km_to_cell(place)
         if (
             np.isnan(calibration.measured_error)
             or not is_high_enough(calibration.record_height, place.hub_height)
-            or not self._is_within_reach(place, cells["lon"][place.cell], cells["lat"][place.cell])
+            or not self._is_within_reach(place, distance_km)
         ):
-            return site
+            return False
+        if check is None:
+            return True
+        is_nearer = distance_km + _SAME_PLACE_KM < _km_apart(place, check.lon, check.lat)
+        return is_nearer and not self._speed_ups(check, place)
+
+    def _by_measured_record(self, place: SitePlace, site: SiteConversion) -> SiteConversion:
+        calibration = self._calibration
+        cells = self._cells
         error = self._error(calibration.measured_error, place, calibration.record_height)
         name = str(cells["station"][place.cell]) if "station" in cells else ""
-        return replace(site, error=error, error_up=error, calibrated=True, mast=name)
+        return replace(
+            site,
+            factor=float(calibration.spectral_factor[place.cell]),
+            mean_ratio=1.0,
+            error=error,
+            error_up=error,
+            calibrated=True,
+            mast=name,
+        )
 
     def _by_mast(self, place: SitePlace, site: SiteConversion, check: MastCheck) -> SiteConversion:
         site = replace(
@@ -254,7 +293,10 @@ class _Converter:
     def convert(self, place: SitePlace) -> SiteConversion:
         site = self._without_mast(place)
         check = self._mast_of(place)
-        site = self._by_mast(place, site, check) if check else self._by_measured_record(place, site)
+        if self._record_serves(place, check):
+            site = self._by_measured_record(place, site)
+        elif check:
+            site = self._by_mast(place, site, check)
         return replace(site, notices=self._notices(place, site) + site.notices)
 
 

@@ -114,6 +114,7 @@ class Calibration(HasNotices):
     rugged: np.ndarray = field(default_factory=_unknown)
     record_height: float = np.nan  # of the level that the study reads
     measured_error: float = np.nan  # e, if the record is measured finely enough to be a mast
+    simulated: bool = False  # then the map's hills play no part
 
     def __post_init__(self) -> None:
         if len(self.relief) == 0:
@@ -183,6 +184,7 @@ class Calibration(HasNotices):
             notices=to_json(self.notices),
             record_height=self.record_height,
             measured_error=self.measured_error,
+            simulated=int(self.simulated),
         )
 
     @classmethod
@@ -196,4 +198,5 @@ class Calibration(HasNotices):
                 notices=stored_in(file),
                 record_height=float(getattr(file, "record_height", np.nan)),
                 measured_error=float(getattr(file, "measured_error", np.nan)),
+                simulated=bool(getattr(file, "simulated", False)),
             )
