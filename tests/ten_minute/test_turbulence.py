@@ -76,3 +76,22 @@ def test_a_negative_standard_deviation_is_refused_where_it_counts(table, tmp_pat
             wind_of(path, **keys)
     assert wind_of(path).sd is None
     assert np.isnan(wind_of(path, sd="sd_80m", missing=[-1]).sd).sum() == 1
+
+
+@pytest.mark.parametrize("false_value", [0, 3.6 * 99.9, 9999])
+def test_a_dead_channel_or_a_code_is_no_turbulence(table, tmp_path, false_value):
+    is_false = (WIND > 5) & (np.arange(len(WIND)) % 2 == 0)
+    table.loc[is_false, "sd_80m"] = false_value
+    table.to_csv(tmp_path / "mast.csv", index=False)
+    wind = wind_of(tmp_path / "mast.csv")
+    assert np.isnan(wind.sd).tolist() == is_false.tolist()
+    assert wind.sd[~is_false] == pytest.approx(WIND[~is_false] / 10)
+    assert f"{is_false.sum():,} values" in wind.warnings[0]
+
+
+@pytest.mark.parametrize("value", [0, 0.12])
+def test_a_column_of_zeros_or_of_intensities_gives_no_category(table, tmp_path, value):
+    table.assign(sd_80m=value).to_csv(tmp_path / "mast.csv", index=False)
+    wind = wind_of(tmp_path / "mast.csv")
+    assert wind.sd is None
+    assert "is not used" in wind.warnings[0]

@@ -29,6 +29,10 @@ from windtail.settings.sections import EVERYWHERE, InputSettings, Location, Mast
 
 TEN_MINUTES = 600  # seconds
 _MOST_IMPOSSIBLE = 0.01  # the share of speeds that `spikes: drop` may remove as impossible
+_STEADY_WIND = 3  # m/s, above which a working anemometer always varies
+_LARGEST_SD = 20  # m/s
+_LEAST_INTENSITY = 0.02  # typically; the smoothest wind at sea has twice that
+_STRONG_WIND = 0.9  # the quantile of a mast's speeds from which that is judged
 
 _MAST_SPIKES = Kind(
     "mast_spikes", Severity.DOUBT, "A mast has high values that stand alone, and may be false."
@@ -196,6 +200,41 @@ def _on_steps(all_series: Sequence[Series], timeline: Timeline) -> np.ndarray:
     return values
 
 
+def _credible_sd(
+    sd: np.ndarray, speed: np.ndarray, heading: str, notes: Notes
+) -> np.ndarray | None:
+    """Without a dead channel's zeros and a logger's codes. None if the rest is far too low."""
+    is_false = ((sd == 0) & (speed > _STEADY_WIND)) | (sd > _LARGEST_SD)
+    sd = np.where(is_false, np.nan, sd)
+    is_judged = ~np.isnan(sd) & (speed > _STEADY_WIND)
+    if (
+        not is_judged.any()
+        or _typical_intensity(sd[is_judged], speed[is_judged]) < _LEAST_INTENSITY
+    ):
+        notes.warn(
+            _MAST_SD_UNUSED(
+                f"{heading!r} is not used, since in strong wind it is empty or under "
+                f"{_LEAST_INTENSITY:.0%} of the speed. Name a column of standard deviations, and "
+                "not of intensities, in its `sd`."
+            )
+        )
+        return None
+    if is_false.any():
+        notes.warn(
+            _MAST_SD_UNUSED(
+                f"{is_false.sum():,} values of {heading!r} are left out, since they are 0 while "
+                f"the wind blows, or over {_LARGEST_SD} m/s. Check that channel of the logger."
+            )
+        )
+    return sd
+
+
+def _typical_intensity(sd: np.ndarray, speed: np.ndarray) -> float:
+    """In strong wind."""
+    is_strong = speed >= np.quantile(speed, _STRONG_WIND)
+    return float(np.median(sd[is_strong] / speed[is_strong]))
+
+
 def _sd(
     mast: Mast, tables: _Tables, record: Record, height: float, needs_sd: bool
 ) -> np.ndarray | None:
@@ -223,7 +262,8 @@ def _sd(
         )
         return None
     record.notes.assume(f"The standard deviation of the speed at {height:g} m is {heading}.")
-    return _on_steps(all_series, record.timeline)
+    sd = _on_steps(all_series, record.timeline)
+    return _credible_sd(sd, _by_height(record)[height], heading, record.notes)
 
 
 def _without_units(heading: str) -> str:
