@@ -87,3 +87,13 @@ def test_a_missing_damaged_or_repeated_study_is_refused(tmp_path):
     ]:
         with pytest.raises(WindtailError, match=reason):
             read_others(rules_of(other_studies=tuple(folders)), [SITE], own)
+
+
+@pytest.mark.parametrize(
+    "folder", ["~no_such_user/study", "long" * 100, "loop", "a\0b"], ids=range(4)
+)
+def test_a_path_that_cannot_be_followed_is_refused(tmp_path, monkeypatch, folder):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "loop").symlink_to("loop")
+    with pytest.raises(WindtailError, match=r"other_studies.*has no draws"):
+        read_others(rules_of(other_studies=(folder,)), [SITE])

@@ -1,5 +1,6 @@
 """Several records of the same sites: each study's draws of `v50`, and their pool."""
 
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -128,7 +129,19 @@ class StudyDraws:
 
 def path_in(results: str) -> Path:
     """Where a study's results folder keeps its draws."""
-    return Path(results).expanduser() / "design" / FILE_NAME
+    return Path(os.path.expanduser(results)) / "design" / FILE_NAME
+
+
+def has_draws(results: str) -> bool:
+    """A path that cannot be followed has none."""
+    return os.path.isfile(path_in(results))
+
+
+def _real_path(results: str) -> str:
+    try:
+        return os.path.realpath(path_in(results))
+    except ValueError:  # it holds a character that no path can
+        return results
 
 
 def refusal(folder: str, reason: str) -> WindtailError:
@@ -140,7 +153,7 @@ def _read_other(folder: str) -> StudyDraws:
     remedy = (
         "Name a results folder, such as results/merra2, and run the target `design` in that study."
     )
-    if not path.is_file():
+    if not has_draws(folder):
         raise refusal(folder, f"has no draws in design/{FILE_NAME}. {remedy}")
     try:
         return StudyDraws.read(path)
@@ -175,10 +188,10 @@ def read_others(
 
     `results` is this study's own folder, if it has one.
     """
-    seen = {path_in(results).resolve(): "this study itself"} if results else {}
+    seen = {_real_path(results): "this study itself"} if results else {}
     others: list[StudyDraws] = []
     for folder in rules.design.other_studies:
-        path = path_in(folder).resolve()
+        path = _real_path(folder)
         if path in seen:
             raise refusal(folder, f"is {seen[path]}. Take it off the list.")
         seen[path] = f"the same folder as {folder!r}"

@@ -49,8 +49,8 @@ def other_draws(settings: Settings) -> list[str]:
     """The other studies' files that exist. Only the target `design` refuses a missing one."""
     if not settings.design.other_studies:
         return []
-    from windtail.design.records import path_in  # slow to import
+    from windtail.design.records import has_draws, path_in  # slow to import
 
-    paths = map(path_in, settings.design.other_studies)
+    paths = map(path_in, filter(has_draws, settings.design.other_studies))
     own = path_in(f"results/{settings.name}").resolve()
-    return [str(path) for path in paths if path.is_file() and path.resolve() != own]
+    return [str(path) for path in paths if path.resolve() != own]
