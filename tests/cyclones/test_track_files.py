@@ -1,6 +1,7 @@
 """Made-up files in each format, good and bad."""
 
 import gzip
+import re
 from collections import Counter
 
 import fuzz_tracks
@@ -10,6 +11,8 @@ import pytest
 from track_support import ALL_YEAR, write_climate
 
 from windtail import WindtailError
+from windtail.cyclones.curves import Curves, curves_at
+from windtail.cyclones.doubt import cyclone_doubt
 from windtail.cyclones.readers.files import read_fixes
 from windtail.cyclones.tracks import Tracks, load_tracks
 
@@ -174,3 +177,48 @@ def test_damaged_files_are_read_or_refused(tmp_path):
     samples = [text.encode() for text in (TABLE, IBTRACS, HURDAT2)]
     ends = Counter(fuzz_tracks.try_one(samples, seed, tmp_path) for seed in range(400))
     assert min(ends["read"], ends["refused"]) > 20
+
+
+def warned_of(tracks):
+    return [notice.code for notice in tracks.origin.notices if notice.is_warning]
+
+
+def test_an_id_that_returns_in_another_year_is_another_storm(tmp_path):
+    path = tmp_path / "made_up.csv"
+    apart = load_tracks([write_climate(path, 0, 20)], None, ALL_YEAR)
+    path.write_text(re.sub(r"S\d{4},", "01,", path.read_text()))
+    reused = load_tracks([str(path)], None, ALL_YEAR)
+    expected, found = (curves_at(tracks, [0], [20]) for tracks in (apart, reused))
+    assert found.storms == expected.storms > 20
+    assert (found.rate == expected.rate).all()
+    assert set(reused.fixes.names) == {""}  # since it is not known whose the name is
+
+
+def test_positions_too_far_apart_to_follow_are_warned_of(tmp_path):
+    path = tmp_path / "made_up.csv"
+    assert warned_of(load_tracks([write_climate(path, 0, 20)], None, ALL_YEAR)) == []
+    header, *lines = path.read_text().splitlines(keepends=True)
+    daily_at_first = [line for line in lines if "T00:00" in line or not line.startswith("S199")]
+    path.write_text("".join([header, *daily_at_first]))
+    tracks = load_tracks([str(path)], None, ALL_YEAR)
+    assert warned_of(tracks) == ["sparse_tracks"]
+    assert "30 of the 210 positions" in tracks.origin.notices[-1].text  # 10 × 3, and 20 × 9
+
+
+def test_a_basin_whose_file_lacks_years_is_warned_of_at_its_own_cells(tmp_path):
+    pacific = write_climate(tmp_path / "pacific.csv", 125, 20)
+    atlantic = tmp_path / "atlantic.csv"
+    write_climate(atlantic, -70, 20)
+    atlantic.write_text(re.sub(r"S199.*\n", "", atlantic.read_text()).replace("S2", "A2"))
+    cells = {"lon": np.array([125.0, -70]), "lat": np.array([20.0, 20]), "land": np.zeros(2)}
+
+    def notices(years):
+        tracks = load_tracks([pacific, str(atlantic)], years, ALL_YEAR)
+        curves_at(tracks, cells["lon"], cells["lat"]).write(tmp_path / "curves.nc")
+        doubt = cyclone_doubt(cells, False, Curves.read([tmp_path / "curves.nc"]))
+        return [notice for notice in doubt.notices if notice.code == "years_without_tracks"]
+
+    (notice,) = notices(None)
+    assert notice.cells == (1,)
+    assert "1990 to 1999" in notice.text
+    assert notices((2000, 2020)) == []

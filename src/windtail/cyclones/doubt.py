@@ -8,14 +8,15 @@ import numpy as np
 from windtail.common import altitude
 from windtail.common.notices import Kind, Notice, Severity
 from windtail.cyclones.curves import GALE, NEAR, Curves
+from windtail.cyclones.tracks import YEARS_WITHOUT_TRACKS
 from windtail.records.region import LEAST_LAND
-from windtail.ten_minute.blind_spots import in_cyclone_basin
+from windtail.ten_minute.blind_spots import in_cyclone_basin, in_each_basin
 
 _COAST = 100  # km from the sea
 _FEWEST_STORMS = 15
 HOW_TO_GET_TRACKS = (
-    "Download ibtracs.since1980.list.v04r01.csv from NOAA's IBTrACS "
-    "(ncei.noaa.gov/products/international-best-track-archive), and name it in `cyclones.tracks`."
+    "Run `windtail download tracks`, which fetches ibtracs.since1980.list.v04r01.csv from NOAA's "
+    "IBTrACS, and name that file in `cyclones.tracks`."
 )
 
 CYCLONE_BASIN = Kind(
@@ -91,12 +92,27 @@ def _with_tracks(curves: Curves, in_basin: np.ndarray, real: bool) -> Doubt:
     return Doubt((lacking | few) & real, notices)
 
 
+def _of_empty_years(cells: Mapping[str, np.ndarray], curves: Curves) -> list[Notice]:
+    in_basins = in_each_basin(cells["lon"], cells["lat"])
+    notices = []
+    for basin, first, last in curves.origin.empty_years:
+        marked = in_basins[basin] & curves.reached
+        notice = YEARS_WITHOUT_TRACKS(
+            f"`cyclones.tracks` holds no storm from {first} to {last} in the basin of "
+            f"{_places(marked)}. These count as years without cyclones, so if its file lacks them, "
+            "`v50` is too low. Then set `cyclones.years` to years that the file covers."
+        )
+        notices += _on(marked, notice)
+    return notices
+
+
 def cyclone_doubt(cells: Mapping[str, np.ndarray], simulated: bool, curves: Curves | None) -> Doubt:
     """With every notice about cyclones. `cells` has `lon` and `lat`, and `land` if it is known."""
     in_basin = in_cyclone_basin(cells["lon"], cells["lat"])
     if curves is None:
         return _without_tracks(cells, in_basin, real=not simulated)
     doubt = _with_tracks(curves, in_basin, real=not simulated)
+    doubt.notices.extend(_of_empty_years(cells, curves))
     if "land" not in cells and curves.reached.any():
         doubt.notices.append(
             _ALL_SEA(

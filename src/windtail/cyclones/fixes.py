@@ -1,13 +1,14 @@
 """Where each storm was, when, and how strong."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from windtail.common import storage
 
 _PER_FIX = ("storm", "minute", "lon", "lat", "knots")
+_LONGEST_PAUSE = 60 * 24 * 60  # minutes; no real storm has lasted so long
 
 
 def as_times(minutes: np.ndarray) -> np.ndarray:
@@ -54,7 +55,17 @@ class Fixes:
         is_new[1:] = (np.diff(storm[order]) != 0) | (np.diff(minute[order]) != 0)
         kept = order[is_new]
         used, storm = np.unique(storm[kept], return_inverse=True)
-        return cls(ids[used], names[used], storm, minute[kept], lon[kept], lat[kept], knots[kept])
+        whole = cls(ids[used], names[used], storm, minute[kept], lon[kept], lat[kept], knots[kept])
+        return whole._with_reused_ids_parted()
+
+    def _with_reused_ids_parted(self) -> "Fixes":
+        """A table may number its storms afresh each year. Such storms get no name."""
+        is_first = np.ones(len(self.storm), bool)
+        is_first[1:] = (np.diff(self.storm) != 0) | (np.diff(self.minute) > _LONGEST_PAUSE)
+        of_id = self.storm[is_first]
+        is_reused = np.bincount(of_id)[of_id] > 1
+        names = np.where(is_reused, "", self.names[of_id])
+        return replace(self, ids=self.ids[of_id], names=names, storm=np.cumsum(is_first) - 1)
 
     def put(self, file: storage.Group) -> None:
         storage.put(file, "track", {"ids": self.ids, "names": self.names})

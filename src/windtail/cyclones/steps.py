@@ -32,12 +32,25 @@ def short_way(degrees: np.ndarray) -> np.ndarray:
     return (degrees + 180) % 360 - 180
 
 
+def _is_leg(fixes: Fixes) -> np.ndarray:
+    """Whether the storm is followed from each fix to the next."""
+    return (np.diff(fixes.storm) == 0) & (np.diff(fixes.minute) <= _LONGEST_GAP)
+
+
+def count_lone_gales(fixes: Fixes, years: tuple[int, int]) -> tuple[int, int]:
+    """Of the years' fixes of gale force: those that give no step, and all."""
+    is_leg = _is_leg(fixes)
+    is_followed = np.append(is_leg, False) | np.append(False, is_leg)
+    year = years_of(fixes.minute)
+    counts = (year >= years[0]) & (year <= years[1]) & (fixes.knots >= _LEAST_KNOTS)
+    return int(np.sum(counts & ~is_followed)), int(counts.sum())
+
+
 def steps_of(fixes: Fixes, years: tuple[int, int], months: Sequence[int]) -> Steps:
     """Every half-past-the-hour of at least gale force, in these years and months."""
     gap = np.diff(fixes.minute)
-    is_leg = (np.diff(fixes.storm) == 0) & (gap <= _LONGEST_GAP)
     next_hour = -((_HALF_PAST - fixes.minute) // _HOUR)  # whose half-past is at or after the fix
-    counts = np.where(is_leg, np.diff(next_hour), 0)
+    counts = np.where(_is_leg(fixes), np.diff(next_hour), 0)
     start = np.repeat(np.arange(len(counts)), counts)  # the fix before each step
     hour = next_hour[start] + np.arange(len(start)) - run_starts(counts)[start]
     minute = hour * _HOUR + _HALF_PAST

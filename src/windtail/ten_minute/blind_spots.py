@@ -31,13 +31,17 @@ _CYCLONE_BASINS = (
 )
 
 
-def in_cyclone_basin(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    """By rough boxes, which take in much land that no cyclone reaches."""
-    inside = np.zeros(np.shape(lon), bool)
+def in_each_basin(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """(basins, places). By rough boxes, which take in much land that no cyclone reaches."""
+    inside = []
     for box in _CYCLONE_BASINS:
         in_lon = (lon - box.west) % 360 <= (box.east - box.west) % 360
-        inside |= in_lon & (lat >= box.south) & (lat <= box.north)
-    return inside
+        inside.append(in_lon & (lat >= box.south) & (lat <= box.north))
+    return np.array(inside)
+
+
+def in_cyclone_basin(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    return np.asarray(in_each_basin(lon, lat).any(axis=0))
 
 
 def in_tropics(lat: np.ndarray) -> np.ndarray:
