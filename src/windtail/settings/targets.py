@@ -140,8 +140,8 @@ STUDY = (
     Phase(
         "Finding the ten-minute wind",
         stages=(
-            Stage("spectral_factor", method=1, cost=Cost(350, 30, 14, "values")),
-            Stage("calibrate", method=1, cost=Cost(330, 20, 10, "nothing")),
+            Stage("spectral_factor", method=2, cost=Cost(350, 30, 14, "values")),
+            Stage("calibrate", method=2, cost=Cost(330, 20, 10, "nothing")),
         ),
     ),
     Phase(
@@ -157,7 +157,7 @@ STUDY = (
             Stage("operation", method=2, cost=Cost(320, 30, 14, "values")),
             Stage(
                 "risk",
-                method=2,
+                method=3,
                 cost=Cost(300, 70, 18, "draws", least_seconds=0.5),
                 disk=(Disk(60, "cells"),),
             ),
