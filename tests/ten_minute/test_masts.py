@@ -319,3 +319,12 @@ def test_a_record_of_maxima_is_set_against_the_masts_maxima(tmp_path, mast):
     calibration = calibrated(tmp_path, [tmp_path / "a.nc"], masts=[mast()], **sections)
     assert calibration.factor[0] == pytest.approx(1.2 * 1.05, rel=0.02)
     assert "factor_on_maxima" in codes(calibration)
+
+
+def test_a_whole_grid_that_is_called_measured_is_questioned(with_masts):
+    def codes(**sections):
+        return [notice.code for notice in with_masts(**sections).notices]
+
+    design = {"design": {"terrain": "rugged"}}
+    assert "measured_grid" in codes(input={"measured": True, "height": 80}, **design)
+    assert codes(input={"measured": False, "height": 80}, **design) == ["rugged_terrain"]

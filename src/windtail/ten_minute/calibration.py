@@ -37,6 +37,11 @@ _MEASURED_BUT_NO_MAST = Kind(
     Severity.NOTE,
     "A measured record is too low or too coarse to count as a mast, and keeps a model's error.",
 )
+_MEASURED_GRID = Kind(
+    "measured_grid",
+    Severity.DOUBT,
+    "A grid is called measured, so every cell has a mast's error, and no doubt of its terrain.",
+)
 _MAST_FAR_FROM_STATION = Kind(
     "mast_far_from_station",
     Severity.WARNING,
@@ -172,6 +177,14 @@ def _without_masts(
             _MEASURED_BUT_NO_MAST(
                 "The record is measured, but keeps `design.record_error`. To count as a mast it "
                 "needs means at steps of up to an hour, from half the hub's height or more."
+            )
+        )
+    if is_mast and size > 1 and "station" not in cells:
+        notices.append(
+            _MEASURED_GRID(
+                f"`input.measured` makes each of the grid's {size:,} cells count as a mast, which "
+                "narrows the intervals and gives classes in hills. If the record is that of a "
+                "weather model, remove the key, and list any measurements in `masts`."
             )
         )
     relief = terrain.relief_of(cells, catalogue.simulated)
