@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from design_support import NAME, assessed, rules_of, study_of, wind
 
-from windtail.design.records import path_in, pooled_interval, read_others
+from windtail.design.records import Pool, SiteDraws, path_in, pooled_interval, read_others
 from windtail.design.tables import design_table, record_table
 from windtail.errors import WindtailError
 from windtail.settings.sections import Site
@@ -97,3 +97,16 @@ def test_a_path_that_cannot_be_followed_is_refused(tmp_path, monkeypatch, folder
     (tmp_path / "loop").symlink_to("loop")
     with pytest.raises(WindtailError, match=r"other_studies.*has no draws"):
         read_others(rules_of(other_studies=(folder,)), [SITE])
+
+
+def test_a_pool_with_a_doubtful_study_is_not_recommended():
+    def site(median, is_in_doubt):
+        return SiteDraws(8, 55, 100, "", 1.1, is_in_doubt, median + np.linspace(-3, 3, 50))
+
+    def said(is_in_doubt):
+        pool = Pool({"own": site(55, False), "other": site(30, is_in_doubt)})
+        return " ".join(notice.text for notice in pool.notices())
+
+    assert "Go by `v50_pooled`" in said(False)
+    assert "Go by" not in said(True)
+    assert "`v50_pooled` may be too low" in said(True)

@@ -151,7 +151,8 @@ def refusal(folder: str, reason: str) -> WindtailError:
 def _read_other(folder: str) -> StudyDraws:
     path = path_in(folder)
     remedy = (
-        "Name a results folder, such as results/merra2, and run the target `design` in that study."
+        "Name a results folder, such as results/merra2, and run the target `design` in that study, "
+        "whose own `design.other_studies` must not yet list this one."
     )
     if not has_draws(folder):
         raise refusal(folder, f"has no draws in design/{FILE_NAME}. {remedy}")
@@ -249,8 +250,8 @@ class Pool:
                 )
             elif draws.is_in_doubt:
                 yield _RECORD_IN_DOUBT(
-                    f"The study {study!r} gives no class here, so `class_pooled` is empty. Its "
-                    "design table says why."
+                    f"The study {study!r} gives no class here, so `class_pooled` is empty, and "
+                    "`v50_pooled` may be too low. Its design table says why."
                 )
         outside = [
             f"that of {study!r} lies outside the interval of {other_study!r}"
@@ -259,7 +260,9 @@ class Pool:
             if interval.median < other.low or interval.median > other.high
         ]
         if outside:
-            yield _RECORDS_DISAGREE(
-                f"The records disagree about `v50`: {outside[0]}. Go by `v50_pooled` and its "
-                "interval, and settle it with a mast."
+            advice = (
+                "Settle the doubt first."
+                if self.is_in_doubt
+                else "Go by `v50_pooled` and its interval, and settle it with a mast."
             )
+            yield _RECORDS_DISAGREE(f"The records disagree about `v50`: {outside[0]}. {advice}")
