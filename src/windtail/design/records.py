@@ -1,5 +1,6 @@
 """Several records of the same sites: each study's draws of `v50`, and their pool."""
 
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -128,7 +129,19 @@ class StudyDraws:
 
 def path_in(results: str) -> Path:
     """Where a study's results folder keeps its draws."""
-    return Path(results).expanduser() / "design" / FILE_NAME
+    return Path(os.path.expanduser(results)) / "design" / FILE_NAME
+
+
+def has_draws(results: str) -> bool:
+    """A path that cannot be followed has none."""
+    return os.path.isfile(path_in(results))
+
+
+def _real_path(results: str) -> str:
+    try:
+        return os.path.realpath(path_in(results))
+    except ValueError:  # it holds a character that no path can
+        return results
 
 
 def refusal(folder: str, reason: str) -> WindtailError:
@@ -138,9 +151,10 @@ def refusal(folder: str, reason: str) -> WindtailError:
 def _read_other(folder: str) -> StudyDraws:
     path = path_in(folder)
     remedy = (
-        "Name a results folder, such as results/merra2, and run the target `design` in that study."
+        "Name a results folder, such as results/merra2, and run the target `design` in that study, "
+        "whose own `design.other_studies` must not yet list this one."
     )
-    if not path.is_file():
+    if not has_draws(folder):
         raise refusal(folder, f"has no draws in design/{FILE_NAME}. {remedy}")
     try:
         return StudyDraws.read(path)
@@ -175,10 +189,10 @@ def read_others(
 
     `results` is this study's own folder, if it has one.
     """
-    seen = {path_in(results).resolve(): "this study itself"} if results else {}
+    seen = {_real_path(results): "this study itself"} if results else {}
     others: list[StudyDraws] = []
     for folder in rules.design.other_studies:
-        path = path_in(folder).resolve()
+        path = _real_path(folder)
         if path in seen:
             raise refusal(folder, f"is {seen[path]}. Take it off the list.")
         seen[path] = f"the same folder as {folder!r}"
@@ -236,8 +250,8 @@ class Pool:
                 )
             elif draws.is_in_doubt:
                 yield _RECORD_IN_DOUBT(
-                    f"The study {study!r} gives no class here, so `class_pooled` is empty. Its "
-                    "design table says why."
+                    f"The study {study!r} gives no class here, so `class_pooled` is empty, and "
+                    "`v50_pooled` may be too low. Its design table says why."
                 )
         outside = [
             f"that of {study!r} lies outside the interval of {other_study!r}"
@@ -246,7 +260,9 @@ class Pool:
             if interval.median < other.low or interval.median > other.high
         ]
         if outside:
-            yield _RECORDS_DISAGREE(
-                f"The records disagree about `v50`: {outside[0]}. Go by `v50_pooled` and its "
-                "interval, and settle it with a mast."
+            advice = (
+                "Settle the doubt first."
+                if self.is_in_doubt
+                else "Go by `v50_pooled` and its interval, and settle it with a mast."
             )
+            yield _RECORDS_DISAGREE(f"The records disagree about `v50`: {outside[0]}. {advice}")
