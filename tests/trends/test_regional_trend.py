@@ -115,3 +115,12 @@ def test_a_year_is_refused_beyond_the_records_own_length():
     ]:
         with pytest.raises(WindtailError, match=f"`trend.year`.*{cause}"):
             check_year(year, years)
+
+
+@pytest.mark.parametrize("threshold", [8, 9, 12])
+def test_whole_metres_a_second_give_the_trend_of_the_unrounded_wind(threshold):
+    record = record_of(Climate(0.04, 0.04))
+    unrounded = trend_of(record).storminess.per_decade
+    speed = by_year(record)
+    speed[:] = np.rint(speed * threshold / np.quantile(speed, 0.95, axis=(0, 1)))
+    assert trend_of(record).storminess.per_decade == pytest.approx(unrounded, rel=0.1)

@@ -14,11 +14,38 @@ from windtail.extremes.region_peaks import RegionPeaks
 from windtail.records.hub import HubHeight
 from windtail.records.season import SeasonRecord
 
-# `steps_near` are counted at the threshold over this, and times this. It is wide enough for a
-# record in whole knots.
+# `steps_near` are counted at the threshold over this, and times this.
 NEAR_THRESHOLD = 1.1
 _CELLS_AT_ONCE = 512
 _PARAMETERS = ("location", "scale", "shape")
+
+
+def _resolution(excess: np.ndarray, count: np.ndarray) -> np.ndarray:
+    """The step to which each cell's values are rounded, or 0. Its lowest peaks then tie."""
+    cell = np.repeat(np.arange(len(count)), count)
+    smallest = np.full(len(count), np.inf)
+    np.minimum.at(smallest, cell, excess)
+    ties = np.bincount(cell, excess == smallest[cell], len(count))
+    return np.where(ties > 1, smallest, 0)
+
+
+def _steps_near(speed: np.ndarray, threshold: np.ndarray, resolution: np.ndarray) -> np.ndarray:
+    """(2, cells): the steps above the threshold over `NEAR_THRESHOLD`, and times it.
+
+    For rounded values, a count is right only at a level halfway between two of them. So they are
+    counted at such levels, and the second count is scaled as a power-law tail would have it.
+    """
+    is_rounded = resolution > 0
+    centre = threshold + resolution / 2
+    with np.errstate(divide="ignore", invalid="ignore"):
+        reach = resolution * np.maximum(np.rint(np.log(NEAR_THRESHOLD) * centre / resolution), 1)
+        low = np.where(is_rounded, centre - reach, threshold / NEAR_THRESHOLD)
+        high = np.where(is_rounded, centre + reach, threshold * NEAR_THRESHOLD)
+        lower, higher = count_above(speed, low), count_above(speed, high)
+        stretch = 2 * np.log(NEAR_THRESHOLD) / np.log(high / low)
+        stretched = np.rint(lower * (higher / lower) ** stretch)
+    higher = np.where(is_rounded & np.isfinite(stretched), stretched, higher)
+    return np.array([lower, higher], np.int32)
 
 
 def find_peaks(
@@ -33,7 +60,8 @@ def find_peaks(
         exposure = record.exposure(~np.isnan(speed))
         as_read = (storms.threshold / hub.factor[cells]).astype(speed.dtype)
         by_season = np.split(speed, seasons.start[1:-1])
-        near = (as_read / NEAR_THRESHOLD, as_read * NEAR_THRESHOLD)
+        excess = storms.speed - np.repeat(storms.threshold, storms.count)
+        resolution = _resolution(excess, storms.count) / hub.factor[cells]
         maxima = block_maxima.highest(speed, seasons.start) * hub.factor[cells]
         return RegionPeaks(
             quantile=quantile,
@@ -47,7 +75,7 @@ def find_peaks(
             exposure=exposure,
             season_maximum=maxima.astype(np.float32),
             steps_above=np.array([count_above(season, as_read) for season in by_season], np.int32),
-            steps_near=np.array([count_above(speed, level) for level in near], np.int32),
+            steps_near=_steps_near(speed, as_read, resolution),
             speed=storms.speed,
             seconds=record.seconds[storms.step],
         )
