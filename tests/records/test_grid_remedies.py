@@ -157,7 +157,7 @@ SINCE_2002 = {"season.years": [2002, 2003]}
 
 CASES = [
     # Spikes and impossible values
-    by_key("`input.spikes: drop` drops them", grid(spike(70))),
+    by_key("`input.spikes: drop` drops it", grid(spike(70))),
     by_key("`input.spikes: drop` drops them", grid(spike([70, 64, 73], steps=3))),
     by_key("`input.drop: ", station(spike(46))),
     by_key("`input.drop: ", station(spike(46)), spikes="drop"),
@@ -424,6 +424,35 @@ def test_the_remedy_leads_to_a_result(case, tmp_path, monkeypatch):
     has_run, after = said(case.new_files or case.files, case.keys | remedy, "after")
     assert has_run, after
     assert not re.search(case.message, after), after
+
+
+@pytest.mark.parametrize(
+    ("files", "keys", "words"),
+    [
+        ([grid(spike(70))], {"spikes": "drop"}, "1 value of 70 m/s has no.* 1 is dropped"),
+        ([station(spike(46))], {}, "1 is `unchecked`"),
+        ([grid(spike(173))], {}, "1 impossible speed,"),
+        ([grid().merge(grid(changed((..., 0, 0), np.nan), "ws100"))], FIT, "at 1 cell without"),
+        ([grid(), static("orog", 5.0)], {}, "None of the wind is in one1."),
+        ([grid(SIGNED, "u10"), grid(SIGNED, "v10").isel(time=slice(1, None))], {}, r"in 1 step\."),
+        (
+            [grid(), grid(name="ws100").isel(time=slice(1, None))],
+            {"height": 100},
+            "1 step .* is not",
+        ),
+    ],
+)
+def test_one_of_a_kind_is_told_in_the_singular(files, keys, words, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    _, text = said(files, keys, "one")
+    assert re.search(words, text), text
+    assert not re.search(r"\b1 (values|cells|steps|files|are)\b", text)
+
+
+def test_a_few_blank_steps_do_not_make_ten_seasons_short(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    times, speed = ordinary_wind(years=10, step="D", shape=(2, 2))
+    assert "extrapolations" not in said([grid(speed[3:], times=times[3:])], {}, "ten")[1]
 
 
 def test_a_mislabelled_height_costs_no_years_once_it_is_settled(tmp_path):

@@ -13,7 +13,7 @@ from windtail.common import storage
 from windtail.common.arrays import Columns
 from windtail.common.notices import HasNotices, Kind, Notice, Severity, stored_in, to_json
 from windtail.common.storage import PathLike
-from windtail.common.wording import range_text
+from windtail.common.wording import counted, range_text
 from windtail.errors import WindtailError
 from windtail.records.catalogue import Catalogue
 from windtail.records.levels import Levels
@@ -156,8 +156,9 @@ def with_fitted_shear(levels: Levels, fitted: Columns, hub_height: float) -> Hub
     notices = []
     unfitted = np.isnan(fitted["shear"]).sum()
     if unfitted:
+        cells = counted(unfitted, "cell")
         notices.append(
-            _SHEAR_NOT_FITTED(f"{unfitted} cells lack wind at two heights, and take the shear 1/7.")
+            _SHEAR_NOT_FITTED(f"The shear 1/7 is taken at {cells} without wind at two heights.")
         )
     hub_ratio = levels.hub_ratio(hub_height, level)
     level_ratio = levels.ratio(level, other_level)

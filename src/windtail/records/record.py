@@ -8,6 +8,7 @@ import numpy as np
 
 from windtail.common.arrays import Columns
 from windtail.common.notices import HasNotices, Kind, Notice, Severity
+from windtail.common.wording import counted
 from windtail.errors import WindtailError
 from windtail.records.averaging import UNSTATED, Averaging
 from windtail.records.dropping import Dropped
@@ -70,7 +71,8 @@ def shortened(notes: list[str]) -> list[str]:
     """So many as a report can show. A record's account has the others."""
     if len(notes) <= _MOST_NOTES:
         return notes
-    return [*notes[:_MOST_NOTES], f"account.csv has {len(notes) - _MOST_NOTES:,} more notes."]
+    more = counted(len(notes) - _MOST_NOTES, "more note")
+    return [*notes[:_MOST_NOTES], f"account.csv has {more}."]
 
 
 def left_out_notices(reasons: Mapping[str, str]) -> list[Notice]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from windtail.common.arrays import Columns
 from windtail.common.notices import Kind, Notice, Severity, announce
+from windtail.common.wording import counted
 from windtail.errors import WindtailError
 from windtail.records import spikes
 from windtail.records.catalogue import Catalogue
@@ -62,10 +63,10 @@ def _refuse_impossible(
     are_few = len(impossible) < spikes.MOST_PER_TILE
     for_a_few = "; or, for a few, set `input.spikes: drop`" if are_few else ""
     raise WindtailError(
-        f"{len(impossible)} or more speeds are impossible, such as {first.speed:g} m/s at lon "
-        f"{first.lon:g}, lat {first.lat:g} on {first.time}. Check `input.units`, and that any "
-        "`scale_factor` in the files is meant to multiply; list a code for missing values in "
-        f"`input.missing`{for_a_few}."
+        f"The record has at least {counted(len(impossible), 'impossible speed')}, such as "
+        f"{first.speed:g} m/s at lon {first.lon:g}, lat {first.lat:g} on {first.time}. Check "
+        "`input.units`, and that any `scale_factor` in the files is meant to multiply; list a "
+        f"code for missing values in `input.missing`{for_a_few}."
     )
 
 
@@ -78,34 +79,57 @@ def _entry_for(value: pd.Series) -> str:
     return f'`input.drop: [{{time: "{value["time"]}", {place}}}]`'
 
 
+def _are(count: int) -> str:
+    return f"{count:,} {'is' if count == 1 else 'are'}"
+
+
+def _on_false(false: int, flagged: int, drop: bool) -> str:
+    if drop:
+        return f"{_are(false)} dropped."
+    if flagged == 1:
+        return "It is kept, and one false spike ruins a tail: `input.spikes: drop` drops it."
+    which = "them" if false == flagged else f"{false:,} of them"
+    return f"They are kept, and one false spike ruins a tail: `input.spikes: drop` drops {which}."
+
+
+def _on_unchecked(unchecked: pd.DataFrame) -> str:
+    entry = _entry_for(unchecked.loc[unchecked["speed"].idxmax()])
+    if len(unchecked) == 1:
+        them, remedy = "it", f"list it if you know it to be false: {entry}"
+    else:
+        them, remedy = "them", f"list those that you know to be false. For the highest: {entry}"
+    return (
+        f"{_are(len(unchecked))} `unchecked`, and kept whatever `input.spikes` says, since the "
+        f"record cannot tell {them} from a short, real storm. One false value ruins a tail, so "
+        f"{remedy}."
+    )
+
+
 def _spike_notice(listing: pd.DataFrame, drop: bool) -> Notice:
     unchecked = listing[listing["verdict"] == spikes.UNCHECKED]
     false = len(listing) - len(unchecked)
-    text = (
-        f"{len(listing)} values of up to {listing['speed'].max():.3g} m/s have no support from "
-        "the wind around them; flagged.csv lists them."
-    )
-    if false and drop:
-        text += f" {false} are dropped."
-    elif false:
-        which = f"{false} of them" if len(unchecked) else "them"
-        text += (
-            f" They are kept, and one false spike ruins a tail: `input.spikes: drop` drops {which}."
+    highest = f"{listing['speed'].max():.3g} m/s"
+    if len(listing) == 1:
+        found = (
+            f"1 value of {highest} has no support from the wind around it; flagged.csv lists it."
         )
+    else:
+        found = (
+            f"{len(listing):,} values of up to {highest} have no support from the wind around "
+            "them; flagged.csv lists them."
+        )
+    sentences = [found]
+    if false:
+        sentences.append(_on_false(false, len(listing), drop))
     if len(unchecked):
-        highest = unchecked.loc[unchecked["speed"].idxmax()]
-        text += (
-            f" {len(unchecked)} are `unchecked`, and are kept whatever `input.spikes` says, since "
-            "the record cannot tell them from a short, real storm. One false value ruins a tail, "
-            f"so list those that you know to be false. For the highest: {_entry_for(highest)}."
-        )
-    return _SPIKES(text)
+        sentences.append(_on_unchecked(unchecked))
+    return _SPIKES(" ".join(sentences))
 
 
 def _notices(listing: pd.DataFrame, record: SeasonRecord, drop: bool) -> list[Notice]:
     notices = [_spike_notice(listing, drop)] if len(listing) else []
     seasons = record.seasons.observed
-    if seasons < _SHORT_SEASONS:
+    if round(seasons, 1) < _SHORT_SEASONS:
         notices.append(
             _SHORT_RECORD(
                 f"The record covers {seasons:.1f} seasons, so levels for decades are "

@@ -7,6 +7,7 @@ import numpy as np
 
 from windtail.common.durations import DAY
 from windtail.common.notices import Kind, Severity
+from windtail.common.wording import counted
 from windtail.errors import WindtailError
 from windtail.records import units
 from windtail.records.grids import heights
@@ -196,7 +197,8 @@ def _at_one_height(level: list[Source], step: int, notes: Notes) -> list[Source]
         height = level[0].field.height
         notes.warn(
             _UNPAIRED_COMPONENTS(
-                f"{unpaired} steps at {height:g} m have one component only, and are gaps."
+                f"The wind at {height:g} m has one component only, and so a gap, in "
+                f"{counted(unpaired, 'step')}."
             )
         )
     are_means = any(source.field.averaging.statistic == "mean" for source in components)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windtail.common.notices import Kind, Severity
+from windtail.common.wording import counted
 from windtail.errors import WindtailError
 from windtail.records.grids.contents import Contents
 from windtail.records.grids.probing import Probe
@@ -91,8 +92,9 @@ def marked(sources: list[Source], timeline: Timeline, probe: Probe, notes: Notes
         if cover.short_places and height not in partial:
             notes.warn(
                 _HEIGHT_WITH_GAPS(
-                    f"At {cover.short_places} places, {height:g} m lacks over a tenth of the times "
-                    "that other heights have. They fill only its gaps of a week or more."
+                    f"At {counted(cover.short_places, 'place')}, {height:g} m lacks over a tenth "
+                    "of the times that other heights have. They fill only its gaps of a week or "
+                    "more."
                 )
             )
     return [
@@ -109,11 +111,11 @@ def tell_lost(files: list[Contents], timeline: Timeline, notes: Notes) -> None:
     if len(lost) == 0:
         return
     path = next(file.path for file in files if lost[0] in file.seconds)
-    what = f"{len(lost):,} steps from {_days(lost, timeline)}"
-    notes.leave_out(what, "they have only wind that is left out")
+    what = f"{counted(len(lost), 'step')} from {_days(lost, timeline)}"
+    notes.leave_out(what, "only wind that is left out is there")
+    fate = f"is not used, in {path}: it has"
+    if len(lost) > 1:
+        fate = f"are not used, the first in {path}: they have"
     notes.warn(
-        _STEPS_NOT_USED(
-            f"{what} are not used, the first in {path}: they have wind only at another height, or "
-            "only one component."
-        )
+        _STEPS_NOT_USED(f"{what} {fate} wind only at another height, or only one component.")
     )

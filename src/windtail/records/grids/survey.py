@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from windtail.common.notices import Kind, Severity
+from windtail.common.wording import counted
 from windtail.errors import WindtailError
 from windtail.records import limits
 from windtail.records.grids import (
@@ -109,10 +110,7 @@ def tell_windless(windless: list[GriddedFile], notes: Notes) -> None:
     if not windless:
         return
     first = windless[0].path
-    notes.warn(
-        _FILES_WITHOUT_WIND(
-            f"{len(windless)} files hold none of the wind, the first being {first}."
-        )
-    )
-    what = first if len(windless) == 1 else f"{first} and {len(windless) - 1} more files"
+    others = len(windless) - 1
+    what = f"{first} and {counted(others, 'more file')}" if others else first
+    notes.warn(_FILES_WITHOUT_WIND(f"None of the wind is in {what}."))
     notes.leave_out(what, "none of the wind is there")

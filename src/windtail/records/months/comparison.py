@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windtail.common.notices import Kind, Notice, Severity
+from windtail.common.wording import counted
 from windtail.records.months.coverage import label
 
 PERIOD_YEARS = 50
@@ -104,11 +105,12 @@ class Comparison:
         cell = self.worst_cell
         if cell is None:
             return "No sampled place has wind both in the season and outside it."
-        compared = np.count_nonzero(~np.isnan(self.shortfall))
+        compared = int(np.count_nonzero(~np.isnan(self.shortfall)))
         text = (
-            f"The months left out hold stronger wind at {self.stronger.sum():,} of {compared:,} "
-            f"sampled places. In the worst case, {places[cell]}, the highest wind seen at hub "
-            f"height is {self.left_out.describe(cell)}, against {self.season.describe(cell)}."
+            f"The months left out hold stronger wind at {self.stronger.sum():,} of "
+            f"{counted(compared, 'sampled place')}. In the worst case, {places[cell]}, the highest "
+            f"wind seen at hub height is {self.left_out.describe(cell)}, against "
+            f"{self.season.describe(cell)}."
         )
         if self.time_share < 1:
             text += (

@@ -8,6 +8,7 @@ import numpy as np
 
 from windtail.common.durations import HOUR
 from windtail.common.notices import Kind, Severity
+from windtail.common.wording import counted
 from windtail.errors import WindtailError
 from windtail.records import steps
 from windtail.records.quality import limits, resampling
@@ -108,8 +109,8 @@ class Sensor:
         if len(across_pieces) or cause is None:
             raise WindtailError(f"{paths}: two different speeds for {what}. Remove the wrong one.")
         repeats = _REPEATED_TIMES(
-            f"{paths} repeats {len(times)} times with different speeds, as {cause}, first for "
-            f"{what}. The higher speed is kept."
+            f"{paths} repeats {counted(len(times), 'time')} with different speeds, as {cause}, "
+            f"first for {what}. The higher speed is kept."
         )
         notes.warn(repeats.about(self.station, [self.cell]))
 

@@ -79,7 +79,9 @@ def _no_values(sensor: Sensor) -> str:
     first = sensor.pieces[0]
     column = sensor.station if first.name == WIDE_TABLE else first.name
     reasons = " or ".join(sensor.entry.unused) or "blank"
-    return f"{column!r} in {first.path} has no values: all {sensor.entry.read:,} rows are {reasons}"
+    read = sensor.entry.read
+    rows = "its one row is" if read == 1 else f"all {read:,} rows are"
+    return f"{column!r} in {first.path} has no values: {rows} {reasons}"
 
 
 def _refuse_annual(sensors: Sequence[Sensor]) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
+from windtail.common.wording import counted
 from windtail.errors import WindtailError
 from windtail.records import archives
 from windtail.records.archives import Document
@@ -165,7 +166,9 @@ def _check_widths(name: str, page: Page, widths: dict[int, int], width: int) -> 
         if fields == width:
             continue
         line = number + page.first_line
-        mismatch = f"{name}, line {line} has {fields} fields, but the header has {width}."
+        mismatch = (
+            f"{name}, line {line} has {counted(fields, 'field')}, but the header has {width}."
+        )
         if page.by_blanks:
             raise WindtailError(
                 f"{mismatch} Blanks part them, so it is not clear which is which. Save it as CSV."

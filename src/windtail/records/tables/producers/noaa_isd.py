@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from windtail.common.notices import Kind, Severity
+from windtail.common.wording import counted
 from windtail.errors import WindtailError
 from windtail.records.archives import stem_of
 from windtail.records.record import Notes
@@ -84,8 +85,9 @@ def _unpacked(layout: Layout, number: int) -> Layout:
     notice = None
     if len(suspect):
         notice = _NOAA_SUSPECT_SPEEDS(
-            f"NOAA flags {len(suspect):,} speeds in {sheet.path} as suspect, the highest "
-            f"{np.max(suspect) / 10:g} m/s. They are kept, since a real storm may be among them."
+            f"NOAA flags {counted(len(suspect), 'speed')} in {sheet.path} as suspect, the highest "
+            f"{np.max(suspect) / 10:g} m/s. Such speeds are kept, since a real storm may be among "
+            "them."
         )
     rejected = {"flagged as erroneous": parts["quality"].isin(_ERRONEOUS).to_numpy()}
     columns = list(layout.columns)
