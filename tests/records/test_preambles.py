@@ -33,6 +33,17 @@ def table(preamble, separator=",", heading=HEADING, **values):
         ("Coordinates (lon, lat): 8.25, 54.5", ",", 8.25, 54.5),
         ("Lat/Lon: 54.5 / -8.25", ",", -8.25, 54.5),
         ("Breite: 54,5\nLänge: 8,25", ";", 8.25, 54.5),
+        ("Latitud: 33.5 Sur\nLongitud: 70.75 Oeste", ",", -70.75, -33.5),
+        ("Latitude: 48.5 Nord\nLongitude: 4.25 Ouest", ",", -4.25, 48.5),
+        ("Latitud (Sur): 33.5\nLongitud (Oeste): 70.75", ",", -70.75, -33.5),
+        ("Latitude: 48.5 (N)\nLongitude: 4.25 (W)", ",", -4.25, 48.5),
+        ("South latitude: 33.5\nWest longitude: 70.75", ",", -70.75, -33.5),
+        ("Latitude South: 33.5\nlon_west = 70.75", ",", -70.75, -33.5),
+        ("Lat: 33 deg 30 min S\nLon: 70 deg 45 min W", ",", -70.75, -33.5),
+        ("Lat: 33-30-36S\nLon: 070-45W", ",", -70.75, -33.51),
+        ("Latitude (S/N): 33.5\nLongitude (W/E): 70.75", ",", 70.75, 33.5),
+        ("Latitude: –33.5\nLongitude: –70.75", ",", -70.75, -33.5),
+        ("Site: Ridge South Lat: 54.5 Lon: 8.25", ",", 8.25, 54.5),
     ],
 )
 def test_a_place_is_read_however_it_is_written(tmp_path, preamble, separator, lon, lat):
@@ -51,6 +62,10 @@ def test_a_place_is_read_however_it_is_written(tmp_path, preamble, separator, lo
         "Latitude:,-28,25\nLongitude:,-48,75",
         "Latitude: 54\nLongitude: 8\nLatitude: 55\nLongitude: 9",
         "Coordinates: 54.5, 8.25",
+        "Latitude: 33-30-00\nLongitude: 70-45-00",
+        "Latitude: 33.5 - S\nLongitude: 70.75 - W",
+        "Position: 33-30S 70-45W",
+        "Name,Latitude,Longitude\nA,54,8\nB,55,9",
     ],
 )
 def test_a_doubtful_place_is_not_taken_and_locations_mend_it(tmp_path, preamble):
@@ -130,6 +145,35 @@ def test_a_legend_shows_which_column_is_the_wind(tmp_path):
 def test_a_heading_in_plain_words(tmp_path):
     content = table("", heading="Wind speed measured in km/h", speed=3.6 * SPEED)
     assert_holds(scan(tmp_path, content, height=10))
+
+
+def test_a_table_of_periods_above_the_header_is_no_record(tmp_path):
+    above = (
+        "Stationsnamn;Stationsnummer;Mäthöjd (meter över marken)\nUdden;7;12.0\n\n"
+        "Tidsperiod (fr.o.m);Tidsperiod (t.o.m);Latitud;Longitud\n"
+        "1961-01-01 00:00:00;1995-12-31 23:59:59;57.5;11.75\n"
+        "1996-01-01 00:00:00;2020-12-31 23:59:59;57.5;11.75\n\n"
+    )
+    body = rows("{t:%Y-%m-%d;%H:%M:%S};{v};G")
+    content = f"{above}Datum;Tid (UTC);Vindhastighet;Kvalitet\n{body}"
+    record = scan(tmp_path, content, places=None, units="m/s")
+    assert_holds(record, 12)
+    assert [record.cells[name][0] for name in ("station", "lon", "lat")] == ["Udden", 11.75, 57.5]
+
+
+def test_a_footnote_may_have_commas(tmp_path):
+    content = table("") + "\nSpeeds are hourly means\nSimulated wind, free to use\n"
+    assert_holds(scan(tmp_path, content))
+
+
+def test_vortexs_hub_height_is_that_of_its_wind(tmp_path):
+    content = (
+        "Lat=52.5  Lon=-4.25  Hub-Height=120  Timezone=02.0  ASL-Height(avg. 3km-grid)=68\n\n"
+        "YYYYMMDD HHMM  M(m/s) D(deg) Gust3s(m/s) VertM(m/s)\n"
+    ) + rows("{t:%Y%m%d %H%M}  {v} 270 30 0.1")
+    record = scan(tmp_path, content, places=None)
+    assert_holds(record, 120, times=TIMES - pd.Timedelta(hours=2))
+    assert record.cells["lon"][0] == -4.25
 
 
 _NOISE = [

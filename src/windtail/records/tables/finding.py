@@ -11,7 +11,7 @@ from windtail.errors import WindtailError
 from windtail.records import archives
 from windtail.records.archives import Document
 from windtail.records.record import Notes
-from windtail.records.tables import cells
+from windtail.records.tables import cells, headings
 from windtail.records.tables.packing import Body
 from windtail.records.tables.pages import Page, Rows, Splitter, pages_of, refuse_too_many_cells
 from windtail.records.tables.sheet import Sheet
@@ -23,6 +23,7 @@ _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)")  # and no spreadsheet's er
 _TELLING_CELLS = 12  # of a row: enough to tell a record from a remark
 _NUMBERS_OF_A_DATE = 3
 _TYPICAL_ROWS = 9
+_LONGEST_SIDE_TABLE = 20  # rows
 
 
 @dataclass(frozen=True)
@@ -72,13 +73,32 @@ def _signature(row: list[str]) -> tuple[str, ...]:
     return ()
 
 
+def _names_wind(row: list[str]) -> bool:
+    return any(headings.describe(0, cell).usual for cell in row)
+
+
 def _first_record(rows: Sequence[list[str]], top: list[int]) -> int | None:
-    """The position in `top` from which the rows are like the file's last ones."""
+    """The position in `top` from which the rows are like the file's last ones.
+
+    A few such rows may stand above the header too, as the periods of a station's places do.
+    """
     typical, _ = Counter(map(_signature, rows[-_TYPICAL_ROWS:])).most_common(1)[0]
     if not typical:
         return None
     is_record = (_signature(rows[number]) == typical for number in top)
-    return next((position for position, two in enumerate(pairwise(is_record)) if all(two)), None)
+    first = next((position for position, two in enumerate(pairwise(is_record)) if all(two)), None)
+    if not first or _names_wind(rows[top[first - 1]]):
+        return first
+    for position in range(first, min(first + _LONGEST_SIDE_TABLE, len(top) - 1)):
+        row, below = rows[top[position]], rows[top[position + 1]]
+        if (
+            _filled(row) > 1
+            and not _data_in(row)
+            and _names_wind(row)
+            and _signature(below) == typical
+        ):
+            return position + 1
+    return first
 
 
 def _above_records(rows: Sequence[list[str]], top: list[int], sought: Sought) -> int | None:
@@ -152,8 +172,11 @@ def _take_subheader(page: Page, below: list[int], width: int) -> Rows:
 
 
 def _is_footnote(row: list[str]) -> bool:
+    """Words alone. The separator may have cut a sentence into several cells."""
     first, *rest = row
-    return not (_filled(rest) or cells.is_datum(first)) and bool(re.match(r"\s*[^\d\s]", first))
+    if cells.is_datum(first) or not re.match(r"\s*[^\d\s]", first):
+        return False
+    return not _filled(rest) or (" " in first.strip() and not _data_in(rest))
 
 
 def _check_widths(name: str, page: Page, widths: dict[int, int], width: int) -> None:

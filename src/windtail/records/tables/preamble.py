@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
+from itertools import takewhile
 from typing import TypeVar
 
 import numpy as np
@@ -33,7 +34,10 @@ _HEIGHT = (
 _UNITS = r"units?|einheit|speeds? (?:are |is )?(?:given |measured )?in"
 _ZONE = r"time[ _]?zone|tz|utc[ _]offset|time[ _]offset|zeitzone|fuso horario|zona horaria"
 _ZONE_IN_WORDS = r"(?:times?|timestamps?)(?: are| is)?(?: given)?(?: in)?(?=\W*(?:utc|gmt))"
-_NAME = r"(?:observation_)?station|(?:station|site)[ _]?(?:name|description)|site|estacao|estacion"
+_NAME = (
+    r"(?:observation_)?station|(?:station|site)[ _]?(?:name|description)|site|estacao|estacion"
+    r"|stationsnamn"
+)
 _ID = r"(?:station|site)[ _]?(?:id|number|code)"
 _MISSING = r"missing[ _](?:value|data)s?(?: code| flag)?|no[ _]?data(?:[ _]value)?|_?fill[ _]?value"
 # No other word may stand before a key: `Temperature sensor height` is not the wind's.
@@ -48,6 +52,14 @@ _ANGLE = (
     rf"(?:[ :]?(?<!\d)(?P<seconds>{_DECIMAL}) ?(?:\"|′′|'')?)?)?"
     rf"(?(before)|(?:[ _\t]?(?P<after>{_SIDE}))?)(?![\d°'′]|[.,]\d+(?![\d.]))"
 )
+_SIDES_IN_WORDS = {
+    "N": r"north|nord(?:lich|l\.)?|norte|noord|nb",
+    "S": r"south|sud(?:lich|l\.)?|su[rl]|syd|zuid|zb",
+    "E": r"east|o?ost|ost(?:lich|l\.)|est|l?este|ol",
+    "W": r"west(?:lich|l\.)?|o[uv]est|oeste|v[ae]st|wl",
+}
+# What may follow an angle's digits and be a part of it: more digits, or a side that stands apart.
+_REST_OF_AN_ANGLE = re.compile(rf"(?i)[-:/]\d|[^a-z\t]*(?<![\w/]){_SIDE}(?![/:=]|\s*[:=])")
 _PLAIN_PAIR = re.compile(r"([-+]?\d{1,3}\.\d+)[ ,;/\t]+([-+]?\d{1,3}\.\d+)")
 _OFFSET = re.compile(
     r"(?i)\(?(?P<utc>utc|gmt)? ?"
@@ -57,7 +69,7 @@ _OFFSET = re.compile(
 
 def _simplified(text: str) -> str:
     """Without accents, and with one kind of minus and of degree sign."""
-    decomposed = unicodedata.normalize("NFKD", text.replace("º", "°").replace("−", "-"))
+    decomposed = unicodedata.normalize("NFKD", re.sub("[−–]", "-", text.replace("º", "°")))
     return "".join(letter for letter in decomposed if not unicodedata.combining(letter))
 
 
@@ -65,25 +77,49 @@ def _is_key(cell: str) -> bool:
     return bool(re.fullmatch(rf"(?i)\W*(?:\w+ )?(?:{_ANY_KEY}) ?(?:[(\[].*)?", _simplified(cell)))
 
 
+def _data_at(row: list[str]) -> list[bool]:
+    return list(map(cells.is_datum, row))
+
+
+def _rows_of_values(keys: list[str], below: Rows) -> Rows:
+    """The row under some keys, and any more of its kind, as for a station's earlier places."""
+    are_keys = sum(map(_is_key, keys)) >= 2 and not any(_data_at(keys))
+    if not (are_keys and below and len(below[0]) == len(keys)):
+        return []
+    kind = _data_at(below[0])
+    return [below[0], *takewhile(lambda row: any(kind) and _data_at(row) == kind, below[1:])]
+
+
 def _lines(rows: Rows) -> Iterator[str]:
-    """With tabs between the cells. A row of keys above a row of values gives a line for each."""
+    """With tabs between the cells. A row of keys above rows of values gives a line for each."""
     filled = [[cell.strip() for cell in row] for row in rows if "".join(row).strip()]
     position = 0
     while position < len(filled):
-        row, *below = filled[position : position + 2]
-        are_keys = sum(map(_is_key, row)) >= 2 and not any(map(cells.is_datum, row))
-        if are_keys and below and len(below[0]) == len(row):
-            yield from map("\t".join, zip(row, below[0], strict=True))
-            position += 2
-        else:
+        row, *below = filled[position:]
+        all_values = _rows_of_values(row, below)
+        for values in all_values:
+            yield from map("\t".join, zip(row, values, strict=True))
+        if not all_values:
             yield "\t".join(row).strip()[:_LONGEST_LINE]
-            position += 1
+        position += 1 + len(all_values)
+
+
+def _in_usual_signs(text: str) -> str:
+    """`33 27 S` from `33-27 Sur`, and `33 deg 27' S` from `33 deg 27 min (South)`."""
+    for letter, words in _SIDES_IN_WORDS.items():
+        text = re.sub(rf"(?i)(?<![a-z])(?:{words})(?![a-z])", letter, text)
+    text = re.sub(r"(?i)(?<=\d) ?min(?:utes?)?\b\.?", "'", text)
+    text = re.sub(r"(?i)(?<=\d) ?sec(?:onds?)?\b\.?", '"', text)
+    text = re.sub(r"(?i)[(\[]°?([nsewo])[)\]]", r"\1", text)
+    text = re.sub(r"(?i)^(\d+)-(\d\d)(?:-([\d.]+))?(?= ?[nsewo]\b)", r"\1 \2 \3", text)
+    return re.sub(" +", " ", text)
 
 
 def _degrees(angle: re.Match[str], sides: str, bracket: str = "") -> float | None:
     """`sides` is `ns` or `ew`. O is east in German and west in Spanish, so it gives nothing."""
-    in_key = re.search(rf"(?i)(?<![a-z])({_SIDE})", bracket)
-    side = (angle["before"] or angle["after"] or (in_key[1] if in_key else sides))[0].lower()
+    in_key = re.findall(rf"(?i)(?<![a-z])({_SIDE})", bracket)  # `(W/E)` names no side
+    side = (angle["before"] or angle["after"] or (in_key[0] if len(in_key) == 1 else sides))[0]
+    side = side.lower()
     degrees, minutes, seconds = (
         cells.number_or_nan(angle[part] or "0") for part in ("degrees", "minutes", "seconds")
     )
@@ -96,9 +132,15 @@ def _degrees(angle: re.Match[str], sides: str, bracket: str = "") -> float | Non
 
 
 def _angle(text: str, bracket: str, sides: str) -> float | None:
+    """None unless all of it is understood, since the rest may put it in another hemisphere."""
+    text = _in_usual_signs(text)
     is_cut_at_its_comma = re.match(r"[-+]?\d+\t\d+(?![\d.])", text)
     angle = re.match(_ANGLE, text, re.IGNORECASE)
-    return _degrees(angle, sides, bracket) if angle and not is_cut_at_its_comma else None
+    if not angle or is_cut_at_its_comma:
+        return None
+    if not (angle["before"] or angle["after"]) and _REST_OF_AN_ANGLE.match(text, angle.end()):
+        return None
+    return _degrees(angle, sides, _in_usual_signs(bracket))
 
 
 def _metres(text: str, bracket: str) -> float | None:
@@ -173,6 +215,15 @@ class Preamble:
         values = {read(*value) for value in self._values(key, marked)} - {None}
         return values.pop() if len(values) == 1 else None
 
+    def _coordinate(self, key: str, sides: str) -> float | None:
+        """Its key may name its side, as `West longitude` and `lon_west` do."""
+        key = f"(?:{key}){_IN_DEGREES}"
+        negative = f"(?:{_SIDES_IN_WORDS[sides[1].upper()]})"
+        sided_key = rf"(?:^\W*|\t){negative}[ _]{key}|{key}[ _]{negative}(?=\s*[:=\t(\[])"
+        if any(self._values(sided_key)):
+            return self._stated(sided_key, lambda text, _: _angle(text, sides[1], sides))
+        return self._stated(key, partial(_angle, sides=sides))
+
     def _in_one_value(self) -> tuple[float, float] | None:
         """Latitude and longitude, from `Lat/Lon: 54.0, 8.0` or from `Position: 54.0N 8.0E`."""
         pairs = set()
@@ -182,7 +233,7 @@ class Preamble:
                     lat, lon = map(float, pair.groups()[::order])
                     pairs.add((lat, lon))
         for text, _ in self._values(r"location|position|coordinates|(?:station|site)"):
-            angles = list(re.finditer(rf"(?<![\w.]){_ANGLE}", text, re.IGNORECASE))
+            angles = list(re.finditer(rf"(?i)(?<![\w.])(?<!\d-){_ANGLE}", _in_usual_signs(text)))
             sided = [angle for angle in angles if angle["before"] or angle["after"]]
             lats, lons = ({_degrees(a, sides) for a in sided} - {None} for sides in ("ns", "ew"))
             if len(lats) == len(lons) == 1:
@@ -192,8 +243,8 @@ class Preamble:
     @cached_property
     def place(self) -> Place | None:
         """A logger that was never told its place says 0, 0."""
-        lat = self._stated(f"(?:{_LAT}){_IN_DEGREES}", partial(_angle, sides="ns"))
-        lon = self._stated(f"(?:{_LON}){_IN_DEGREES}", partial(_angle, sides="ew"))
+        lat = self._coordinate(_LAT, "ns")
+        lon = self._coordinate(_LON, "ew")
         if lat is None or lon is None:
             lat, lon = self._in_one_value() or (0.0, 0.0)
         if not (lat or lon) or abs(lat) > 90 or abs(lon) > 360:

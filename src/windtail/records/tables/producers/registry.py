@@ -21,6 +21,7 @@ from windtail.records.tables.producers import (
     noaa_ghcnh,
     noaa_isd,
     open_meteo,
+    vortex,
 )
 from windtail.records.tables.sheet import Sheet
 
@@ -39,6 +40,7 @@ _ADAPTERS = (
     noaa_ghcnh.adapt,
     noaa_isd.adapt,
     open_meteo.adapt,
+    vortex.adapt,
 )
 SPLITTERS = (
     environment_canada.split,
