@@ -97,7 +97,7 @@ STUDY = (
     Phase(
         "Reading the record",
         stages=(
-            Stage("catalogue", method=2, cost=Cost(220, 10, 0.15, "files", least_seconds=0.2)),
+            Stage("catalogue", method=3, cost=Cost(220, 10, 0.15, "files", least_seconds=0.2)),
             Stage(
                 "season",
                 method=2,
@@ -105,7 +105,7 @@ STUDY = (
                 disk=(Disk(4500, "values per part"),),
             ),
             Stage("hub_height", method=2, cost=Cost(260, 20, 1, "values")),
-            Stage("screen", method=2, cost=Cost(320, 45, 8, "values")),
+            Stage("screen", method=3, cost=Cost(320, 45, 8, "values")),
             Stage("other_months", method=2, cost=Cost(310, 20, 10, "nothing")),
         ),
     ),
