@@ -99,7 +99,7 @@ def test_a_rare_code_on_ordinary_speeds_is_no_news(tmp_path):
     assert codes(scan(tmp_path, csv({WIND: SPEED, "qc": flags}), height=10)) == []
 
 
-@pytest.mark.parametrize("form", ["%H%M UTC", "%H:%M", "%H", "%I:%M %p"])
+@pytest.mark.parametrize("form", ["%H%M UTC", "%H:%M", "%H", "%Hh", "%I:%M %p"])
 def test_a_clock_is_known_by_its_content(tmp_path, form):
     columns = {"Data": TIMES.strftime("%Y/%m/%d"), "Klokka": TIMES.strftime(form)}
     for wind in (WIND, "mast"):  # a long table, and a wide one
@@ -166,3 +166,39 @@ def test_ids_beside_coordinates_are_kept(tmp_path):
     ]
     by_position = scan(tmp_path, content, None, height=10, stations=["5.5 44.25"])
     assert list(by_position.cells["lat"]) == [44.25]
+
+
+@pytest.mark.parametrize(
+    ("heading", "low", "high"),
+    [
+        ("height (m asl)", 510, 540),
+        ("sensor height (m a.s.l.)", 510, 540),
+        ("level (hPa)", 1000, 850),
+        ("model_level", 137, 133),
+        ("level", 1, 2),
+    ],
+)
+def test_other_levels_are_no_heights_above_ground(tmp_path, heading, low, high):
+    content = twice(heading, low, high)
+    with pytest.raises(WindtailError, match="does not say how high"):
+        scan(tmp_path, content)
+    with pytest.raises(WindtailError, match="tells them apart") as refusal:
+        scan(tmp_path, content, height=10)
+    assert_holds(scan(tmp_path, content, height=10, **advised_keys(str(refusal.value))))
+
+
+def test_a_column_of_heights_has_its_own_units(tmp_path):
+    assert scan(tmp_path, twice("sensor height (cm)", 200, 1000)).heights == [2, 10]
+    in_feet = twice("height", 50, 100).replace("\n", "\nUTC,ft,m/s\n", 1)
+    assert scan(tmp_path, in_feet).heights == [15.24, 30.48]
+
+
+@pytest.mark.parametrize("boom", ["NW", "SSE", "ENE"])
+def test_a_boom_between_the_main_points_hides_no_height(tmp_path, boom):
+    columns = {f"Ch1_Anem_80.00m_{boom}_Avg_m/s": SPEED, "Ch2_Anem_40.00m_N_Avg_m/s": SPEED / 2}
+    assert_holds(scan(tmp_path, csv(columns)), 80)
+
+
+def test_a_days_mean_gives_way_to_the_hours_beside_it(tmp_path):
+    columns = {"Daily mean wind speed": TIMES.day, "Hourly wind speed": SPEED}
+    assert_holds(scan(tmp_path, csv(columns), height=10, units="m/s"))

@@ -14,10 +14,11 @@ _ROUTINE_SHARE = 0.7  # of the rows, at the day's usual hours
 _COLLIDING_SHARE = 0.25  # of the rows, for a column to be read by its content
 _CODES_PER_ROW_OF_A_TIME = 3
 _CODES_IN_ADVICE = 12
-_WRITTEN_CLOCK = re.compile(r"(?i)\d[:h]\d\d|\d ?(utc|gmt|z|[ap]m)\b")
+_WRITTEN_CLOCK = re.compile(r"(?i)\d[:h]\d\d|\d ?(utc|gmt|z|h|[ap]m)\b")
 _CLOCK_HEADING = re.compile(r"hor[ae]|hour|heure|stund|uur|time|tid|zeit|utc|gmt|^(h|ora|klo)$")
 _HEIGHT_HEADING = re.compile(r"height|hgt|hoe?he|hauteur|altura|hoogte|ho[jy]d|level|agl|^z")
 _OTHER_HEIGHTS = re.compile(r"wave|cloud|ceiling|snow|tide|water|sea|pressure|quality|qc")
+_OTHER_LEVELS = re.compile(r"(?i)model|hybrid|sigma|index|(?<![a-z])(h?pa|mb|mbar)(?![a-z])")
 
 
 def groups_of(*keys: np.ndarray) -> np.ndarray:
@@ -89,6 +90,16 @@ def clock_column(sheet: Sheet, days: np.ndarray, taken: Collection[int]) -> int 
     return None
 
 
+def may_be_above_ground(sheet: Sheet, column: int) -> bool:
+    """Not so heights above the sea, pressures, and levels that are only numbered."""
+    labels = " ".join(row[column] for row in (sheet.header, *sheet.subheader))
+    if headings.is_above_the_sea(labels) or _OTHER_LEVELS.search(labels):
+        return False
+    numbers = np.unique(sheet.convert(column, cells.number_or_nan))
+    are_counted = len(numbers) > 1 and (np.diff(numbers) == 1).all()
+    return not (are_counted and "level" in sheet.names[column])
+
+
 def height_column(sheet: Sheet, times: np.ndarray, taken: Collection[int]) -> int | None:
     """`times` are the groups of rows with one time and station. The ground has one height then."""
     if not are_common(times):
@@ -102,7 +113,8 @@ def height_column(sheet: Sheet, times: np.ndarray, taken: Collection[int]) -> in
         if len(texts) > _CODES_PER_ROW_OF_A_TIME * rows_a_time:
             continue
         is_named = _HEIGHT_HEADING.search(name) and all(map(cells.number, texts))
-        if (is_named or all(map(headings.height_in, texts))) and parts_them(sheet, column, times):
+        are_heights = is_named or all(map(headings.height_in, texts))
+        if are_heights and may_be_above_ground(sheet, column) and parts_them(sheet, column, times):
             return column
     return None
 

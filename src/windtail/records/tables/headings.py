@@ -26,13 +26,15 @@ _SCALED_IN_WORDS = re.compile(r"(?i)tenth|zehntel|1/10|[x*×] ?10|10 ?[x*×]")
 _QUALIFIER = (
     "mean|avg|ave|average|hourly|daily|max|maximum|peak|mittlere|mittel|horizontal|surface|at|in"
     "|ch|anem|north|south|east|west|ms|agl|measured|observed|recorded|sustained|scalar|of|the"
+    "|set|horaria"
 )
 _WIND = (
     "wind(?:speed|spd|geschwindigkeit|snelheid|velocity|gusts?)?|speed|spd|wspd|ws|gusts?|gustspeed"
     "|anem|sfcwind|vitesseduvent|velocidad(?:del)?viento|velocidade(?:do)?vento|ventovelocidade"
-    "|velocitadelvento|vindhastighe[td]"
+    "|velocitadelvento|vindhastighe[td]|middelvind"
 )
-_SPEED = re.compile(rf"(?:{_QUALIFIER})*(?:{_WIND})(?:{_QUALIFIER})*[nsewab]?(?:{_QUALIFIER})?")
+_BOOM = "[nsewabc]|[nsew]?[ns][ew]"  # a letter, or a point of the compass
+_SPEED = re.compile(rf"(?:{_QUALIFIER})*(?:{_WIND})(?:{_QUALIFIER})*(?:{_BOOM})?(?:{_QUALIFIER})?")
 _NO_SPEED = re.compile(
     r"(?i)dir|richt|deg|°|std|stdev|sigma|flag|qual|%|hpa|mbar|(?<![a-z])(sd|wd|min|minimum)(?![a-z])"
 )

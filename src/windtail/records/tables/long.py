@@ -21,12 +21,13 @@ from windtail.records.tables import (
     winds,
 )
 from windtail.records.tables.context import Context
-from windtail.records.tables.headings import FOOT, Column
+from windtail.records.tables.headings import Column
 from windtail.records.tables.layout import Layout
 from windtail.records.tables.qualifiers import Qualifiers
 from windtail.records.tables.series import Series, Values
 from windtail.records.tables.sheet import Sheet, listing
 from windtail.records.tables.winds import Wind
+from windtail.records.units import length_factor
 
 _SENSOR_HEIGHTS = (
     *("sensorheight", "anemometerheight", "measurementheight", "heightagl", "messhoehe"),
@@ -41,10 +42,12 @@ _UNCLEAR_HEIGHTS = ("height", "heightm", "z", "level")  # of the sensor, or of t
 
 def _heights_in(sheet: Sheet, column: int) -> np.ndarray:
     """In metres, from `80`, `80 m` or `33 ft`; NaN for what is no height."""
-    in_feet = re.search(r"(?i)(?<![a-z])(ft|feet)\b", sheet.header[column])
+    labels = " ".join(row[column] for row in (sheet.header, *sheet.subheader))
+    factors = map(length_factor, re.findall("[A-Za-z]+", labels))
+    factor = next(filter(None, factors), 1)
 
     def to_metres(text: str) -> float:
-        height = headings.height_in(text) or cells.number_or_nan(text) * (FOOT if in_feet else 1)
+        height = headings.height_in(text) or cells.number_or_nan(text) * factor
         return round(height, 2) if 0 < height <= 1000 else np.nan
 
     return sheet.convert(column, to_metres)
@@ -54,16 +57,21 @@ def _height_column(
     sheet: Sheet, places: np.ndarray, seconds: np.ndarray, taken: set[int]
 ) -> int | None:
     """The column that gives each row's height above ground, if there plainly is one."""
-    if (column := sheet.column(*_SENSOR_HEIGHTS)) is not None:
+    column = sheet.column(*_SENSOR_HEIGHTS)
+    if column is not None and collisions.may_be_above_ground(sheet, column):
         return column
     for column, name in enumerate(sheet.names):
-        if _LIKELY_SENSOR_HEIGHT.fullmatch(name) and np.isfinite(_heights_in(sheet, column)).all():
+        is_likely = _LIKELY_SENSOR_HEIGHT.fullmatch(name)
+        are_heights = is_likely and np.isfinite(_heights_in(sheet, column)).all()
+        if are_heights and collisions.may_be_above_ground(sheet, column):
             return column
     times = collisions.groups_of(places, seconds)
     if (column := collisions.height_column(sheet, times, taken)) is not None:
         return column
     column = sheet.column(*_UNCLEAR_HEIGHTS)
-    if column is None or not collisions.varies_within(sheet, column, places):
+    if column is None or not collisions.may_be_above_ground(sheet, column):
+        return None
+    if not collisions.varies_within(sheet, column, places):
         return None
     if collisions.varies_within(sheet, column, times):  # the ground has one height at a time
         return column

@@ -200,7 +200,8 @@ def _at_one_height(sheet: Sheet, columns: list[Column], context: Context) -> lis
     stored = [column for column in columns if column.role == "speed"]
     if stored:
         # In `WS 1 min`, the last word may be a duration or the minimum.
-        stored.sort(key=lambda column: "min" in sheet.names[column.number])
+        # A day's mean beside other speeds has lost their peaks.
+        stored.sort(key=lambda column: bool(re.search("min|daily", sheet.names[column.number])))
         return [_first_full(sheet, stored, context)]
     by_role = {column.role: column for column in reversed(columns)}
     if len(by_role) == 1:
