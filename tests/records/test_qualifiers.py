@@ -42,6 +42,11 @@ def codes(record):
         ("Befund", "ok", "ungültig"),
         ("is_valid", "True", "False"),
         ("rejected", "0", "1"),
+        ("quality_grade", "ok", "rejected"),
+        ("wind_dir_speed_qc", "ok", "rejected"),
+        ("flag", "", "Invalid - no signal"),
+        ("flag", "error-free", "rejected: not plausible"),
+        ("quality", "not validated", "not accepted"),
     ],
 )
 def test_plain_words_are_obeyed_unless_the_user_keeps_them(tmp_path, heading, good, bad):
@@ -60,6 +65,32 @@ def test_another_quantitys_flag_drops_no_storm(tmp_path, heading):
     record = scan(tmp_path, csv({WIND: FALSE, **others}), height=10)
     assert_holds(record, speed=FALSE)
     assert "rare_flag" not in codes(record)
+
+
+def test_a_flag_of_the_wind_is_the_speeds_whatever_that_is_headed(tmp_path):
+    columns = {"speed (m/s)": FALSE, "wind_direction": 270, "wind_quality": marks("ok", "bad")}
+    assert_holds(scan(tmp_path, csv(columns), height=10), speed=without(*BAD))
+
+
+def test_flags_of_one_heading_may_stand_before_their_columns(tmp_path):
+    content = csv({"q1": marks("ok", "bad"), WIND: FALSE, "q2": "bad", "direction": 270})
+    content = content.replace("q1", "q").replace("q2", "q")
+    assert_holds(scan(tmp_path, content, height=10), speed=without(*BAD))
+
+
+def test_a_rare_code_under_a_shared_heading_can_be_dropped_once_it_has_its_own(tmp_path):
+    content = csv({WIND: FALSE, "qc": marks("G", "Y"), "direction": 270, "other": "G"})
+    shared = scan(tmp_path, content.replace("other", "qc"), height=10)
+    assert "give the column a heading of its own" in said(shared)
+    keys = advised_keys(said(scan(tmp_path, content, height=10)))
+    assert_holds(scan(tmp_path, content, height=10, **keys), speed=without(*BAD))
+
+
+def test_a_flag_that_rejects_every_row_can_be_overruled(tmp_path):
+    content = csv({WIND: SPEED, "status": "clock error"})
+    with pytest.raises(WindtailError, match=r"an empty list in `input\.drop_rows`"):
+        scan(tmp_path, content, height=10)
+    assert_holds(scan(tmp_path, content, height=10, drop_rows={"status": []}))
 
 
 def test_each_height_and_station_has_its_own_flag(tmp_path):

@@ -19,6 +19,7 @@ from windtail.records.quality.remarks import Remark, Trouble, notices_of
 from windtail.records.quality.sensor import MERGED, Sensor
 from windtail.records.record import Field, Notes, Record, Source
 from windtail.records.tables.locations import Place
+from windtail.records.tables.qualifiers import LEFT_OUT_BY
 from windtail.records.tables.series import WIDE_TABLE, Series
 from windtail.records.timeline import Timeline
 from windtail.settings.sections import Genuine, RegionSettings
@@ -183,10 +184,10 @@ def assemble(
             remarks.append(empty.at(sensor.station, sensor.cell))
     with_wind = [sensor for sensor in sensors if len(sensor.trace)]
     if not with_wind:
-        raise WindtailError(
-            f"{_no_values(sensors[0])}. Name a column with wind in `input.variables`, or take "
-            "another station."
-        )
+        remedy = "Name a column with wind in `input.variables`, or take another station."
+        if any(reason.startswith(LEFT_OUT_BY) for reason in sensors[0].entry.unused):
+            remedy = "To keep them, give that column an empty list in `input.drop_rows`."
+        raise WindtailError(f"{_no_values(sensors[0])}. {remedy}")
     step = _ANNUAL_STEP
     if not annual:
         _refuse_annual(with_wind)

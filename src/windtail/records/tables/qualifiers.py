@@ -17,6 +17,7 @@ from windtail.records.tables.layout import Layout
 from windtail.records.tables.locations import key
 from windtail.records.tables.sheet import Sheet, listing
 
+LEFT_OUT_BY = "left out by the column"
 _SAMPLE = 200  # cells
 _MOST_CODES = 30
 _MOST_CODES_IF_UNNAMED = 8
@@ -27,9 +28,9 @@ _CHANCE_IF_NAMED = 0.01  # that so many of the highest speeds carry a code by ac
 _CHANCE_IF_UNNAMED = 1e-4
 
 _WRONG = (
-    r"reject(?:ed)?|invalid[aeo]?|bad|erroneous|error|wrong|incorrect|faulty?|fail(?:ed|ure)?"
+    r"reject(?:ed)?|invalid(?:[aeo]|ated)?|bad|erroneous|errors?|wrong|incorrect|faulty?|fail(?:ed|ure)?"
     r"|defect(?:ive)?|discard(?:ed)?|unusable|ungue?ltig|fehlerhaft|verworfen|rejetee?|erronee?"
-    r"|rechazado|erroneo|rejeitado|afgekeurd"
+    r"|rechazado|erroneo|rejeitado|afgekeurd|excluded|nok"
 )
 _SOUND = r"ok|good|pass(?:ed)?|valid(?:ated)?|accepted|approved|correct|verified|usable"
 _SUSPECT = r"suspect|suspicious|doubtful|questionable|dubious"
@@ -37,11 +38,14 @@ _FLAG_WORD = re.compile(
     r"flags?|flagged|quality|qualit[ae]e?t?|qualidade|calidad|kvalitet|kwaliteit|status|validity"
     rf"|q[acfn]?|qaqc|qual|qflag|qcflag|check|{_WRONG}|{_SOUND}|{_SUSPECT}"
 )
-_FILLER = re.compile(r"is|code|codes|data|control|indicator|level|of|record|row|value|obs")
+_FILLER = re.compile(r"is|code|codes|data|control|indicator|level|of|record|row|value|obs|grade")
 _OTHER_QUANTITY = re.compile(
-    r"temp|pres|dir|rain|prec|humid|dew|visib|cloud|snow|wave|rad|sun|batt|volt|vane|gps|gust"
+    r"temp|pres|dir|rain|prec|humid|dew|visib|cloud|snow|wave|(?<!g)rad|sun|batt|volt|vane|gps|gust"
     r"|turbine|power|weather|^(t|p|rh|wd|dd)$"
 )
+_WIND_SPEED = re.compile(r"(wind|ws|ff)?(speed|spd)?|.*(speed|spd)(and)?dir.*|.*dir.*(speed|spd)")
+_DENIALS = {"no", "not", "non", "without"}
+_UNDONE = {"free", "corrected", "fixed"}  # as in `error-free`
 _YES = ("true", "yes", "y", "t", "1")
 _NO = ("false", "no", "n", "f", "0")
 
@@ -92,9 +96,17 @@ def _subject(heading: str) -> str:
 def _says(text: str, meaning: str) -> bool | None:
     """Whether the text has such a word; False if it denies it, and None if it has none."""
     words = _words(text)
-    if not any(re.fullmatch(meaning, word) for word in words):
+    position = next((n for n, word in enumerate(words) if re.fullmatch(meaning, word)), None)
+    if position is None:
         return None
-    return not {"no", "not", "non", "without"} & set(words)
+    before = words[max(position - 2, 0) : position]
+    after = words[position + 1 : position + 2]
+    return _DENIALS.isdisjoint(before) and _UNDONE.isdisjoint(after)
+
+
+def calls_wrong(text: str) -> bool:
+    """Whether a flag's words plainly reject a value. One that is `not validated` may be sound."""
+    return bool(_says(text, _WRONG)) or _says(text, "valid|ok|usable|good|accepted") is False
 
 
 def _wrong_texts(qualifier: _Qualifier) -> list[str]:
@@ -106,11 +118,7 @@ def _wrong_texts(qualifier: _Qualifier) -> list[str]:
             answers = _NO
         elif re.fullmatch(_WRONG, last_word):
             answers = _YES
-    return [
-        text
-        for text in qualifier.texts
-        if key(text) in answers or _says(text, _WRONG) or _says(text, "valid|ok|usable") is False
-    ]
+    return [text for text in qualifier.texts if key(text) in answers or calls_wrong(text)]
 
 
 def _chance(carries: np.ndarray, share: float) -> float:
@@ -131,6 +139,7 @@ class Qualifiers:
         self._sheet = sheet = layout.sheet
         self._context = context
         self._speeds = set(speeds)
+        self._taken = taken
         self._listed = {
             sheet.named(heading, "input.drop_rows"): {key(str(code)) for code in codes}
             for heading, codes in context.settings.drop_rows.items()
@@ -147,12 +156,22 @@ class Qualifiers:
             if number in self._listed or is_free:
                 self._consider(number)
 
+    def _beside(self, number: int) -> int:
+        """Flags of one heading follow their columns, unless the first has none to follow."""
+        header = self._sheet.header
+        first = header.index(header[number])
+        they_lead = (first == 0 or first - 1 in self._taken) and header[-1] != header[number]
+        return number + 1 if they_lead else number - 1
+
+    def _is_of_any_wind(self, subject: str) -> bool:
+        return subject not in self._subjects and bool(_WIND_SPEED.fullmatch(subject))
+
     def _qualified(self, number: int) -> set[int]:
         """The speeds that a column speaks of: by its heading, or else by its position."""
         heading = self._sheet.header[number]
         subject = _subject(heading)
         if self._sheet.header.count(heading) > 1 and not subject:
-            return self._speeds & {number - 1}
+            return self._speeds & {self._beside(number)}
         if not subject:
             return self._speeds
         owners = set(self._subjects.get(subject, ())) - {number}
@@ -163,6 +182,9 @@ class Qualifiers:
                 if len(other) > 1 and (other.startswith(subject) or subject.startswith(other))
                 for column in columns
             } - {number}
+        # A flag of the `wind` is the speed's, though only the direction's heading has that word.
+        if not owners & self._speeds and self._is_of_any_wind(subject):
+            return self._speeds
         if owners:
             return owners & self._speeds
         if _OTHER_QUANTITY.search(subject):
@@ -256,7 +278,7 @@ class Qualifiers:
         for qualifier in qualifiers.values():
             rows = self._rejected_by(qualifier, column)
             if rows.any():
-                reason = f"left out by the column {qualifier.heading!r}"
+                reason = f"{LEFT_OUT_BY} {qualifier.heading!r}"
                 rejected[reason] = rows | rejected.get(reason, False)
         return replace(column, rejected=rejected)
 
