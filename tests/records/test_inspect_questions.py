@@ -9,12 +9,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 import yaml
 from table_support import assert_holds, rows
 
 from windtail import WindtailError
 from windtail.cli.asking import terminal_asker
 from windtail.cli.inspection import inspect
+from windtail.cli.interview import Interview
 from windtail.records import scanning
 from windtail.settings.loading import load
 
@@ -95,3 +97,78 @@ def test_it_asks_on_stderr_unless_in_a_pipe(tmp_path, monkeypatch):
         assert file.tell() == 0
         patch.setattr(sys, "stdin", io.StringIO())
         assert terminal_asker() is None
+
+
+PLACED = "Lat: 53, Lon: 8\n"
+WIND = "speed 10 m (m/s)"
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("date,ff,ffx,dd", "{v},1{v},2{v}"),
+        ("date,Top;wind_speed;Avg,Top;wind_speed;Count", "{v},600"),
+        ("date,M (m/s),VertM (m/s)", "{v},-{v}"),
+        ("date,Valor,Latitud,Longitud", "{v},4.5,74.5"),
+    ],
+)
+def test_the_default_column_is_the_mean_wind(folder, header, row):
+    Path("wind.csv").write_text(f"{PLACED}{header}\n" + rows("{t:%Y-%m-%d}," + row, DAYS, SPEED))
+    _, record = interview([""] * (2 if "m/s" in header else 3))
+    assert_holds(record, speed=SPEED, times=DAYS)
+
+
+def test_the_wind_at_sea_is_not_guessed_to_be_in_knots(folder):
+    strong = (SPEED * 10.5 / np.median(SPEED)).round(1)
+    body = rows("{t:%Y-%m-%d},{v}", DAYS, strong)
+    Path("wind.csv").write_text(f"{PLACED}date,speed 150 m\n{body}")
+    assert_holds(interview([""])[1], 150, strong, DAYS)
+
+
+def test_files_of_several_stations_each_get_a_position(folder):
+    for number, name in enumerate("abc"):
+        body = rows("{t:%Y-%m-%d},{v}", DAYS, SPEED + number)
+        Path(f"{name}.csv").write_text(f"date,{WIND}\n{body}")
+    Path("unfinished.csv").touch()
+    _, record = interview(["8 53", "8 52", "8 51"], ["a.csv", "b.csv", "c.csv"])
+    assert list(record.cells["station"]) == ["a", "b", "c"]
+    assert_holds(record, speed=SPEED + 2, times=DAYS, station=2)
+
+
+def test_of_a_row_for_each_quantity_the_speed_is_the_default(folder):
+    body = rows("{t:%Y-%m-%d},wind_direction,27{v}\n{t:%Y-%m-%d},wind_speed,{v}", DAYS, SPEED)
+    Path("wind.csv").write_text(f"{PLACED}date,parameter,value\n{body}")
+    _, record = interview(["", "wind", "", "", ""])
+    assert_holds(record, speed=SPEED, times=DAYS)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "answer"),
+    [
+        ("date,HE", "{t:%Y-%m-%d},{t.hour}.0", "date HE"),
+        ("post,when", "29075001,{t:%Y%m%d%H}", "when"),
+        ("year,a,b,c", "{t:%Y,%m,%d,%H}", "year a b c"),
+    ],
+)
+def test_a_time_that_is_not_found_is_asked_for(folder, header, row, answer):
+    hours = pd.date_range("2001", periods=len(SPEED), freq="h")
+    Path("wind.csv").write_text(f"{PLACED}{header},{WIND}\n" + rows(row + ",{v}", hours, SPEED))
+    record = Interview(["wind.csv"], {}, lambda question, default: answer).record()
+    assert_holds(record, speed=SPEED, times=hours)
+
+
+@pytest.mark.parametrize(("names", "answer"), [("a", ""), ("ab", "a, b")])
+def test_a_grids_variables_and_places_are_asked_for(folder, names, answer):
+    signed = SPEED if len(names) == 1 else SPEED - 5
+    variable = (("time", "y", "x"), np.tile(signed[:, None, None], (1, 1, 2)), {"units": "m/s"})
+    xr.Dataset(dict.fromkeys(names, variable), {"time": DAYS}).to_netcdf("wind.nc")
+    places = {"lon": (("y", "x"), [[8.0, 9.0]]), "lat": (("y", "x"), [[53.0, 53.0]])}
+    xr.Dataset(places).to_netcdf("grid.nc")
+    _, record = interview([answer, "grid.nc", ""], ["wind.nc"])
+    assert record.notes.variables == set(names)
+    assert list(record.cells["lon"]) == [8, 9]

@@ -134,3 +134,38 @@ def test_inspect_does_not_choose_between_two_lists_of_stations(tmp_path):
         (tmp_path / f"{name}.csv").write_text("id,lon,lat\nmast,8,53\n")
     with pytest.raises(WindtailError, match="both list stations"):
         inspect([str(tmp_path / "*.csv")], KEYS)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("NUM_POSTE,AAAAMMJJHH", "01014002,{t:%Y%m%d%H}"),
+        ("Year,m,d,Time", "{t:%Y,%m,%d,%H:%M}"),
+        (
+            "hm,Date in YYYY,MM,DD,HH24,MI by clock,Date in YYYY,MM,DD,HH24,MI standard",
+            "hm,2001,01,01,00,00,{t:%Y,%m,%d,%H,%M}",
+        ),
+        ("Time and Date,Timestamp (s)", "{t:%Y-%m-%d %H:%M},4560{t:%d%H}0"),
+        ("timestamp", "{t.value!s:.12}"),
+        ("timestamp", "{t:%Y%m%d%H%M}"),
+    ],
+)
+def test_the_times_of_other_producers(tmp_path, header, row):
+    assert_holds(scan(tmp_path, f"{header},wind speed\n" + rows(row + ",{v}"), **KEYS))
+
+
+def test_advice_on_many_kinds_of_row_spells_out_no_half_key(tmp_path):
+    columns = {"time": TIMES.repeat(20), "k": np.tile(list("abcdefghijklmnopqrst"), len(TIMES))}
+    speed = np.add.outer(SPEED, np.arange(20)).ravel()
+    text = pd.DataFrame({**columns, "wind speed": speed}).to_csv(index=False)
+    with pytest.raises(WindtailError, match=r"list the others in `input\.drop_rows`"):
+        scan(tmp_path, text, **KEYS)
+    assert_holds(scan(tmp_path, text, drop_rows={"k": list("bcdefghijklmnopqrst")}, **KEYS))
+
+
+def test_files_that_clash_may_be_of_two_stations(tmp_path):
+    files = {"mast.csv": table(speed=SPEED), "pier.csv": table(speed=SPEED + 1)}
+    with pytest.raises(WindtailError, match=r"give each a line in `input\.locations`"):
+        scan(tmp_path, files, **KEYS)
+    record = scan(tmp_path, files, "id,lon,lat\nmast,8,53\npier,8,52\n", **KEYS)
+    assert_holds(record, speed=SPEED + 1, station=1)

@@ -54,8 +54,10 @@ class OwnLocations:
     def __init__(self) -> None:
         names = (f"locations{f'_{number}' if number > 1 else ''}.csv" for number in count(1))
         self.path = next(name for name in names if not os.path.lexists(name))
+        self.stations: set[str] = set()
 
     def add(self, station: str, lon: float, lat: float) -> None:
+        self.stations.add(station)
         header = [] if Path(self.path).exists() else [("id", "lon", "lat")]
         try:
             with open(self.path, "a", encoding="utf-8", newline="") as file:

@@ -11,11 +11,17 @@ import numpy as np
 from windtail.cli.asking import Ask, OwnLocations, position_in
 from windtail.errors import WindtailError
 from windtail.records import scanning
+from windtail.records.archives import stem_of
 from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.record import Notes, Record, UnknownError
 from windtail.records.tables import cells, locations, time_columns
-from windtail.records.tables.sheet import Sheet
-from windtail.records.tables.unknowns import GuessedError, UnplacedError
+from windtail.records.tables.sheet import Sheet, listing
+from windtail.records.tables.unknowns import (
+    GuessedError,
+    MixedRowsError,
+    RivalFilesError,
+    UnplacedError,
+)
 from windtail.records.units import speed_factor
 from windtail.settings.loading import load
 
@@ -41,12 +47,15 @@ _PROMPTS = {
     "date_order": "Are the dates day_first or month_first?",
     "variables": "Which column or variable is the wind speed?",
     "time": "Which column is the time? Part several by blanks, with the date first",
+    "static": "Which file has the grid?",
     "locations": "Which column is the wind speed? Or, if the columns are stations, which file "
     "has their id, lon and lat?",
 }
 _USUAL_HEIGHT = "10"
-# A typical wind is 3 to 9 m/s. These are the medians up to which each unit is the likeliest.
-_UNITS_BY_MEDIAN = {9.5: "m/s", 15: "knots", 33: "km/h", np.inf: "0.1 m/s"}
+# The medians up to which each unit is guessed. A wrong guess further down lowers every level, and
+# at a hub's height at sea the median passes 10 m/s.
+_UNITS_BY_MEDIAN = {12.5: "m/s", 16: "knots", 36: "km/h", np.inf: "0.1 m/s"}
+_MOST_CODES_OFFERED = 11
 _LARGEST_LOCATIONS = 1_000_000  # bytes of a file that is tried as a guess
 _MOST_FILES_TRIED = 20
 
@@ -59,9 +68,9 @@ def _has_header_below(sheet: Sheet) -> bool:
 
 def is_locations(path: str) -> bool:
     """Whether the first header in a file has coordinates and no time."""
-    if kind_of(path) in GRIDDED:
-        return False
     try:
+        if kind_of(path) in GRIDDED:
+            return False
         sheet = locations.read_sheet(path, None, Notes())
     except WindtailError:
         return False
@@ -103,7 +112,7 @@ def _guessed_units(record: Record) -> str:
     return next((units for most, units in _UNITS_BY_MEDIAN.items() if median <= most), "m/s")
 
 
-def _value_of(key: str, answer: str) -> object:
+def _value_of(key: str, answer: str, is_gridded: bool) -> object:
     """None for an answer that the key cannot take."""
     if key == "height":
         height = cells.number_or_nan(answer.removesuffix("m"))
@@ -117,7 +126,9 @@ def _value_of(key: str, answer: str) -> object:
             return shlex.split(answer)
         except ValueError:
             return [answer]
-    return [answer] if key == "variables" else answer
+    if key == "variables":  # a heading may have blanks, but two components of a grid have none
+        return answer.replace(",", " ").split() if is_gridded else [answer]
+    return answer
 
 
 class Interview:
@@ -131,7 +142,8 @@ class Interview:
 
     def _set(self, key: str, guess: str | None, lead: str = "") -> None:
         prompt = _PROMPTS.get(key, f"What is `input.{key}`?")
-        while (value := _value_of(key, self._ask(f"{lead}{prompt}", guess))) is None:
+        is_gridded = kind_of(self._files[0]) in GRIDDED
+        while (value := _value_of(key, self._ask(f"{lead}{prompt}", guess), is_gridded)) is None:
             lead = "That is not understood. "
         self.keys[key] = value
 
@@ -149,10 +161,34 @@ class Interview:
             answer = self._own_locations.path
         self.keys["locations"] = answer
 
+    def _choose_rows(self, error: MixedRowsError, lead: str) -> None:
+        """A column with many codes is more likely to be a clock."""
+        if len(error.codes) > _MOST_CODES_OFFERED:
+            self._set("time", None, lead or f"{error}\n")
+            return
+        prompt = (
+            f"Rows share a time, and the column {error.heading!r} tells them apart. Which are to "
+            f"be read: {listing(error.codes)}?"
+        )
+        while (kept := self._ask(f"{lead}{prompt}", error.codes[0])) not in error.codes:
+            lead = "That is none of them. "
+        self.keys["drop_rows"] = {error.heading: [code for code in error.codes if code != kept]}
+
+    def _unplaced_rival(self, error: RivalFilesError) -> str | None:
+        """The first position that the user types serves every file, until two of them clash."""
+        if self.keys.get("locations") != self._own_locations.path:
+            return None
+        stations = map(stem_of, error.paths)
+        return next((one for one in stations if one not in self._own_locations.stations), None)
+
     def _settle(self, error: WindtailError, lead: str) -> None:
         guess = error.guess if isinstance(error, GuessedError) else None
         if isinstance(error, UnplacedError):
             self._place(error.station, lead)
+        elif isinstance(error, RivalFilesError):
+            self._place(str(self._unplaced_rival(error)), lead)
+        elif isinstance(error, MixedRowsError):
+            self._choose_rows(error, lead)
         elif isinstance(error, UnknownError) and error.key == "locations":
             guess = _guessed_locations(self._files) or guess
             answer = self._ask(f"{lead or error}\n{_PROMPTS['locations']}", guess)
@@ -165,6 +201,10 @@ class Interview:
     def _can_settle(self, error: WindtailError) -> bool:
         if isinstance(error, UnplacedError):
             return self.keys.get("locations") in (None, self._own_locations.path)
+        if isinstance(error, RivalFilesError):
+            return self._unplaced_rival(error) is not None
+        if isinstance(error, MixedRowsError):
+            return self.keys.keys().isdisjoint({"time", "drop_rows"})
         return isinstance(error, UnknownError) and error.key not in self.keys
 
     def _with_stand_ins(self) -> tuple[Record, dict[str, str | None]]:

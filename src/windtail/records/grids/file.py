@@ -12,7 +12,7 @@ from windtail.records.grids import coordinates, forecasts, times
 from windtail.records.grids.opening import open_dataset
 from windtail.records.grids.places import Places
 from windtail.records.grids.validity import Validity
-from windtail.records.record import Field
+from windtail.records.record import Field, UnknownError
 
 _ROUNDING = 1e-6  # by which an unpacked value may miss the code that the user typed
 
@@ -89,9 +89,10 @@ class GriddedFile:
                 "windtail needs their longitudes and latitudes: add `lon` and `lat`, for example "
                 "with pyproj, or name a file that has them in `input.static`."
             )
-        raise WindtailError(
+        raise UnknownError(
             f"{self.path} has no longitudes and latitudes{cause}. Name a file that has its grid, "
-            "such as WRF's geo_em, in `input.static`."
+            "such as WRF's geo_em, in `input.static`.",
+            "static",
         )
 
     @property

@@ -14,9 +14,12 @@ from windtail.records.grids import (
     sources,
     variables,
 )
+from windtail.records.grids.attributes import attribute
 from windtail.records.grids.contents import Contents
 from windtail.records.grids.file import GriddedFile
 from windtail.records.record import Notes
+from windtail.records.tables.unknowns import GuessedError
+from windtail.records.units import speed_factor
 from windtail.settings.sections import InputSettings, RegionSettings
 
 _MOST_NAMES_LISTED = 30
@@ -103,7 +106,10 @@ def no_wind_error(survey: Survey, settings: InputSettings, notes: Notes) -> Wind
     message = f"{file.path} has no {wanted} among {names}. Set `input.variables`."
     if not settings.variables:
         message += "".join(f" {what} is left out: {why}." for what, why in notes.left_out.items())
-    return WindtailError(message)
+    timed = [str(name) for name, variable in file.data.items() if variable.ndim > 1]
+    speeds = [name for name in timed if speed_factor(attribute(file.data[name], "units"))]
+    guesses = speeds or timed
+    return GuessedError(message, "variables", guesses[0] if len(guesses) == 1 else None)
 
 
 def tell_windless(windless: list[GriddedFile], notes: Notes) -> None:

@@ -18,6 +18,7 @@ from windtail.records.quality.remarks import Remark, Trouble
 from windtail.records.quality.trace import YEAR, Trace
 from windtail.records.record import Notes
 from windtail.records.tables.series import Series
+from windtail.records.tables.unknowns import RivalFilesError
 from windtail.settings.sections import Genuine
 
 REPEATED = "a repeat of a time"
@@ -86,8 +87,8 @@ class Sensor:
         removed = {str(why): len(times) for why, times in self._examination.removed.items()}
         return entry.without(self._unused).without(removed)
 
-    def _paths_at(self, time: int) -> str:
-        return " and ".join(sorted({piece.path for piece in self.pieces if time in piece.seconds}))
+    def _paths_at(self, time: int) -> list[str]:
+        return sorted({piece.path for piece in self.pieces if time in piece.seconds})
 
     def _check_clashes(self, times: np.ndarray, notes: Notes) -> None:
         """Different speeds at one time are allowed only where one file has a reason for them."""
@@ -96,7 +97,7 @@ class Sensor:
             pieces_with_value += np.isin(times, piece.seconds[~np.isnan(piece.speed)])
         across_pieces = times[pieces_with_value > 1]
         first = across_pieces[0] if len(across_pieces) else times[0]
-        paths = self._paths_at(first)
+        paths = " and ".join(self._paths_at(first))
         what = f"station {self.station!r} at {first.astype('datetime64[s]')}"
 
         seconds = np.unique(self.trace.seconds)
@@ -106,8 +107,16 @@ class Sensor:
                 cause = "a change of clocks does"
             elif _has_special_reports(seconds):
                 cause = "an airport's several kinds of report do"
+        refusal = f"{paths}: two different speeds for {what}. Remove the wrong one."
+        if len(self._paths_at(first)) > 1 and len(across_pieces):
+            error = RivalFilesError(
+                f"{refusal} If the files are of different stations, give each a line in "
+                "`input.locations`, under the file's name."
+            )
+            error.paths = self._paths_at(first)
+            raise error
         if len(across_pieces) or cause is None:
-            raise WindtailError(f"{paths}: two different speeds for {what}. Remove the wrong one.")
+            raise WindtailError(refusal)
         repeats = _REPEATED_TIMES(
             f"{paths} repeats {counted(len(times), 'time')} with different speeds, as {cause}, "
             f"first for {what}. The higher speed is kept."

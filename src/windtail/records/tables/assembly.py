@@ -18,6 +18,7 @@ from windtail.records.quality.positions import Station
 from windtail.records.quality.remarks import Remark, Trouble, notices_of
 from windtail.records.quality.sensor import MERGED, Sensor
 from windtail.records.record import Field, Notes, Record, Source
+from windtail.records.tables.collisions import mixed_rows_error
 from windtail.records.tables.locations import Place
 from windtail.records.tables.qualifiers import LEFT_OUT_BY
 from windtail.records.tables.series import WIDE_TABLE, Series
@@ -63,11 +64,8 @@ def _joined(sensor: Sensor, notes: Notes) -> Sensor:
         sensor.join(notes)
     except WindtailError:
         for piece in sensor.pieces:
-            if piece.on_clashes and (advice := piece.on_clashes()):
-                raise WindtailError(
-                    f"{piece.path} has rows with different speeds for station "
-                    f"{sensor.station!r} at one time. {advice}"
-                ) from None
+            if piece.on_clashes and (parting := piece.on_clashes()):
+                raise mixed_rows_error(piece.path, sensor.station, parting) from None
         raise
     nothing = np.empty(0)
     sensor.pieces = [

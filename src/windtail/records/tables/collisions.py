@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from windtail.records.tables import cells, date_parsing, headings
+from windtail.records.tables.series import Parting
 from windtail.records.tables.sheet import Sheet, listing
+from windtail.records.tables.unknowns import MixedRowsError
 
 _SAMPLE = 200  # cells
 _ROUTINE_SHARE = 0.7  # of the rows, at the day's usual hours
@@ -128,8 +130,10 @@ def have_clashes(seconds: np.ndarray, speed: np.ndarray) -> bool:
     return _surplus(times) > _surplus(groups_of(times, speed[has_speed]))
 
 
-def advice(sheet: Sheet, rows: np.ndarray, seconds: np.ndarray, taken: Collection[int]) -> str:
-    """What to do about one station's `rows`, which clash; empty unless a column parts them."""
+def parting_of(
+    sheet: Sheet, rows: np.ndarray, seconds: np.ndarray, taken: Collection[int]
+) -> Parting | None:
+    """The column that best tells one station's `rows` apart, which clash."""
     times = groups_of(seconds)
     most_codes = _CODES_PER_ROW_OF_A_TIME * int(np.bincount(times).max())
     candidates = []
@@ -141,13 +145,26 @@ def advice(sheet: Sheet, rows: np.ndarray, seconds: np.ndarray, taken: Collectio
         if len(met) <= most_codes and left < _surplus(times):
             candidates.append((left, len(met), column, met))
     if not candidates:
-        return ""
+        return None
     *_, column, met = min(candidates)
-    heading = sheet.header[column]
-    others = listing(met[1:]) if len(met) <= _CODES_IN_ADVICE else f"{met[1]!r}, ..."
-    return (
-        f"The column {heading!r} tells them apart. To keep only the rows with {met[0]!r}, set "
-        f"`input.drop_rows: {{{heading!r}: [{others}]}}`. If it is the time of day, name it after "
-        "the date in `input.time`. If it is the height above ground or the station, head it "
-        "`sensor height` or `station`."
+    met.sort(key=lambda code: not headings.describe(0, code).usual)  # a row for each quantity
+    return Parting(sheet.header[column], met)
+
+
+def mixed_rows_error(path: str, station: str, parting: Parting) -> MixedRowsError:
+    heading, (kept, *others) = parting
+    remedies = [
+        "If it is the time of day, name it after the date in `input.time`.",
+        "If it is the height above ground or the station, head it `sensor height` or `station`.",
+    ]
+    if len(others) < _CODES_IN_ADVICE:
+        key = f"`input.drop_rows: {{{heading!r}: [{listing(others)}]}}`"
+        remedies.insert(0, f"To keep only the rows with {kept!r}, set {key}.")
+    else:
+        remedies.append("To keep one kind of row, list the others in `input.drop_rows`.")
+    error = MixedRowsError(
+        f"{path} has rows with different speeds for station {station!r} at one time. The column "
+        f"{heading!r} tells them apart. {' '.join(remedies)}"
     )
+    error.heading, error.codes = parting
+    return error

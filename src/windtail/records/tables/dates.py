@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from windtail.common.durations import DAY, HOUR
-from windtail.records.record import Notes
+from windtail.errors import WindtailError
+from windtail.records.record import Notes, UnknownError
 from windtail.records.tables import date_parsing
 from windtail.records.tables.sheet import Sheet
 from windtail.records.tables.time_columns import TimeColumns
@@ -18,6 +19,7 @@ _SPREADSHEET_DAY_OF_1970 = 25569
 _REMEDY = "Write dates as 2020-01-31 13:00, or name the time's column in `input.time`."
 _OFFSET_IN_HEADING = re.compile(r"(?i)(?:UTC|GMT) ?([+-]\d\d?(?::?\d\d)?)(?![\d.,])")
 _SECONDS_SINCE_1970 = r"(1[0-7]|[1-9])\d{8}"  # as YYYYMMDDHH, these would lie before 1800
+_MILLISECONDS_SINCE_1970 = r"(1[0-7]|[3-9])\d{11}"  # none is a YYYYMMDDHHMM
 _SHORT_YEARS = "Two-digit years lie in the past hundred years."
 
 
@@ -94,6 +96,9 @@ def _counted(text: pd.Series, notes: Notes) -> np.ndarray | None:
     if all_match(_SECONDS_SINCE_1970):
         notes.assume("Times are seconds since 1970.")
         return text.to_numpy(float)
+    if all_match(_MILLISECONDS_SINCE_1970):
+        notes.assume("Times are milliseconds since 1970.")
+        return text.to_numpy(float) / 1000
     return None
 
 
@@ -106,6 +111,12 @@ def _iso(text: pd.Series) -> np.ndarray | None:
     return None if times.hasnans else _seconds(times)
 
 
+def _no_date(sheet: Sheet, bad: np.ndarray, column: int, lead: str = "") -> WindtailError:
+    """If no row has a date, the time is in another column."""
+    error = sheet.error(bad, column, f"{lead}is not a date. {_REMEDY}")
+    return UnknownError(str(error), "time") if bad.all() else error
+
+
 def _stamps(sheet: Sheet, column: int, order: str | None, notes: Notes) -> np.ndarray:
     text = sheet.text(column)
     seconds = _iso(text)
@@ -115,7 +126,7 @@ def _stamps(sheet: Sheet, column: int, order: str | None, notes: Notes) -> np.nd
         return seconds
     days, clocks = date_parsing.take_apart(text)
     if np.isnan(days.first).any():
-        raise sheet.error(np.isnan(days.first), column, f"is not a date. {_REMEDY}")
+        raise _no_date(sheet, np.isnan(days.first), column)
     return _written_days(sheet, column, days, order, notes) + clocks
 
 
@@ -184,7 +195,8 @@ def _offset(sheet: Sheet, where: TimeColumns, of_table: float | None) -> float:
         elif stated := _OFFSET_IN_HEADING.search(sheet.header[column]):
             return date_parsing.offset_seconds(stated[1])
     for column in columns:
-        is_count = re.fullmatch(_SECONDS_SINCE_1970, sheet.first_row[column].strip())
+        counts = f"{_SECONDS_SINCE_1970}|{_MILLISECONDS_SINCE_1970}"
+        is_count = re.fullmatch(counts, sheet.first_row[column].strip())
         if is_count or re.search(r"(?i)utc|gmt", sheet.header[column]):
             return 0
     return of_table or 0
@@ -215,5 +227,5 @@ def seconds(
     impossible = ~((times >= _EARLIEST) & (times < _LATEST))
     if impossible.any():
         parts = "" if where.date is not None else "with the rest of its row's time "
-        raise sheet.error(impossible, column, f"{parts}is not a date. {_REMEDY}")
+        raise _no_date(sheet, impossible, column, parts)
     return np.rint(times / 60).astype(np.int64) * 60

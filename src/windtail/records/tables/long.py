@@ -196,7 +196,7 @@ def series_of(
             on_clashes = None
             if collisions.have_clashes(seconds[rows], speed.numbers):
                 valid = rows[~np.isnan(speed.numbers)]
-                on_clashes = partial(collisions.advice, sheet, valid, seconds[valid], taken)
+                on_clashes = partial(collisions.parting_of, sheet, valid, seconds[valid], taken)
             yield Series(
                 sheet.path,
                 wind.name,

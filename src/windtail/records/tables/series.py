@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,13 @@ from windtail.settings.sections import InputSettings
 
 WIDE_TABLE = "a column per station"  # in place of the name of a variable
 _SENTINELS = (-99, -99.9, -999, -999.9, -6999, -7999, -9999)  # no speed is negative
+
+
+class Parting(NamedTuple):
+    """A column that tells apart the rows that share a time."""
+
+    heading: str
+    codes: list[str]
 
 
 @dataclass(frozen=True)
@@ -27,7 +35,7 @@ class Series:
     dropped: dict[str, int] = field(default_factory=dict)
     direction: np.ndarray | None = None  # degrees; only if the `Context` asks for them
     averaging: Averaging = UNSTATED
-    on_clashes: Callable[[], str] | None = None  # advice, if rows share a time; slow to find
+    on_clashes: Callable[[], Parting | None] | None = None  # if rows share a time; slow to find
 
 
 @dataclass(frozen=True)

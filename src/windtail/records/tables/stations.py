@@ -22,7 +22,9 @@ from windtail.records.tables.unknowns import NoLocationsError, UnplacedError
 
 _SAME_PLACE_KM = 10
 _FEWEST_TO_NUMBER_ROWS = 10
-_OF_A_STATION = re.compile(r"sta[tcz]|esta[cz]|poste|site|wmo|icao|usaf|buoy|^nom|name|^indicativo")
+_OF_A_STATION = re.compile(
+    r"sta[tcsz]|esta[cz]|poste|site|wmo|icao|usaf|buoy|^nom|name|^indicativo"
+)
 
 _POSITIONS_DISAGREE = Kind(
     "positions_disagree",
@@ -174,10 +176,12 @@ def _of_whole_file(layout: Layout, context: Context) -> Iterator[StationRows]:
     if not context.chosen.keeps(listed.station if listed else station):
         return
     if context.listed and not listed and not layout.place:
-        raise WindtailError(
+        error = UnplacedError(
             f"{path} has no column of station ids, and {station!r} is not in "
             f"{context.settings.locations}. Add it there, or head the column of ids `station`."
         )
+        error.station = station
+        raise error
     stated = layout.place._replace(station=station) if layout.place else None
     place = _place(layout.sheet, station, listed, stated, context)
     yield StationRows(place, np.arange(len(layout.sheet.body)))

@@ -12,15 +12,17 @@ from windtail.records.tables.sheet import Sheet, listing
 _DATES = (
     *("timestamp", "datetime", "validtime", "date", "datum", "messdatum", "yyyymmdd", "fecha"),
     *("zeitstempel", "dateutc", "datetimeutc", "timeutc", "time", "zeit"),
+    *("yyyymmddhh", "yyyymmddhhmm", "aaaammjj", "aaaammjjhh", "aaaammjjhhmn"),
 )
 _CLOCKS = ("time", "timeutc", "zeit", "uhrzeit", "tijd", "hora", "heure", "hhmm", "hrmn")
 _YEARS = ("year", "yr", "yyyy", "yy", "jahr", "jaar", "ano", "annee")
 _MONTHS = ("month", "mo", "mon", "mm", "monat", "maand", "mes", "mois")
 _DAYS = ("day", "dy", "dd", "tag", "dag", "dia", "jour")
 _DAYS_OF_YEAR = ("doy", "dayofyear")
-_HOURS = ("hour", "hr", "hh", "stunde", "uur")
+_HOURS = ("hour", "hr", "hh", "hh24", "stunde", "uur")
 _MINUTES = ("minute", "minutes", "minuten", "minuto")
-_MINUTES_IF_AFTER_HOUR = ("mm", "mi", "mn", "min")  # elsewhere: months, miles, a minimum
+_MINUTES_IF_AFTER_HOUR = ("mm", "mi", "mn", "min", "mins")  # elsewhere: months, miles, a minimum
+_SAMPLE = 200  # cells
 _BY_NAME = 2
 _BY_THE_ROW_BELOW = 1
 
@@ -43,6 +45,27 @@ class TimeColumns:
         return {number for number in astuple(self) if number is not None}
 
 
+def _in_a_run(names: Sequence[str]) -> TimeColumns | None:
+    """A year, a month and a day side by side need no full names. Of several runs, the last.
+
+    Australia's files give the time by the clock first, and then one with no summer time.
+    """
+    for year in reversed(range(len(names) - 2)):
+        is_year = names[year] in _YEARS or names[year].endswith("yyyy")
+        if is_year and names[year + 1] in (*_MONTHS, "m") and names[year + 2] in (*_DAYS, "d"):
+            hour, minute, *_ = (*names[year + 3 : year + 5], "", "")
+            has_hour = hour in (*_HOURS, "h")
+            has_minute = has_hour and minute.startswith(("mi", "mm", "mn"))
+            return TimeColumns(
+                year=year,
+                month=year + 1,
+                day=year + 2,
+                hour=year + 3 if has_hour else None,
+                minute=year + 4 if has_minute else None,
+            )
+    return None
+
+
 def is_header(rows: Rows, time_names: Sequence[str] = ()) -> int:
     """It names a time column; or else it stands right above a row with a date."""
     row = rows[0]
@@ -52,6 +75,8 @@ def is_header(rows: Rows, time_names: Sequence[str] = ()) -> int:
         return 0
     names = {cells.plain(cell) for cell in row if cell}
     if len(names) > 1 and names & {*_DATES, *_YEARS, *map(cells.plain, time_names)}:
+        return _BY_NAME
+    if not names.isdisjoint(_DAYS) and _in_a_run(list(map(cells.plain, row))):
         return _BY_NAME
     below = rows[1] if len(rows) > 1 else []
     if len(below) != len(row):
@@ -81,7 +106,7 @@ def _by_names(sheet: Sheet, stations: Collection[int]) -> TimeColumns:
     if minute is None and hour is not None and hour + 1 not in stations:
         next_name = "".join(sheet.names[hour + 1 : hour + 2])
         minute = hour + 1 if next_name in _MINUTES_IF_AFTER_HOUR else None
-    return TimeColumns(
+    named = TimeColumns(
         date=column(_DATES),
         clock=column(_CLOCKS),
         year=column(_YEARS),
@@ -91,6 +116,23 @@ def _by_names(sheet: Sheet, stations: Collection[int]) -> TimeColumns:
         hour=hour,
         minute=minute,
     )
+    run = _in_a_run(sheet.names) if None in (named.year, named.month, named.day) else None
+    if run is None or not run.numbers.isdisjoint(stations):
+        return named
+    return replace(run, date=named.date, clock=named.clock)
+
+
+def _written_out(sheet: Sheet, named: int) -> int:
+    """A count in `Timestamp (s)` may start from any year, so it gives way to written times."""
+    if not sheet.header[named].endswith(("(s)", "[s]")):
+        return named
+
+    def distinct(column: int) -> int:
+        return len(set(sheet.body.first_cells(column, _SAMPLE)))
+
+    written = [n for n, cell in enumerate(sheet.first_row) if cells.is_written_date(cell)]
+    is_as_fine = len(written) == 1 and distinct(written[0]) == distinct(named) > 1
+    return written[0] if is_as_fine else named
 
 
 def _date_by_content(sheet: Sheet) -> int | None:
@@ -103,6 +145,17 @@ def _date_by_content(sheet: Sheet) -> int | None:
     return 0 if not dated and cells.looks_like_date(first_row[0]) else None
 
 
+def _may_have_days(sheet: Sheet, year: int) -> bool:
+    """Whether a year has many rows, and the two columns after it could be months and days."""
+    if year + 2 >= len(sheet.header):
+        return False
+    years, months, days = (sheet.body.first_cells(year + offset, _SAMPLE) for offset in range(3))
+    if len(years) < _SAMPLE or len(set(years)) > 2:
+        return False
+    are_months = all(cells.number(month) in range(1, 13) for month in months)
+    return are_months and all(cells.number(day) in range(1, 32) for day in days)
+
+
 def _check_parts(sheet: Sheet, parts: TimeColumns, annual: bool) -> None:
     if parts.day_of_year is not None or None not in (parts.month, parts.day):
         return
@@ -112,8 +165,17 @@ def _check_parts(sheet: Sheet, parts: TimeColumns, annual: bool) -> None:
             "single storms. Give values for each day or more often, or name the year, month and "
             "day in `input.time`."
         )
-    if not annual:
-        raise AnnualError(f"{sheet.path} has years but no days, so annual values.")
+    if annual:
+        return
+    assert parts.year is not None
+    if _may_have_days(sheet, parts.year):
+        raise UnknownError(
+            f"{sheet.path} has many rows in a year, but does not show which of "
+            f"{listing(sheet.header)} are the month and the day. Name the year, month, day and any "
+            "hour in `input.time`.",
+            "time",
+        )
+    raise AnnualError(f"{sheet.path} has years but no days, so annual values.")
 
 
 def find(
@@ -126,8 +188,8 @@ def find(
     if named.clock is not None and cells.looks_like_date(sheet.first_row[named.clock]):
         date_has_clock = named.date is not None and ":" in sheet.first_row[named.date]
         return replace(named, date=named.date if date_has_clock else named.clock, clock=None)
-    if named.date not in (None, named.clock):
-        return named
+    if named.date is not None and named.date != named.clock:
+        return replace(named, date=_written_out(sheet, named.date))
     if named.year is not None:
         _check_parts(sheet, named, annual)
         return replace(named, date=None)

@@ -1,5 +1,7 @@
 """What a table does not say, in the form in which `windtail inspect` can ask for it."""
 
+from collections.abc import Sequence
+
 from windtail.errors import WindtailError
 from windtail.records.record import UnknownError
 
@@ -10,6 +12,19 @@ class GuessedError(UnknownError):
     def __init__(self, message: str, key: str, guess: str | None) -> None:
         super().__init__(message, key)
         self.guess = guess
+
+
+class MixedRowsError(WindtailError):
+    """Rows share a time, and the `codes` in the column `heading` tell them apart."""
+
+    heading: str = ""
+    codes: Sequence[str] = ()  # the likeliest to be wanted first
+
+
+class RivalFilesError(WindtailError):
+    """Several files give one station different speeds at one time."""
+
+    paths: Sequence[str] = ()
 
 
 class UnplacedError(WindtailError):

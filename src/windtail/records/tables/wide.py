@@ -17,7 +17,7 @@ from windtail.records.tables.layout import Layout
 from windtail.records.tables.locations import Place
 from windtail.records.tables.preamble import Preamble
 from windtail.records.tables.qualifiers import Qualifiers
-from windtail.records.tables.series import WIDE_TABLE, Series
+from windtail.records.tables.series import WIDE_TABLE, Parting, Series
 from windtail.records.tables.sheet import Sheet, listing
 
 _GUSTS = re.compile(r"(?i)gust|(?<![a-z])(fx|vmax)(?![a-z])")
@@ -100,8 +100,10 @@ def _account_for_others(
     )
 
 
-def _advice(sheet: Sheet, has_speed: np.ndarray, seconds: np.ndarray, taken: set[int]) -> str:
-    return collisions.advice(sheet, np.flatnonzero(has_speed), seconds[has_speed], taken)
+def _parting(
+    sheet: Sheet, has_speed: np.ndarray, seconds: np.ndarray, taken: set[int]
+) -> Parting | None:
+    return collisions.parting_of(sheet, np.flatnonzero(has_speed), seconds[has_speed], taken)
 
 
 def series_of(
@@ -133,7 +135,7 @@ def series_of(
             on_clashes = None
             if times_repeat:
                 has_speed = ~np.isnan(speed.numbers)
-                on_clashes = partial(_advice, sheet, has_speed, seconds, not_telling)
+                on_clashes = partial(_parting, sheet, has_speed, seconds, not_telling)
             yield Series(
                 sheet.path,
                 WIDE_TABLE,

@@ -21,7 +21,9 @@ from windtail.records.tables.unknowns import GuessedError
 _MOST_CODES = 2
 _FULL_SHARE = 0.9  # of the values of the fullest speed at a height
 _SAMPLE = 50  # cells
-_HINT_OF_WIND = re.compile(r"[wv]ind|vi?ent|vel|spe?e?d|^(ff|ws)")
+_HINT_OF_WIND = re.compile(r"[wv]ind|vi?ent|vel|spe?e?d|^(ff|ws|awnd)")
+_HINT_OF_GUST = re.compile(r"kast|racha|rajada|raffica|^ff?x")
+_HINT_OF_OTHER = re.compile(r"^vert|count|^l(at|on)")
 _BEAUFORT = re.compile(r"(?i)beaufort|(?<![a-z])bft(?![a-z])")
 
 _COLUMN_NEVER_NEGATIVE = Kind(
@@ -50,14 +52,18 @@ class Wind(NamedTuple):
 
 
 def _likeliest_speed(layout: Layout) -> str | None:
-    """The heading of a column of numbers: by its units, by a hint in its name, or else the last."""
+    """The heading of a column that varies as a speed might: by its units, or a hint in its name."""
     sheet = layout.sheet
     ranks = []
     for column in layout.columns:
-        first_cells = sheet.body.first_cells(column.number, _SAMPLE)
-        if column.role == "speed" and any(map(cells.number, first_cells)):
-            has_hint = bool(_HINT_OF_WIND.search(sheet.names[column.number]))
-            ranks.append((bool(column.units), has_hint, not column.gust, column.number))
+        name = sheet.names[column.number]
+        numbers = set(map(cells.number, sheet.body.first_cells(column.number, _SAMPLE))) - {None}
+        if column.role == "speed" and len(numbers) > 1 and not _HINT_OF_OTHER.search(name):
+            has_hint = bool(_HINT_OF_WIND.search(name))
+            is_gust = column.gust or bool(_HINT_OF_GUST.search(name))
+            # A mean wind stands before what is derived from it, and after the time and place.
+            position = -column.number if column.units or has_hint else column.number
+            ranks.append((bool(column.units), has_hint, not is_gust, position, column.number))
     return sheet.header[max(ranks)[-1]] if ranks else None
 
 
