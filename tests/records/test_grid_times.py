@@ -44,6 +44,10 @@ LAYOUTS = {
     "other names": lambda data: data.drop_vars("valid_time").rename(
         time="init_time", step="lead_time"
     ),
+    "short names": lambda data: data.drop_vars("valid_time").rename(time="init", step="fhour"),
+    "steps in hr": lambda data: data.drop_vars("valid_time").assign_coords(
+        step=("step", data["step"].values / np.timedelta64(1, "h"), {"units": "hr"})
+    ),
 }
 
 
@@ -70,6 +74,16 @@ def test_a_file_for_each_forecast(tmp_path):
     catalogue, speeds = read_record(tmp_path, tmp_path.glob("*.nc"), variables=["fg10"])
     assert np.array_equal(catalogue.timeline.seconds, SECONDS[1:37])
     np.testing.assert_allclose(speeds[10], FLAT[1:37], rtol=1e-6)
+
+
+@pytest.mark.parametrize("parts", [range(20), [slice(10), slice(10, 20)]], ids=["runs", "months"])
+def test_forecasts_overlap_across_files_as_within_one(tmp_path, parts):
+    data = forecasts(np.arange(19))
+    for number, part in enumerate(parts):
+        data.isel(time=part).to_netcdf(tmp_path / f"{number}.nc")
+    catalogue, speeds = read_record(tmp_path, tmp_path.glob("*.nc"), variables=["fg10"])
+    np.testing.assert_allclose(speeds[10][1:241], FLAT[1:241], rtol=1e-6)
+    assert "forecasts overlap" in told(catalogue)
 
 
 def write_grib(path, messages, sample="regular_ll_sfc_grib1", **grid):

@@ -19,13 +19,14 @@ class Contents:
     seconds: np.ndarray
     calendar: str
     is_held: bool  # by a caller, who may have changed it since it was opened
+    ranks: np.ndarray | None  # by step, if it holds forecasts
 
     @classmethod
     def of(cls, file: GriddedFile, winds: list[Wind], notes: Notes) -> "Contents":
         time_name = str(file.time)
         stamps = times.decode(file.path, file.data, time_name)
         if file.data[time_name].attrs.get(forecasts.OVERLAPPED):
-            notes.assume("Where forecasts overlap, the latest that is past its first step is read.")
+            notes.assume(forecasts.LATEST_IS_READ)
         if any(wind.averaging.statistic != "point" for wind in winds):
             stamps = times.centred(stamps, file.data, time_name, notes)
         steps = len(stamps.seconds)
@@ -36,6 +37,7 @@ class Contents:
             seconds=stamps.seconds,
             calendar=stamps.calendar,
             is_held=file.is_held,
+            ranks=forecasts.ranks_in(file.data, time_name),
         )
 
 

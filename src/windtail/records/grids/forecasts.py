@@ -1,5 +1,6 @@
 """Forecasts, stored by their start and their step, as a record with one axis of time."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -15,18 +16,25 @@ from windtail.records.grids.producers.era5 import TIME
 from windtail.records.timeline import UNITS
 
 OVERLAPPED = "windtail_forecasts_overlap"  # an attribute of the new axis
-_START_NAMES = ("time", "reftime", "init_time", "forecast_reference_time")
-_STEP_NAMES = ("step", "lead_time", "leadtime", "forecast_period", "prediction_timedelta")
-_SECONDS_IN = {"s": 1, "second": 1, "min": 60, "minute": 60, "h": HOUR, "hour": HOUR, "day": DAY}
+RANK = "windtail_forecast_rank"  # a coordinate on it: of two values for a time, the lower is read
+_START_NAMES = re.compile(r"time|(forecast_)?(ref(erence)?|init(ial|ialization)?|run)(_?time)?")
+_STEP_NAMES = re.compile(
+    r"step|lead(_?time)?|f(ore)?(cast)?_?(period|hour|step|time|offset)|prediction_timedelta"
+)
+_SECONDS_IN = {
+    **{"nanosecond": 1e-9, "s": 1, "second": 1, "min": 60, "minute": 60},
+    **{"h": HOUR, "hr": HOUR, "hour": HOUR, "d": DAY, "day": DAY},
+}
+LATEST_IS_READ = "Where forecasts overlap, the latest that is past its first step is read."
 
 
-def _axis(data: xr.Dataset, standard_name: str, names: tuple[str, ...]) -> list[str]:
+def _axis(data: xr.Dataset, standard_name: str, names: re.Pattern[str]) -> list[str]:
     """The variables that may be the starts, or the steps."""
     return [
         str(name)
         for name, variable in data.variables.items()
         if variable.ndim <= 1
-        and (attribute(variable, "standard_name") == standard_name or name in names)
+        and (attribute(variable, "standard_name") == standard_name or names.fullmatch(str(name)))
     ]
 
 
@@ -85,14 +93,27 @@ class _ByValidTime(xr.backends.BackendArray):
         return np.asarray(block[start - start.min(), step - step.min()])
 
 
-def _chosen_pairs(valid: np.ndarray) -> np.ndarray:
-    """(2, times): the start and the step that give each time, in order of time.
+def _ranks(valid: np.ndarray) -> np.ndarray:
+    """The latest forecast goes first, but not its very start, which holds no gust or mean."""
+    steps_before = np.argsort(np.argsort(valid, axis=-1), axis=-1)
+    return np.where(steps_before == 0, np.inf, steps_before)
 
-    Of several the latest forecast is taken, but not its very start, which holds no gust or mean.
-    """
-    lead = valid - valid.min(axis=1, keepdims=True)
-    rank = np.where(lead == 0, np.inf, lead)
-    order = np.lexsort((rank.ravel(), valid.ravel()))
+
+def ranks_in(data: xr.Dataset, time: str) -> np.ndarray | None:
+    """For each time of a file of one forecast or of several; None for any other file."""
+    if RANK in data.variables:
+        return data[RANK].values
+    steps = _axis(data, "forecast_period", _STEP_NAMES)
+    starts = _axis(data, "forecast_reference_time", _START_NAMES)
+    has_one_start = any(data[start].ndim == 0 for start in starts)
+    if has_one_start and any(data[step].dims == data[time].dims for step in steps):
+        return _ranks(data[time].values)
+    return None
+
+
+def _chosen_pairs(valid: np.ndarray) -> np.ndarray:
+    """(2, times): the start and the step that give each time, in order of time."""
+    order = np.lexsort((_ranks(valid).ravel(), valid.ravel()))
     _, first = np.unique(valid.ravel()[order], return_index=True)
     return np.array(np.unravel_index(order[first], valid.shape))
 
@@ -140,4 +161,5 @@ def on_one_axis(path: str, data: xr.Dataset) -> xr.Dataset:
     attributes = data[name].attrs | {OVERLAPPED: int(pairs.shape[1] < valid.size)}
     coordinates = {key: variables.pop(key) for key in data.coords if key in variables}
     coordinates[TIME] = xr.Variable(TIME, valid[tuple(pairs)], attributes)
+    coordinates[RANK] = xr.Variable(TIME, _ranks(valid)[tuple(pairs)])
     return xr.Dataset(variables, coordinates, data.attrs)

@@ -43,7 +43,7 @@ def check(path: str, entries: Iterable[Entry]) -> None:
             limits.check_places(path, entry.shape[0])
 
 
-_GRIB_TIMES = ("time", "step", era5.TIME)
+_GRIB_TIMES = ("time", "step", era5.TIME, forecasts.RANK)
 _CDF5 = b"CDF\x05"
 
 

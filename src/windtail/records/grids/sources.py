@@ -1,5 +1,6 @@
 """From the wind in each file to the sources that are read: heights, units and partners."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from windtail.common.notices import Kind, Severity
 from windtail.common.wording import counted
 from windtail.errors import WindtailError
 from windtail.records import units
-from windtail.records.grids import heights
+from windtail.records.grids import forecasts, heights
 from windtail.records.grids.contents import Contents
 from windtail.records.grids.producers import era5
 from windtail.records.grids.variables import Wind
@@ -128,6 +129,33 @@ def _check_unrivalled(path: str, field: Field, earlier: list[Field]) -> None:
             )
 
 
+def _of_latest_forecasts(
+    sources: list[Source], files: list[Contents], notes: Notes
+) -> list[Source]:
+    """Forecasts in several files overlap as those of one file do, and none of them is wrong."""
+    ranks = {file.path: file.ranks for file in files if file.ranks is not None}
+    rivals = defaultdict(list)
+    for number, source in enumerate(sources):
+        if source.path in ranks:
+            rivals[source.field.role, source.field.height, source.preliminary].append(number)
+    trimmed = list(sources)
+    for numbers in rivals.values():
+        times = distinct(sources[number].seconds for number in numbers)
+        best = np.full(len(times), np.inf)
+        for source in (sources[number] for number in numbers):
+            is_read = source.seconds != SKIPPED
+            steps = np.searchsorted(times, source.seconds[is_read])
+            best[steps] = np.minimum(best[steps], ranks[source.path][is_read])
+        for number in numbers:
+            source = sources[number]
+            is_older = ranks[source.path] > best[np.searchsorted(times, source.seconds)]
+            if (is_older & (source.seconds != SKIPPED)).any():
+                notes.assume(forecasts.LATEST_IS_READ)
+                seconds = np.where(is_older, SKIPPED, source.seconds)
+                trimmed[number] = replace(source, seconds=seconds)
+    return [source for source in trimmed if (source.seconds != SKIPPED).any()]
+
+
 def of_files(files: list[Contents], settings: InputSettings, notes: Notes) -> list[Source]:
     files = [_with_settled_heights(file, settings.height, notes) for file in files]
     record_heights = sorted({wind.height for file in files for wind in file.winds if wind.height})
@@ -146,7 +174,7 @@ def of_files(files: list[Contents], settings: InputSettings, notes: Notes) -> li
                 notes.leave_out(f"Variable {wind.name!r} at {wind.height:g} m", why)
             else:
                 notes.leave_out(f"Variable {wind.name!r}", "it does not say how high it is")
-    return sources
+    return _of_latest_forecasts(sources, files, notes)
 
 
 def _with_role(sources: list[Source], role: str) -> list[Source]:

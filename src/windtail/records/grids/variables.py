@@ -82,7 +82,11 @@ def _split(wind: Wind, dim: str, file: GriddedFile) -> list[Wind]:
     levels = _axis_of_heights(variable, dim)
     if levels is None and size > 1 and dim != era5.VERSION:
         cause = f"has {size} values along {dim!r}, which is not time, place or height above ground"
-        raise UnusableError(file.path, wind.name, cause, "Select one of them first.")
+        remedy = (
+            "Select one of them first; or, if they are a forecast's steps, give them the standard "
+            "name forecast_period and units such as hours."
+        )
+        raise UnusableError(file.path, wind.name, cause, remedy)
     parts = [replace(wind, where={**wind.where, dim: index}) for index in range(size)]
     if levels is None:
         return parts
