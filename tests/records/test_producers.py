@@ -96,7 +96,7 @@ def test_noaas_global_hourly(tmp_path):
     text += rows(line, speed=ISD_WINDS)
     record = scan(tmp_path, text, None)
     assert_holds(record, speed=without(1, 2, 3))
-    assert "flags 1 speeds" in said(record)
+    assert "flags 1 speed in" in said(record)
     reasons = {"flagged as erroneous": 2, "the missing code 9999": 1}
     assert dropped(tmp_path, "mast.csv") == reasons
     assert set(dropped(tmp_path, "mast.csv", variables="OC1")) == set()
