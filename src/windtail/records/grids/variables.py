@@ -7,7 +7,7 @@ import xarray as xr
 from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records.averaging import Averaging
-from windtail.records.grids import cell_methods, heights, producers, roles
+from windtail.records.grids import ancillary, cell_methods, heights, producers, roles
 from windtail.records.grids.attributes import attribute
 from windtail.records.grids.file import GriddedFile
 from windtail.records.grids.producers import era5, wrf
@@ -99,6 +99,7 @@ def _winds_of(
     name: str, role: str, is_assumed: bool, file: GriddedFile, notes: Notes
 ) -> list[Wind]:
     _check_usable(name, file)
+    ancillary.tell_flags(name, file.data, notes)
     variable = file.data[name]
     other_dims = [str(dim) for dim in variable.dims if dim not in file.dims]
     has_axis = any(_axis_of_heights(variable, dim) for dim in other_dims)
