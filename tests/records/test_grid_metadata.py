@@ -272,6 +272,9 @@ def test_a_packed_range_is_not_applied_to_values_of_another_packing(tmp_path):
     data["ws10"].values[0] = 80.1234
     with pytest.raises(WindtailError, match="different packing"):
         read_dataset(data)
+    data["ws10"].attrs = {"units": "m/s"}  # the remedy for both
+    assert not read_dataset(data)[0].warnings
+    assert not read_dataset(data.drop_encoding())[0].warnings
 
 
 def with_bounds(hours, method):

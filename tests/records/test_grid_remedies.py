@@ -16,10 +16,14 @@ import pandas as pd
 import pytest
 import xarray as xr
 import yaml
-from support import ordinary_wind, read_record, told
+from support import ordinary_wind, read_record, reader_of, told
 
 from windtail import WindtailError
+from windtail.records import limits
 from windtail.records.catalogue import Catalogue
+from windtail.records.directions import read_directions
+from windtail.records.grids import in_memory
+from windtail.records.grids.other_variables import sources_of_variable
 from windtail.records.hub import to_hub_height
 from windtail.records.months.stage import check_months
 from windtail.records.reader import Reader
@@ -66,8 +70,15 @@ class Packed(NamedTuple):
     data: xr.Dataset
 
 
+class Folder(NamedTuple):
+    data: xr.Dataset
+
+
 def stored(content, name):
-    if isinstance(content, Packed):
+    if isinstance(content, Folder):
+        Path(name).mkdir()
+        stored(content.data, f"{name}/wind.nc")
+    elif isinstance(content, Packed):
         with zipfile.ZipFile(name, "w") as archive:
             archive.write(stored(content.data, "inner.nc"))
     elif isinstance(content, pd.DataFrame):
@@ -153,7 +164,41 @@ MERRA = grid(SIGNED, "U50M").merge(grid(SIGNED, "V50M"))
 PLACELESS = grid().drop_vars(["lat", "lon"])
 FIT = {"hub.shear": "fit"}
 DROP_2001 = {"drop": [{"time": 2001}]}
+HOURS_SINCE = 3.0 * np.arange(len(TIMES))
+PROJECTED = PLACELESS.assign(crs=((), 0, {"grid_mapping_name": "lambert_conformal_conic"}))
+TWO_STATIONS = pd.concat(
+    pd.DataFrame({"time": TIMES, "station": name, "lon": lon, "lat": 50, "speed": SPEED[:, 0, 0]})
+    for name, lon in (("A", 1), ("B", 2))
+)
 SINCE_2002 = {"season.years": [2002, 2003]}
+
+
+def timed(values=HOURS_SINCE, units="hours since 2001-01-01", **attributes):
+    return grid(times=("time", values, {"units": units, **attributes}))
+
+
+def by_steps(**attributes):
+    """Two forecasts a day, along an axis whose name says nothing."""
+    variable = (("time", "k", "lat", "lon"), SPEED.reshape(-1, 4, 2, 2), {"units": "m/s"})
+    steps = ("k", [0, 3, 6, 9], attributes)
+    return grid().drop_dims("time").assign(ws10=variable).assign_coords(time=TIMES[::4], k=steps)
+
+
+def with_flag(speed):
+    codes = changed(JULY, 4, np.ones(SPEED.shape, "i1"))
+    attributes = {"flag_values": [1, 4], "flag_meanings": "good_data bad_data"}
+    return grid(speed, ancillary_variables="q").assign(q=(DIMS, codes, attributes))
+
+
+def as_netcdf(table):
+    """As pandas converts a long table."""
+    data = table.set_index(["time", "station"]).to_xarray()
+    return data.assign(lon=data.lon.max("time"), lat=data.lat.max("time"))
+
+
+def drop_at(time="2002-07-01", **place):
+    return {"drop": [{"time": time, **place}]}
+
 
 CASES = [
     # Spikes and impossible values
@@ -405,6 +450,104 @@ CASES = [
         {"region.polygon": polygon(1)},
         **{"region.polygon": polygon(1e5)},
     ),
+    by_key(
+        "has no polygon. Give an outline",
+        grid(),
+        {"region.polygon": polygon(1)},
+        **{"region.polygon": '{"type": "Point", "coordinates": [1, 50]}'},
+    ),
+    by_key(
+        r"region is empty.*spans \[1, 50, 1.25, 50.25\]",
+        grid(),
+        {"region.bounds": [1, 50, 1.25, 50.25]},
+        **{"region.bounds": [5, 5, 6, 6]},
+    ),
+    by_key(
+        "no names. Remove it, and choose them with `region`",
+        grid(),
+        {"stations": None, "region.bounds": [0, 49, 1.1, 51]},
+        stations=["A"],
+    ),
+    by_key("only as x and y.*`input.static`", PROJECTED, {"static": static("orog", 5.0)}),
+    by_files(
+        "only as x and y.*add `lon` and `lat`",
+        PROJECTED,
+        [PROJECTED.assign_coords(grid().drop_dims("time").coords)],
+    ),
+    by_files(
+        "Give them as a grid or as a list",
+        PLACELESS.expand_dims(tile=1).assign(
+            longitude=(("tile", "lon"), [[1.0, 2]]), latitude=(("tile", "lat"), [[50.0, 51]])
+        ),
+    ),
+    by_files(
+        "the grid moves.*regrid to fixed ones",
+        PLACELESS.assign(
+            longitude=(("time", "lon"), np.add.outer(IN_2001, [1.0, 2])),
+            latitude=("lat", [50.0, 51]),
+        ),
+    ),
+    by_files("is a folder.*Name its files", Folder(grid())),
+    by_files("gridded, but.*Study them apart", [station(SPEED), grid()], [station(SPEED)]),
+    by_files("monthly means. Give values for each day", timed(units="months since 2001-01-01")),
+    by_files("Give the years themselves", timed(climatology="bounds")),
+    by_files("under two times. Give years", grid().isel(time=[0])),
+    by_files(
+        "steps of both.*Resample it",
+        grid().isel(time=TIMES.hour.isin([0, 6, 9, 15, 21])),
+        [grid().isel(time=TIMES.hour.isin([0, 6, 9, 15, 21])).resample(time="12h").max()],
+    ),
+    by_files(
+        "Resample them to one step",
+        [
+            station(SPEED).assign(station="A").rename(columns={"A": "speed"}),
+            station(SPEED)[DAYS].assign(station="B", lon=2, lat=50).rename(columns={"A": "speed"}),
+        ],
+        [
+            station(SPEED)[DAYS].assign(station="A").rename(columns={"A": "speed"}),
+            station(SPEED)[DAYS].assign(station="B", lon=2, lat=50).rename(columns={"A": "speed"}),
+        ],
+    ),
+    by_files(
+        "forecast's steps, give them the standard name",
+        by_steps(),
+        [by_steps(standard_name="forecast_period", units="hours")],
+    ),
+    by_files(
+        "some times in.*are missing. Fetch it again",
+        by_steps().assign_coords(
+            valid_time=(
+                ("time", "k"),
+                changed(5, np.nan, HOURS_SINCE).reshape(-1, 4),
+                timed().time.attrs,
+            )
+        ),
+        [by_steps().assign_coords(valid_time=(("time", "k"), TIMES.values.reshape(-1, 4)))],
+    ),
+    by_key(
+        "staggered.*such as U10 and V10",
+        grid().merge(grid(name="U").rename(lon="west_east_stag")),
+        {"variables": "ws10"},
+        variables="U",
+    ),
+    by_files(
+        "Beaufort scale.*give it the units m/s",
+        grid((SPEED / 0.836) ** (2 / 3), units="Beaufort"),
+    ),
+    by_files(
+        "as 'bad_data'.*Set them to missing", with_flag(SPEED), [with_flag(changed(JULY, np.nan))]
+    ),
+    # Entries of `input.drop`
+    by_key(
+        "Its nearest is 2002-07-01 03:00:00. Correct",
+        grid(),
+        drop_at("2002-07-01 03:00:00"),
+        **drop_at("2002-07-01 04:00"),
+    ),
+    by_key("Write it as 2012-07-03", grid(), drop_at(), **drop_at("1 July 2002")),
+    by_key("is a grid. Give lon and lat", grid(), drop_at(lon=1, lat=50), **drop_at(station="A")),
+    by_key("nearest names: a", station(SPEED), drop_at(station="a"), **drop_at(station="B")),
+    by_key("not swapped", grid(), drop_at(lon=1, lat=50), **drop_at(lon=50, lat=1)),
 ]
 
 
@@ -453,6 +596,73 @@ def test_a_few_blank_steps_do_not_make_ten_seasons_short(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     times, speed = ordinary_wind(years=10, step="D", shape=(2, 2))
     assert "extrapolations" not in said([grid(speed[3:], times=times[3:])], {}, "ten")[1]
+
+
+LIMITS = [
+    ("MOST_CELLS", 3, by_key("Narrow `region`", grid(), {"region.bounds": [0, 49, 1.1, 51]})),
+    (
+        "MOST_PLACES",
+        10**4,
+        by_files("Cut your region out", grid().assign(a=("n", np.zeros(10**5)))),
+    ),
+    ("MOST_STEPS", 5000, by_files("Give fewer years", grid(), [grid().isel(time=IN_2001)])),
+    (
+        "MOST_TABLE_VALUES",
+        10**4,
+        by_key("Choose fewer in `input.stations`", TWO_STATIONS, {"stations": ["B"]}),
+    ),
+    (
+        "MOST_TABLE_VALUES",
+        10**4,
+        by_files(
+            "convert them to NetCDF",
+            TWO_STATIONS,
+            [as_netcdf(TWO_STATIONS)],
+            height=10,
+            units="m/s",
+        ),
+    ),
+]
+
+
+@pytest.mark.parametrize(("limit", "value", "case"), LIMITS, ids=[one[2].message for one in LIMITS])
+def test_the_remedy_for_a_limit_leads_to_a_result(limit, value, case, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, limit, value)
+    test_the_remedy_leads_to_a_result(case, tmp_path, monkeypatch)
+
+
+def test_standard_names_are_the_remedy_for_an_unknown_north(tmp_path):
+    def directions(names):
+        data = grid(0 * SPEED + 5, "u10", **names[0]).merge(grid(0 * SPEED, "v10", **names[1]))
+        data = data.drop_vars(["lat", "lon"]).rename(lat="y", lon="x")
+        data["lon"] = ("y", "x"), [[1, 2], [1.5, 2.5]]
+        data["lat"] = ("y", "x"), [[50, 49.5], [51, 50.5]]
+        files = [stored(data, str(tmp_path / f"{len(names[0])}.nc"))]
+        catalogue, _ = read_record(tmp_path, files)
+        reading = load({}).input
+        return read_directions(catalogue, files, reading, height=10, months=[6], cells=np.arange(4))
+
+    assert "standard names eastward_wind and northward_wind" in directions([{}, {}]).warnings[0]
+    names = [{"standard_name": name} for name in ("eastward_wind", "northward_wind")]
+    np.testing.assert_allclose(directions(names).degrees, 270)
+
+
+def test_the_remedies_for_a_variable_beside_the_wind(tmp_path):
+    data = grid().assign(t2m=(DIMS, SPEED), t=(("level", *DIMS), [SPEED, SPEED]))
+    files = [stored(data, str(tmp_path / "a.nc"))]
+    reader = reader_of(tmp_path, files, load({}))
+    for name, remedy in (("t2", "names such as t2m"), ("t", "name another variable")):
+        with pytest.raises(WindtailError, match=remedy):
+            sources_of_variable(reader, files, name, "temperature", "key")
+    (source,) = sources_of_variable(reader, files, "t2m", "temperature", "key")
+    assert len(source.seconds) == len(TIMES)
+
+
+def test_dropping_its_missing_times_is_the_remedy_for_a_dataset():
+    data = grid(times=TIMES.where(np.arange(len(TIMES)) != 5))
+    with pytest.raises(WindtailError, match="Drop those steps"):
+        in_memory.as_stored(data)
+    assert in_memory.as_stored(data.isel(time=data.time.notnull())).time.size == len(TIMES) - 1
 
 
 def test_a_mislabelled_height_costs_no_years_once_it_is_settled(tmp_path):

@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 from support import read_record, told
 
+from windtail import WindtailError
 from windtail.api.inputs import reader_of
 from windtail.records.directions import read_directions
 from windtail.records.grids import fast_deflate
@@ -198,3 +199,35 @@ def test_the_wind_toolkit_whose_scale_factor_divides(tmp_path, stamp):
     np.testing.assert_allclose(catalogue.cells["lat"], meta["latitude"])
     assert catalogue.cells["elevation"].tolist() == list(range(6))
     np.testing.assert_allclose(directions(catalogue, path, 100).degrees, 270)
+
+
+@pytest.mark.slow
+def test_other_wind_in_grib_serves_once_it_is_converted(tmp_path):
+    level = {"typeOfLevel": "heightAboveGround", "level": 80}
+    messages = [
+        (dated(TIMES[hour], paramId=parameter, **level), share * FLAT[hour])
+        for hour in range(6)
+        for parameter, share in ((131, 0.6), (132, -0.8))
+    ]
+    write_grib(tmp_path / "a.grib", messages)
+    with pytest.raises(WindtailError, match="Convert other wind to NetCDF"):
+        read_record(tmp_path, [tmp_path / "a.grib"])
+    xr.load_dataset(tmp_path / "a.grib", engine="cfgrib").to_netcdf(tmp_path / "a.nc")
+    np.testing.assert_allclose(
+        read_record(tmp_path, [tmp_path / "a.nc"])[1][80], FLAT[:6], atol=0.01
+    )
+
+
+def test_a_toolkit_file_serves_once_it_has_its_places_and_times(tmp_path):
+    def read(name, stamps, **places):
+        with h5py.File(tmp_path / name, "w") as file:
+            file.update(time_index=np.array(stamps, "S"), windspeed_100m=FLAT, **places)
+        return read_record(tmp_path, [tmp_path / name], units="m/s")[1][100]
+
+    stamps = TIMES.strftime("%Y%m%d%H%M%S")
+    meta = np.array([(50 - n, 1) for n in range(6)], [("latitude", "f4"), ("longitude", "f4")])
+    with pytest.raises(WindtailError, match="Fetch it again, with that table"):
+        read("placeless.h5", stamps)
+    with pytest.raises(WindtailError, match="are no dates"):
+        read("timeless.h5", [*stamps[:-1], "0"], meta=meta)
+    np.testing.assert_allclose(read("whole.h5", stamps, meta=meta), FLAT, rtol=1e-6)

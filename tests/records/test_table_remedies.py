@@ -1,7 +1,11 @@
 """Each remedy that a table's message names is followed here to the right record."""
 
+import bz2
 import gzip
 import io
+import lzma
+import re
+import tarfile
 import zipfile
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,13 +14,17 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import yaml
 from table_support import ONE_MAST, SPEED, TIMES, assert_holds, rows, scan, with_cells
 
 from windtail import WindtailError
+from windtail.cli.commands import main
 from windtail.records.record import Notes
 from windtail.records.tables import in_memory
 from windtail.records.tables.context import Context
+from windtail.records.tables.locations import Place
 from windtail.records.tables.scan import read_series
+from windtail.records.tables.scan import scan as scan_tables
 from windtail.settings.loading import load
 
 T = "{t:%Y-%m-%d %H:%M}"
@@ -45,6 +53,14 @@ def zipped(members):
     return packed.getvalue()
 
 
+def tarred(content):
+    member = tarfile.TarInfo("mast.csv")
+    member.size = len(content)
+    with tarfile.open(fileobj=(packed := io.BytesIO()), mode="w") as archive:
+        archive.addfile(member, io.BytesIO(content.encode()))
+    return packed.getvalue()
+
+
 def workbook(sheets):
     book = openpyxl.Workbook()
     for _ in range(sheets):
@@ -64,6 +80,13 @@ ISD = table("DATE,WND", T + ',"270,1,N,{v:04.0f},1"', speed=10 * SPEED)
 METEO = "latitude,longitude,elevation,utc_offset_seconds\n53,8,0,0\n\n" + table(
     "time,wind_speed_10m (m/s)"
 )
+ISD_FIXED = rows(
+    "000000000199999{t:%Y%m%d%H%M}4+53000+008000FM-12+000099999V0202701N{v:04.0f}1",
+    speed=10 * SPEED,
+)
+SHIP = table(f"time,station,lon,lat,{WIND}", T + ",ship,{t.hour},{t.day},{v}")
+TWO_TIMES = table(f"n,begins,ends,{WIND}", f"1,{T},{{t:%Y-%m-%d %H}}:59,{{v}}")
+SHORT_YEARS = table(row="{t:%y-%m-%d %H:%M},{v}")
 
 
 class Case(NamedTuple):
@@ -205,6 +228,26 @@ REFUSALS = [
     ),
     case("as NOAA packs it", once(ISD, '"270,1,N', '"27,1,N'), ISD),
     case("damaged table of places", once(METEO, "53,8", "53,x"), METEO),
+    case("is no record of NOAA's ISD", once(ISD_FIXED, "\n0000", "\nx"), ISD_FIXED),
+    case("not in decimal degrees. Correct it", once(METEO, "53,8", "530,8"), METEO),
+    case("Unpack it, and name the files inside", tarred(GOOD), GOOD),
+    case("bzip2. Unpack it first", bz2.compress(GOOD.encode()), GOOD),
+    case("xz. Unpack it first", lzma.compress(GOOD.encode()), GOOD),
+    case(
+        "Unpack the outer one",
+        zipped({"a.zip": zipped({"mast.csv": GOOD})}),
+        zipped({"mast.csv": GOOD}),
+    ),
+    case("Save it as .xlsx or CSV", b"\xd0\xcf\x11\xe0", workbook(1)),
+    case("cannot be read as Excel", zipped({"[Content_Types].xml": "x"}), GOOD),
+    case("as a failed download does", "<html>", GOOD),
+    case("holds JSON", '{"speed": []}', GOOD),
+    case("Check the download", GOOD + "\0x", GOOD),
+    case("Look for a stray quote", '"' + 70 * GOOD, GOOD),
+    case("Name one such as utf-8", GOOD, remedy={"encoding": "utf-8"}, encoding="ansi x"),
+    case("has a two-digit year", SHORT_YEARS, GOOD, date_order="day_first"),
+    case("is the time. Name it in `input.time`", TWO_TIMES, remedy={"time": ["begins"]}),
+    case("one position for this id", SHIP, remedy={"places": "id,lon,lat\nship,8,53"}, places=None),
 ]
 WARNINGS = [
     case(
@@ -257,6 +300,79 @@ def test_a_file_past_the_limit_is_read_in_parts(tmp_path, monkeypatch):
         scan(tmp_path, GOOD)
     parts = {f"{n}.csv": table(times=TIMES[n : n + 60], speed=SPEED[n : n + 60]) for n in (0, 60)}
     assert_holds(scan(tmp_path, parts))
+
+
+@pytest.mark.parametrize(
+    ("limit", "value", "remedy"),
+    [
+        ("pages.MOST_COLUMNS", 3, "Split it"),
+        ("pages.MOST_CELLS", 400, "Remove stray cells, or split it"),
+    ],
+)
+def test_a_table_too_wide_is_read_in_parts(tmp_path, monkeypatch, limit, value, remedy):
+    monkeypatch.setattr(f"windtail.records.tables.{limit}", value)
+    places = TWO + "third,9,51\n"
+    with pytest.raises(WindtailError, match=remedy):
+        scan(tmp_path, table("time,mast,other,third", T + ",{v},{v},{v}"), places, **KEYS)
+    parts = {f"{name}.csv": table(f"time,{name}") for name in ("mast", "other", "third")}
+    assert_holds(scan(tmp_path, parts, places, **KEYS), station=2)
+
+
+def test_ten_minute_means_are_the_remedy_for_too_many_rows(tmp_path, monkeypatch):
+    monkeypatch.setattr("windtail.records.tables.scan.MOST_ROWS_OF_TIMES", 200)
+    monkeypatch.setattr("windtail.records.tables.scan._SAMPLE_LINES", 50)
+    minutes = pd.Series(SPEED.repeat(10), pd.date_range("2001", periods=1200, freq="min"))
+    with pytest.raises(WindtailError, match="Average it to ten minutes"):
+        scan(tmp_path, table(times=minutes.index, speed=minutes))
+    means = minutes.resample("10min").mean()
+    assert_holds(scan(tmp_path, table(times=means.index, speed=means)), times=means.index)
+
+
+@pytest.mark.parametrize(("heading", "form"), [("year", "%Y"), ("date", "%Y-%m-%d")])
+def test_annual_maxima_serve_the_site_studies(tmp_path, heading, form):
+    years = pd.date_range("1901", periods=len(SPEED), freq="YS")
+    with pytest.raises(WindtailError, match="run the target `sites`"):
+        scan(tmp_path, table(f"{heading},{WIND}", f"{{t:{form}}},{{v}}", times=years))
+    settings = load({"input": {"locations": str(tmp_path / "places.csv")}})
+    record = scan_tables([str(tmp_path / "mast.csv")], settings.input, settings.region, annual=True)
+    assert_holds(record, times=years)
+
+
+def test_a_list_of_stations_serves_once_it_is_unpacked(tmp_path):
+    (tmp_path / "both.zip").write_bytes(zipped({"a.csv": ONE_MAST, "b.csv": TWO}))
+    with pytest.raises(WindtailError, match="Unpack it, and name one"):
+        scan(tmp_path, GOOD, None, locations=str(tmp_path / "both.zip"))
+    (tmp_path / "grid.nc").write_bytes(b"CDF\x01")
+    with pytest.raises(WindtailError, match="Give a table"):
+        scan(tmp_path, GOOD, None, locations=str(tmp_path / "grid.nc"))
+    assert_holds(scan(tmp_path, GOOD, ONE_MAST))
+
+
+def test_a_masts_table_serves_once_one_station_is_named(tmp_path):
+    def read(**keys):
+        context = Context.at(Place("mast", 8, 53, 0), load({"input": keys}).input)
+        return read_series([str(tmp_path / "mast.csv")], context)
+
+    (tmp_path / "mast.csv").write_text(WITH_IDS + rows(T + ",other,1"))
+    with pytest.raises(WindtailError, match="Name one of them"):
+        read()
+    np.testing.assert_array_equal(read(stations=["mast"])[0].speed, SPEED)
+
+
+def test_the_options_that_inspect_names_give_a_configuration(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mast.csv").write_text(table("time,xq"))
+    for name in ("new.csv", "old.csv"):
+        (tmp_path / name).write_text(ONE_MAST)
+    main(["inspect", "*.csv"])
+    arguments = ["inspect", "mast.csv"]
+    answers = {"--locations": "new.csv", "--variables": "xq", "--height": "10", "--units": "m/s"}
+    while options := re.findall(r"--\w+", (printed := capsys.readouterr()).err):
+        for option in options:
+            arguments += [option, answers.pop(option)]
+        main(arguments)
+    settings = load(yaml.safe_load(printed.out))
+    assert_holds(scan_tables(settings.input.files, settings.input, settings.region))
 
 
 def test_dwds_gusts_replace_its_daily_mean(tmp_path):

@@ -53,8 +53,8 @@ def keep(cells: Columns, wanted: Sequence[str] | None, notes: Notes) -> Columns:
         return cells
     if "station" not in cells:
         raise WindtailError(
-            "`input.stations` is set, but the record's places have no names. Choose them with "
-            "`region`."
+            "`input.stations` is set, but the record's places have no names. Remove it, and "
+            "choose them with `region`."
         )
     chosen = ChosenStations(wanted, {}, notes)
     kept = np.array([chosen.keeps(str(station)) for station in cells["station"]])

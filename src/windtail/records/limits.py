@@ -27,7 +27,8 @@ def check_table_values(stations: int, times: int, heights: int = 1) -> None:
     if stations * times * heights > MOST_TABLE_VALUES:
         raise WindtailError(
             f"{stations} stations by {times} times pass the limit for tables, "
-            f"{MOST_TABLE_VALUES:,} values. Study fewer at once, or convert them to NetCDF."
+            f"{MOST_TABLE_VALUES:,} values. Choose fewer in `input.stations`, or convert them "
+            "to NetCDF."
         )
 
 

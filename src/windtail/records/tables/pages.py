@@ -62,7 +62,10 @@ def decode(document: Document, encoding: str | None, notes: Notes) -> str:
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError:
-        raise WindtailError(f"`input.encoding` is {encoding!r}, which is not known.") from None
+        raise WindtailError(
+            f"`input.encoding` is {encoding!r}, which is not known. Name one such as utf-8 or "
+            "cp1252."
+        ) from None
     except UnicodeError:
         if encoding:
             raise WindtailError(f"{name} is not in {encoding}. Save it as UTF-8.") from None
