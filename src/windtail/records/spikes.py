@@ -32,6 +32,7 @@ _STEEPEST = 3.0  # no value supports one that is more than so many times as high
 _VIOLENT = 3.0  # times the high wind
 _VIOLENT_SPEED = 35.0  # m/s; a squall that comes out of nothing stays below one of these two
 _LONGEST_FALSE_BURST = 6  # steps
+_LEAST_STORM = 6 * HOUR  # for which a violent storm brings high wind before or after its peak
 _NEIGHBOURS = 8
 _NEIGHBOUR_KM = 300
 _NEIGHBOUR_STEPS = 3  # a value further off in time than this is beyond a gap
@@ -190,13 +191,18 @@ class _Judge:
             during = nearby.second
         return bool(during >= _full_support(burst.relative.max()))
 
+    def _is_sudden(self, burst: _Burst, nearby: _Nearby) -> bool:
+        """Whether no cell nearby has high wind in the hours before or after, as in a halo."""
+        can_tell = self._on_grid and self._record.timeline.step <= _LEAST_STORM and burst.is_brief
+        return can_tell and bool(np.fmax(nearby.around, burst.flank) < 1)
+
     def verdict(self, burst: _Burst) -> str:
         nearby = self._nearby(burst)
         peak = burst.relative.max()
         core = np.fmax(peak, nearby.strongest)  # the burst may be the rim of a neighbour's
         is_violent = core > _VIOLENT and core * burst.high > _VIOLENT_SPEED
         if self._is_supported(burst, nearby, is_violent):
-            return _SUPPORTED
+            return UNCHECKED if is_violent and self._is_sudden(burst, nearby) else _SUPPORTED
 
         strongest_nearby = np.fmax(nearby.around, nearby.strongest)
         if np.isnan(strongest_nearby) and (np.isnan(burst.flank) or not self._is_fine):

@@ -35,6 +35,16 @@ def test_a_halo_from_regridding_is_no_support(hours, halo):
     assert verdicts(speed, hours) == {(AT, CENTRE): "unsupported"}
 
 
+@pytest.mark.parametrize("hours", [3, 6])
+def test_a_high_halo_out_of_light_wind_is_listed_at_longer_steps(hours):
+    speed = simulated()
+    speed[AT] = 40
+    speed[AT, CENTRE] = 85
+    assert verdicts(speed, hours) == {(AT, cell): "unchecked" for cell in range(9)}
+    speed[AT - 1] = 18
+    assert verdicts(speed, hours) == {}
+
+
 def test_a_high_halo_goes_with_its_spike():
     speed = simulated()
     speed[AT] = 42
