@@ -123,6 +123,12 @@ def test_the_default_column_is_the_mean_wind(folder, header, row):
     assert_holds(record, speed=SPEED, times=DAYS)
 
 
+def test_units_for_the_whole_table_make_no_date_the_default(folder):
+    body = rows("{t:%Y%m%d},{v},{t.day}", DAYS, SPEED)
+    Path("wind.csv").write_text(f"{PLACED}Units: m/s\nDATE,FG,Q_FG\n{body}")
+    assert_holds(interview(["", ""])[1], speed=SPEED, times=DAYS)
+
+
 def test_the_wind_at_sea_is_not_guessed_to_be_in_knots(folder):
     strong = (SPEED * 10.5 / np.median(SPEED)).round(1)
     body = rows("{t:%Y-%m-%d},{v}", DAYS, strong)
@@ -150,7 +156,7 @@ def test_of_a_row_for_each_quantity_the_speed_is_the_default(folder):
 @pytest.mark.parametrize(
     ("header", "row", "answer"),
     [
-        ("date,HE", "{t:%Y-%m-%d},{t.hour}.0", "date HE"),
+        ("date,HE", "{t:%Y-%m-%d},{t.hour}.0", ""),
         ("post,when", "29075001,{t:%Y%m%d%H}", "when"),
         ("year,a,b,c", "{t:%Y,%m,%d,%H}", "year a b c"),
     ],
@@ -158,7 +164,7 @@ def test_of_a_row_for_each_quantity_the_speed_is_the_default(folder):
 def test_a_time_that_is_not_found_is_asked_for(folder, header, row, answer):
     hours = pd.date_range("2001", periods=len(SPEED), freq="h")
     Path("wind.csv").write_text(f"{PLACED}{header},{WIND}\n" + rows(row + ",{v}", hours, SPEED))
-    record = Interview(["wind.csv"], {}, lambda question, default: answer).record()
+    record = Interview(["wind.csv"], {}, lambda question, default: answer or default).record()
     assert_holds(record, speed=SPEED, times=hours)
 
 

@@ -140,6 +140,7 @@ def test_inspect_does_not_choose_between_two_lists_of_stations(tmp_path):
     ("header", "row"),
     [
         ("NUM_POSTE,AAAAMMJJHH", "01014002,{t:%Y%m%d%H}"),
+        ("time", "{t:%Y%m%d:%H%M}"),
         ("Year,m,d,Time", "{t:%Y,%m,%d,%H:%M}"),
         (
             "hm,Date in YYYY,MM,DD,HH24,MI by clock,Date in YYYY,MM,DD,HH24,MI standard",

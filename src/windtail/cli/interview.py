@@ -55,7 +55,7 @@ _USUAL_HEIGHT = "10"
 # The medians up to which each unit is guessed. A wrong guess further down lowers every level, and
 # at a hub's height at sea the median passes 10 m/s.
 _UNITS_BY_MEDIAN = {12.5: "m/s", 16: "knots", 36: "km/h", np.inf: "0.1 m/s"}
-_MOST_CODES_OFFERED = 11
+_MOST_KINDS_OF_ROW = 11
 _LARGEST_LOCATIONS = 1_000_000  # bytes of a file that is tried as a guess
 _MOST_FILES_TRIED = 20
 
@@ -163,16 +163,17 @@ class Interview:
 
     def _choose_rows(self, error: MixedRowsError, lead: str) -> None:
         """A column with many codes is more likely to be a clock."""
-        if len(error.codes) > _MOST_CODES_OFFERED:
-            self._set("time", None, lead or f"{error}\n")
+        heading, codes, date = error.parting
+        if date and len(codes) > _MOST_KINDS_OF_ROW:
+            self._set("time", shlex.join([date, heading]), lead or f"{error}\n")
             return
         prompt = (
-            f"Rows share a time, and the column {error.heading!r} tells them apart. Which are to "
-            f"be read: {listing(error.codes)}?"
+            f"Rows share a time, and the column {heading!r} tells them apart. Which are to "
+            f"be read: {listing(codes)}?"
         )
-        while (kept := self._ask(f"{lead}{prompt}", error.codes[0])) not in error.codes:
+        while (kept := self._ask(f"{lead}{prompt}", codes[0])) not in codes:
             lead = "That is none of them. "
-        self.keys["drop_rows"] = {error.heading: [code for code in error.codes if code != kept]}
+        self.keys["drop_rows"] = {heading: [code for code in codes if code != kept]}
 
     def _unplaced_rival(self, error: RivalFilesError) -> str | None:
         """The first position that the user types serves every file, until two of them clash."""

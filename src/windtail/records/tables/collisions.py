@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 import pandas as pd
 
+from windtail.common.durations import DAY
 from windtail.records.tables import cells, date_parsing, headings
 from windtail.records.tables.series import Parting
 from windtail.records.tables.sheet import Sheet, listing
@@ -148,11 +149,13 @@ def parting_of(
         return None
     *_, column, met = min(candidates)
     met.sort(key=lambda code: not headings.describe(0, code).usual)  # a row for each quantity
-    return Parting(sheet.header[column], met)
+    dated = [number for number in sorted(taken) if cells.looks_like_date(sheet.first_row[number])]
+    date = sheet.header[dated[0]] if dated and not (seconds % DAY).any() else None
+    return Parting(sheet.header[column], met, date)
 
 
 def mixed_rows_error(path: str, station: str, parting: Parting) -> MixedRowsError:
-    heading, (kept, *others) = parting
+    heading, (kept, *others), _ = parting
     remedies = [
         "If it is the time of day, name it after the date in `input.time`.",
         "If it is the height above ground or the station, head it `sensor height` or `station`.",
@@ -166,5 +169,5 @@ def mixed_rows_error(path: str, station: str, parting: Parting) -> MixedRowsErro
         f"{path} has rows with different speeds for station {station!r} at one time. The column "
         f"{heading!r} tells them apart. {' '.join(remedies)}"
     )
-    error.heading, error.codes = parting
+    error.parting = parting
     return error

@@ -13,7 +13,7 @@ from dateutil.parser import parserinfo
 
 LARGEST_OFFSET = 14  # hours from UTC
 _ENGLISH = parserinfo()
-_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0$)?[T _]?(.*?)(?:(?<=\d\d)\.0)?")
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0$)?[T _:]?(.*?)(?:(?<=\d\d)\.0)?")
 _THEN_CLOCK = r"\.?(?:(?:[T_ ,:]|AT )+(.*))?"
 _THREE_PARTS = re.compile(
     r"(\d{1,4})(?:ST|ND|RD|TH)?([-/. ]) ?(\d\d?|[A-Z]{3,9})[-/., ]+(\d{1,4})" + _THEN_CLOCK

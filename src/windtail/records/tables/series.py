@@ -19,7 +19,8 @@ class Parting(NamedTuple):
     """A column that tells apart the rows that share a time."""
 
     heading: str
-    codes: list[str]
+    codes: list[str]  # the likeliest to be wanted first
+    date: str | None  # the heading of the dates, if they have no time of day
 
 
 @dataclass(frozen=True)

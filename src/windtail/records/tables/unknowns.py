@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from windtail.errors import WindtailError
 from windtail.records.record import UnknownError
+from windtail.records.tables.series import Parting
 
 
 class GuessedError(UnknownError):
@@ -15,10 +16,9 @@ class GuessedError(UnknownError):
 
 
 class MixedRowsError(WindtailError):
-    """Rows share a time, and the `codes` in the column `heading` tell them apart."""
+    """Rows share a time, and a column tells them apart."""
 
-    heading: str = ""
-    codes: Sequence[str] = ()  # the likeliest to be wanted first
+    parting: Parting
 
 
 class RivalFilesError(WindtailError):

@@ -14,6 +14,7 @@ from windtail.records.tables import cells, locations, speeds
 from windtail.records.tables.context import Context
 from windtail.records.tables.headings import Column
 from windtail.records.tables.layout import Layout
+from windtail.records.tables.qualifiers import is_flag_heading
 from windtail.records.tables.series import Values, speed_from_components
 from windtail.records.tables.sheet import Sheet, listing
 from windtail.records.tables.unknowns import GuessedError
@@ -55,15 +56,18 @@ def _likeliest_speed(layout: Layout) -> str | None:
     """The heading of a column that varies as a speed might: by its units, or a hint in its name."""
     sheet = layout.sheet
     ranks = []
+    units_tell = not all(column.units for column in layout.columns if column.role == "speed")
     for column in layout.columns:
         name = sheet.names[column.number]
         numbers = set(map(cells.number, sheet.body.first_cells(column.number, _SAMPLE))) - {None}
-        if column.role == "speed" and len(numbers) > 1 and not _HINT_OF_OTHER.search(name):
+        is_other = _HINT_OF_OTHER.search(name) or is_flag_heading(sheet.header[column.number])
+        if column.role == "speed" and len(numbers) > 1 and not is_other:
             has_hint = bool(_HINT_OF_WIND.search(name))
             is_gust = column.gust or bool(_HINT_OF_GUST.search(name))
             # A mean wind stands before what is derived from it, and after the time and place.
-            position = -column.number if column.units or has_hint else column.number
-            ranks.append((bool(column.units), has_hint, not is_gust, position, column.number))
+            has_units = units_tell and bool(column.units)
+            position = -column.number if has_units or has_hint else column.number
+            ranks.append((has_units, has_hint, not is_gust, position, column.number))
     return sheet.header[max(ranks)[-1]] if ranks else None
 
 
