@@ -114,6 +114,7 @@ def folder(tmp_path, monkeypatch):
         ("date,ff,ffx,dd", "{v},1{v},2{v}"),
         ("date,Top;wind_speed;Avg,Top;wind_speed;Count", "{v},600"),
         ("date,M (m/s),VertM (m/s)", "{v},-{v}"),
+        ("date,wind_chill,wind_top_speed", "-{v},{v}"),
         ("date,Valor,Latitud,Longitud", "{v},4.5,74.5"),
     ],
 )

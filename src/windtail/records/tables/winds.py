@@ -22,9 +22,10 @@ from windtail.records.tables.unknowns import GuessedError
 _MOST_CODES = 2
 _FULL_SHARE = 0.9  # of the values of the fullest speed at a height
 _SAMPLE = 50  # cells
-_HINT_OF_WIND = re.compile(r"[wv]ind|vi?ent|vel|spe?e?d|^(ff|ws|awnd)")
+_HINT_OF_WIND = re.compile(r"[wv]ind|vi?ent")
+_HINT_OF_SPEED = re.compile(r"vel|spe?e?d|^(ff|ws|awnd)")
 _HINT_OF_GUST = re.compile(r"kast|racha|rajada|raffica|^ff?x")
-_HINT_OF_OTHER = re.compile(r"^vert|count|^l(at|on)")
+_HINT_OF_OTHER = re.compile(r"^vert|count|height|^l(at|on)")
 _BEAUFORT = re.compile(r"(?i)beaufort|(?<![a-z])bft(?![a-z])")
 
 _COLUMN_NEVER_NEGATIVE = Kind(
@@ -62,12 +63,12 @@ def _likeliest_speed(layout: Layout) -> str | None:
         numbers = set(map(cells.number, sheet.body.first_cells(column.number, _SAMPLE))) - {None}
         is_other = _HINT_OF_OTHER.search(name) or is_flag_heading(sheet.header[column.number])
         if column.role == "speed" and len(numbers) > 1 and not is_other:
-            has_hint = bool(_HINT_OF_WIND.search(name))
+            hints = 2 * bool(_HINT_OF_SPEED.search(name)) + bool(_HINT_OF_WIND.search(name))
             is_gust = column.gust or bool(_HINT_OF_GUST.search(name))
             # A mean wind stands before what is derived from it, and after the time and place.
             has_units = units_tell and bool(column.units)
-            position = -column.number if has_units or has_hint else column.number
-            ranks.append((has_units, has_hint, not is_gust, position, column.number))
+            position = -column.number if has_units or hints else column.number
+            ranks.append((has_units, bool(hints), not is_gust, hints, position, column.number))
     return sheet.header[max(ranks)[-1]] if ranks else None
 
 
