@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 from support import read_record, told
 
+from windtail import WindtailError
 from windtail.api.inputs import reader_of
 from windtail.records.directions import read_directions
 from windtail.records.grids import fast_deflate
@@ -44,6 +45,10 @@ LAYOUTS = {
     "other names": lambda data: data.drop_vars("valid_time").rename(
         time="init_time", step="lead_time"
     ),
+    "short names": lambda data: data.drop_vars("valid_time").rename(time="init", step="fhour"),
+    "steps in hr": lambda data: data.drop_vars("valid_time").assign_coords(
+        step=("step", data["step"].values / np.timedelta64(1, "h"), {"units": "hr"})
+    ),
 }
 
 
@@ -70,6 +75,16 @@ def test_a_file_for_each_forecast(tmp_path):
     catalogue, speeds = read_record(tmp_path, tmp_path.glob("*.nc"), variables=["fg10"])
     assert np.array_equal(catalogue.timeline.seconds, SECONDS[1:37])
     np.testing.assert_allclose(speeds[10], FLAT[1:37], rtol=1e-6)
+
+
+@pytest.mark.parametrize("parts", [range(20), [slice(10), slice(10, 20)]], ids=["runs", "months"])
+def test_forecasts_overlap_across_files_as_within_one(tmp_path, parts):
+    data = forecasts(np.arange(19))
+    for number, part in enumerate(parts):
+        data.isel(time=part).to_netcdf(tmp_path / f"{number}.nc")
+    catalogue, speeds = read_record(tmp_path, tmp_path.glob("*.nc"), variables=["fg10"])
+    np.testing.assert_allclose(speeds[10][1:241], FLAT[1:241], rtol=1e-6)
+    assert "forecasts overlap" in told(catalogue)
 
 
 def write_grib(path, messages, sample="regular_ll_sfc_grib1", **grid):
@@ -184,3 +199,35 @@ def test_the_wind_toolkit_whose_scale_factor_divides(tmp_path, stamp):
     np.testing.assert_allclose(catalogue.cells["lat"], meta["latitude"])
     assert catalogue.cells["elevation"].tolist() == list(range(6))
     np.testing.assert_allclose(directions(catalogue, path, 100).degrees, 270)
+
+
+@pytest.mark.slow
+def test_other_wind_in_grib_serves_once_it_is_converted(tmp_path):
+    level = {"typeOfLevel": "heightAboveGround", "level": 80}
+    messages = [
+        (dated(TIMES[hour], paramId=parameter, **level), share * FLAT[hour])
+        for hour in range(6)
+        for parameter, share in ((131, 0.6), (132, -0.8))
+    ]
+    write_grib(tmp_path / "a.grib", messages)
+    with pytest.raises(WindtailError, match="Convert other wind to NetCDF"):
+        read_record(tmp_path, [tmp_path / "a.grib"])
+    xr.load_dataset(tmp_path / "a.grib", engine="cfgrib").to_netcdf(tmp_path / "a.nc")
+    np.testing.assert_allclose(
+        read_record(tmp_path, [tmp_path / "a.nc"])[1][80], FLAT[:6], atol=0.01
+    )
+
+
+def test_a_toolkit_file_serves_once_it_has_its_places_and_times(tmp_path):
+    def read(name, stamps, **places):
+        with h5py.File(tmp_path / name, "w") as file:
+            file.update(time_index=np.array(stamps, "S"), windspeed_100m=FLAT, **places)
+        return read_record(tmp_path, [tmp_path / name], units="m/s")[1][100]
+
+    stamps = TIMES.strftime("%Y%m%d%H%M%S")
+    meta = np.array([(50 - n, 1) for n in range(6)], [("latitude", "f4"), ("longitude", "f4")])
+    with pytest.raises(WindtailError, match="Fetch it again, with that table"):
+        read("placeless.h5", stamps)
+    with pytest.raises(WindtailError, match="are no dates"):
+        read("timeless.h5", [*stamps[:-1], "0"], meta=meta)
+    np.testing.assert_allclose(read("whole.h5", stamps, meta=meta), FLAT, rtol=1e-6)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from windtail.common.notices import Kind, Severity
+from windtail.common.wording import counted
 from windtail.errors import WindtailError
 from windtail.records import limits
 from windtail.records.grids import (
@@ -13,9 +14,12 @@ from windtail.records.grids import (
     sources,
     variables,
 )
+from windtail.records.grids.attributes import attribute
 from windtail.records.grids.contents import Contents
 from windtail.records.grids.file import GriddedFile
 from windtail.records.record import Notes
+from windtail.records.tables.unknowns import GuessedError
+from windtail.records.units import speed_factor
 from windtail.settings.sections import InputSettings, RegionSettings
 
 _MOST_NAMES_LISTED = 30
@@ -102,17 +106,17 @@ def no_wind_error(survey: Survey, settings: InputSettings, notes: Notes) -> Wind
     message = f"{file.path} has no {wanted} among {names}. Set `input.variables`."
     if not settings.variables:
         message += "".join(f" {what} is left out: {why}." for what, why in notes.left_out.items())
-    return WindtailError(message)
+    timed = [str(name) for name, variable in file.data.items() if variable.ndim > 1]
+    speeds = [name for name in timed if speed_factor(attribute(file.data[name], "units"))]
+    guesses = speeds or timed
+    return GuessedError(message, "variables", guesses[0] if len(guesses) == 1 else None)
 
 
 def tell_windless(windless: list[GriddedFile], notes: Notes) -> None:
     if not windless:
         return
     first = windless[0].path
-    notes.warn(
-        _FILES_WITHOUT_WIND(
-            f"{len(windless)} files hold none of the wind, the first being {first}."
-        )
-    )
-    what = first if len(windless) == 1 else f"{first} and {len(windless) - 1} more files"
+    others = len(windless) - 1
+    what = f"{first} and {counted(others, 'more file')}" if others else first
+    notes.warn(_FILES_WITHOUT_WIND(f"None of the wind is in {what}."))
     notes.leave_out(what, "none of the wind is there")

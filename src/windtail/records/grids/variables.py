@@ -7,7 +7,7 @@ import xarray as xr
 from windtail.common.notices import Kind, Severity
 from windtail.errors import WindtailError
 from windtail.records.averaging import Averaging
-from windtail.records.grids import cell_methods, heights, producers, roles
+from windtail.records.grids import ancillary, cell_methods, heights, producers, roles
 from windtail.records.grids.attributes import attribute
 from windtail.records.grids.file import GriddedFile
 from windtail.records.grids.producers import era5, wrf
@@ -82,7 +82,11 @@ def _split(wind: Wind, dim: str, file: GriddedFile) -> list[Wind]:
     levels = _axis_of_heights(variable, dim)
     if levels is None and size > 1 and dim != era5.VERSION:
         cause = f"has {size} values along {dim!r}, which is not time, place or height above ground"
-        raise UnusableError(file.path, wind.name, cause, "Select one of them first.")
+        remedy = (
+            "Select one of them first; or, if they are a forecast's steps, give them the standard "
+            "name forecast_period and units such as hours."
+        )
+        raise UnusableError(file.path, wind.name, cause, remedy)
     parts = [replace(wind, where={**wind.where, dim: index}) for index in range(size)]
     if levels is None:
         return parts
@@ -95,6 +99,7 @@ def _winds_of(
     name: str, role: str, is_assumed: bool, file: GriddedFile, notes: Notes
 ) -> list[Wind]:
     _check_usable(name, file)
+    ancillary.tell_flags(name, file.data, notes)
     variable = file.data[name]
     other_dims = [str(dim) for dim in variable.dims if dim not in file.dims]
     has_axis = any(_axis_of_heights(variable, dim) for dim in other_dims)

@@ -18,7 +18,9 @@ from windtail.records.quality.positions import Station
 from windtail.records.quality.remarks import Remark, Trouble, notices_of
 from windtail.records.quality.sensor import MERGED, Sensor
 from windtail.records.record import Field, Notes, Record, Source
+from windtail.records.tables.collisions import mixed_rows_error
 from windtail.records.tables.locations import Place
+from windtail.records.tables.qualifiers import LEFT_OUT_BY
 from windtail.records.tables.series import WIDE_TABLE, Series
 from windtail.records.timeline import Timeline
 from windtail.settings.sections import Genuine, RegionSettings
@@ -62,11 +64,8 @@ def _joined(sensor: Sensor, notes: Notes) -> Sensor:
         sensor.join(notes)
     except WindtailError:
         for piece in sensor.pieces:
-            if piece.on_clashes and (advice := piece.on_clashes()):
-                raise WindtailError(
-                    f"{piece.path} has rows with different speeds for station "
-                    f"{sensor.station!r} at one time. {advice}"
-                ) from None
+            if piece.on_clashes and (parting := piece.on_clashes()):
+                raise mixed_rows_error(piece.path, sensor.station, parting) from None
         raise
     nothing = np.empty(0)
     sensor.pieces = [
@@ -79,7 +78,9 @@ def _no_values(sensor: Sensor) -> str:
     first = sensor.pieces[0]
     column = sensor.station if first.name == WIDE_TABLE else first.name
     reasons = " or ".join(sensor.entry.unused) or "blank"
-    return f"{column!r} in {first.path} has no values: all {sensor.entry.read:,} rows are {reasons}"
+    read = sensor.entry.read
+    rows = "its one row is" if read == 1 else f"all {read:,} rows are"
+    return f"{column!r} in {first.path} has no values: {rows} {reasons}"
 
 
 def _refuse_annual(sensors: Sequence[Sensor]) -> None:
@@ -181,10 +182,10 @@ def assemble(
             remarks.append(empty.at(sensor.station, sensor.cell))
     with_wind = [sensor for sensor in sensors if len(sensor.trace)]
     if not with_wind:
-        raise WindtailError(
-            f"{_no_values(sensors[0])}. Name a column with wind in `input.variables`, or take "
-            "another station."
-        )
+        remedy = "Name a column with wind in `input.variables`, or take another station."
+        if any(reason.startswith(LEFT_OUT_BY) for reason in sensors[0].entry.unused):
+            remedy = "To keep them, give that column an empty list in `input.drop_rows`."
+        raise WindtailError(f"{_no_values(sensors[0])}. {remedy}")
     step = _ANNUAL_STEP
     if not annual:
         _refuse_annual(with_wind)

@@ -6,18 +6,22 @@ from collections.abc import Collection, Iterator
 import numpy as np
 import pandas as pd
 
+from windtail.common.durations import DAY
 from windtail.records.tables import cells, date_parsing, headings
+from windtail.records.tables.series import Parting
 from windtail.records.tables.sheet import Sheet, listing
+from windtail.records.tables.unknowns import MixedRowsError
 
 _SAMPLE = 200  # cells
 _ROUTINE_SHARE = 0.7  # of the rows, at the day's usual hours
 _COLLIDING_SHARE = 0.25  # of the rows, for a column to be read by its content
 _CODES_PER_ROW_OF_A_TIME = 3
 _CODES_IN_ADVICE = 12
-_WRITTEN_CLOCK = re.compile(r"(?i)\d[:h]\d\d|\d ?(utc|gmt|z|[ap]m)\b")
+_WRITTEN_CLOCK = re.compile(r"(?i)\d[:h]\d\d|\d ?(utc|gmt|z|h|[ap]m)\b")
 _CLOCK_HEADING = re.compile(r"hor[ae]|hour|heure|stund|uur|time|tid|zeit|utc|gmt|^(h|ora|klo)$")
 _HEIGHT_HEADING = re.compile(r"height|hgt|hoe?he|hauteur|altura|hoogte|ho[jy]d|level|agl|^z")
 _OTHER_HEIGHTS = re.compile(r"wave|cloud|ceiling|snow|tide|water|sea|pressure|quality|qc")
+_OTHER_LEVELS = re.compile(r"(?i)model|hybrid|sigma|index|(?<![a-z])(h?pa|mb|mbar)(?![a-z])")
 
 
 def groups_of(*keys: np.ndarray) -> np.ndarray:
@@ -89,6 +93,16 @@ def clock_column(sheet: Sheet, days: np.ndarray, taken: Collection[int]) -> int 
     return None
 
 
+def may_be_above_ground(sheet: Sheet, column: int) -> bool:
+    """Not so heights above the sea, pressures, and levels that are only numbered."""
+    labels = " ".join(row[column] for row in (sheet.header, *sheet.subheader))
+    if headings.is_above_the_sea(labels) or _OTHER_LEVELS.search(labels):
+        return False
+    numbers = np.unique(sheet.convert(column, cells.number_or_nan))
+    are_counted = len(numbers) > 1 and (np.diff(numbers) == 1).all()
+    return not (are_counted and "level" in sheet.names[column])
+
+
 def height_column(sheet: Sheet, times: np.ndarray, taken: Collection[int]) -> int | None:
     """`times` are the groups of rows with one time and station. The ground has one height then."""
     if not are_common(times):
@@ -102,7 +116,8 @@ def height_column(sheet: Sheet, times: np.ndarray, taken: Collection[int]) -> in
         if len(texts) > _CODES_PER_ROW_OF_A_TIME * rows_a_time:
             continue
         is_named = _HEIGHT_HEADING.search(name) and all(map(cells.number, texts))
-        if (is_named or all(map(headings.height_in, texts))) and parts_them(sheet, column, times):
+        are_heights = is_named or all(map(headings.height_in, texts))
+        if are_heights and may_be_above_ground(sheet, column) and parts_them(sheet, column, times):
             return column
     return None
 
@@ -116,8 +131,10 @@ def have_clashes(seconds: np.ndarray, speed: np.ndarray) -> bool:
     return _surplus(times) > _surplus(groups_of(times, speed[has_speed]))
 
 
-def advice(sheet: Sheet, rows: np.ndarray, seconds: np.ndarray, taken: Collection[int]) -> str:
-    """What to do about one station's `rows`, which clash; empty unless a column parts them."""
+def parting_of(
+    sheet: Sheet, rows: np.ndarray, seconds: np.ndarray, taken: Collection[int]
+) -> Parting | None:
+    """The column that best tells one station's `rows` apart, which clash."""
     times = groups_of(seconds)
     most_codes = _CODES_PER_ROW_OF_A_TIME * int(np.bincount(times).max())
     candidates = []
@@ -129,13 +146,28 @@ def advice(sheet: Sheet, rows: np.ndarray, seconds: np.ndarray, taken: Collectio
         if len(met) <= most_codes and left < _surplus(times):
             candidates.append((left, len(met), column, met))
     if not candidates:
-        return ""
+        return None
     *_, column, met = min(candidates)
-    heading = sheet.header[column]
-    others = listing(met[1:]) if len(met) <= _CODES_IN_ADVICE else f"{met[1]!r}, ..."
-    return (
-        f"The column {heading!r} tells them apart. To keep only the rows with {met[0]!r}, set "
-        f"`input.drop_rows: {{{heading!r}: [{others}]}}`. If it is the time of day, name it after "
-        "the date in `input.time`. If it is the height above ground or the station, head it "
-        "`sensor height` or `station`."
+    met.sort(key=lambda code: not headings.describe(0, code).usual)  # a row for each quantity
+    dated = [number for number in sorted(taken) if cells.looks_like_date(sheet.first_row[number])]
+    date = sheet.header[dated[0]] if dated and not (seconds % DAY).any() else None
+    return Parting(sheet.header[column], met, date)
+
+
+def mixed_rows_error(path: str, station: str, parting: Parting) -> MixedRowsError:
+    heading, (kept, *others), _ = parting
+    remedies = [
+        "If it is the time of day, name it after the date in `input.time`.",
+        "If it is the height above ground or the station, head it `sensor height` or `station`.",
+    ]
+    if len(others) < _CODES_IN_ADVICE:
+        key = f"`input.drop_rows: {{{heading!r}: [{listing(others)}]}}`"
+        remedies.insert(0, f"To keep only the rows with {kept!r}, set {key}.")
+    else:
+        remedies.append("To keep one kind of row, list the others in `input.drop_rows`.")
+    error = MixedRowsError(
+        f"{path} has rows with different speeds for station {station!r} at one time. The column "
+        f"{heading!r} tells them apart. {' '.join(remedies)}"
     )
+    error.parting = parting
+    return error

@@ -13,14 +13,14 @@ from dateutil.parser import parserinfo
 
 LARGEST_OFFSET = 14  # hours from UTC
 _ENGLISH = parserinfo()
-_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0$)?[T _]?(.*?)(?:(?<=\d\d)\.0)?")
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0$)?[T _:]?(.*?)(?:(?<=\d\d)\.0)?")
 _THEN_CLOCK = r"\.?(?:(?:[T_ ,:]|AT )+(.*))?"
 _THREE_PARTS = re.compile(
     r"(\d{1,4})(?:ST|ND|RD|TH)?([-/. ]) ?(\d\d?|[A-Z]{3,9})[-/., ]+(\d{1,4})" + _THEN_CLOCK
 )
 _MONTH_LEADS = re.compile(r"([A-Z]{3,9})\.?[- ](\d\d?)(?:ST|ND|RD|TH)?[-, ]+(\d{4})" + _THEN_CLOCK)
 _CLOCK = re.compile(
-    r"(?P<hour>\d\d?)(?:[:.H]?(?P<minute>\d\d)(?:[:.]?(?P<second>[0-5]\d(?:[.,]\d+)?))?)?"
+    r"(?P<hour>\d\d?)(?:[:.H]?(?P<minute>\d\d)(?:[:.]?(?P<second>[0-5]\d(?:[.,]\d+)?))?)?(?: ?H)?"
     r" ?(?:(?P<half>[AP])\.?M\.?)? ?(?:Z|UTC|GMT)? ?(?P<offset>[+-]\d\d?(?::?\d\d)?)?"
 )
 

@@ -14,6 +14,7 @@ from windtail.records.tables import cells, locations, speeds
 from windtail.records.tables.context import Context
 from windtail.records.tables.headings import Column
 from windtail.records.tables.layout import Layout
+from windtail.records.tables.qualifiers import is_flag_heading
 from windtail.records.tables.series import Values, speed_from_components
 from windtail.records.tables.sheet import Sheet, listing
 from windtail.records.tables.unknowns import GuessedError
@@ -21,7 +22,10 @@ from windtail.records.tables.unknowns import GuessedError
 _MOST_CODES = 2
 _FULL_SHARE = 0.9  # of the values of the fullest speed at a height
 _SAMPLE = 50  # cells
-_HINT_OF_WIND = re.compile(r"[wv]ind|vi?ent|vel|spe?e?d|^(ff|ws)")
+_HINT_OF_WIND = re.compile(r"[wv]ind|vi?ent")
+_HINT_OF_SPEED = re.compile(r"vel|spe?e?d|^(ff|ws|awnd)")
+_HINT_OF_GUST = re.compile(r"kast|racha|rajada|raffica|^ff?x")
+_HINT_OF_OTHER = re.compile(r"^vert|count|height|^l(at|on)")
 _BEAUFORT = re.compile(r"(?i)beaufort|(?<![a-z])bft(?![a-z])")
 
 _COLUMN_NEVER_NEGATIVE = Kind(
@@ -50,14 +54,21 @@ class Wind(NamedTuple):
 
 
 def _likeliest_speed(layout: Layout) -> str | None:
-    """The heading of a column of numbers: by its units, by a hint in its name, or else the last."""
+    """The heading of a column that varies as a speed might: by its units, or a hint in its name."""
     sheet = layout.sheet
     ranks = []
+    units_tell = not all(column.units for column in layout.columns if column.role == "speed")
     for column in layout.columns:
-        first_cells = sheet.body.first_cells(column.number, _SAMPLE)
-        if column.role == "speed" and any(map(cells.number, first_cells)):
-            has_hint = bool(_HINT_OF_WIND.search(sheet.names[column.number]))
-            ranks.append((bool(column.units), has_hint, not column.gust, column.number))
+        name = sheet.names[column.number]
+        numbers = set(map(cells.number, sheet.body.first_cells(column.number, _SAMPLE))) - {None}
+        is_other = _HINT_OF_OTHER.search(name) or is_flag_heading(sheet.header[column.number])
+        if column.role == "speed" and len(numbers) > 1 and not is_other:
+            hints = 2 * bool(_HINT_OF_SPEED.search(name)) + bool(_HINT_OF_WIND.search(name))
+            is_gust = column.gust or bool(_HINT_OF_GUST.search(name))
+            # A mean wind stands before what is derived from it, and after the time and place.
+            has_units = units_tell and bool(column.units)
+            position = -column.number if has_units or hints else column.number
+            ranks.append((has_units, bool(hints), not is_gust, hints, position, column.number))
     return sheet.header[max(ranks)[-1]] if ranks else None
 
 
@@ -200,7 +211,8 @@ def _at_one_height(sheet: Sheet, columns: list[Column], context: Context) -> lis
     stored = [column for column in columns if column.role == "speed"]
     if stored:
         # In `WS 1 min`, the last word may be a duration or the minimum.
-        stored.sort(key=lambda column: "min" in sheet.names[column.number])
+        # A day's mean beside other speeds has lost their peaks.
+        stored.sort(key=lambda column: bool(re.search("min|daily", sheet.names[column.number])))
         return [_first_full(sheet, stored, context)]
     by_role = {column.role: column for column in reversed(columns)}
     if len(by_role) == 1:
