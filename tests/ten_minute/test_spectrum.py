@@ -55,7 +55,7 @@ def test_short_gaps_are_bridged_and_a_cell_with_long_ones_takes_the_median():
     gappy = spectral_factors(record_of(speed), 0)
     assert gappy.factor[0] == pytest.approx(whole[0], abs=0.002)
     assert gappy.factor[3] == np.median(gappy.factor[:3])
-    assert "1 places have too many gaps" in gappy.warnings[0]
+    assert "1 place has too many gaps" in gappy.warnings[0]
 
 
 @pytest.mark.parametrize("seed", range(3))
