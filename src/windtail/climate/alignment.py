@@ -108,8 +108,8 @@ def _common_cells(winds: Mapping[Role, DailyWind]) -> tuple[np.ndarray, list[Not
     if left_out:
         notices.append(
             _CELLS_LEFT_OUT(
-                f"{counted_subject(left_out, 'cell', 'is', 'are')} left out, for lacking over a "
-                "tenth of some record's days."
+                f"{counted_subject(left_out, 'cell', 'lacks', 'lack')} over a tenth of some "
+                f"record's days, and {'is' if left_out == 1 else 'are'} left out."
             )
         )
     if missing[cells].max() > _NOTABLE_MISSING:

@@ -72,7 +72,7 @@ def _missed_target(
     if rough.any():
         return _LOW_TARGET_ESS(
             f"{_cells_have(rough)} an effective sample size below {LOWEST_ESS}, so the 5% and "
-            f"95% limits of the levels there are rough. Raise `mcmc.target_ess` to {LOWEST_ESS}."
+            f"95% limits of their levels are rough. Raise `mcmc.target_ess` to {LOWEST_ESS}."
         )
     return None
 

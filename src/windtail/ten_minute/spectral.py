@@ -7,6 +7,7 @@ from windtail.common.arrays import Columns
 from windtail.common.durations import DAY, HOUR
 from windtail.common.jit import kernel
 from windtail.common.notices import Kind, Severity
+from windtail.common.wording import counted_subject
 from windtail.records import steps
 from windtail.records.averaging import TEN_MINUTES, UNSTATED, Averaging
 from windtail.records.season import SeasonRecord
@@ -181,12 +182,14 @@ def spectral_factors(
     notices = []
     typical = int(measured[np.argsort(factor[measured], kind="stable")[len(measured) // 2]])
     lacking = ~np.isfinite(factor) & cells["varies"]
-    factor[lacking] = np.median(factor[measured])
+    median = np.median(factor[measured])
+    factor[lacking] = median
     if lacking.any():
+        take = "takes" if lacking.sum() == 1 else "take"
         notices.append(
             _BORROWED_SPECTRAL_FACTOR(
-                f"{lacking.sum():,} places have too many gaps for a spectrum, and take the others' "
-                f"median spectral factor, {factor[lacking][0]:.3f}."
+                f"{counted_subject(lacking.sum(), 'place', 'has', 'have')} too many gaps for a "
+                f"spectrum, and {take} the others' median spectral factor, {median:.3f}."
             )
         )
     least = _least_factor(averaging, step)
