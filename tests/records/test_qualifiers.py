@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from table_support import SPEED, TIMES, assert_holds, said, scan, without
+from table_support import KNOT, SPEED, TIMES, assert_holds, said, scan, without
 
 from windtail import WindtailError
 
@@ -233,3 +233,28 @@ def test_a_boom_between_the_main_points_hides_no_height(tmp_path, boom):
 def test_a_days_mean_gives_way_to_the_hours_beside_it(tmp_path):
     columns = {"Daily mean wind speed": TIMES.day, "Hourly wind speed": SPEED}
     assert_holds(scan(tmp_path, csv(columns), height=10, units="m/s"))
+
+
+def test_a_column_of_units_gives_each_row_its_own(tmp_path):
+    in_knots = np.arange(len(SPEED)) < 50
+    table = {
+        "wind_speed": np.where(in_knots, SPEED / KNOT, SPEED),
+        "unit": np.where(in_knots, "kt", "m/s"),
+    }
+    record = scan(tmp_path, csv(table), height=10)
+    assert_holds(record)
+    assert "'unit' gives the units" in said(record)
+
+
+def test_a_column_of_units_that_contradicts_the_heading_is_a_doubt(tmp_path):
+    record = scan(tmp_path, csv({WIND: SPEED, "units": "km/h"}), height=10)
+    assert_holds(record)
+    assert "units_column_disagrees" in codes(record)
+
+
+def test_a_row_in_no_unit_of_speed_is_refused_until_it_is_removed(tmp_path):
+    text = csv({"wind_speed": SPEED, "unit": marks("m/s", "degC")})
+    with pytest.raises(WindtailError, match=r"line 42, column 'unit': 'degC'.*remove the row"):
+        scan(tmp_path, text, height=10)
+    kept = "".join(line for line in text.splitlines(keepends=True) if "degC" not in line)
+    assert_holds(scan(tmp_path, kept, height=10), speed=without(*BAD))

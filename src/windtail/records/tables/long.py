@@ -17,6 +17,7 @@ from windtail.records.tables import (
     directions,
     headings,
     locations,
+    speeds,
     stations,
     winds,
 )
@@ -163,6 +164,8 @@ def series_of(
     if id_column is not None and context.keeps_all:
         _check_size(sheet.text(id_column), seconds)
     taken |= stations.place_columns(sheet, id_column)
+    if (units_column := speeds.units_column(sheet)) is not None:
+        taken.add(units_column)
     row_heights = None
     if not any(column.height and not column.standard_height for column in columns):
         places = stations.place_groups(sheet, id_column)

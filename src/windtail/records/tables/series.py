@@ -66,7 +66,7 @@ class Values:
             values = values.without(self.numbers == code, f"the missing code {code:g}")
         return values
 
-    def times(self, factor: float) -> "Values":
+    def times(self, factor: float | np.ndarray) -> "Values":
         with np.errstate(over="ignore"):
             return Values(self.numbers * factor, self.blanked)
 

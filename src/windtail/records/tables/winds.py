@@ -239,7 +239,7 @@ def _wind(sheet: Sheet, height: float, candidates: list[Column], context: Contex
         notes.gusts(name)
     if first.notice:
         notes.warn(first.notice)
-    values = [speeds.in_metres_per_second(sheet, c, context.settings, notes) for c in used]
+    values = [speeds.by_units_of_rows(sheet, c, context.settings, notes) for c in used]
     speed = speed_from_components(*values) if len(values) == 2 else values[0]
     return Wind(name, height, speed, [column.number for column in used])
 
