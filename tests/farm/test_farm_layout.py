@@ -176,3 +176,109 @@ def test_the_record_shows_a_swap(lon, lat, is_swapped):
     cells = {"lon": np.array([7.75, 8.0]), "lat": np.array([55.5, 55.5])}
     frame = pd.DataFrame({"name": ["A"], "lon": [lon], "lat": [lat]})
     assert ("swapped" in layout.swap_hint(load({}), cells, frame)) == is_swapped
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("Altura buje", "Altura do cubo (m)", "Altezza mozzo", "Wysokość piasty", "Napakorkeus"),
+        *("轮毂高度", "Height [m a.g.l.]", "Height AGL", "Nacelle height", "t_hh", "height:hub"),
+    ],
+)
+def test_a_hub_is_found_under_its_usual_headings(read, heading):
+    (site,) = read(f"name;x;y;{heading}\nA;423974;6151447;166\n")
+    assert site.hub_height == 166
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Tower height", "Ht. [m]", "Hauteur mât", "Masthöhe", "Altura", "TurbineHeight", "[m]"],
+)
+def test_no_height_that_may_be_the_hubs_is_passed_over(read, heading):
+    with pytest.raises(WindtailError, match="not clear"):
+        read(f"name;x;y;{heading}\nA;423974;6151447;166\n")
+
+
+@pytest.mark.parametrize("heading", ["Tip height", "Gesamthöhe", "Weight", "Right of way"])
+def test_what_cannot_be_the_hub_is_passed_over(read, heading):
+    (site,) = read(f"name;x;y;{heading};Höhe ü. NN\nA;423974;6151447;166;40\n")
+    assert (site.hub_height, site.elevation) == (None, 40)
+
+
+def test_feet_at_the_end_of_a_heading(read):
+    (site,) = read("name,x,y,HubHeightFt,ELEVFT\nA,423974,6151447,300,1000\n")
+    assert (site.hub_height, site.elevation) == (91.44, 304.8)
+
+
+def test_headings_in_two_rows(read):
+    """A spreadsheet keeps the text of merged cells in the upper one."""
+    assert read(CLEAN) == read(
+        "Layout B;;;;;\nWTG;UTM 32N;;Hub height;Elevation;Type\n;Easting;Northing;;[m];\n"
+        "01;500000;6151447,5;120;1234;V117/3450\n02;423974,25;6150891;105,5;;V117/3450\n"
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ";Easting;Northing;Hub height\n7;423974;6151447;91,5\n",
+        "System label;User label;Easting;Northing;Hub height\n7;;423974;6151447;91,5\n",
+        "Site description;X-location [m];Y-location [m];Height [m a.g.l.]\n7;423974;6151447;91.5\n",
+        "Site ID,Site x [m],Site y [m],hub\n7,423974,6151447,91.5\n",
+        "X,Y,fid,HH\n423974,6151447,7,91.5\n",
+        "Nombre;Coordenada X;Coordenada Y;Altura de buje\n7;423974;6151447;91,5\n",
+    ],
+    ids=["windPRO", "windPRO's objects", "WAsP", "WAsP's report", "QGIS", "Spanish"],
+)
+def test_other_programs_exports(read, text):
+    assert read(text) == read("name,x,y,hub_height\n7,423974,6151447,91.5\n")
+
+
+def test_a_row_in_degrees_and_minutes_is_not_taken_for_the_header(read):
+    sites = read(";Latitud;Longitud\nE1;55°30'N;7°45'E\nE2;55°30'N;7°48'E\n", None)
+    assert [(site.name, site.lon) for site in sites] == [("E1", 7.75), ("E2", 7.8)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,x,y,lon,lat\nA,423974,6151447,7.8,55.5\n",
+        "name,x,y,UTM zone\nA,423974,6151447,32U\n",
+        "name,Easting (UTM 32N),Northing (UTM 32N)\nA,423974,6151447\n",
+    ],
+)
+def test_a_wrong_zone_is_refused_where_the_file_shows_it(read, text):
+    with pytest.raises(WindtailError, match=r"layout\.crs"):
+        read(text, "EPSG:32633")
+    assert read(text) == read(GOOD)
+
+
+def test_degrees_that_are_missing_or_rounded_leave_the_eastings_alone(read):
+    assert read("name,x,y,lon,lat\nA,423974,6151447,,\n") == read(GOOD)
+    assert read("name,x,y,lon,lat\nA,423974,6151447,8,56\n") == read(GOOD)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "code_page"), [("cp1252", None), ("latin-1", "88591"), ("utf-8", "65001")]
+)
+def test_a_shapefiles_names_in_any_encoding(tmp_path, encoding, code_page):
+    with shapefile.Writer(tmp_path / "farm", encoding=encoding) as writer:
+        writer.field("name", "C")
+        writer.point(423974, 6151447)
+        writer.record("Ørsted 1")
+    if code_page:
+        (tmp_path / "farm.cpg").write_text(code_page)
+    (site,) = layout.read(LayoutSettings(str(tmp_path / "farm.shp"), UTM))
+    assert site.name == "Ørsted 1"
+
+
+@pytest.mark.parametrize("name", ["farm.kml", "farm.KMZ", "farm.gpkg"])
+def test_a_map_of_another_format_gets_the_formats_that_serve(tmp_path, name):
+    (tmp_path / name).write_text('<?xml version="1.0"?><kml></kml>')
+    with pytest.raises(WindtailError, match=r"Export .* GeoJSON"):
+        layout.read(LayoutSettings(str(tmp_path / name), None))
+
+
+def test_a_frame_with_several_levels_in_its_index():
+    frame = pd.DataFrame({"phase": [1], "name": ["A"], "lon": [7.8], "lat": [55.5]})
+    assert layout.from_frame(frame.set_index(["phase", "name"])) == layout.from_frame(frame)

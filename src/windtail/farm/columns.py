@@ -15,9 +15,12 @@ from windtail.records.tables.sheet import Sheet, listing
 # Each pattern is for a whole `plain` heading.
 _MACHINE = "(?:windturbine|turbine|wtg|wt|wea|wka|anlagen?|eolienne|site|position|object)"
 _NUMBER = "(?:id|no|nr|num|number|nummer|code)"
-_SYSTEM = r"(?:utm|wgs|etrs|nad|osgb|gk|bng|rd|epsg|zone|\d+[ns]?)*"
+_SYSTEM = r"(?:utm|wgs|etrs|nad|osgb|gk|bng|rd|lambert|l(?=93)|epsg|zone|\d+[ns]?)*"
 _UNIT = "(?:in)?(?:m|metres|meters|km|ft|feet|dd|deg|degrees|decimal)?"
-_COORDINATE = "(?:coord|coordinate|koordinate|pos|position|point|location)?"
+_COORDINATE = "(?:coord|coordinate|coordenada|koordinate|pos|position|point|location|site)?"
+_HEIGHT = "(?:height|hgt|ht|h|h(?:o|oe)he|hauteur|altura|altezza|wysokosc|hoogte|h.jde?)"
+_ABOVE_GROUND = "(?:agl|aboveground(?:level)?)"
+_ABOVE_SEA = "(?:asl|a?msl|u?nh?n)"
 
 
 def _axis(*words: str) -> str:
@@ -26,25 +29,31 @@ def _axis(*words: str) -> str:
 
 EASTING = _axis("x", "e", "east", "eastings?", "rechtswert", "rechts", "rw", "ostwert", "ost")
 NORTHING = _axis("y", "n", "north", "northings?", "hochwert", "hoch", "hw", "nordwert", "nord")
-LONGITUDE = _axis(*locations.LON, "langengrad")
-LATITUDE = _axis(*locations.LAT, "breitengrad")
+LONGITUDE = _axis(*locations.LON, "langengrad", "longitud")
+LATITUDE = _axis(*locations.LAT, "breitengrad", "latitud")
 HUB_HEIGHT = (
-    f"{_MACHINE}?(?:hub(?:height|heigh|hgt|ht|h)?|heightofhub|hhub|zhub|hh|nh|nabenh(?:o|oe)he"
-    f"|hauteur(?:d[eu])?moyeu|alturadebuje|navh.jde|ashoogte){_UNIT}"
-    f"(?:agl|aboveground(?:level)?|a?msl|lat)?{_UNIT}"
+    f"{_MACHINE}?(?:hub(?:height|heigh|hgt|ht|h)?|zhub|t?hh|nh|napakorkeus|轮毂高度"
+    f"|(?:naben|nav|as|nacelle){_HEIGHT}"
+    f"|{_HEIGHT}(?:of|d[eou]l?)?(?:hub|moyeu|buje|cubo|mozzo|piasty)){_UNIT}"
+    f"(?:{_ABOVE_GROUND}|a?msl|lat)?{_UNIT}"
 )
 ELEVATION = (
     "(?:ground|base|terrain)?(?:z|elevation|elev|altitude|alt|groundlevel|(?:ground|terrain)height"
-    f"|gel(?:a|ae)ndeh(?:o|oe)he|gok){_UNIT}(?:asl|a?msl|u?nh?n)?{_UNIT}"
+    f"|gel(?:a|ae)ndeh(?:o|oe)he|gok){_UNIT}(?:{_ABOVE_SEA}|ngf)?{_UNIT}"
+    f"|{_HEIGHT}{_UNIT}{_ABOVE_SEA}{_UNIT}"
 )
-_UNCLEAR_HEIGHT = f"(?:height|h|hohe|hoehe|hauteur){_UNIT}|.*(?:hub|naben).*"
+_UNCLEAR_HEIGHT = (
+    f"(?:{_MACHINE}|tower|turm|mast)?{_HEIGHT}(?:d[eu])?(?:mat|torre)?{_UNIT}|.*(?:hub|naben).*"
+)
 _TYPE = f"{_MACHINE}?(?:type|typ|model|modell)"
-_NAME = f"{_MACHINE}?(?:name|label|userlabel|bezeichnung|nom)"
+_NAME = f"{_MACHINE}?(?:name|label|userlabel|bezeichnung|nom|nombre|nome|navn|naam)"
 _ID = f"{_MACHINE}{_NUMBER}|{_NUMBER}?(?:wtg|wt|wea|wka)"
 _COUNTER = f"{_NUMBER}|lfdnr"
+_LAST_RESORT_NAME = "systemlabel|sitedescription|fid"  # of windPRO, WAsP and QGIS
 
 _METRES_IN = {"m": 1.0, "km": 1000.0, "ft": FOOT, "feet": FOOT}
 _LENGTH_UNIT = re.compile(r"(?i)(?<![a-z])(km|m|ft|feet)(?![a-z])")
+_JOINED_UNIT = re.compile(r"(?i)(km|ft|feet)$")
 _SEXAGESIMAL = re.compile(
     r"""(?P<before>[NSEW-])?\s*(?P<degrees>\d+(?:[.,]\d+)?)\s*[°º]?\s*
     (?:(?<=[°º\s])(?P<minutes>[0-5]?\d(?:[.,]\d+)?)\s*['′’]?\s*
@@ -67,7 +76,7 @@ def _matching(names: Sequence[str], pattern: str) -> list[int]:
 
 def has_position(row: Sequence[str]) -> bool:
     """Whether the row is a header with both coordinates."""
-    names = [cells.plain(cell[:100]) for cell in row]
+    names = [cells.plain(cell[:100]) for cell in row if _degrees(cell[:100].strip()) is None]
     pairs = ((EASTING, NORTHING), (LONGITUDE, LATITUDE))
     return any(_matching(names, east) and _matching(names, north) for east, north in pairs)
 
@@ -92,13 +101,25 @@ def axes(sheet: Sheet, east_pattern: str, north_pattern: str) -> Axes | None:
 def hub_height(sheet: Sheet) -> int | None:
     """A height that might be the hub's is not passed over, since the study's could be lower."""
     column = find(sheet, HUB_HEIGHT)
-    unclear = _matching(sheet.names, _UNCLEAR_HEIGHT)
-    if column is None and unclear:
+    if column is not None:
+        return column
+    with_brackets = [cells.plain(re.sub(r"[][()]", "", heading)) for heading in sheet.header]
+    above_ground = _matching(with_brackets, f"{_HEIGHT}{_UNIT}{_ABOVE_GROUND}{_UNIT}")
+    if len(above_ground) == 1:
+        return above_ground[0]
+    unclear = above_ground + _matching(sheet.names, _UNCLEAR_HEIGHT) + _matching(with_brackets, "m")
+    if unclear:
         raise WindtailError(
             f"{sheet.path}: it is not clear which height the column {sheet.header[unclear[0]]!r} "
             "holds. Head it `hub_height` or `elevation`, or remove it."
         )
-    return column
+    return None
+
+
+def is_known(heading: str) -> bool:
+    """Whether it heads a turbine's name, type or heights."""
+    patterns = (_NAME, _ID, _COUNTER, _MACHINE, _TYPE, HUB_HEIGHT, ELEVATION, _UNCLEAR_HEIGHT)
+    return bool(re.fullmatch("|".join(patterns), cells.plain(heading)))
 
 
 def name_and_type(sheet: Sheet) -> tuple[int, int | None]:
@@ -109,7 +130,10 @@ def name_and_type(sheet: Sheet) -> tuple[int, int | None]:
     either = _matching(sheet.names, _MACHINE)
     if either and not named and (types or not counters or sheet.text(either[0]).is_unique):
         named = [either.pop(0)]
-    names = [*named, *counters]
+    names = [*named, *counters, *_matching(sheet.names, _LAST_RESORT_NAME)]
+    if not sheet.header[0]:  # as windPRO and pandas leave it
+        names.append(0)
+    names.sort(key=lambda column: (sheet.text(column) == "").all())
     if not names:
         raise WindtailError(
             f"{sheet.path} has no column of names among {listing(sheet.header)}. Head one `name`."
@@ -121,7 +145,7 @@ def name_and_type(sheet: Sheet) -> tuple[int, int | None]:
 
 def metres_per_unit(text: str) -> float | None:
     """By the unit that a heading or a cell names, if any."""
-    unit = _LENGTH_UNIT.search(text)
+    unit = _LENGTH_UNIT.search(text) or _JOINED_UNIT.search(text)
     return _METRES_IN[unit[1].lower()] if unit else None
 
 

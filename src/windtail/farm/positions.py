@@ -1,5 +1,6 @@
 """A layout's coordinates as longitudes and latitudes, or the likely reason why they are none."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ _LAT_MARGIN = 1
 _ROUND_TRIP = 1.0  # in the system's units
 _SAME_PLACE_KM = 0.01
 _ZONE_PREFIX = 1_000_000
+_ROUNDED_DEGREES_KM = 100  # beyond any rounding, and short of the next zone
+_UTM_ZONE = re.compile(r"(?i)utm[ _]?(?:zone)?[ _]?(\d\d?)(?!\d)")
 
 
 class Points(NamedTuple):
@@ -152,6 +155,41 @@ def _refuse_two_systems(points: Points, source: Source, stated: str) -> None:
         )
 
 
+def _refuse_other_zone(points: Points, sheet: Sheet, axes: columns.Axes) -> None:
+    """Eastings are plausible in every zone, so only the file's own words can show a wrong one."""
+    if points.crs.utm_zone is None:
+        return
+    named = _UTM_ZONE.findall(" ".join(sheet.header[column] for column in axes))
+    zone_column = sheet.column("utmzone", "zoneutm")
+    if zone_column is not None:
+        named += re.findall(r"\d+", " ".join(sheet.text(zone_column)))
+    others = set(map(int, named)) - {int(points.crs.utm_zone[:-1])}
+    if others:
+        raise WindtailError(
+            f"{sheet.path} names UTM zone {min(others)}, but is read as {points.crs.name}. Give "
+            "all turbines in one zone, and set `layout.crs` to that."
+        )
+
+
+def _refuse_other_degrees(points: Points, sheet: Sheet, axes: columns.Axes) -> None:
+    """A table may have degrees beside its eastings. Those that are no plain numbers pass."""
+    geographic = columns.axes(sheet, columns.LONGITUDE, columns.LATITUDE)
+    if geographic is None or geographic == axes:
+        return
+    lon, lat = (sheet.text(column).map(cells.number_or_nan).to_numpy() for column in geographic)
+    # Without their signs, which a heading or another column may hold.
+    places = [{"lon": lon, "lat": lat}, points.in_degrees()]
+    unsigned = [{name: np.abs(geography.wrap(one[name])) for name in one} for one in places]
+    is_far = geography.great_circle(*map(geography.space, unsigned)) > _ROUNDED_DEGREES_KM
+    if is_far.any():
+        raise sheet.error(
+            is_far,
+            geographic.east,
+            f"and its latitude lie far from the easting and northing in {points.crs.name}. "
+            "Correct `layout.crs`, or remove the columns that are wrong.",
+        )
+
+
 def read(source: Source, given_crs: str | None) -> tuple[Points, str]:
     """The turbines' positions, and the mark that parts the table's thousands, if that shows."""
     sheet = source.sheet
@@ -176,4 +214,6 @@ def read(source: Source, given_crs: str | None) -> tuple[Points, str]:
             f"to `{_DEGREES}`."
         )
     _refuse_absurd(points, sheet, axes)
+    _refuse_other_zone(points, sheet, axes)
+    _refuse_other_degrees(points, sheet, axes)
     return points, thousands

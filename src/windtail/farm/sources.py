@@ -22,6 +22,7 @@ from windtail.records.tables.sheet import Sheet, listing
 
 FRAME = "The layout's DataFrame"  # stands for a path
 _SHAPEFILE = b"\x00\x00\x27\x0a"
+_OTHER_MAP_FORMATS = (".kml", ".kmz", ".gpkg", ".gpx", ".dxf")
 _EPSG = re.compile(r"(?i)EPSG\W{0,3}(\d{4,6})")
 _POSITIONS = "|".join([columns.EASTING, columns.NORTHING, columns.LONGITUDE, columns.LATITUDE])
 _TOTALS = ("total", "totals", "sum", "summe", "gesamt")
@@ -81,10 +82,20 @@ def _is_units(row: list[str]) -> bool:
     return {cell.strip("-()[] ").lower() for cell in row} <= _UNITS
 
 
-def _cut(name: str, page: Page, top: int) -> Sheet:
-    """Unlike a record's table, this may have rows that begin with `#`, or have no plain number."""
+def _header(page: Page, top: int) -> list[str]:
+    """A heading that spans two rows of a spreadsheet is stored in the upper one."""
     header = [" ".join(cell.split()) for cell in page.rows[top]]
     header[0] = header[0].lstrip("# ") or header[0].replace("#", "no")
+    above = page.rows[top - 1] if top else []
+    for column, upper in enumerate(above[: len(header)]):
+        if _is_units([header[column]]) and columns.is_known(upper):
+            header[column] = " ".join([*upper.split(), *header[column].split()])
+    return header
+
+
+def _cut(name: str, page: Page, top: int) -> Sheet:
+    """Unlike a record's table, this may have rows that begin with `#`, or have no plain number."""
+    header = _header(page, top)
     below = enumerate(page.rows[top + 1 :], page.first_line + top + 1)
     rows = _without_remarks({line: row for line, row in below if row != page.rows[top]})
     if rows and _is_units(rows[min(rows)]):
@@ -168,6 +179,18 @@ def _geojson(document: archives.Document) -> Source:
         ) from None
 
 
+def _encoding(parts: Mapping[str, bytes]) -> str:
+    """ArcGIS names it by a bare number. Without a name, what is not UTF-8 is taken for Western."""
+    stated = parts.get(".cpg", b"").decode("ascii", "ignore").strip().removeprefix("ANSI ")
+    if stated.startswith("8859"):
+        return f"iso8859-{stated[4:].strip('-_')}"
+    if stated:
+        return f"cp{stated}" if stated.isdigit() else stated
+    header_bytes = int.from_bytes(parts[".dbf"][8:10], "little")
+    records = parts[".dbf"][header_bytes:]
+    return "cp1252" if "\ufffd" in records.decode("utf-8", "replace") else "utf-8"
+
+
 def _shapefile(name: str, parts: Mapping[str, bytes]) -> Source:
     """`parts` are by their suffixes."""
     import shapefile
@@ -175,10 +198,9 @@ def _shapefile(name: str, parts: Mapping[str, bytes]) -> Source:
     if ".dbf" not in parts:
         raise WindtailError(f"{name} lacks its .dbf file, with the names. Put that beside it.")
     files = {key: io.BytesIO(parts[f".{key}"]) for key in ("shp", "dbf")}
-    code_page = parts.get(".cpg", b"").decode("ascii", "ignore").strip().removeprefix("ANSI ")
     try:
         with shapefile.Reader(
-            **files, encoding=code_page or "utf-8", encodingErrors="replace"
+            **files, encoding=_encoding(parts), encodingErrors="replace"
         ) as reader:
             features = [
                 (item.record.as_dict(), item.shape.__geo_interface__ if item.shape.points else None)
@@ -192,6 +214,11 @@ def _shapefile(name: str, parts: Mapping[str, bytes]) -> Source:
 
 
 def read(path: str) -> Source:
+    if Path(path).suffix.lower() in _OTHER_MAP_FORMATS:
+        raise WindtailError(
+            f"{path} is in a format that windtail does not read. Export its points as GeoJSON, a "
+            "shapefile or CSV, as QGIS can."
+        )
     head = archives.head_of(path)
     if head.startswith(_SHAPEFILE):
         return _shapefile(path, {part.suffix.lower(): part.read_bytes() for part in parts_of(path)})
@@ -209,7 +236,8 @@ def read(path: str) -> Source:
 def of_frame(frame: pd.DataFrame) -> Source:
     """The names are in a column, or else in the index. A GeoDataFrame gives its points."""
     if frame.index.name is not None or not pd.api.types.is_integer_dtype(frame.index):
-        frame = frame.reset_index(names=str(frame.index.name or "id"), allow_duplicates=True)
+        names = [str(name or "id") for name in frame.index.names]
+        frame = frame.reset_index(names=names, allow_duplicates=True)
     header = [str(name) for name in frame.columns]
     values = list(frame.itertuples(index=False, name=None))
     if "geometry" in header:
