@@ -203,3 +203,52 @@ def test_cyclones_raise_the_level_the_allowance_and_every_sector():
     assert turbine(assessment)["COV"] == row.cov_all
     levels = sector_table(assessment).set_index("direction").v50
     assert (levels[270], levels[90]) == (row.v50, row.v50_cyclones)
+
+
+def test_turbulence_beyond_every_category_is_told():
+    row = row_of(study_of(wind(), masts=[mast(turbulence=turbulence(0.19))]))
+    assert (row["class"], row.class_overall) == ("II", "S")
+    assert row.warning_codes == "design_turbulence_rules"
+
+
+def test_a_farms_turbulence_is_judged_on_the_speeds_of_the_farms_class():
+    """Class I is judged up to 20 m/s, and class III only up to 15."""
+    masts = [
+        mast("west", 7.95, 1.25, turbulence=turbulence(0.11)),
+        mast("east", 8.05, 0.95, turbulence=turbulence(0.11, at_20=0.15)),
+    ]
+    sites = [Site("A", lon=7.96, lat=55), Site("B", lon=8.04, lat=55)]
+    assessment = assessed(study_of(wind(), masts=masts), sites=sites)
+    assert design_table(assessment).class_overall.tolist() == ["IC", "IIIC"]
+    farm = Farm(assessment)
+    assert (farm.overall_class, farm.worst_sites[2].name) == ("IA", "B")
+
+
+@pytest.mark.parametrize(("own_hub", "is_told"), [(166, True), (90, False)])
+def test_a_turbine_without_a_hub_among_taller_ones_is_told(own_hub, is_told):
+    """As when a spreadsheet's cells are merged, or a look-up in it has failed."""
+    turbine_at = {"turbines": 1, "lon": 8, "lat": 55}
+    sites = [
+        Site("T1", hub_height=own_hub, **turbine_at),
+        Site("T2", **turbine_at),
+        Site("No turbine", lon=8, lat=55),
+    ]
+    codes = design_table(assessed(study_of(wind()), sites=sites)).warning_codes
+    assert codes.str.contains("design_assumed_hub").tolist() == [False, is_told, False]
+
+
+@pytest.mark.parametrize(
+    ("own", "of_study", "expected"),
+    [
+        (None, {}, [None, None, None, None]),
+        (None, {"name": "E-126/7500"}, ["Enercon", "E-126/7500", 7.5, 127]),
+        (None, {"name": "E-126/7500", "power_curve": "own.csv"}, [None, None, None, None]),
+        ("v117/3450", {"name": "E-126/7500"}, ["Vestas", "v117/3450", 3.45, 117]),
+        ("Prototype", {"name": "E-126/7500"}, [None, "Prototype", None, None]),
+    ],
+)
+def test_the_form_has_the_type_that_the_user_names_and_never_the_default(own, of_study, expected):
+    sites = [Site(NAME, lon=8, lat=55, turbine=own)]
+    entry = turbine(assessed(study_of(wind()), sites=sites, settings={"turbine": of_study}))
+    keys = ["Wind Turbine Manufacturer", "Model", "Rated Power", "Rotor Diameter"]
+    assert [entry[key] for key in keys] == expected

@@ -267,11 +267,12 @@ def assess(
     levels = dict(zip(rows, levels_of_sites(*fitted, study, rules), strict=True))
 
     findings = _Findings(study, rules, by_cell)
+    highest_hub = max((place.hub_height for place in places), default=0)
     designs = []
     for row, place in enumerate(places):
-        site = SiteDesign(
-            sites[row], place, conversions[row], notices=cautions.of_place(place, region)
-        )
+        notices = cautions.of_place(place, region)
+        notices += cautions.of_hub(sites[row], place.hub_height, highest_hub)
+        site = SiteDesign(sites[row], place, conversions[row], notices=notices)
         if row in levels:
             site = _with_estimate(site, levels[row], findings, study, rules)
         else:

@@ -13,6 +13,7 @@ from windtail.design.site_wind import SiteWind
 from windtail.extremes.gumbel import FEWEST_MAXIMA
 from windtail.records import lookup
 from windtail.risk.doubts import LEAST_V50, WIND_TOO_LOW
+from windtail.settings.sections import Site
 from windtail.ten_minute import blind_spots, terrain
 from windtail.ten_minute.speed_ups import SitePlace
 
@@ -71,6 +72,11 @@ _DESIGN_UNDIRECTED_MAXIMA = Kind(
 )
 _DESIGN_DISTANT_STATION = Kind(
     "design_distant_station", Severity.WARNING, "The site takes its wind from a distant station."
+)
+_DESIGN_ASSUMED_HUB = Kind(
+    "design_assumed_hub",
+    Severity.WARNING,
+    "A turbine has no hub height of its own, though taller ones have.",
 )
 _DESIGN_NO_FACTOR = Kind(
     "design_no_factor",
@@ -214,6 +220,18 @@ def of_place(place: SitePlace, cells: Columns) -> list[Notice]:
         _DESIGN_DISTANT_STATION(
             f"Its wind is that of {lookup.label(cells, place.cell)}, {distance_km:.0f} km away. "
             "The wind at the site may differ by more than the interval allows."
+        )
+    ]
+
+
+def of_hub(site: Site, height: float, highest: float) -> list[Notice]:
+    """A spreadsheet's merged cells and failed look-ups leave a turbine's height empty."""
+    if site.turbines != 1 or site.hub_height or height >= highest:
+        return []
+    return [
+        _DESIGN_ASSUMED_HUB(
+            f"No hub height is given, so it is `hub.height`, {height:g} m, though other hubs reach "
+            f"{highest:g} m. If it is higher, so is the wind. Fill in every turbine's height."
         )
     ]
 

@@ -27,6 +27,11 @@ _MEAN_SPEED_RULES = Kind(
     Severity.WARNING,
     "The mean wind asks for a stronger class than the 50-year wind does.",
 )
+_TURBULENCE_RULES = Kind(
+    "design_turbulence_rules",
+    Severity.WARNING,
+    "The turbulence is beyond every category, so no standard class is enough.",
+)
 
 
 class Check(NamedTuple):
@@ -114,6 +119,11 @@ class Checks(NamedTuple):
             yield _MEAN_SPEED_RULES(
                 f"The mean wind asks for class {mean}, though class {extreme} holds the 50-year "
                 "wind. Go by `class_overall`."
+            )
+        if self.turbulence.grade == SPECIAL:
+            yield _TURBULENCE_RULES(
+                "The turbulence asks for class S, whatever the 50-year wind: it is beyond category "
+                "A+. Check the mast's standard deviations, and go by `class_overall`."
             )
 
 

@@ -16,6 +16,7 @@ from windtail.design.distribution import SPEED_BINS
 from windtail.design.rules import Rules
 from windtail.design.site_climate import LocalWind
 from windtail.design.site_design import SiteDesign
+from windtail.design.turbine_types import type_named
 from windtail.ten_minute.stored import MastCheck
 
 Entry = dict[str, Any]
@@ -162,12 +163,14 @@ def _turbine(site: SiteDesign, assessment: Assessment, data_source: str) -> Entr
     cells = assessment.study.catalogue.cells
     wind = _everyday_wind(site, assessment)
     turbulence = site.turbulence
+    model = site.configured.turbine or assessment.rules.turbine_type
+    listed = type_named(model)
     return {
         **_place(place.lon, place.lat, place.cell, cells, site.configured.elevation),
-        "Wind Turbine Manufacturer": None,
-        "Model": site.configured.turbine,
-        "Rated Power": None,
-        "Rotor Diameter": None,
+        "Wind Turbine Manufacturer": listed.manufacturer,
+        "Model": model,
+        "Rated Power": listed.rated_power,
+        "Rotor Diameter": listed.rotor_diameter,
         "Hub Height": place.hub_height,
         "Data Source": data_source,
         "Ve50": None if site.is_in_doubt else site.ve50,

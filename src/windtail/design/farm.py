@@ -88,16 +88,36 @@ class Farm:
         return [site for site in self.sites if site.turbine_class is None]
 
     @cached_property
-    def worst_sites(self) -> list[SiteDesign]:
-        """For each of the checks, where its value is highest."""
+    def _checks_by_site(self) -> list[Checks]:
+        """Turbulence is judged for the farm's class, whose speeds may lie above a site's own."""
+        own = [site.checks for site in self.sites]
+        extreme_wind = max((checks.extreme_wind for checks in own), key=severity_of)
+        mean_speed = max((checks.mean_speed for checks in own), key=severity_of)
+        judged = []
+        for site in self.sites:
+            for_farm = Checks.of(extreme_wind.value, mean_speed.value, site.turbulence)
+            harder = max(site.checks.turbulence, for_farm.turbulence, key=severity_of)
+            judged.append(
+                site.checks._replace(turbulence=harder) if site.has_estimate else site.checks
+            )
+        return judged
+
+    @cached_property
+    def _worst_rows(self) -> list[int]:
         return [
-            max(self.sites, key=lambda site: severity_of(site.checks[number]))
-            for number in range(len(Checks._fields))
+            int(np.argmax([severity_of(check) for check in of_sites]))
+            for of_sites in zip(*self._checks_by_site, strict=True)
         ]
 
     @cached_property
+    def worst_sites(self) -> list[SiteDesign]:
+        """For each of the checks, where its value is highest."""
+        return [self.sites[row] for row in self._worst_rows]
+
+    @cached_property
     def checks(self) -> Checks:
-        return Checks(*(site.checks[number] for number, site in enumerate(self.worst_sites)))
+        by_site = self._checks_by_site
+        return Checks(*(by_site[row][number] for number, row in enumerate(self._worst_rows)))
 
     @property
     def turbine_class(self) -> str | None:

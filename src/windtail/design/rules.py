@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from windtail.settings.schema import schema
 from windtail.settings.sections import (
     CycloneSettings,
     DesignSettings,
@@ -10,7 +11,14 @@ from windtail.settings.sections import (
     PeakSettings,
     RiskSettings,
     Settings,
+    TurbineSettings,
 )
+
+
+def _named_type(turbine: TurbineSettings) -> str | None:
+    """The default type says nothing about the farm, and a power curve overrules the name."""
+    default = schema()["properties"]["turbine"]["properties"]["name"]["default"]
+    return None if turbine.power_curve or turbine.name == default else turbine.name
 
 
 @dataclass(frozen=True)
@@ -24,6 +32,7 @@ class Rules:
     cyclones: CycloneSettings
     masts: tuple[Mast, ...]
     seed: int
+    turbine_type: str | None  # of the sites that have none of their own
     turbine_air_density: float
     least_coverage: float
     values: str | None  # what the user says that the record's values are
@@ -41,6 +50,7 @@ class Rules:
             cyclones=settings.cyclones,
             masts=settings.masts,
             seed=settings.mcmc.seed,
+            turbine_type=_named_type(settings.turbine),
             turbine_air_density=settings.turbine.air_density,
             least_coverage=settings.site_study.least_coverage,
             values=settings.input.values,

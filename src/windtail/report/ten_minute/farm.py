@@ -73,6 +73,11 @@ class FarmAnswer:
         return next((name for name in reversed(heavier) if name in needed), None)
 
     @property
+    def is_too_turbulent(self) -> bool:
+        """Whether turbulence asks for class S at some site."""
+        return any(answer.is_too_turbulent for answer in self.answers)
+
+    @property
     def thin_margins(self) -> str:
         """A sentence on the checks that only just pass at some site. Empty if there are none."""
         thin = {site.name: site.answer.thin_checks for site in self.sites if site.answer}

@@ -48,6 +48,7 @@ class PlaceAnswer:
     hub_height: float | None
     mast: str | None
     class_by_mean: str | None = None  # by the mean wind, which only a site has
+    is_too_turbulent: bool = False  # for every category, which only a site's mast can show
     class_explanation: str = ""  # why V50 alone suggests another class, if it does
     thin_checks: tuple[str, ...] = ()  # those that a site only just passes
 
@@ -106,6 +107,7 @@ def _answer_from(cell: int, label: str, row: Row) -> PlaceAnswer:
         hub_height=given.get("hub_height"),
         mast=given.get("mast") or None,
         class_by_mean=given.get("class_mean_speed") or None,
+        is_too_turbulent=given.get("margin_turbulence", 0) < 0,
         class_explanation=classes.explanation(
             classed, given.get("v50_class"), given.get("eta"), given.get("air_density")
         ),
