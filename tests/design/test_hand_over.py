@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 import openpyxl
 import pytest
-from design_support import FORM, assessed, page_of, study_of, wind
+from design_support import FORM, assessed, mast, page_of, study_of, wind
 from pypdf import PdfReader
 from report_support import assert_names_are_clear, grid, report_text, words, write_results
 
@@ -18,9 +18,16 @@ from windtail.design.farm import Farm, Group
 from windtail.report.design.charts import draw_farm
 from windtail.report.design.figures import with_roses
 from windtail.report.design.pdf_text import markup, register_fonts
+from windtail.report.design.summary import without_folders
+from windtail.report.design.wording import budget_table
 from windtail.report.sections import read_section
+from windtail.report.study import read_study
 from windtail.report.style import figure_style
+from windtail.report.ten_minute.places import site_answers, with_design
+from windtail.settings.loading import load
 from windtail.settings.sections import Site
+from windtail.spatial.draws import Parameters
+from windtail.ten_minute.turbulence import Turbulence
 
 NAMES = ["=1+1 <b>&amp;", "Ветряк Ø7", "風車一号", "@SUM(A1)"]
 
@@ -144,3 +151,60 @@ def test_sites_in_many_cells_all_have_their_roses(monkeypatch):
     monkeypatch.setattr(Group, "site", property(lambda group: group.sites[0]))
     farm = SimpleNamespace(groups=[Group([site(cell)]) for cell in range(30)])
     assert [group.site.conversion.cell for group in with_roses(farm)] == list(range(30))
+
+
+def test_the_budget_gives_the_storms_own_skewed_range():
+    """The draws are evenly spread over 25 to 35 m/s in the lower half, and 35 to 65 above."""
+    study = study_of(wind())
+    levels = np.interp(np.linspace(0, 1, 401), [0, 0.5, 1], [25, 35, 65])[None]
+    draws = Parameters(levels, np.full_like(levels, 1e-6), np.zeros_like(levels))
+    site = assessed(replace(study, draws_at=lambda cells: draws)).sites[0]
+    assert budget_table(site)[1][1] == f"−{1 - 26 / 35:.0%} to +{62 / 35 - 1:.0%}"
+
+
+def text_of(summary):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(summary).pages).split())
+
+
+def test_each_turbine_can_be_found_in_the_summary(farm):
+    assessment, folder, _ = farm
+    text = text_of(folder / "summary.pdf")
+    assert [site.name for site in assessment.sites if site.name not in text] == []
+
+
+@pytest.mark.parametrize(
+    ("files", "shown"),
+    [
+        ("/home/ann/Bid for X/wind.csv", "wind.csv"),
+        (
+            "4, from /home/ann/a to b/1997.nc to /home/ann/a to b/2008.nc",
+            "4, from 1997.nc to 2008.nc",
+        ),
+        ("2, from data/1997.nc to data/2008.nc", "2, from 1997.nc to 2008.nc"),
+    ],
+)
+def test_the_summary_names_no_folder_of_its_author(files, shown):
+    assert without_folders(files) == shown
+
+
+def test_a_name_that_no_font_can_draw_is_a_number_on_the_map():
+    sites = [Site("A", lon=8, lat=55), Site("\u0378\u0379", lon=8.01, lat=55)]
+    with figure_style():
+        axes = draw_farm(Farm(assessed(study_of(wind()), sites=sites))).axes[0]
+    assert {"A", "site 2"} <= {text.get_text() for text in axes.texts}
+
+
+@pytest.mark.slow
+def test_the_reports_first_screen_has_the_class_by_all_checks(tmp_path):
+    speed = np.repeat(np.arange(4.0, 21), 50)
+    masts = [mast(turbulence=Turbulence.of(speed, 0.15 * (0.75 * speed + 5.6)))]
+    assessment = assessed(study_of(wind(), masts=masts))
+    page_of(assessment, tmp_path)
+    write_results(tmp_path, grid([8], [55]), factor=1.5, months="whole year")
+    section = read_section(tmp_path / "design")
+    found = site_answers(
+        read_study(tmp_path / "risk.nc"), [assessment.sites[0].configured], load({}).input
+    )
+    sites = with_design(found, section.content["sites"])
+    page = report_text(tmp_path, optional_sections=[section], sites=sites)
+    assert "Class IIA by all" in words(page, "answer-class")

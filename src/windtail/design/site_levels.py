@@ -49,7 +49,8 @@ class SiteLevels:
     columns: dict[str, float] = field(default_factory=dict)  # as the design table names them
     v50_draws: np.ndarray = field(default_factory=lambda: np.full(1, np.nan))
     curve: Curve | None = None
-    sampling_error: float = np.nan  # the standard deviation of ln of the record's own 50-year level
+    # The 90% interval of the record's own 50-year level, as ratios to its median.
+    sampling_range: tuple[float, float] = (np.nan, np.nan)
     cyclone_factor: float = np.nan  # H
 
     def __getitem__(self, name: str) -> float:
@@ -146,13 +147,15 @@ def levels_of_sites(
         columns["cov_all"] = coefficient_of_variation(hazard, adjusted, draws.conversion.factor)
 
     v50_draws = draws.levels(IEC_PERIOD)
-    sampling_error = np.log(levels_of_draws(*adjusted, IEC_PERIOD)).std(axis=1)
+    of_record = row_quantiles(levels_of_draws(*adjusted, IEC_PERIOD))
+    below = of_record["q05"] / of_record["q50"]
+    above = of_record["q95"] / of_record["q50"]
     return [
         SiteLevels(
             columns={name: float(values[row]) for name, values in columns.items()},
             v50_draws=v50_draws[row],
             curve=curve,
-            sampling_error=float(sampling_error[row]),
+            sampling_range=(float(below[row]), float(above[row])),
             cyclone_factor=np.nan if hazard is None else float(hazard.factor[row]),
         )
         for row, curve in enumerate(_curves(draws))

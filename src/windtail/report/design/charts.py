@@ -16,6 +16,7 @@ from windtail.design.site_design import SiteDesign
 from windtail.design.site_levels import PERIODS
 from windtail.design.storms import date_of
 from windtail.report.cyclones import add_parts
+from windtail.report.glyphs import font_file_for
 from windtail.report.maps.extent import Extent
 from windtail.report.maps.names import name_markers
 from windtail.report.maps.outlines import outlines
@@ -75,6 +76,19 @@ def _scatter(axes: Axes, points: np.ndarray, **look: Any) -> PathCollection:
     return axes.scatter(points[:, 0], points[:, 1], **look)
 
 
+def _is_named_on_map(site: SiteDesign, farm: Farm) -> bool:
+    return len(farm.sites) <= _MOST_NAMED_SITES or site is farm.governing
+
+
+def numbered_on_map(farm: Farm) -> dict[str, str]:
+    """Labels for the names that no font on this machine can draw. Their codes would be too long."""
+    return {
+        site.name: f"site {number}"
+        for number, site in enumerate(farm.sites, start=1)
+        if _is_named_on_map(site, farm) and not all(map(font_file_for, "".join(site.name.split())))
+    }
+
+
 def draw_farm(farm: Farm) -> Figure:
     sites = farm.sites
     masts = farm.assessment.study.calibration.used_masts
@@ -116,9 +130,10 @@ def draw_farm(farm: Farm) -> Figure:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0.1)
 
     names = {row: mast.mast for row, mast in enumerate(masts, start=len(sites))}
+    numbered = numbered_on_map(farm)
     for row, site in enumerate(sites):
-        if len(sites) <= _MOST_NAMED_SITES or site is farm.governing:
-            names[row] = site.name
+        if _is_named_on_map(site, farm):
+            names[row] = numbered.get(site.name, site.name)
     name_markers(axes, points, {row: shorten(name, 16) for row, name in names.items()}, size=7)
     return figure
 

@@ -10,6 +10,7 @@ from windtail.design.farm import Farm
 from windtail.design.tables import site_rows
 from windtail.report import sections
 from windtail.report.design import wording
+from windtail.report.design.charts import numbered_on_map
 from windtail.report.design.figures import write_figures
 from windtail.report.design.summary import write_summary
 
@@ -23,6 +24,7 @@ def write_section(assessment: Assessment, directory: Path) -> None:
         "design",
         **site_rows(assessment),
         figures=asdict(figures),
+        numbered_on_map=numbered_on_map(farm),
         checks=wording.checks_table(farm),
         not_checked=in_words(farm.not_checked),
         storms=wording.storms_table(farm.governing),

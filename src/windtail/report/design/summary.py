@@ -1,5 +1,6 @@
 """The farm on three pages, which can be sent as they are."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ from windtail.design.exchange_form import knows_air_density
 from windtail.design.farm import Farm, Group
 from windtail.design.site_design import SiteDesign
 from windtail.report.design import wording
+from windtail.report.design.charts import numbered_on_map
 from windtail.report.design.figures import Figures
 from windtail.report.design.pdf_text import (
     BOLD,
@@ -41,7 +43,8 @@ _MOST_GROUPS = 14
 _MOST_DOUBTS = 3  # on the first page
 _MOST_WARNINGS = 12
 _MOST_MASTS = 4
-_LONGEST_CELL = 220  # characters
+_LONGEST_CELL = 320  # characters
+_ROOM_FOR_NAMES = 900  # characters, in the whole table of turbines
 _FACTS = ("Files", "Heights", "Places", "Time span", "Step")
 
 _BODY = ParagraphStyle(
@@ -185,6 +188,9 @@ def _first_page(farm: Farm, figures: Figures, directory: Path) -> Iterator[Flowa
         farm.sentences(doubts), _MOST_DOUBTS, _ALERT, "in the notices, on the last page"
     )
     yield _image(directory, figures.map, 0.94)
+    if numbered := numbered_on_map(farm):
+        key = "; ".join(f"{label} is {shorten(name, 30)}" for name, label in numbered.items())
+        yield _text(f"On the map, {key}.", _NOTE)
 
     yield _text(f"The governing turbine: {shorten(farm.governing.name, 80)}", _HEADING)
     yield _table(_governing_facts(farm), (4, 6), text_columns=2, has_heading=False)
@@ -235,10 +241,12 @@ def _second_page(farm: Farm, figures: Figures, directory: Path) -> Iterator[Flow
             yield _text(note, _NOTE)
 
 
-def _group_row(group: Group) -> list[str]:
+def _group_row(group: Group, room: int) -> list[str]:
+    """All its turbines are named if that takes no more than `room` characters."""
     site: SiteDesign = group.site
+    names = in_words(group.names)
     return [
-        group.label,
+        names if len(names) <= room else group.label,
         f"{site.place.hub_height:g}",
         number(site.v50),
         interval(site.levels["v50_q05"], site.levels["v50_q95"]),
@@ -249,9 +257,19 @@ def _group_row(group: Group) -> list[str]:
     ]
 
 
+def without_folders(files: str) -> str:
+    """The record's files as its facts give them. The summary is sent to others."""
+    if several := re.fullmatch(r"(\d+), from (.*?\.\w+) to (.*)", files):
+        count, first, last = several.groups()
+        return f"{count}, from {Path(first).name} to {Path(last).name}"
+    return Path(files).name
+
+
 def _data_facts(farm: Farm) -> Iterator[list[str]]:
     study = farm.assessment.study
-    facts = study.catalogue.facts
+    facts = dict(study.catalogue.facts)
+    if "Files" in facts:
+        facts["Files"] = without_folders(facts["Files"])
     yield from ([label, facts[label]] for label in _FACTS if label in facts)
     yield ["Months", study.months]
     yield ["The study's hub", study.hub.note]
@@ -269,7 +287,7 @@ def _data_facts(farm: Farm) -> Iterator[list[str]]:
         yield ["Other masts", f"{len(masts) - _MOST_MASTS} more, in masts.csv"]
     if study.tracks:
         origin = study.tracks.origin
-        names = ", ".join(origin.files)
+        names = ", ".join(Path(file).name for file in origin.files)
         yield ["Cyclone tracks", "{} to {}, from ".format(*origin.years) + names]
     if pool := farm.governing.pool:
         yield ["Pooled studies", ", ".join(pool.by_study)]
@@ -280,7 +298,9 @@ def _third_page(farm: Farm) -> Iterator[Flowable]:
     yield _text("The turbines", _HEADING)
     headings = ["Turbine", "Hub (m)", "V50 (m/s)", "90% interval", "Ve50 (m/s)", "Mean (m/s)"]
     rows = [[*headings, "Class by V50", "Class by all checks"]]
-    rows += map(_group_row, farm.groups[:_MOST_GROUPS])
+    shown = farm.groups[:_MOST_GROUPS]
+    room = min(_LONGEST_CELL, _ROOM_FOR_NAMES // len(shown))
+    rows += [_group_row(group, room) for group in shown]
     yield _table(rows, (6.4, 1.6, 1.8, 3.2, 1.8, 1.8, 2.3, 2.6))
     others = sum(len(group.sites) for group in farm.groups[_MOST_GROUPS:])
     rest = ""

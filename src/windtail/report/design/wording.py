@@ -93,10 +93,7 @@ def budget_table(site: SiteDesign) -> Table:
         source += " and to the turbine"
     if conversion.doubt_terrain:
         source += ", in rugged terrain"
-    errors = {
-        "The few storms in the record": (levels.sampling_error, levels.sampling_error),
-        source: (conversion.error, conversion.error_up),
-    }
+    errors = {source: (conversion.error, conversion.error_up)}
     if not np.isnan(levels["cyclone_error"]):
         errors["The cyclones' model and few tracks, on their part"] = (levels["cyclone_error"],) * 2
     rows = [
@@ -104,7 +101,9 @@ def budget_table(site: SiteDesign) -> Table:
         for name, (down, up) in errors.items()
     ]
     whole = _as_range(np.log(site.v50 / levels["v50_q05"]), np.log(levels["v50_q95"] / site.v50))
-    return [["Source of error", "90% range of V50"], *rows, ["All together", whole]]
+    below, above = np.log(levels.sampling_range)
+    of_storms = ["The few storms in the record", _as_range(-below, above)]
+    return [["Source of error", "90% range of V50"], of_storms, *rows, ["All together", whole]]
 
 
 def budget_note(site: SiteDesign) -> str:
