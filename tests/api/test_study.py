@@ -11,6 +11,8 @@ from support import QUICK_MCMC, era5, ordinary_wind
 import windtail
 from windtail import Study, WindtailError
 from windtail.api.pipeline import Pipeline
+from windtail.design.tables import read_design_table
+from windtail.results.writing import write_csv
 
 TIMES, SPEED = ordinary_wind(years=4, step="6h", shape=(2, 3))
 WIND = era5(SPEED, TIMES, lon=[4.0, 4.25, 4.5], lat=[55.25, 55.0])
@@ -187,7 +189,9 @@ def test_bad_sites_and_masts_are_refused_before_any_chain(no_chain, keywords, re
         fit(**keywords)
 
 
-@pytest.mark.parametrize("periods", [[], [1], [np.nan], 1e6, "50", [[10, 50]], None, True])
+@pytest.mark.parametrize(
+    "periods", [[], [1], [np.nan], 1e6, "50", [[10, 50]], [[2], 3], None, True]
+)
 def test_bad_periods_are_named(fitted, periods):
     with pytest.raises(WindtailError, match="`periods` is"):
         fitted.levels(periods)
@@ -205,6 +209,9 @@ def test_bad_periods_are_named(fitted, periods):
         (lambda study: study.at(lon=4, lat=[55, 56]), "one number"),
         (lambda study: study.plot("V50"), "nearest names: v50"),
         (lambda study: study.report("no/such/folder/report.html"), "a folder that exists"),
+        (lambda study: study.report("summary.pdf"), "HTML.*snakemake design"),
+        (lambda study: study.plot(ax=np.array([1, 2])), "`ax` is"),
+        (lambda study: study.at("Low").plot(ax="left"), "`ax` is"),
         (lambda study: Study("results/study"), r"Study\.open"),
         (lambda study: Study.open("no/such/folder"), r"has no risk\.nc"),
     ],
@@ -227,3 +234,36 @@ def test_results_alone_open_and_say_what_they_lack(fitted, tmp_path):
     for call in (study.design, lambda: study.levels(50), lambda: study.report(tmp_path / "a.html")):
         with pytest.raises(WindtailError, match=r"lacks .*`snakemake`"):
             call()
+
+
+@pytest.fixture(scope="module")
+def turbulent():
+    """Three turbines at a mast whose turbulence is beyond every category."""
+    speed = MEASURED["2002":].resample("10min").interpolate().to_frame()
+    scale = 7 / speed.speed.mean()
+    mast = MAST | {"files": (scale * speed).assign(sd_100m=0.4 * scale * speed.speed)}
+    turbines = pd.DataFrame({"name": ["T1", "T2", "T3"], "lon": 4.0, "lat": 55.0})
+    return {"masts": [mast], "layout": turbines, "hub": {"height": 100}}
+
+
+@pytest.mark.slow
+def test_turbulence_that_no_class_holds_is_in_the_answer_and_is_logged_once(turbulent, caplog):
+    study = fit(**turbulent)
+    assert set(study.design().turbulence_category) == {"S"}
+    assert "<strong>Class S</strong> by the turbulence" in study._repr_html_()
+    told = [line for line in caplog.messages if "turbulence asks" in line]
+    assert len(told) == 1 and told[0].startswith("T1, T2")
+
+
+@pytest.mark.slow
+def test_a_masts_series_needs_no_name():
+    named, unnamed = (fit(masts=[MAST | {"files": MEASURED.rename(n)}]) for n in ("speed", None))
+    xr.testing.assert_equal(named.results, unnamed.results)
+
+
+def test_a_stored_design_table_has_the_types_of_a_fitted_one(fitted, tmp_path):
+    design = fitted.design().assign(risk_ten_minute=1.0, eta=1.0)
+    write_csv(design, tmp_path / "table.csv")
+    stored = read_design_table(tmp_path / "table.csv")
+    assert list(stored.select_dtypes("integer")) == list(design.select_dtypes("integer"))
+    assert "hub_height" not in design.select_dtypes("integer")

@@ -37,7 +37,8 @@ def _threads(cores: object) -> int:
 
 def _as_document(table: pd.DataFrame | pd.Series) -> Document:
     """As a logger's file, to be read and checked as one. Times are a column or the index."""
-    frame = pd.DataFrame(table)
+    is_unnamed = isinstance(table, pd.Series) and table.name is None
+    frame = table.to_frame("speed") if is_unnamed else pd.DataFrame(table)
     if isinstance(frame.index, pd.DatetimeIndex):
         times = frame.index if frame.index.tz is None else frame.index.tz_convert(None)
         frame = frame.set_axis(times).rename_axis(times.name or "time")

@@ -17,7 +17,10 @@ _LONGEST_PERIOD = PERIODS[-1]
 
 
 def checked_periods(periods: Periods) -> list[float]:
-    listed = np.atleast_1d(periods)
+    try:
+        listed = np.atleast_1d(periods)
+    except ValueError:  # lists of unequal lengths
+        listed = np.empty(0)
     is_numbers = listed.ndim == 1 and listed.size > 0 and listed.dtype.kind in "iuf"
     if not (is_numbers and np.all((listed > 1) & (listed <= _LONGEST_PERIOD))):
         raise WindtailError(

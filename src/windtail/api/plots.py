@@ -21,9 +21,16 @@ from windtail.report.study import Study as Fields
 _SIZE = (7.0, 4.8)  # inches
 
 
-def _new_axes() -> Axes:
-    """Made by pyplot, so that a notebook shows them."""
-    return plt.subplots(figsize=_SIZE, layout="compressed")[1]
+def _given_or_new(axes: Axes | None) -> Axes:
+    """New ones are made by pyplot, so that a notebook shows them."""
+    if axes is None:
+        return plt.subplots(figsize=_SIZE, layout="compressed")[1]
+    if not isinstance(axes, Axes):
+        raise WindtailError(
+            f"`ax` is of the type {type(axes).__name__}. Give one of matplotlib's axes, such as "
+            "`plt.subplots()[1]`."
+        )
+    return axes
 
 
 def _add_subtitle(axes: Axes, text: str) -> None:
@@ -50,7 +57,7 @@ def plot_column(results: xr.Dataset, column: str, axes: Axes | None) -> Axes:
     fields = Fields(results)
     geometry = locate(fields)
     with style.figure_style():
-        axes = axes or _new_axes()
+        axes = _given_or_new(axes)
         plot_map(axes, geometry, column_layer(fields, geometry, column))
         _add_subtitle(axes, footer_of(fields))
     return axes
@@ -62,7 +69,7 @@ def plot_curve(assessment: Assessment, axes: Axes | None) -> Axes:
     study = assessment.study
     footer = style.footer(assessment.rules.name, study.catalogue.simulated, qualifier(study.months))
     with style.figure_style():
-        axes = axes or _new_axes()
+        axes = _given_or_new(axes)
         plot_levels(axes, site, site.name)
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=3, fontsize=8)
         _add_subtitle(axes, footer)

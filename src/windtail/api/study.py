@@ -14,7 +14,6 @@ from windtail.api.contents import Contents
 from windtail.api.folder import Folder
 from windtail.api.levels import Periods, checked_periods, labelled_levels
 from windtail.api.place import Place
-from windtail.common.notices import announce
 from windtail.common.progress import log
 from windtail.errors import WindtailError
 
@@ -65,7 +64,8 @@ class Study:
 
         contents = InMemory(run_study(wind, locations, cores, progress, sections, with_sites=True))
         if contents.assessment:
-            announce(contents.assessment.notices)
+            for sentence in contents.assessment.warnings:  # each once, with the sites that share it
+                log.warning("%s", sentence)
         return cls(contents)
 
     @classmethod
@@ -182,9 +182,15 @@ class Study:
             path: The file to write, in a folder that exists.
 
         Raises:
-            WindtailError: If that folder is missing, or an opened study has no report yet.
+            WindtailError: If that folder is missing, the name is that of a PDF, or an opened study
+                has no report yet.
         """
         file = Path(path).expanduser().absolute()
+        if file.suffix.lower() == ".pdf":
+            raise WindtailError(
+                f"The report is HTML, so name it {file.stem}.html. A farm's summary as a PDF comes "
+                "from `snakemake design`."
+            )
         if file.is_dir() or not file.parent.is_dir():
             raise WindtailError(
                 f"The report cannot be written to {file}. Name a file in a folder that exists, "

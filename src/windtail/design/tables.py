@@ -130,7 +130,9 @@ def _row(site: SiteDesign, assessment: Assessment) -> Row:
 
 
 def _with_types(table: pd.DataFrame) -> pd.DataFrame:
-    return table.astype({name: "Int64" for name in _WHOLE_NUMBERS if name in table})
+    """A column's type must not depend on whether its values happen to be whole."""
+    types = dict.fromkeys(table.select_dtypes("integer"), "float64")
+    return table.astype(types | {name: "Int64" for name in _WHOLE_NUMBERS if name in table})
 
 
 def design_table(assessment: Assessment) -> pd.DataFrame:
