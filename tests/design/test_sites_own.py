@@ -22,11 +22,13 @@ from scipy import stats
 
 from windtail.cyclones.curves import TOP_SPEED, Curves, speed_at_rate
 from windtail.cyclones.tracks import Origin
+from windtail.design import cautions
 from windtail.design.checks import Checks
 from windtail.design.exchange_form import exchange_form
 from windtail.design.farm import Farm
 from windtail.design.tables import design_table, sector_table, storm_table
 from windtail.settings.sections import Flow, Mast, Site
+from windtail.ten_minute.speed_ups import SitePlace
 from windtail.ten_minute.turbulence import Turbulence
 
 Z_95 = stats.norm.ppf(0.95)
@@ -252,3 +254,15 @@ def test_the_form_has_the_type_that_the_user_names_and_never_the_default(own, of
     entry = turbine(assessed(study_of(wind()), sites=sites, settings={"turbine": of_study}))
     keys = ["Wind Turbine Manufacturer", "Model", "Rated Power", "Rotor Diameter"]
     assert [entry[key] for key in keys] == expected
+
+
+@pytest.mark.parametrize(
+    ("lons", "site_lon", "is_told"),
+    [([8], 8.2, False), ([8], 8.6, True), ([7, 7.5, 8], 8.2, False), ([7, 7.5, 8], 8.9, True)],
+)
+def test_a_site_beyond_its_grids_cell_is_told(lons, site_lon, is_told):
+    """A degree of longitude is 64 km here. A download for a point has one cell."""
+    lon, lat = np.meshgrid(lons, [55, 55.5, 56][: len(lons)])
+    cells = {"lon": lon.ravel(), "lat": lat.ravel()}
+    notices = cautions.of_place(SitePlace("A", site_lon, 55, len(lons) - 1, 100), cells)
+    assert [notice.code for notice in notices] == ["design_distant_cell"] * is_told

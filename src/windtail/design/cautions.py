@@ -19,6 +19,9 @@ from windtail.ten_minute.speed_ups import SitePlace
 
 _LARGEST_COV = 0.3
 _NEAR_KM = 10
+_WITHIN_A_CELL_KM = 20  # from the centre of one of ERA5's to its corner
+_TO_CORNER = 0.75  # of a grid's longer spacing
+_NEIGHBOURS = 3  # that even a corner of a grid has
 _OUTLYING = 1.5  # times the median of the maxima
 _MIXED_EXCESS = 1.1
 _SIGNIFICANT = 0.01
@@ -72,6 +75,9 @@ _DESIGN_UNDIRECTED_MAXIMA = Kind(
 )
 _DESIGN_DISTANT_STATION = Kind(
     "design_distant_station", Severity.WARNING, "The site takes its wind from a distant station."
+)
+_DESIGN_DISTANT_CELL = Kind(
+    "design_distant_cell", Severity.WARNING, "The site lies outside the cell whose wind it takes."
 )
 _DESIGN_ASSUMED_HUB = Kind(
     "design_assumed_hub",
@@ -209,11 +215,26 @@ def of_directions(site: SiteDesign) -> Iterator[Notice]:
         )
 
 
-def of_place(place: SitePlace, cells: Columns) -> list[Notice]:
-    """A grid's cell covers its site, but the nearest station may be somewhere else."""
-    if "station" not in cells:
+def _beyond_its_cell(cell: int, distance_km: float, cells: Columns) -> list[Notice]:
+    if distance_km <= _WITHIN_A_CELL_KM:
         return []
+    spacing_km = np.sort(lookup.around(cells, cell))[: _NEIGHBOURS + 1].max()
+    if distance_km <= _TO_CORNER * spacing_km:
+        return []
+    return [
+        _DESIGN_DISTANT_CELL(
+            f"Its wind is that of the cell at {lookup.label(cells, cell)}, over "
+            f"{_WITHIN_A_CELL_KM} km away. The wind at the site may differ by more than the "
+            "interval allows, above all across a coast. Study a record that covers the site."
+        )
+    ]
+
+
+def of_place(place: SitePlace, cells: Columns) -> list[Notice]:
+    """The nearest station may be somewhere else, and so may the cell at a grid's edge."""
     distance_km = lookup.distances(cells, place.lon, place.lat)[place.cell]
+    if "station" not in cells:
+        return _beyond_its_cell(place.cell, distance_km, cells)
     if distance_km <= _NEAR_KM:
         return []
     return [
