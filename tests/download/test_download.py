@@ -1,5 +1,6 @@
 """`windtail download` with ECMWF's real client, against a stand-in on loopback."""
 
+import datetime
 import errno
 import os
 import re
@@ -7,6 +8,7 @@ import socket
 import subprocess
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -16,8 +18,9 @@ import yaml
 from data_store_stand_in import KEY, StandIn
 from support import BIN, ENVIRONMENT
 
+from windtail import WindtailError
 from windtail.cli import main
-from windtail.download import data_store, transfer
+from windtail.download import data_store, orders, transfer
 from windtail.download.orders import Order
 from windtail.settings.loading import load
 
@@ -222,3 +225,23 @@ def test_three_commands_lead_to_a_report(tmp_path):
     assert (tmp_path / "farm/results/study/report.html").exists()
     (cell,) = pd.read_csv(tmp_path / "farm/results/study/cells.csv").itertuples()
     assert (cell.lon, cell.lat, cell.status) == (7.75, 55.5, "ok")
+
+
+def test_tracks_that_come_after_the_users_edits_can_be_added_to_them(run):
+    run(POINT)
+    edited = CONFIG.read_text().replace("height: 140", "height: 166")
+    CONFIG.write_text(edited)
+    (line,) = re.findall(r"add this line.*: (cyclones: .*)", run("download tracks").err)
+    settings = load(yaml.safe_load(edited + line))
+    assert settings.hub.height == 166
+    assert Path(settings.cyclones.tracks[0]).read_bytes() == TRACKS
+
+
+@pytest.mark.parametrize(("day", "last"), [(3, 2019), (9, 2020)])
+def test_a_year_is_whole_only_once_the_service_has_its_last_days(monkeypatch, day, last):
+    """ERA5 runs five days behind."""
+    today = SimpleNamespace(today=lambda: datetime.date(2021, 1, day))
+    monkeypatch.setattr(orders, "datetime", SimpleNamespace(**vars(datetime) | {"date": today}))
+    Order((8, 55), (2001, last))
+    with pytest.raises(WindtailError, match=f"1940 to {last}"):
+        Order((8, 55), (2001, last + 1))

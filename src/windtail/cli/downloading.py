@@ -137,6 +137,9 @@ def download_tracks() -> None:
         tracks.fetch()
         if order := _last_order():
             _hand_over(_configuration(order))
+            if not (_is_study_folder() and _is_ours(_CONFIG)):
+                line = f"cyclones: {{tracks: [{tracks.PATH}]}}"
+                say(f"Or add this line to a configuration of your own: {line}")
         else:
             print(yaml.safe_dump(_TRACKS_SECTION, default_flow_style=None), end="")
             say("Add this to your configuration, or go on with `windtail download era5`.")

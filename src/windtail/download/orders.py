@@ -20,6 +20,7 @@ WINDS = {f"{c}{h}": f"{h}m_{c}_component_of_wind" for h in (10, 100) for c in "u
 TERRAIN = {"lsm": "land_sea_mask", "z": "geopotential"}
 SPACING = 0.25  # degrees
 FIRST_YEAR = 1940
+_DAYS_BEHIND = 6  # the service has a day whole only so much later
 _BYTES_PER_VALUE = 4
 _LARGEST_PIECE_BYTES = 2e9
 _QUARTERS = ((1, 2, 3), (4, 5, 6), (7, 8, 9), (10, 11, 12))
@@ -123,7 +124,7 @@ class Order:
 
     def __post_init__(self) -> None:
         first, last = self.years
-        last_whole_year = datetime.date.today().year - 1
+        last_whole_year = (datetime.date.today() - datetime.timedelta(_DAYS_BEHIND)).year - 1
         if not FIRST_YEAR <= first <= last <= last_whole_year:
             raise WindtailError(
                 f"--years is {first} {last}. Give the first year and then the last, from ERA5's "
