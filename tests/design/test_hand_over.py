@@ -208,3 +208,22 @@ def test_the_reports_first_screen_has_the_class_by_all_checks(tmp_path):
     sites = with_design(found, section.content["sites"])
     page = report_text(tmp_path, optional_sections=[section], sites=sites)
     assert "Class IIA by all" in words(page, "answer-class")
+
+
+def test_names_that_begin_alike_keep_their_numbers_on_the_map():
+    sites = [Site(f"Turbine of the north row {n}", lon=8 + n / 1000, lat=55) for n in (11, 12)]
+    with figure_style():
+        axes = draw_farm(Farm(assessed(study_of(wind()), sites=sites))).axes[0]
+    assert [text.get_text()[-2:] for text in axes.texts if "…" in text.get_text()] == ["11", "12"]
+
+
+@pytest.mark.slow
+def test_a_long_table_of_turbines_hides_none_that_is_in_doubt(tmp_path):
+    """The one far from the mast has the lowest hub, and so the lowest figure."""
+    sites = [Site(f"T{n}", lon=8, lat=55, hub_height=100 + 5 * n) for n in range(16)]
+    sites.append(Site("Far", lon=8.1, lat=55, hub_height=60))
+    page_of(assessed(study_of(wind(), masts=[mast()], relief=200), sites=sites), tmp_path)
+    last_page = PdfReader(tmp_path / "design/summary.pdf").pages[2].extract_text()
+    table = " ".join(last_page.partition("Turbines with equal")[0].split())
+    assert re.search(r"Far 60 .* in doubt", table)
+    assert "lower at the 2 others" in " ".join(last_page.split())

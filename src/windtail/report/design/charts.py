@@ -28,6 +28,8 @@ _LEAST_MAP_KM = 0.6  # in height
 _LONE_SITE_KM = 120.0  # so that a coast may show where it is
 _MAP_MARGIN = 1.35
 _MOST_NAMED_SITES = 24
+_LONGEST_NAME = 16  # characters
+_KEPT_ENDING = 6
 _LEAST_COLOURED_RANGE = 0.1  # m/s
 _GOVERNING_COLOUR = "#b3261e"
 _SHOWN_PERIODS = (1.15, 250)  # years
@@ -74,6 +76,14 @@ def _draw_ground(axes: Axes, lon: np.ndarray, lat: np.ndarray) -> None:
 
 def _scatter(axes: Axes, points: np.ndarray, **look: Any) -> PathCollection:
     return axes.scatter(points[:, 0], points[:, 1], **look)
+
+
+def _short_name(name: str) -> str:
+    """It keeps its end, where a turbine's number is."""
+    line = " ".join(name.split())
+    if len(line) <= _LONGEST_NAME:
+        return line
+    return shorten(line, _LONGEST_NAME - _KEPT_ENDING) + line[-_KEPT_ENDING:]
 
 
 def _is_named_on_map(site: SiteDesign, farm: Farm) -> bool:
@@ -134,7 +144,7 @@ def draw_farm(farm: Farm) -> Figure:
     for row, site in enumerate(sites):
         if _is_named_on_map(site, farm):
             names[row] = numbered.get(site.name, site.name)
-    name_markers(axes, points, {row: shorten(name, 16) for row, name in names.items()}, size=7)
+    name_markers(axes, points, {row: _short_name(name) for row, name in names.items()}, size=7)
     return figure
 
 

@@ -40,6 +40,7 @@ _MARGIN = 17 * mm
 _WIDTH = A4[0] - 2 * _MARGIN
 _HEIGHT = A4[1] - 2 * _MARGIN
 _MOST_GROUPS = 14
+_MOST_UNCLASSED = 4  # beyond those
 _MOST_DOUBTS = 3  # on the first page
 _MOST_WARNINGS = 12
 _MOST_MASTS = 4
@@ -294,18 +295,29 @@ def _data_facts(farm: Farm) -> Iterator[list[str]]:
     yield ["Made with", f"windtail {__version__}, seed {farm.assessment.rules.seed}"]
 
 
+def _shown_groups(farm: Farm) -> tuple[list[Group], str]:
+    """The most demanding, some of those with no class, and a sentence on the rest."""
+    further = farm.groups[_MOST_GROUPS:]
+    unclassed = [group for group in further if group.site.turbine_class is None]
+    shown = farm.groups[:_MOST_GROUPS] + unclassed[:_MOST_UNCLASSED]
+    lower = sum(len(group.sites) for group in further if group.site.turbine_class)
+    hidden = sum(len(group.sites) for group in unclassed[_MOST_UNCLASSED:])
+    rest = ""
+    if lower:
+        rest += f" The 50-year wind for the class is lower at the {counted(lower, 'other')}."
+    if hidden:
+        rest += f" There is no class at {hidden:,} more."
+    return shown, rest
+
+
 def _third_page(farm: Farm) -> Iterator[Flowable]:
     yield _text("The turbines", _HEADING)
     headings = ["Turbine", "Hub (m)", "V50 (m/s)", "90% interval", "Ve50 (m/s)", "Mean (m/s)"]
     rows = [[*headings, "Class by V50", "Class by all checks"]]
-    shown = farm.groups[:_MOST_GROUPS]
+    shown, rest = _shown_groups(farm)
     room = min(_LONGEST_CELL, _ROOM_FOR_NAMES // len(shown))
     rows += [_group_row(group, room) for group in shown]
     yield _table(rows, (6.4, 1.6, 1.8, 3.2, 1.8, 1.8, 2.3, 2.6))
-    others = sum(len(group.sites) for group in farm.groups[_MOST_GROUPS:])
-    rest = ""
-    if others:
-        rest = f" The 50-year wind for the class is lower at the {counted(others, 'other')}."
     yield _text(
         f"Turbines with equal values are shown once.{rest} table.csv has them all. A class allows "
         "for air density and for maxima that vary much, so V50 alone may suggest another.",
