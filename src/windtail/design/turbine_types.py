@@ -3,6 +3,7 @@
 import csv
 from functools import cache
 from importlib.metadata import distribution
+from pathlib import Path
 from typing import NamedTuple
 
 _LIST = "windpowerlib/oedb/turbine_data.csv"
@@ -16,7 +17,8 @@ class TurbineType(NamedTuple):
 
 @cache
 def _listed() -> dict[str, TurbineType]:
-    text = distribution("windpowerlib").locate_file(_LIST).read_text(encoding="utf-8")
+    path = Path(str(distribution("windpowerlib").locate_file(_LIST)))
+    text = path.read_text(encoding="utf-8")
     return {
         row["turbine_type"].casefold(): TurbineType(
             manufacturer=row["manufacturer"],
