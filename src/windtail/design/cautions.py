@@ -13,11 +13,15 @@ from windtail.design.site_wind import SiteWind
 from windtail.extremes.gumbel import FEWEST_MAXIMA
 from windtail.records import lookup
 from windtail.risk.doubts import LEAST_V50, WIND_TOO_LOW
+from windtail.settings.sections import Site
 from windtail.ten_minute import blind_spots, terrain
 from windtail.ten_minute.speed_ups import SitePlace
 
 _LARGEST_COV = 0.3
 _NEAR_KM = 10
+_WITHIN_A_CELL_KM = 20  # from the centre of one of ERA5's to its corner
+_TO_CORNER = 0.75  # of a grid's longer spacing
+_NEIGHBOURS = 3  # that even a corner of a grid has
 _OUTLYING = 1.5  # times the median of the maxima
 _MIXED_EXCESS = 1.1
 _SIGNIFICANT = 0.01
@@ -71,6 +75,14 @@ _DESIGN_UNDIRECTED_MAXIMA = Kind(
 )
 _DESIGN_DISTANT_STATION = Kind(
     "design_distant_station", Severity.WARNING, "The site takes its wind from a distant station."
+)
+_DESIGN_DISTANT_CELL = Kind(
+    "design_distant_cell", Severity.WARNING, "The site lies outside the cell whose wind it takes."
+)
+_DESIGN_ASSUMED_HUB = Kind(
+    "design_assumed_hub",
+    Severity.WARNING,
+    "A turbine has no hub height of its own, though taller ones have.",
 )
 _DESIGN_NO_FACTOR = Kind(
     "design_no_factor",
@@ -203,17 +215,44 @@ def of_directions(site: SiteDesign) -> Iterator[Notice]:
         )
 
 
-def of_place(place: SitePlace, cells: Columns) -> list[Notice]:
-    """A grid's cell covers its site, but the nearest station may be somewhere else."""
-    if "station" not in cells:
+def _beyond_its_cell(cell: int, distance_km: float, cells: Columns) -> list[Notice]:
+    if distance_km <= _WITHIN_A_CELL_KM:
         return []
+    spacing_km = np.sort(lookup.around(cells, cell))[: _NEIGHBOURS + 1].max()
+    if distance_km <= _TO_CORNER * spacing_km:
+        return []
+    return [
+        _DESIGN_DISTANT_CELL(
+            f"Its wind is that of the cell at {lookup.label(cells, cell)}, over "
+            f"{_WITHIN_A_CELL_KM} km away. The wind at the site may differ by more than the "
+            "interval allows, above all across a coast. Study a record that covers the site."
+        )
+    ]
+
+
+def of_place(place: SitePlace, cells: Columns) -> list[Notice]:
+    """The nearest station may be somewhere else, and so may the cell at a grid's edge."""
     distance_km = lookup.distances(cells, place.lon, place.lat)[place.cell]
+    if "station" not in cells:
+        return _beyond_its_cell(place.cell, distance_km, cells)
     if distance_km <= _NEAR_KM:
         return []
     return [
         _DESIGN_DISTANT_STATION(
             f"Its wind is that of {lookup.label(cells, place.cell)}, {distance_km:.0f} km away. "
             "The wind at the site may differ by more than the interval allows."
+        )
+    ]
+
+
+def of_hub(site: Site, height: float, highest: float) -> list[Notice]:
+    """A spreadsheet's merged cells and failed look-ups leave a turbine's height empty."""
+    if site.turbines != 1 or site.hub_height or height >= highest:
+        return []
+    return [
+        _DESIGN_ASSUMED_HUB(
+            f"No hub height is given, so it is `hub.height`, {height:g} m, though other hubs reach "
+            f"{highest:g} m. If it is higher, so is the wind. Fill in every turbine's height."
         )
     ]
 
