@@ -55,12 +55,24 @@ def _by_name(cells: Columns, station: str, reading: InputSettings, what: str) ->
     return cell_of[key]
 
 
+def spacing_km(cells: Columns, cell: int) -> float:
+    """A grid's longer spacing at the cell; 0 if it has no other cell.
+
+    Near a pole the nearest cells all lie in the cell's own row, so those of the next count too.
+    """
+    km = around(cells, cell)
+    nearest = np.sort(km)[: _NEIGHBOURS + 1]
+    if "row" not in cells:
+        return float(nearest.max())
+    rows, columns = (np.abs(cells[axis] - cells[axis][cell]) for axis in ("row", "column"))
+    return float(max(nearest.max(), km[rows + columns <= 1].max()))
+
+
 def _reach_km(cells: Columns, cell: int) -> float:
     """How far a site may lie from the cell: on a grid, as far as the cell's neighbours do."""
     if "station" in cells:
         return _STATION_REACH_KM
-    spacing = np.sort(around(cells, cell))[: _NEIGHBOURS + 1].max()
-    return float(spacing) or _STATION_REACH_KM
+    return spacing_km(cells, cell) or _STATION_REACH_KM
 
 
 def find(cells: Columns, where: Location, reading: InputSettings, what: str) -> Match:
