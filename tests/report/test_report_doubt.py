@@ -230,6 +230,14 @@ def test_a_heavier_class_by_the_mean_wind_stands_beside_that_of_the_storms(by_me
     assert (f"  The mean wind asks for more: class {by_mean}." in lines) == is_said
 
 
+@pytest.mark.parametrize(("margin", "is_said"), [(-0.05, True), (0.05, False)])
+def test_turbulence_beyond_every_category_stands_beside_the_class(margin, is_said):
+    row = {"site": "A", "v50": 40.0, "class": "II", "class_q95": "I", "margin_turbulence": margin}
+    site = SiteAnswer("A", 0, answer=SimpleNamespace(cell=0, label="here"))
+    lines = farm_lines(farm_answer(with_design([site], [row])))
+    assert ("  The turbulence asks for more: class S." in lines) == is_said
+
+
 @pytest.mark.parametrize(
     ("shift", "reason"), [(-1, "thin air"), (1, "storms that vary much, or dense air"), (0, None)]
 )

@@ -88,6 +88,8 @@ def farm_lines(farm: FarmAnswer | None) -> list[str]:
         lines = [f"At your {len(farm.sites):,} sites:", *governing]
     if farm.heavier_class_by_mean:
         lines.append(f"  The mean wind asks for more: class {farm.heavier_class_by_mean}.")
+    if farm.is_too_turbulent:
+        lines.append("  The turbulence asks for more: class S.")
     if farm.doubtful and len(farm.sites) > 1:
         lines.append(f"  In doubt, with no class: {label_of(farm.doubtful)}.")
     if farm.unanswered:
