@@ -142,8 +142,8 @@ def _on_cyclones(record: Record, sections: Keys) -> list[str]:
         return []
     return [
         "# Tropical cyclones may come here, and a record misses their cores. Without their tracks,",
-        "# the levels may be far too low. Fetch a file of IBTrACS or HURDAT2, and name it:",
-        "# cyclones: {tracks: [data/ibtracs.csv]}",
+        "# the levels may be far too low. Run `windtail download tracks`, and name its file:",
+        "# cyclones: {tracks: [data/ibtracs.since1980.list.v04r01.csv]}",
     ]
 
 

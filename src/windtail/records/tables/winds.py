@@ -80,7 +80,8 @@ def _no_known_wind(layout: Layout, context: Context) -> WindtailError:
         "`input.variables`."
     )
     guess = _likeliest_speed(layout)
-    if layout.producer or sheet.column(*locations.IDS[1:], *locations.LAT) is not None:
+    has_places = sheet.column(*locations.IDS[1:], *locations.LAT) is not None
+    if layout.producer or has_places or context.only_place:
         return GuessedError(message, "variables", guess)
     if context.listed:
         lacking = f"If the columns are stations, add them to {context.settings.locations}."
