@@ -190,13 +190,29 @@ def test_the_storms_are_dated_once_each_with_their_return_periods():
     assert list(storms.return_period) == pytest.approx(list(expected), rel=0.001)
 
 
-def test_cyclones_raise_the_level_the_allowance_and_every_sector():
+def with_cyclones(study):
     rate = 2 * np.exp(-np.arange(TOP_SPEED + 1) / 10)[None].astype("f4")
     rate[:, TOP_SPEED] = 0
     u50 = speed_at_rate(rate, -np.log(0.98))
     origin = Origin((), (1980, 2024), [])
     curves = Curves(rate, u50, np.zeros(1), np.array([30]), np.ones(1, bool), origin)
-    assessment = assessed(replace(study_of(wind()), cyclone_curves=curves), sectors=16)
+    return replace(study, cyclone_curves=curves)
+
+
+@pytest.mark.parametrize(
+    ("is_rugged", "has_cyclones"), [(True, True), (True, False), (False, True)]
+)
+def test_a_class_that_cyclones_decide_on_a_hill_is_doubted(is_rugged, has_cyclones):
+    study = study_of(wind(), masts=[mast()])
+    hills = replace(study.calibration, relief=np.array([200.0]), rugged=np.array([is_rugged]))
+    study = replace(study, calibration=hills)
+    row = row_of(with_cyclones(study) if has_cyclones else study)
+    assert row["class"] in ("II", "S")
+    assert ("design_cyclones_on_hills" in row.warning_codes) == (is_rugged and has_cyclones)
+
+
+def test_cyclones_raise_the_level_the_allowance_and_every_sector():
+    assessment = assessed(with_cyclones(study_of(wind())), sectors=16)
     row = design_table(assessment).iloc[0]
     assert row.v50_cyclones == pytest.approx(10**0.1 * 10 * np.log(2 / -np.log(0.98)), rel=0.002)
     assert row.v50_without_cyclones == pytest.approx(40) and row.v50 > row.v50_cyclones

@@ -133,7 +133,7 @@ class _Findings:
     def _maxima(self, cell: int, height: float, zone: cautions.Zone) -> tuple[Maxima, list[Notice]]:
         wind = self._at_hub(cell, height)
         maxima = Maxima.of(wind, self._rules)
-        return maxima, cautions.of_maxima(maxima, wind, zone)
+        return maxima, cautions.of_maxima(maxima, wind, zone, self._study.tracks is not None)
 
     def _cyclones(self, cell: int, factor: float) -> list[Cyclone]:
         cells = self._study.catalogue.cells

@@ -21,9 +21,10 @@ _LARGEST_COV = 0.3
 _NEAR_KM = 10
 _WITHIN_A_CELL_KM = 20  # from the centre of one of ERA5's to its corner
 _TO_CORNER = 0.75  # of a grid's longer spacing
-_NEIGHBOURS = 3  # that even a corner of a grid has
 _OUTLYING = 1.5  # times the median of the maxima
 _MIXED_EXCESS = 1.1
+_NOTABLE_SPEED_UP = 1.05
+_CYCLONES_MATTER = 0.8  # their own 50-year wind, over that of the record alone
 _SIGNIFICANT = 0.01
 _NORTHERN_SUMMER = (5, 6, 7, 8, 9)
 _SOUTHERN_SUMMER = (11, 12, 1, 2, 3)
@@ -84,6 +85,11 @@ _DESIGN_ASSUMED_HUB = Kind(
     Severity.WARNING,
     "A turbine has no hub height of its own, though taller ones have.",
 )
+_DESIGN_CYCLONES_ON_HILLS = Kind(
+    "design_cyclones_on_hills",
+    Severity.DOUBT,
+    "Cyclones matter at a site in hills, and their wind is modelled as on flat ground.",
+)
 _DESIGN_NO_FACTOR = Kind(
     "design_no_factor",
     Severity.WARNING,
@@ -124,14 +130,15 @@ def _maxima_in_summer(wind: SiteWind, zone: Zone) -> int:
     return 0 if is_by_chance or 2 * count < len(wind.maxima) else count
 
 
-def _unseen_storms(wind: SiteWind, zone: Zone) -> Iterator[Notice]:
+def _unseen_storms(wind: SiteWind, zone: Zone, has_tracks: bool) -> Iterator[Notice]:
     maxima = wind.maxima
+    remedy = "check that the tracks hold it" if has_tracks else "give `cyclones.tracks`"
     if len(maxima) and maxima.max() > _OUTLYING * np.median(maxima):
         yield _DESIGN_OUTLYING_MAXIMUM(
             f"The highest wind, in the season of {wind.years[maxima.argmax()]}, is "
             f"{maxima.max() / np.median(maxima):.2f} times the median of the seasons' maxima. "
             "Unless it is a false value, a rarer kind of storm such as a tropical cyclone may rule "
-            "here, and `v50` may be too low. If so, give `cyclones.tracks`, and consider class T."
+            f"here, and `v50` may be too low. If so, {remedy}, and consider class T."
         )
 
     in_summer = _maxima_in_summer(wind, zone)
@@ -191,9 +198,13 @@ def _changes(fits: Maxima, years: np.ndarray) -> Iterator[Notice]:
         )
 
 
-def of_maxima(fits: Maxima, wind: SiteWind, zone: Zone) -> list[Notice]:
+def of_maxima(fits: Maxima, wind: SiteWind, zone: Zone, has_tracks: bool) -> list[Notice]:
     """The gravest come first."""
-    return [*_unseen_storms(wind, zone), *_doubtful_fits(fits, wind), *_changes(fits, wind.years)]
+    return [
+        *_unseen_storms(wind, zone, has_tracks),
+        *_doubtful_fits(fits, wind),
+        *_changes(fits, wind.years),
+    ]
 
 
 def of_directions(site: SiteDesign) -> Iterator[Notice]:
@@ -218,8 +229,7 @@ def of_directions(site: SiteDesign) -> Iterator[Notice]:
 def _beyond_its_cell(cell: int, distance_km: float, cells: Columns) -> list[Notice]:
     if distance_km <= _WITHIN_A_CELL_KM:
         return []
-    spacing_km = np.sort(lookup.around(cells, cell))[: _NEIGHBOURS + 1].max()
-    if distance_km <= _TO_CORNER * spacing_km:
+    if distance_km <= _TO_CORNER * lookup.spacing_km(cells, cell):
         return []
     return [
         _DESIGN_DISTANT_CELL(
@@ -257,7 +267,20 @@ def of_hub(site: Site, height: float, highest: float) -> list[Notice]:
     ]
 
 
+def _has_cyclones_on_hills(site: SiteDesign) -> bool:
+    conversion = site.conversion
+    is_hilly = conversion.terrain == "rugged" or conversion.speed_up > _NOTABLE_SPEED_UP
+    of_record = site.levels["v50_without_cyclones"]
+    return is_hilly and site.levels["v50_cyclones"] > _CYCLONES_MATTER * of_record
+
+
 def of_levels(site: SiteDesign) -> Iterator[Notice]:
+    if _has_cyclones_on_hills(site):
+        yield _DESIGN_CYCLONES_ON_HILLS(
+            "Tropical cyclones matter here, and their wind is modelled as on flat ground: no mast "
+            "or speed-up raises it. On a hill `v50` and the class may be too low, so consult the "
+            "national building code."
+        )
     if np.isnan(site.factor):
         yield _DESIGN_NO_FACTOR(
             "The record gives no factor to the ten-minute wind, so there is no `v50` and no "
