@@ -100,6 +100,7 @@ def test_without_ten_good_seasons_the_columns_are_empty_and_a_notice_says_so():
     results = study_trend(peaks, PLACES, EVERY_CELL, 0.8, None)
     assert np.isnan(results.columns["regional_trend"]).all()
     assert [notice.code for notice in results.notices] == ["trend_untested"]
+    assert "lower that key" in results.notices[0].text
     eased = study_trend(peaks, PLACES, EVERY_CELL, 0.4, None)
     assert np.isfinite(eased.columns["regional_trend"]).all()
     nine_seasons = replace(peaks, season_year=YEARS[:9])

@@ -63,6 +63,7 @@ class RegionAnswer:
     typical: PlaceAnswer  # the median V50 of the cells not in doubt, if any; of two, the windier
     worst: PlaceAnswer  # the highest V50 of all
     highest_risk: float  # which may lie elsewhere, where the interval is wider
+    heaviest: PlaceAnswer | None  # with the heaviest class, if neither of those two has it
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,17 @@ def answer_at(study: Study, cell: int) -> PlaceAnswer:
     return _answer_from(cell, study.label(cell), row)
 
 
+def _heaviest(study: Study, named: Sequence[int]) -> PlaceAnswer | None:
+    """The highest V50 may be in doubt, and a class also goes by the air and the storms' spread."""
+    if not study.has_classes:
+        return None
+    codes = np.nan_to_num(study.by_cell("class"), nan=-1)
+    if codes.max() == codes[list(named)].max():
+        return None
+    cell = np.lexsort((study.by_cell("v50"), codes))[-1]
+    return answer_at(study, int(cell))
+
+
 def region_answer(study: Study) -> RegionAnswer | None:
     """None if the study has no ten-minute wind."""
     if not study.has_ten_minute:
@@ -132,10 +144,13 @@ def region_answer(study: Study) -> RegionAnswer | None:
     ascending = answered[np.argsort(v50[answered], kind="stable")]
     trusted = ascending[~np.isin(ascending, study.doubtful_cells)]
     candidates = trusted if trusted.size else ascending
+    typical = int(candidates[len(candidates) // 2])
+    worst = int(ascending[-1])
     return RegionAnswer(
-        typical=answer_at(study, int(candidates[len(candidates) // 2])),
-        worst=answer_at(study, int(ascending[-1])),
+        typical=answer_at(study, typical),
+        worst=answer_at(study, worst),
         highest_risk=float(np.nanmax(study["risk_ten_minute"])),
+        heaviest=_heaviest(study, [typical, worst]),
     )
 
 
