@@ -1,8 +1,12 @@
 """What a planner reads of a region: no summary may promise more than its cells do."""
 
+from types import SimpleNamespace
+
 from report_support import amend, grid, report_text, words, write_results
 
+from windtail.report.sensitivity import maps
 from windtail.report.study import read_study
+from windtail.sensitivity.grid import PeakRule
 
 NINE = grid([40, 41, 42], [20, 21, 22])  # V50 is `factor` times 20.9, 25.9, 30.9 from west to east
 YEAR = {"months": "whole year"}
@@ -31,3 +35,27 @@ def test_the_heaviest_class_is_named_where_it_is_not_at_the_highest_v50(tmp_path
         for name in ("class", "class_q95"):
             results[name].loc[{"lon": 40, "lat": 21}] = 1  # as storms that vary much would ask
     assert "Class II at 40°E, 21°N, the heaviest" in words(report_text(tmp_path), "answer-class")
+
+
+def test_where_every_cell_is_in_doubt_none_is_said_to_lack_wind(tmp_path):
+    write_results(tmp_path, NINE, factor=0.5, rugged=range(9), **YEAR)
+    assert "There are no best sites: every cell with an estimate is in doubt." in section(
+        tmp_path, "answer"
+    )
+
+
+def test_the_papers_figures_count_no_doubtful_cell_as_best_or_safe(tmp_path):
+    write_results(tmp_path, NINE, factor=1.0, rugged=[3], **YEAR)  # 3 and 6 are the paper's best
+    text = section(tmp_path, "maps")
+    assert "and 1 best site (best_sites_adjusted.csv lists 2, 1 of them in doubt)" in text
+    assert "it finds 1 best site here (best_sites.csv lists 2, 1 of them in doubt)" in text
+    assert "Any cell in doubt may be at risk too" in text
+
+
+def test_a_scenarios_map_calls_no_doubtful_cell_a_best_site(tmp_path):
+    cells = write_results(tmp_path, NINE, factor=1.0, rugged=[3])
+    same = {name: cells[name].to_numpy() for name in ("risk", "best_site")}
+    scenario = SimpleNamespace(k=7, rule=PeakRule(0.9, 24), level=same["risk"], **same)
+    layer = maps.changes(study_in(tmp_path), [scenario])[0][-1]
+    labels = [layer.key.labels[int(layer.values[cell])] for cell in (3, 6)]
+    assert labels == ["In doubt: not judged", "In both"]

@@ -80,9 +80,6 @@ _SITE_COLOURS = {
 }
 _NOT_JUDGED = "#c9ced3"
 _SITES = Classes(list(_SITE_COLOURS.values()), list(_SITE_COLOURS))
-_SITES_WITH_DOUBT = Classes(
-    [*_SITES.colours, _NOT_JUDGED], [*_SITES.labels, "In doubt: not judged"]
-)
 _CLASSES = Classes(
     ["#fde6a5", "#f9a05f", "#d8456c", "#7b2382", "#2a1055", _NOT_JUDGED],
     [*(f"Class {name}" for name in classes.NAMES), "In doubt: no class"],
@@ -262,8 +259,15 @@ def _good_wind(study: Study) -> Layer:
     return Layer(f"Time with wind above {study.config.risk.good_wind:g} m/s", share, scale)
 
 
+def with_doubt(study: Study, key: Classes) -> Classes:
+    """With one more class for the places in doubt, if there are any."""
+    if not study.doubtful.any():
+        return key
+    return Classes([*key.colours, _NOT_JUDGED], [*key.labels, "In doubt: not judged"])
+
+
 def _best_sites(study: Study, suffix: str) -> Layer:
-    key = _SITES_WITH_DOUBT if study.doubtful.any() else _SITES
+    key = with_doubt(study, _SITES)
     return Layer(_BEST_SITES_TITLES[suffix], site_classes(study, suffix), key)
 
 

@@ -31,6 +31,10 @@ class Tally(NamedTuple):
     best: int
     best_in_doubt: int  # of those: the paper's columns know no doubts
 
+    @property
+    def best_trusted(self) -> int:
+        return self.best - self.best_in_doubt
+
 
 class Doubts(NamedTuple):
     cells: int  # with any

@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from windtail.common.arrays import blocks
+from windtail.report.maps.atlas import with_doubt
 from windtail.report.maps.colours import (
     DANGER,
     PLAIN,
@@ -73,8 +74,9 @@ def v50_changes(study: Study, scenarios: Sequence[Scenario]) -> Rows:
 
 
 def _agreement(study: Study, scenario: Scenario) -> Floats:
-    """The index of each place's class in `_AGREEMENT`."""
-    return study["best_site"] + 2 * study.spread(scenario.best_site)
+    """The index of each place's class in `_AGREEMENT`, or the next one where it is in doubt."""
+    agreement = study["best_site"] + 2 * study.spread(scenario.best_site)
+    return np.where(study.doubtful, len(_AGREEMENT.labels), agreement)
 
 
 def changes(study: Study, scenarios: Sequence[Scenario]) -> Rows:
@@ -84,10 +86,11 @@ def changes(study: Study, scenarios: Sequence[Scenario]) -> Rows:
     risk_changes = [100 * (study.spread(scenario.risk) - study["risk"]) for scenario in others]
     level_key = change_scale("Change (m/s)", level_changes)
     risk_key = change_scale("Change (percentage points)", risk_changes)
+    agreement_key = with_doubt(study, _AGREEMENT)
     rows = []
     for scenario, level, risk in zip(others, level_changes, risk_changes, strict=True):
         title = f"{title_of(study, scenario)}: {study.lifetime}-year wind"
-        best_sites = Layer("Best sites", _agreement(study, scenario), _AGREEMENT)
+        best_sites = Layer("Best sites", _agreement(study, scenario), agreement_key)
         rows.append([Layer(title, level, level_key), Layer("Risk", risk, risk_key), best_sites])
     return rows
 
