@@ -2,7 +2,8 @@
 
 from types import SimpleNamespace
 
-from report_support import amend, grid, report_text, words, write_results
+import pytest
+from report_support import add_cyclones, amend, grid, report_text, words, write_results
 
 from windtail.report.sensitivity import maps
 from windtail.report.study import read_study
@@ -59,3 +60,24 @@ def test_a_scenarios_map_calls_no_doubtful_cell_a_best_site(tmp_path):
     layer = maps.changes(study_in(tmp_path), [scenario])[0][-1]
     labels = [layer.key.labels[int(layer.values[cell])] for cell in (3, 6)]
     assert labels == ["In doubt: not judged", "In both"]
+
+
+@pytest.mark.parametrize(("rugged", "said"), [([0, 3, 4, 6], "0.30"), (range(9), None)])
+def test_the_typical_shutdowns_are_not_those_of_doubtful_cells(tmp_path, rugged, said):
+    write_results(tmp_path, NINE, factor=1.0, rugged=rugged)
+    with amend(tmp_path) as results:
+        results["shutdowns_expected"] = 0.1 * (results.v50 > 30)
+        results["shutdowns_ten_minute"] = 0.3 * (results.v50 > 30)
+    text = section(tmp_path, "turbine")
+    if said:
+        assert f"typical cell has {said} shutdowns a season, against 0.10" in text
+    else:
+        assert "typical" not in text
+
+
+def test_figures_that_count_no_cyclone_say_so_where_they_stand(tmp_path):
+    write_results(tmp_path, NINE, factor=1.5, **YEAR)
+    names = ("explore", "maps", "turbine")
+    assert not any("no cyclone" in section(tmp_path, name) for name in names)
+    add_cyclones(tmp_path)
+    assert all("no cyclone" in section(tmp_path, name) for name in names)
