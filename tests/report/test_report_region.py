@@ -1,12 +1,14 @@
 """What a planner reads of a region: no summary may promise more than its cells do."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
-from report_support import add_cyclones, amend, grid, report_text, words, write_results
+from report_support import add_cyclones, add_trend, amend, grid, report_text, words, write_results
 
 from windtail.report.sensitivity import maps
 from windtail.report.study import read_study
+from windtail.report.trend import draw_storminess
 from windtail.sensitivity.grid import PeakRule
 
 NINE = grid([40, 41, 42], [20, 21, 22])  # V50 is `factor` times 20.9, 25.9, 30.9 from west to east
@@ -81,3 +83,36 @@ def test_figures_that_count_no_cyclone_say_so_where_they_stand(tmp_path):
     assert not any("no cyclone" in section(tmp_path, name) for name in names)
     add_cyclones(tmp_path)
     assert all("no cyclone" in section(tmp_path, name) for name in names)
+
+
+def test_a_rising_trend_is_said_to_be_missing_from_the_class(tmp_path):
+    write_results(tmp_path, NINE, factor=1.0, **YEAR)
+    add_trend(tmp_path)
+    with amend(tmp_path) as results:
+        results["v50_in_year"] = 1.5 * results.v50
+    wind = words(report_text(tmp_path), "answer-wind")
+    assert "Neither V50 nor the class allows for this rise" in wind and "falling" not in wind
+
+
+def test_the_years_wind_keeps_its_doubt_and_its_limits(tmp_path):
+    write_results(tmp_path, NINE, factor=1.0, rugged=range(9), **YEAR)
+    add_trend(tmp_path)
+    add_cyclones(tmp_path)
+    text = section(tmp_path, "trend")
+    assert "Both are in doubt" in text and "leaves the cyclones as they are" in text
+    assert "never lowers" in section(tmp_path, "explore")
+
+
+def test_opposite_trends_do_not_pass_for_none(tmp_path):
+    write_results(tmp_path, NINE, factor=1.0, **YEAR)
+    add_trend(tmp_path)
+    with amend(tmp_path) as results:
+        results["regional_trend"] = (results.v50 - 24.9) / 100
+    assert "from −4.0% to +6.0% a decade" in section(tmp_path, "trend")
+
+
+@pytest.mark.parametrize(("p", "is_said"), [(0.4, True), (0.01, False)])
+def test_the_trends_figure_says_when_chance_could_give_it(tmp_path, p, is_said):
+    write_results(tmp_path, NINE, factor=1.0)
+    figure = draw_storminess(replace(add_trend(tmp_path), p=p))
+    assert ("may be chance" in figure.axes[0].get_title()) == is_said

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from windtail.report.style import ACCENT, MUTED, SERIES, chart
-from windtail.trends.stored import Storminess
+from windtail.trends.stored import SIGNIFICANT, Storminess
 
 
 def draw_storminess(storminess: Storminess) -> Figure:
@@ -17,6 +17,7 @@ def draw_storminess(storminess: Storminess) -> Figure:
     axes.margins(x=0.01, y=0.2)
     axes.set_ylabel("Storminess (1 is the average)")
     change = "grow" if storminess.per_decade > 0 else "fall"
-    axes.set_title(f"Storm winds {change} by {abs(storminess.per_decade):.1%} a decade")
+    chance = "" if storminess.p < SIGNIFICANT else ", which may be chance"
+    axes.set_title(f"Storm winds {change} by {abs(storminess.per_decade):.1%} a decade{chance}")
     axes.legend(ncols=2, loc="upper left")
     return figure

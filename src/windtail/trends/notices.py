@@ -62,6 +62,7 @@ def of_untested(is_untested: np.ndarray) -> list[Notice]:
         return []
     notice = _UNTESTED(
         f"At {is_untested.sum():,} of {len(is_untested):,} places fewer than {FEWEST_SEASONS} "
-        "seasons are observed for `site_study.least_coverage` of their time, so no trend is known."
+        "seasons are observed for `site_study.least_coverage` of their time, so no trend is known. "
+        "If the gaps fall evenly over the season, lower that key."
     )
     return [notice if is_untested.all() else notice.about("", np.flatnonzero(is_untested))]

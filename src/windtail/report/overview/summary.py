@@ -64,6 +64,7 @@ class Summary:
     clusters: int
     missing: dict[str, int]  # cells with no estimate, by reason
     level: Spread | None  # the record's own, storm-adjusted, where not in doubt
+    trend: Spread | None  # the growth of storm winds in a decade
     ess: Spread | None
     rhat: Spread | None
 
@@ -84,6 +85,7 @@ def summarise(study: Study) -> Summary:
         clusters=np.unique(study["cluster"][estimated]).size,
         missing=_count_missing(study),
         level=_spread(study.level("q50_adjusted")[~study.doubtful]),
+        trend=_spread(study["regional_trend"]) if "regional_trend" in study else None,
         ess=_spread(study["ess"]),
         rhat=_spread(study["rhat"]),
     )
