@@ -6,10 +6,13 @@ from types import SimpleNamespace
 import pytest
 from report_support import add_cyclones, add_trend, amend, grid, report_text, words, write_results
 
+from windtail.common.notices import to_json
 from windtail.report.sensitivity import maps
 from windtail.report.study import read_study
 from windtail.report.trend import draw_storminess
+from windtail.risk.doubts import WIND_TOO_LOW
 from windtail.sensitivity.grid import PeakRule
+from windtail.trends.notices import RISING
 
 NINE = grid([40, 41, 42], [20, 21, 22])  # V50 is `factor` times 20.9, 25.9, 30.9 from west to east
 YEAR = {"months": "whole year"}
@@ -116,3 +119,10 @@ def test_the_trends_figure_says_when_chance_could_give_it(tmp_path, p, is_said):
     write_results(tmp_path, NINE, factor=1.0)
     figure = draw_storminess(replace(add_trend(tmp_path), p=p))
     assert ("may be chance" in figure.axes[0].get_title()) == is_said
+
+
+def test_doubts_stand_before_the_other_warnings(tmp_path):
+    write_results(tmp_path, NINE, factor=1.0, simulated=0)
+    with amend(tmp_path) as results:
+        results.attrs["notices"] = to_json([RISING("It grows."), WIND_TOO_LOW("It is low.")])
+    assert "It is low. It grows." in words(report_text(tmp_path), "warnings", "</aside>")

@@ -77,11 +77,9 @@ def _headings(shown: dict[str, bool], finished_targets: set[str]) -> dict[str, s
 
 
 def _warnings(study: Study, design: Mapping[str, Any] | None) -> list[str]:
-    """With a `design`, its warnings about the user's sites come first, after any doubts."""
-    notices = study.notices
-    if design:
-        notices = [*from_rows(design["notices"]), *notices]
-        notices.sort(key=lambda notice: notice.severity != Severity.DOUBT)
+    """Doubts come first, and then a `design`'s warnings about the user's sites."""
+    notices = [*from_rows(design["notices"] if design else []), *study.notices]
+    notices.sort(key=lambda notice: notice.severity != Severity.DOUBT)
     warnings = sentences(notices)
     return [SIMULATED, *warnings] if study.simulated else warnings
 
