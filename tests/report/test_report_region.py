@@ -3,10 +3,12 @@
 from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from report_support import add_cyclones, add_trend, amend, grid, report_text, words, write_results
 
 from windtail.common.notices import to_json
+from windtail.report.overview.readme import readme_text
 from windtail.report.sensitivity import maps
 from windtail.report.study import read_study
 from windtail.report.trend import draw_storminess
@@ -126,3 +128,24 @@ def test_doubts_stand_before_the_other_warnings(tmp_path):
     with amend(tmp_path) as results:
         results.attrs["notices"] = to_json([RISING("It grows."), WIND_TOO_LOW("It is low.")])
     assert "It is low. It grows." in words(report_text(tmp_path), "warnings", "</aside>")
+
+
+@pytest.mark.parametrize(
+    ("study", "promise"),
+    [
+        ({"factor": 1.0, **YEAR}, "its interval and the class at every place"),
+        ({"factor": 1.0}, "There is no class"),
+        ({"factor": np.nan, **YEAR}, "no 50-year wind (v50) and no class"),
+    ],
+)
+def test_the_readme_promises_only_what_the_table_holds(tmp_path, study, promise):
+    write_results(tmp_path, NINE, **study)
+    text = readme_text(study_in(tmp_path), [])
+    assert promise in text and "doubt" not in text
+
+
+def test_the_readme_counts_the_doubts_and_warns_of_the_papers_best_sites(tmp_path):
+    write_results(tmp_path, NINE, factor=1.0, rugged=[0, 3], **YEAR)
+    text = " ".join(readme_text(study_in(tmp_path), []).split())
+    assert "In doubt: 2 of 8 places (rugged ground)" in text and "measure with a mast" in text
+    assert "best_sites.csv" in text and "ignore doubt" in text

@@ -1,30 +1,51 @@
 """README.txt, for whoever is handed the results folder."""
 
+import textwrap
 from collections.abc import Collection
 
 from windtail.report.html import SIMULATED
+from windtail.report.overview.summary import count_doubts
 from windtail.report.study import Study
 
+_WIDTH = 90  # characters
 _REPORT = ("report.html", "The answer, its warnings and the maps. Open it in a browser.")
-_OF_REGION = [
-    _REPORT,
-    ("cells.csv", "The 50-year wind (v50), its interval and the class at every place."),
-    ("notices.csv", "Every warning. Read them before you forward a figure."),
-]
-_OF_FARM = [
-    _REPORT,
-    ("design/summary.pdf", "The farm on a few pages, to be sent as they are."),
-    ("design/table.csv", "Each site's 50-year wind (v50), its interval and its class."),
-]
+_NOTICES = ("notices.csv", "Every warning. Read them before you forward a figure.")
+_SUMMARY = ("design/summary.pdf", "The farm on a few pages, to be sent as they are.")
+
+
+def _contents(study: Study, place: str) -> str:
+    """Of a table with a row for every `place`."""
+    if not study.has_ten_minute:
+        return f"The record's own wind at every {place}: no 50-year wind (v50) and no class."
+    if not study.is_whole_year:
+        return f"These months' 50-year wind (v50) at every {place}. There is no class."
+    return f"The 50-year wind (v50), its interval and the class at every {place}."
+
+
+def _doubt_lines(study: Study) -> list[str]:
+    doubts = count_doubts(study)
+    if not doubts.cells:
+        return []
+    places = study.estimated.sum()
+    count = f": {doubts.cells:,} of {places:,} places" if places > 1 else ""
+    text = (
+        f"In doubt{count} ({doubts.causes}). {doubts.advice} The column `doubt` of cells.csv says "
+        "where. best_sites.csv and best_sites_adjusted.csv ignore doubt, so do not plan with them."
+    )
+    return ["", *textwrap.wrap(text, _WIDTH)]
 
 
 def readme_text(study: Study, finished_targets: Collection[str]) -> str:
-    files = _OF_FARM if "design" in finished_targets else _OF_REGION
+    if "design" in finished_targets:
+        files = [_REPORT, _SUMMARY, ("design/table.csv", _contents(study, "site"))]
+    else:
+        files = [_REPORT, ("cells.csv", _contents(study, "place")), _NOTICES]
     lines = [f"Extreme wind: {study.config.name}{study.only_months}", ""]
     if study.simulated:
         lines += [SIMULATED, ""]
     lines += ["Open these three files first.", ""]
     for number, (name, meaning) in enumerate(files, start=1):
         lines += [f"{number}. {name}", f"   {meaning}"]
+    lines += _doubt_lines(study)
     lines += ["", "windtail screens sites and certifies none. Its manual explains the other files."]
     return "\n".join(lines) + "\n"
