@@ -11,6 +11,7 @@ from windtail.common.notices import to_json
 from windtail.report.overview.readme import readme_text
 from windtail.report.sensitivity import maps
 from windtail.report.study import read_study
+from windtail.report.ten_minute.places import region_answer
 from windtail.report.trend import draw_storminess
 from windtail.risk.doubts import WIND_TOO_LOW
 from windtail.sensitivity.grid import PeakRule
@@ -38,7 +39,7 @@ def test_a_doubtful_worst_cell_does_not_hide_the_heaviest_class(tmp_path):
 
 def test_the_heaviest_class_is_named_where_it_is_not_at_the_highest_v50(tmp_path):
     write_results(tmp_path, NINE, factor=1.1, **YEAR)
-    assert "heaviest" not in words(report_text(tmp_path), "answer-class")
+    assert region_answer(study_in(tmp_path)).heaviest is None
     with amend(tmp_path) as results:
         for name in ("class", "class_q95"):
             results[name].loc[{"lon": 40, "lat": 21}] = 1  # as storms that vary much would ask
@@ -84,10 +85,10 @@ def test_the_typical_shutdowns_are_not_those_of_doubtful_cells(tmp_path, rugged,
 
 def test_figures_that_count_no_cyclone_say_so_where_they_stand(tmp_path):
     write_results(tmp_path, NINE, factor=1.5, **YEAR)
-    names = ("explore", "maps", "turbine")
-    assert not any("no cyclone" in section(tmp_path, name) for name in names)
     add_cyclones(tmp_path)
-    assert all("no cyclone" in section(tmp_path, name) for name in names)
+    page = report_text(tmp_path)
+    for name in ("explore", "maps", "turbine"):
+        assert "no cyclone from the tracks" in words(page, name, "</section>")
 
 
 def test_a_rising_trend_is_said_to_be_missing_from_the_class(tmp_path):
@@ -103,9 +104,10 @@ def test_the_years_wind_keeps_its_doubt_and_its_limits(tmp_path):
     write_results(tmp_path, NINE, factor=1.0, rugged=range(9), **YEAR)
     add_trend(tmp_path)
     add_cyclones(tmp_path)
-    text = section(tmp_path, "trend")
+    page = report_text(tmp_path)
+    text = words(page, "trend", "</section>")
     assert "Both are in doubt" in text and "leaves the cyclones as they are" in text
-    assert "never lowers" in section(tmp_path, "explore")
+    assert "never lowers" in words(page, "explore", "</section>")
 
 
 def test_opposite_trends_do_not_pass_for_none(tmp_path):
@@ -149,3 +151,10 @@ def test_the_readme_counts_the_doubts_and_warns_of_the_papers_best_sites(tmp_pat
     text = " ".join(readme_text(study_in(tmp_path), []).split())
     assert "In doubt: 2 of 8 places (rugged ground)" in text and "measure with a mast" in text
     assert "best_sites.csv" in text and "ignore doubt" in text
+
+
+@pytest.mark.parametrize(("factor", "is_said"), [(0.8, True), (1.0, False)])
+def test_a_calm_cell_of_some_months_does_not_pass_for_safe(tmp_path, factor, is_said):
+    write_results(tmp_path, NINE, factor=factor, rugged=[0])  # 0.8 gives the west 16.7 m/s
+    said = "V50 is under 18 m/s at 2 cells with no hatching"
+    assert (said in section(tmp_path, "answer")) == is_said

@@ -27,6 +27,7 @@ from windtail.report.ten_minute.derivation import Evidence, derivations, margin_
 from windtail.report.ten_minute.farm import equal_sites, farm_answer
 from windtail.report.ten_minute.places import SiteAnswer, region_answer
 from windtail.report.ten_minute.sites_map import draw_sites
+from windtail.risk.doubts import LEAST_V50
 from windtail.risk.limits import BEST_GOOD_WIND, BEST_RISK
 from windtail.settings.targets import with_optional_sections
 
@@ -156,6 +157,7 @@ def write_report(
             margin_period=margin_period(study),
             drawn=drawn,
             top_sites=top_sites,
+            least_v50=LEAST_V50,
             safe_risk=BEST_RISK,
             windy_share=BEST_GOOD_WIND,
             warnings=_warnings(study, contents.get("design")),

@@ -7,6 +7,7 @@ import numpy as np
 
 from windtail.report.doubts import DOUBTS, Doubt, advice
 from windtail.report.study import Floats, Study
+from windtail.risk.doubts import LEAST_V50
 from windtail.risk.limits import BEST_GOOD_WIND, BEST_RISK
 
 # What ends the name of a field.
@@ -56,6 +57,7 @@ class Summary:
     cells: int
     estimated: int
     windy: int  # of those not in doubt
+    calm: int  # of those too: they would be in doubt, were their V50 that of a whole year
     doubts: Doubts
     ruled_by_cyclones: int
     ten_minute: Tally | None
@@ -77,6 +79,7 @@ def summarise(study: Study) -> Summary:
         windy=int(
             (study["good_wind_fraction"][estimated & ~study.doubtful] >= BEST_GOOD_WIND).sum()
         ),
+        calm=int((study["v50"][~study.doubtful] < LEAST_V50).sum()) if "v50" in study else 0,
         doubts=count_doubts(study),
         ruled_by_cyclones=int(np.nansum(cyclones_rule(study))) if study.has_cyclones else 0,
         ten_minute=_tally(study, TEN_MINUTE) if study.has_ten_minute else None,
