@@ -158,3 +158,8 @@ def test_a_calm_cell_of_some_months_does_not_pass_for_safe(tmp_path, factor, is_
     write_results(tmp_path, NINE, factor=factor, rugged=[0])  # 0.8 gives the west 16.7 m/s
     said = "V50 is under 18 m/s at 2 cells with no hatching"
     assert (said in section(tmp_path, "answer")) == is_said
+
+
+def test_a_regions_class_says_that_it_leaves_out_the_mean_wind(tmp_path):
+    write_results(tmp_path, NINE, factor=1.0, **YEAR)
+    assert "The mean wind may ask for more" in words(report_text(tmp_path), "answer-class")
