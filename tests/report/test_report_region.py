@@ -1,5 +1,6 @@
 """What a planner reads of a region: no summary may promise more than its cells do."""
 
+import re
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -16,6 +17,7 @@ from windtail.report.trend import draw_storminess
 from windtail.risk.doubts import WIND_TOO_LOW
 from windtail.sensitivity.grid import PeakRule
 from windtail.trends.notices import RISING
+from windtail.workflow.terminal.ending import answer_lines
 
 NINE = grid([40, 41, 42], [20, 21, 22])  # V50 is `factor` times 20.9, 25.9, 30.9 from west to east
 YEAR = {"months": "whole year"}
@@ -35,6 +37,8 @@ def test_a_doubtful_worst_cell_does_not_hide_the_heaviest_class(tmp_path):
     card = words(report_text(tmp_path), "answer-class")
     assert "Class III at the typical cell" in card and "No class at the worst" in card
     assert "Class II at 42°E, 22°N, the heaviest that any cell is given" in card
+    said = "\n".join(answer_lines(study_in(tmp_path)))
+    assert re.search(r"where the class is heaviest \(42°E, 22°N\).*; class II ", said)
 
 
 def test_the_heaviest_class_is_named_where_it_is_not_at_the_highest_v50(tmp_path):
@@ -98,6 +102,7 @@ def test_a_rising_trend_is_said_to_be_missing_from_the_class(tmp_path):
         results["v50_in_year"] = 1.5 * results.v50
     wind = words(report_text(tmp_path), "answer-wind")
     assert "Neither V50 nor the class allows for this rise" in wind and "falling" not in wind
+    assert "No class allows for this rise." in "".join(answer_lines(study_in(tmp_path)))
 
 
 def test_the_years_wind_keeps_its_doubt_and_its_limits(tmp_path):

@@ -76,6 +76,8 @@ def study_text(contents: Contents) -> str:
                 lines.append(f"  No answer: {label_of(farm.unanswered)}")
         lines.append(_answer_line(f"Typical place ({region.typical.label})", region.typical))
         lines.append(_answer_line(f"Worst place ({region.worst.label})", region.worst))
+        if heaviest := region.heaviest:
+            lines.append(_answer_line(f"Heaviest class ({heaviest.label})", heaviest))
     return _with_warnings(lines, _study_warnings(contents, fields))
 
 

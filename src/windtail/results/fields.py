@@ -35,7 +35,7 @@ _FIELDS = {
     "risk": ("probability that the lifetime return level is above cut-out", "1"),
     "lifetime_exceedance": ("probability of wind above cut-out within the lifetime", "1"),
     "good_wind_fraction": ("share of the season with good wind", "1"),
-    "best_site": ("good wind half of the season, and risk below 1%", "1"),
+    "best_site": ("good wind half of the season, and risk below 1%, whatever the doubt", "1"),
     "v50": ("ten-minute 50-year wind, median", "m s-1"),
     "v50_q05": ("ten-minute 50-year wind, 5% quantile", "m s-1"),
     "v50_q95": ("ten-minute 50-year wind, 95% quantile", "m s-1"),

@@ -50,16 +50,19 @@ def _answer(region: RegionAnswer, study: Study) -> list[str]:
         lines += _wind_at(typical, "at the typical place")
         trusted = " not in doubt" if study.doubtful.any() and not worst.doubts else ""
         lines += _wind_at(worst, f"at the worst{trusted} ({worst.label})")
+        if heaviest := region.heaviest:
+            lines += _wind_at(heaviest, f"where the class is heaviest ({heaviest.label})")
         if not typical.doubts:
             risk += f" at the typical place, {chance(region.highest_risk)} where it is highest"
             risk += ", and perhaps more where in doubt" if study.doubtful.any() else ""
     else:
         lines += _wind_at(worst, f"at {worst.label}")
     if in_year := typical.in_year:
+        is_rise = round(in_year.median, 1) > round(typical.v50, 1)
+        remark = "No class allows for this rise." if is_rise else "A falling trend lowers no class."
         lines.append(
             f"By the trend, {in_year.median:.1f} m/s at {typical.label} in "
-            f"{study.config.trend.year} ({in_year.low:.1f} to {in_year.high:.1f}). "
-            "A falling trend lowers no class."
+            f"{study.config.trend.year} ({in_year.low:.1f} to {in_year.high:.1f}). {remark}"
         )
     if not study.is_whole_year:
         lines.append("No turbine class: that needs the whole year's wind, which may be higher.")
