@@ -328,3 +328,50 @@ def test_a_whole_grid_that_is_called_measured_is_questioned(with_masts):
     design = {"design": {"terrain": "rugged"}}
     assert "measured_grid" in codes(input={"measured": True, "height": 80}, **design)
     assert codes(input={"measured": False, "height": 80}, **design) == ["rugged_terrain"]
+
+
+def said(calibration, code):
+    (text,) = [notice.text for notice in calibration.notices if notice.code == code]
+    return text
+
+
+def test_a_mast_that_fails_in_storms_is_doubted_and_one_with_other_gaps_is_not(with_masts, mast):
+    def blank_in_storms(table):
+        speed = table["speed_80m (m/s)"]
+        return table[speed < speed.quantile(0.985)]
+
+    calibration = with_masts(edited(mast(), blank_in_storms), design={"mast_method": "storms"})
+    assert "in 10 of the record's 10 highest storms" in said(calibration, "mast_misses_storms")
+    at_random = edited(mast(), lambda table: table.sample(frac=0.95, random_state=0).sort_index())
+    assert "mast_misses_storms" not in codes(with_masts(at_random))
+    assert "mast_misses_storms" not in codes(with_masts(mast(rows=slice(2500, None))))
+
+
+@pytest.mark.parametrize(("months", "is_doubted"), [([6, 7], True), ([7, 8], False)])
+def test_a_mast_that_never_saw_the_stormy_months_is_doubted(tmp_path, months, is_doubted):
+    """Two summers, whose Augusts have twice the wind."""
+    hours = pd.date_range("2001-06-01", "2002-09-01", freq="h")
+    speed = np.resize(WIND, len(hours)) * np.where(hours.month == 8, 2, 1)
+    era5(speed[:, None, None], hours, lon=[10.1], lat=[50.0]).to_netcdf(tmp_path / "a.nc")
+    table = pd.DataFrame({"time": hours, "speed_10m (m/s)": speed.round(3)})
+    table[hours.month.isin(months)].to_csv(tmp_path / "m.csv", index=False)
+    entry = {"name": "M", **PLACE, "files": [str(tmp_path / "m.csv")]}
+    calibration = calibrated(tmp_path, [tmp_path / "a.nc"], masts=[entry])
+    assert calibration.masts[0].status == "ok"
+    assert ("mast_misses_months" in codes(calibration)) == is_doubted
+    assert not is_doubted or "August" in said(calibration, "mast_misses_months")
+
+
+def test_a_cup_that_stands_still_in_strong_wind_is_named_and_can_be_dropped(with_masts, mast):
+    windiest = pd.Series(WIND, HOURS)["2001-06":"2001-08"].resample("D").min().idxmax()
+
+    def frozen(table):
+        table.loc[table["time"].dt.floor("D") == windiest, "speed_80m (m/s)"] = 0
+        return table
+
+    entry = edited(mast(), frozen)
+    day = f"{windiest:%Y-%m-%d}"
+    assert day in said(with_masts(entry), "mast_stands_still")
+    mended = with_masts(entry | {"drop": [{"time": day}]})
+    assert "mast_stands_still" not in codes(mended)
+    assert mended.masts[0].mean_ratio == pytest.approx(1.2, rel=1e-3)

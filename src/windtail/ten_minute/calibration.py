@@ -252,13 +252,13 @@ def calibrate(
     plain = _without_masts(catalogue, hub.level, spectral, design, hub_settings.height, is_measured)
     averaging = catalogue.averaging(hub.level).as_stated(values)
 
-    def check_of(mast: Mast, wind: MastWind) -> MastCheck:
+    def record_at(mast: Mast, wind: MastWind) -> RecordAtMast:
         cell = mast_records.cell_of(mast, wind, cells, catalogue.timeline)
         height_ratio = Levels.of(catalogue).hub_ratio(wind.height, hub.level)[cell]
         speed = record.read(hub.level, slice(cell, cell + 1))[:, 0].astype(float)
         in_storms = _exponent(hub, hub_settings, cell, "shear")
         in_all_hours = _exponent(hub, hub_settings, cell, "shear_all_hours")
-        there = RecordAtMast(
+        return RecordAtMast(
             record=record,
             cell=cell,
             speed=height_ratio**in_storms * speed,
@@ -269,11 +269,20 @@ def calibrate(
             is_at_sea=bool(masts.at_sea(cells)[cell]),
             holds_maxima=averaging.is_maximum,
         )
-        check = masts.check_mast(mast, wind, there, peak_settings, design)
-        others_have_masts = plain.calibrated.all()  # as a measured record's places do
-        return replace(check, radius_km=0) if others_have_masts else check
 
-    checks = [check_of(mast, wind) for mast, wind in measured]
+    others_have_masts = plain.calibrated.all()  # as a measured record's places do
+    checks = []
+    of_masts = []
+    for mast, wind in measured:
+        there = record_at(mast, wind)
+        check = masts.check_mast(mast, wind, there, peak_settings, design)
+        checks.append(replace(check, radius_km=0) if others_have_masts else check)
+        of_masts.append(
+            wind.notices
+            + masts.notices_of(mast, check)
+            + masts.gap_notices(mast, wind, there, check, peak_settings)
+            + _distance_notices(cells, check)
+        )
     calibration = _with_masts(plain, cells, checks, hub_settings.height, design)
     notices = plain.notices + terrain.region_notices(calibration.doubt_terrain)
     notices += _factor_notices(design, averaging)
@@ -281,8 +290,7 @@ def calibrate(
         # The masts' storms have made up for the lack of a spectral factor.
         notices = [notice for notice in notices if notice not in spectral.notices]
     concerned = _cells_concerned(cells, checks)
-    for (mast, wind), check, its_cells in zip(measured, checks, concerned, strict=True):
-        of_mast = wind.notices + masts.notices_of(mast, check) + _distance_notices(cells, check)
-        notices += [notice.about(mast.name, its_cells) for notice in of_mast]
+    for check, of_mast, its_cells in zip(checks, of_masts, concerned, strict=True):
+        notices += [notice.about(check.mast, its_cells) for notice in of_mast]
     announce(notices)
     return replace(calibration, notices=notices)

@@ -13,6 +13,7 @@ from windtail.extremes import peaks
 from windtail.records.mast import TEN_MINUTES, MastWind
 from windtail.records.season import SeasonRecord
 from windtail.settings.sections import DesignSettings, Mast, PeakSettings
+from windtail.ten_minute import mast_gaps
 from windtail.ten_minute.stored import MastCheck, MastStatus
 from windtail.ten_minute.turbulence import Turbulence, shear_of
 
@@ -230,6 +231,37 @@ def check_mast(
         shear=shear_of(wind.profile),
         turbulence=None if wind.sd is None else Turbulence.of(wind.speed, wind.sd),
     )
+
+
+def _missed_storm_notices(
+    name: str, there: RecordAtMast, is_shared: np.ndarray, settings: PeakSettings
+) -> list[Notice]:
+    first, last = np.flatnonzero(is_shared)[[0, -1]]
+    span = slice(first, last + 1)
+    seconds = there.record.seconds[span]
+    speed = there.speed[span]
+    column = speed.astype(np.float32)[:, None]
+    storms = peaks.find(column, seconds, np.ones(1), settings.quantile, settings.separation_hours)
+    years = there.record.exposure(is_shared[:, None]).sum()
+    wanted = max(_FEWEST_STORMS["storms"], round(_STORMS_A_SEASON * years))
+    highest = storms.step[np.argsort(-storms.speed, kind="stable")[:wanted]]
+    return mast_gaps.storm_notices(name, seconds, ~is_shared[span] & ~np.isnan(speed), highest)
+
+
+def gap_notices(
+    mast: Mast, wind: MastWind, there: RecordAtMast, check: MastCheck, settings: PeakSettings
+) -> list[Notice]:
+    """Of the strong wind that a mast has not seen."""
+    if check.status == "short":
+        return []
+    record = there.record
+    paired = _pair(wind, there, mast.shift_hours)
+    shift = round(mast.shift_hours * HOUR)
+    still = mast_gaps.standstill_notices(mast.name, record, there.speed, paired.mast_maximum, shift)
+    if not check.is_used:
+        return still
+    months = mast_gaps.month_notices(mast.name, record, there.speed, paired.valid)
+    return still + (months or _missed_storm_notices(mast.name, there, paired.valid, settings))
 
 
 def notices_of(mast: Mast, check: MastCheck) -> list[Notice]:
