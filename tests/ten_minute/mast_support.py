@@ -22,11 +22,13 @@ def calibrated(folder, files, **sections):
 
 
 def calibration_of(settings, catalogue, record, hub):
+    stated = settings.input
+    averaging = catalogue.averaging(hub.level).as_stated(stated.values, stated.measured)
     return calibrate(
         catalogue,
         record,
         hub,
-        spectral_factors(record, hub.level),
+        spectral_factors(record, hub.level, averaging),
         [(mast, read_mast(mast, settings.hub.height)) for mast in settings.masts],
         design=settings.design,
         hub_settings=settings.hub,

@@ -375,3 +375,50 @@ def test_a_cup_that_stands_still_in_strong_wind_is_named_and_can_be_dropped(with
     mended = with_masts(entry | {"drop": [{"time": day}]})
     assert "mast_stands_still" not in codes(mended)
     assert mended.masts[0].mean_ratio == pytest.approx(1.2, rel=1e-3)
+
+
+def test_a_lidars_patchy_top_leaves_its_other_heights_alone(with_masts, mast):
+    def with_top(height):
+        def change(table):
+            is_seen = np.random.default_rng(0).random(len(table)) < 0.3
+            return table.assign(**{f"speed_{height}m (m/s)": table.iloc[:, 1].where(is_seen)})
+
+        return change
+
+    (check,) = with_masts(edited(mast(), with_top(200))).masts
+    assert [check.mean_ratio, check.peak_ratio] == pytest.approx([1.2, 1.2 * 1.05], rel=1e-4)
+
+    at_the_hub = edited(mast(), with_top(100))
+    assert "at 100 m; its `height` chooses" in said(with_masts(at_the_hub), "mast_too_short")
+    assert with_masts(at_the_hub | {"height": 80}).mast_ratio[1] == pytest.approx(1.2, rel=1e-4)
+
+
+def test_a_mast_of_hours_and_then_ten_minutes_is_one_of_hourly_means(with_masts, mast):
+    def coarse_at_first(table):
+        hours = table.set_index("time").resample("h", offset="30min").mean().reset_index()
+        hours["time"] += pd.Timedelta(minutes=30)
+        return pd.concat([hours[:600], table[3600:]])
+
+    calibration = with_masts(edited(mast(), coarse_at_first))
+    (check,) = calibration.masts
+    assert [check.mean_ratio, check.peak_ratio] == pytest.approx([1.2, 1.2 * 1.15], rel=1e-3)
+    assert not any("highest" in notice.text for notice in calibration.notices)
+
+
+def test_a_mast_in_netcdf_is_told_to_become_a_table(with_masts, mast, tmp_path):
+    with pytest.raises(WindtailError, match=r"'M'.*wind\.nc is NetCDF.*Save .* as CSV"):
+        with_masts(mast() | {"files": [str(tmp_path / "wind.nc")]})
+
+
+@pytest.mark.parametrize(
+    ("values", "error"), [("hourly_means", 0.08), ("gusts", 0.13), ("daily_means", 0.13)]
+)
+def test_only_short_means_make_a_measured_record_a_mast(with_masts, values, error):
+    stated = {"measured": True, "height": 80, "values": values}
+    assert with_masts(input=stated).source_error[0] == error
+
+
+def test_daily_means_at_hourly_steps_get_no_spectral_factor(with_masts):
+    calibration = with_masts(input={"values": "daily_means"})
+    assert np.isnan(calibration.factor).all()
+    assert "daily means needed about 1.5" in said(calibration, "no_ten_minute_factor")

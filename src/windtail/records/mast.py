@@ -11,6 +11,7 @@ from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.errors import WindtailError
 from windtail.records import lookup, spikes, steps
 from windtail.records.archives import Document
+from windtail.records.formats import GRIDDED, kind_of
 from windtail.records.quality.remarks import MOST_NAMED
 from windtail.records.record import Notes, Record
 from windtail.records.selection import selected
@@ -71,6 +72,15 @@ def _in_its_words(text: str) -> str:
     return text.replace("`input.", "its `")
 
 
+def _refuse_grids(files: Sequence[str]) -> None:
+    for path in files:
+        if kind_of(path) in GRIDDED:
+            raise WindtailError(
+                f"{path} is NetCDF, GRIB or Zarr, and a mast must be a table. Save its wind as "
+                "CSV, with columns such as `time` and `speed_100m`."
+            )
+
+
 class _Tables:
     """A mast's tables, parsed once, from which any columns can be taken."""
 
@@ -81,6 +91,7 @@ class _Tables:
         if held:
             self.layouts = [layout_of(document, self._context) for document in held]
         else:
+            _refuse_grids(self.reading.files)
             self.layouts = list(layouts_of(self.reading.files, self._context))
 
     def _series(self, layouts: Sequence[Layout], context: Context) -> list[Series]:
@@ -92,8 +103,14 @@ class _Tables:
         context.chosen.refuse_unmet()
         if not all_series:
             raise WindtailError(f"{self.reading.files[0]} has no table of wind. Check its `files`.")
-        genuine = self.reading.genuine
-        record = assemble(all_series, context.listed, EVERYWHERE, context.notes, genuine=genuine)
+        record = assemble(
+            all_series,
+            context.listed,
+            EVERYWHERE,
+            context.notes,
+            genuine=self.reading.genuine,
+            by_mean=True,  # since `peak_factor` then raises the peaks
+        )
         return selected(record, self.reading)
 
     def record(self) -> Record:

@@ -119,12 +119,12 @@ def is_high_enough(record_height: float, hub_height: float) -> bool:
     return record_height >= _LEAST_MEASURED_HEIGHT * hub_height
 
 
-def _measured_error(catalogue: Catalogue, level: int, design: DesignSettings) -> float:
+def _measured_error(step: int, averaging: Averaging, design: DesignSettings) -> float:
     """e of a measured record, or NaN if its values are too far from ten-minute means."""
-    step = catalogue.timeline.step
-    if step > HOUR or catalogue.averaging(level).is_gust:
+    span = max(step, averaging.seconds or 0)
+    if span > HOUR or averaging.is_gust:
         return np.nan
-    return _TEN_MINUTE_RECORD_ERROR if step <= TEN_MINUTES else design.mast_error
+    return _TEN_MINUTE_RECORD_ERROR if span <= TEN_MINUTES else design.mast_error
 
 
 def _factor_notices(design: DesignSettings, averaging: Averaging) -> list[Notice]:
@@ -155,6 +155,7 @@ def _distance_notices(cells: Columns, check: MastCheck) -> list[Notice]:
 def _without_masts(
     catalogue: Catalogue,
     level: int,
+    averaging: Averaging,
     spectral: SpectralFactors,
     design: DesignSettings,
     hub_height: float,
@@ -170,7 +171,8 @@ def _without_masts(
     else:
         spectral_factor = np.full(size, float(design.factor))
 
-    measured_error = _measured_error(catalogue, level, design) if is_measured else np.nan
+    step = catalogue.timeline.step
+    measured_error = _measured_error(step, averaging, design) if is_measured else np.nan
     is_mast = bool(np.isfinite(measured_error)) and is_high_enough(record_height, hub_height)
     if is_measured and not is_mast:
         notices.append(
@@ -249,8 +251,10 @@ def calibrate(
 ) -> Calibration:
     """`measured` has each mast with its wind. The last two are `input.measured` and `.values`."""
     cells = catalogue.cells
-    plain = _without_masts(catalogue, hub.level, spectral, design, hub_settings.height, is_measured)
     averaging = catalogue.averaging(hub.level).as_stated(values)
+    plain = _without_masts(
+        catalogue, hub.level, averaging, spectral, design, hub_settings.height, is_measured
+    )
 
     def record_at(mast: Mast, wind: MastWind) -> RecordAtMast:
         cell = mast_records.cell_of(mast, wind, cells, catalogue.timeline)
@@ -279,7 +283,7 @@ def calibrate(
         checks.append(replace(check, radius_km=0) if others_have_masts else check)
         of_masts.append(
             wind.notices
-            + masts.notices_of(mast, check)
+            + masts.notices_of(mast, wind, check)
             + masts.gap_notices(mast, wind, there, check, peak_settings)
             + _distance_notices(cells, check)
         )

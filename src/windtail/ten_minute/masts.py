@@ -264,7 +264,19 @@ def gap_notices(
     return still + (months or _missed_storm_notices(mast.name, there, paired.valid, settings))
 
 
-def notices_of(mast: Mast, check: MastCheck) -> list[Notice]:
+def _on_fuller_levels(wind: MastWind) -> str:
+    """A lidar may have little at the level that is nearest the hub."""
+    counts = {height: np.isfinite(speed).sum() for height, speed in wind.profile.items()}
+    fullest = max(counts, key=lambda height: (counts[height], -abs(height - wind.height)))
+    if fullest == wind.height:
+        return ""
+    return (
+        f" It is read at {wind.height:g} m; its `height` chooses another level, and "
+        f"{fullest:g} m has the most values."
+    )
+
+
+def notices_of(mast: Mast, wind: MastWind, check: MastCheck) -> list[Notice]:
     name = f"The mast {check.mast!r}"
     notices = []
     if check.status == "short":
@@ -272,7 +284,7 @@ def notices_of(mast: Mast, check: MastCheck) -> list[Notice]:
             _MAST_TOO_SHORT(
                 f"{name} shares {check.years:.2f} of a season with the record, and is not used. It "
                 f"needs {_SHORTEST_OVERLAP}, since the ratio of the two changes from month to "
-                "month."
+                f"month.{_on_fuller_levels(wind)}"
             )
         ]
     if check.status == "uncorrelated":

@@ -137,8 +137,10 @@ def _without_spectrum(record: SeasonRecord, averaging: Averaging) -> SpectralFac
         return _none(record, f"{cause} {_NO_TEN_MINUTE_WIND}, which for gusts is below 1.")
     if averaging.of_means:
         return _of_maxima(record, averaging.of_means)
-    if step > _LONGEST_STEP:
-        cause = f"A step of {steps.describe(step)} is too long for a spectral factor."
+    span = max(step, averaging.seconds or 0)
+    if span > _LONGEST_STEP:
+        what = "A step of" if span == step else "A mean over"
+        cause = f"{what} {steps.describe(span)} is too long for a spectral factor."
         return _none(
             record, f"{cause} {_NO_TEN_MINUTE_WIND}{_advice_on_long_steps(averaging, step)}"
         )

@@ -18,6 +18,8 @@ _SLIGHT_SHARE = 0.05  # of the time observed
 _ENOUGH_SHARE = 1 / 3
 _ENOUGH_TIME = 10 * YEAR
 _SHORTEST_SPAN = 30 * DAY  # a shorter change of step is a spell with gaps
+_LOGGER_STEPS = (5 * _MINUTE, 10 * _MINUTE)
+_PATCHY_SHARE = 1 / 3  # of a window's intervals
 _ROUTINE_SHARE = 0.25  # of the values, at the station's usual minute
 
 
@@ -34,6 +36,21 @@ def _intervals(seconds: np.ndarray) -> np.ndarray:
     return np.maximum(np.round(intervals / _MINUTE).astype(np.int64), 1) * _MINUTE
 
 
+def _despite_patchy_values(local: np.ndarray, intervals: np.ndarray) -> np.ndarray:
+    """A lidar's top loses most of its values at random, and still has its logger's step."""
+    from scipy.ndimage import uniform_filter1d
+
+    logger_step = np.gcd.reduce(intervals)
+    at_each_minute = np.bincount(np.cumsum(intervals) % HOUR // _MINUTE)
+    has_routine = at_each_minute.max() >= _ROUTINE_SHARE * len(intervals)
+    if logger_step not in _LOGGER_STEPS or has_routine:
+        return local
+    share_off_step = uniform_filter1d((intervals % local != 0).astype(float), _WINDOW)
+    share_in_a_row = uniform_filter1d((intervals == logger_step).astype(float), _WINDOW)
+    is_patchy = (share_off_step > _PATCHY_SHARE) | (share_in_a_row > _IRREGULAR_SHARE)
+    return np.where(is_patchy, logger_step, local)
+
+
 def local_steps(seconds: np.ndarray) -> np.ndarray:
     """The step around each of some ascending times.
 
@@ -47,6 +64,7 @@ def local_steps(seconds: np.ndarray) -> np.ndarray:
         from scipy.ndimage import percentile_filter  # slow to import, and grids seldom need it
 
         local = percentile_filter(intervals, _PERCENTILE, _WINDOW, mode="reflect")
+        local = _despite_patchy_values(local, intervals)
     if (intervals % local != 0).mean() > _IRREGULAR_SHARE:
         position = np.searchsorted(_REPORTING_STEPS, local)
         reporting = _REPORTING_STEPS[np.minimum(position, len(_REPORTING_STEPS) - 1)]
@@ -117,11 +135,14 @@ def _shift(phase: int, target: int, step: int) -> int:
     return (target - phase + step // 2) % step - step // 2
 
 
-def slotted(trace: Trace, step: int, target_phase: int) -> Trace:
-    """One value in a step, the highest, stamped at `target_phase` into the step."""
+def slotted(trace: Trace, step: int, target_phase: int, by_mean: bool = False) -> Trace:
+    """One value in a step, the highest or the mean, stamped at `target_phase` into the step."""
     phase = phase_of(trace.seconds, step)
     slot = (trace.seconds - phase + step // 2) // step
     slots, starts = np.unique(slot, return_index=True)
     seconds = slots * step + phase + _shift(phase, target_phase, step)
-    speed = np.maximum.reduceat(trace.speed, starts)
+    if by_mean:
+        speed = np.add.reduceat(trace.speed, starts) / np.diff(starts, append=len(slot))
+    else:
+        speed = np.maximum.reduceat(trace.speed, starts)
     return Trace(trace.subject, seconds, speed, trace.calendar)

@@ -157,16 +157,18 @@ class Sensor:
             self._examination.remark(Trouble.COARSE, detail)
         self._examination.remove(Trouble.COARSE, is_coarse)
 
-    def select_spans(self, step: int) -> None:
+    def select_spans(self, step: int, by_mean: bool) -> None:
         """Keep the spans that are fine enough for the record's step."""
         self._leave_out_coarse_spans(step)
+        if by_mean:
+            return
         for span in resampling.finer_spans(self.trace, step):
             detail = f"every {steps.describe(span.step)} from {self.trace.only(span.values).span}"
             self._examination.remark(Trouble.FINER, detail)
 
-    def settle(self, step: int, phase: int) -> None:
+    def settle(self, step: int, phase: int, by_mean: bool) -> None:
         """Put the values on the record's steps, and check the sensor."""
-        slotted = resampling.slotted(self.trace, step, phase)
+        slotted = resampling.slotted(self.trace, step, phase, by_mean)
         self._unused[MERGED] += len(self.trace) - len(slotted)
         self._examination.trace = slotted
         self._examination.remove_stuck(step)

@@ -113,11 +113,11 @@ def _record_step(sensors: Sequence[Sensor]) -> int:
     return resampling.shared_step(step_by_station)
 
 
-def _settle(sensors: Sequence[Sensor], notes: Notes) -> int:
+def _settle(sensors: Sequence[Sensor], notes: Notes, by_mean: bool) -> int:
     """Put all sensors on the same steps, and give the step."""
     step = _record_step(sensors)
     for sensor in sensors:
-        sensor.select_spans(step)
+        sensor.select_spans(step, by_mean)
     sensors = [sensor for sensor in sensors if len(sensor.trace)]
     phases = [resampling.phase_of(sensor.trace.seconds, step) for sensor in sensors]
     phase = resampling.shared_phase(phases)
@@ -127,10 +127,10 @@ def _settle(sensors: Sequence[Sensor], notes: Notes) -> int:
             f"{steps.describe(step)}."
         )
     for sensor in sensors:
-        sensor.settle(step, phase)
+        sensor.settle(step, phase, by_mean)
         sensor.share_times(sensors[0])
     if any(MERGED in sensor.entry.unused for sensor in sensors):
-        notes.assume("A step with several reports takes the highest.")
+        notes.assume(f"A step with several reports takes the {'mean' if by_mean else 'highest'}.")
     return step
 
 
@@ -161,8 +161,12 @@ def assemble(
     notes: Notes,
     annual: bool = False,
     genuine: Genuine = (),
+    by_mean: bool = False,
 ) -> Record:
-    """One record from the series of any stations. `listed` has those of `input.locations`."""
+    """One record from the series of any stations. `listed` has those of `input.locations`.
+
+    A step with several reports takes the highest, or `by_mean` their mean.
+    """
     stations, remarks = positions.gather(list(all_series), listed.values())
     notes.variables = {series.name for station in stations for series in station.series}
     all_cells = _cells(stations)
@@ -189,7 +193,7 @@ def assemble(
     step = _ANNUAL_STEP
     if not annual:
         _refuse_annual(with_wind)
-        step = _settle(with_wind, notes)
+        step = _settle(with_wind, notes, by_mean)
 
     remarks += [remark.at(one.station, one.cell) for one in sensors for remark in one.remarks]
     notes.raised[:0] = notices_of(remarks)  # first, so that many lesser notes cannot hide them
