@@ -422,3 +422,10 @@ def test_daily_means_at_hourly_steps_get_no_spectral_factor(with_masts):
     calibration = with_masts(input={"values": "daily_means"})
     assert np.isnan(calibration.factor).all()
     assert "daily means needed about 1.5" in said(calibration, "no_ten_minute_factor")
+
+
+def test_a_mast_that_loses_just_each_storms_highest_value_is_doubted(with_masts, mast):
+    def without_peaks(table):
+        return table.drop(table.groupby(table["time"].dt.date)["speed_80m (m/s)"].idxmax())
+
+    assert "mast_misses_storms" in codes(with_masts(edited(mast(), without_peaks)))

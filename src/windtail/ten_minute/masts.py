@@ -96,11 +96,12 @@ def default_peak_factor(step: int, at_sea: np.ndarray | bool) -> np.ndarray:
 
 
 class _Paired(NamedTuple):
-    """Per step of the season; NaN in all three where either lacks wind."""
+    """Per step of the season; NaN in all where either lacks wind."""
 
     record: np.ndarray
     mast_mean: np.ndarray
     mast_maximum: np.ndarray
+    mast_share: np.ndarray  # of the values that the mast should have
 
     @property
     def valid(self) -> np.ndarray:
@@ -131,8 +132,10 @@ def _pair(wind: MastWind, there: RecordAtMast, shift_hours: float) -> _Paired:
     maximum = np.zeros(len(stamps))
     np.maximum.at(maximum, step, speed)
     is_covered = count >= max(_LEAST_OF_A_STEP * record_step / wind.step, 1)
+    share = count / max(record_step // wind.step, 1)
     counts = is_covered & ~np.isnan(there.speed)
-    return _Paired(*(np.where(counts, values, np.nan) for values in (there.speed, mean, maximum)))
+    columns = (there.speed, mean, maximum, share)
+    return _Paired(*(np.where(counts, values, np.nan) for values in columns))
 
 
 def _storm_peaks(speed: np.ndarray, seconds: np.ndarray, settings: PeakSettings) -> np.ndarray:
@@ -234,18 +237,21 @@ def check_mast(
 
 
 def _missed_storm_notices(
-    name: str, there: RecordAtMast, is_shared: np.ndarray, settings: PeakSettings
+    name: str, there: RecordAtMast, paired: _Paired, settings: PeakSettings
 ) -> list[Notice]:
-    first, last = np.flatnonzero(is_shared)[[0, -1]]
+    first, last = np.flatnonzero(paired.valid)[[0, -1]]
     span = slice(first, last + 1)
     seconds = there.record.seconds[span]
     speed = there.speed[span]
     column = speed.astype(np.float32)[:, None]
     storms = peaks.find(column, seconds, np.ones(1), settings.quantile, settings.separation_hours)
-    years = there.record.exposure(is_shared[:, None]).sum()
+    years = there.record.exposure(paired.valid[:, None]).sum()
     wanted = max(_FEWEST_STORMS["storms"], round(_STORMS_A_SEASON * years))
     highest = storms.step[np.argsort(-storms.speed, kind="stable")[:wanted]]
-    return mast_gaps.storm_notices(name, seconds, ~is_shared[span] & ~np.isnan(speed), highest)
+    share = np.where(np.isnan(speed), 1, np.nan_to_num(paired.mast_share[span]))
+    # Single values that are lost at all times would hide the steps that are lost in storms.
+    of_steps = mast_gaps.storm_notices(name, seconds, share == 0, highest)
+    return of_steps or mast_gaps.storm_notices(name, seconds, share < 1, highest)
 
 
 def gap_notices(
@@ -261,7 +267,7 @@ def gap_notices(
     if not check.is_used:
         return still
     months = mast_gaps.month_notices(mast.name, record, there.speed, paired.valid)
-    return still + (months or _missed_storm_notices(mast.name, there, paired.valid, settings))
+    return still + (months or _missed_storm_notices(mast.name, there, paired, settings))
 
 
 def _on_fuller_levels(wind: MastWind) -> str:
