@@ -32,6 +32,7 @@ class Shape(NamedTuple):
     steps: int = 1
     neighbours: int = 0
     share: float = 0.0  # of the spike, to which the neighbours are raised
+    shoulders: float = 0.0  # its share in the steps before and after
 
 
 SHAPES = {
@@ -39,6 +40,7 @@ SHAPES = {
     "halo of a quarter": Shape(neighbours=8, share=0.25),
     "three in a row": Shape(steps=3),
     "at two places": Shape(neighbours=1, share=1),
+    "between two of 0.4": Shape(shoulders=0.4),
 }
 
 
@@ -55,6 +57,10 @@ def counts(catalogue: Catalogue, clean: np.ndarray, shape: Shape, seed: int = 0)
         speed[steps, nearest] = np.fmax(speed[steps, nearest], shape.share * value)
         speed[steps, cell] = value
         is_changed[steps, nearest] = True
+        if shape.shoulders:
+            beside = [step - 1, step + shape.steps]
+            speed[beside, cell] = shape.shoulders * value
+            is_changed[beside, cell] = True
         planted.append((step, cell))
     found = spikes.find(SeasonRecord.holding(catalogue.timeline, speed), 0, catalogue.cells)
     verdicts = {(row.step, row.cell): row.verdict for row in found.itertuples()}

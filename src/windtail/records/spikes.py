@@ -31,6 +31,7 @@ _STORMY = 1.25  # times the high wind
 _STEEPEST = 3.0  # no value supports one that is more than so many times as high
 _VIOLENT = 3.0  # times the high wind
 _VIOLENT_SPEED = 35.0  # m/s; a squall that comes out of nothing stays below one of these two
+_NEEDLE = 2.0  # times the steps on either side, which is too abrupt for a violent storm
 _LONGEST_FALSE_BURST = 6  # steps
 _LEAST_STORM = 6 * HOUR  # for which a violent storm brings high wind before or after its peak
 _NEIGHBOURS = 8
@@ -92,8 +93,25 @@ def _ends_of_bursts(
     return first[burst], last[burst]
 
 
+def _is_violent(relative_speed: np.ndarray, high: np.ndarray | float) -> np.ndarray:
+    return (relative_speed > _VIOLENT) & (relative_speed * high > _VIOLENT_SPEED)
+
+
+def _speed_beside(
+    record: SeasonRecord, tile: Tile, step: np.ndarray, cell: np.ndarray, direction: int
+) -> np.ndarray:
+    """NaN in a gap."""
+    beside = _step_beside(record, step, direction)
+    speed = np.where(beside == step, np.nan, tile.speed[beside, cell])
+    speed[_is_impossible(speed)] = np.nan
+    return speed
+
+
 def alone_in_time(record: SeasonRecord, tile: Tile) -> Columns:
-    """A tile's `high` wind per cell, and its values that stand alone in time or cannot be."""
+    """A tile's `high` wind per cell, and its values that stand alone in time or cannot be.
+
+    Among them are the *needles* of bursts that have support: violent values far above the next.
+    """
     high = _high_wind(tile.speed)
     limit = np.fmin(_SUSPECT * high, FASTEST_POSSIBLE).astype(np.float32)
     step, cell = _outside(tile, limit)
@@ -103,14 +121,14 @@ def alone_in_time(record: SeasonRecord, tile: Tile) -> Columns:
     supported = np.zeros(len(step), bool)
     flanks = []
     for end, direction in ((first, -1), (last, 1)):
-        beside = _step_beside(record, step[end], direction)
-        flank = np.where(beside == step[end], np.nan, tile.speed[beside, cell])
-        flank[_is_impossible(flank)] = np.nan
+        flank = _speed_beside(record, tile, step[end], cell, direction)
         supported |= flank >= high[cell] * _full_support(speed[end] / high[cell])
         flanks.append(flank)
 
+    beside = np.maximum(*(_speed_beside(record, tile, step, cell, way) for way in (-1, 1)))
+    is_needle = _is_violent(speed / high[cell], high[cell]) & (speed > _NEEDLE * beside)
     impossible = _is_impossible(speed)
-    kept = np.flatnonzero(impossible | ~supported)[:MOST_PER_TILE]
+    kept = np.flatnonzero(impossible | ~supported | is_needle)[:MOST_PER_TILE]
     return {
         "high": high,
         "cell": cell[kept] + tile.cells.start,
@@ -120,6 +138,8 @@ def alone_in_time(record: SeasonRecord, tile: Tile) -> Columns:
         "has_both_flanks": ~np.isnan(np.add(*flanks))[kept],
         "first_step": step[first[kept]],
         "impossible": impossible[kept],
+        "has_support": supported[kept],
+        "beside_needle": np.where(is_needle, beside, np.nan)[kept],
     }
 
 
@@ -196,13 +216,30 @@ class _Judge:
         can_tell = self._on_grid and self._record.timeline.step <= _LEAST_STORM and burst.is_brief
         return can_tell and bool(np.fmax(nearby.around, burst.flank) < 1)
 
+    def _is_one_of_a_pair(self, burst: _Burst, nearby: _Nearby) -> bool:
+        """Whether a single other cell of a grid is all its support."""
+        needed = _full_support(burst.relative.max())
+        is_out_of_nothing = not nearby.around >= _full_support(burst.relative[[0, -1]].min())
+        return self._on_grid and is_out_of_nothing and bool(nearby.second < needed)
+
+    def needle_verdict(self, needle: _Burst) -> str:
+        """A downburst may look so, and therefore it is never called false."""
+        nearby = self._nearby(needle)
+        peak = needle.relative.max()
+        if _NEEDLE * nearby.around >= peak:
+            return _SUPPORTED
+        is_narrow = self._on_grid and nearby.typical < _full_support(peak)
+        return UNCHECKED if self._is_fine or is_narrow else _SUPPORTED
+
     def verdict(self, burst: _Burst) -> str:
         nearby = self._nearby(burst)
         peak = burst.relative.max()
         core = np.fmax(peak, nearby.strongest)  # the burst may be the rim of a neighbour's
-        is_violent = core > _VIOLENT and core * burst.high > _VIOLENT_SPEED
+        is_violent = bool(_is_violent(core, burst.high))
         if self._is_supported(burst, nearby, is_violent):
-            return UNCHECKED if is_violent and self._is_sudden(burst, nearby) else _SUPPORTED
+            is_sudden = is_violent and self._is_sudden(burst, nearby)
+            is_paired = core > _VIOLENT and self._is_one_of_a_pair(burst, nearby)
+            return UNCHECKED if is_sudden or is_paired else _SUPPORTED
 
         strongest_nearby = np.fmax(nearby.around, nearby.strongest)
         if np.isnan(strongest_nearby) and (np.isnan(burst.flank) or not self._is_fine):
@@ -223,21 +260,28 @@ def judge(record: SeasonRecord, level: int, places: Columns, suspects: Columns) 
         np.diff(suspects["first_step"], prepend=-1) != 0
     )
     judging = _Judge(record, level, places, high)
-    for rows in np.split(np.arange(len(verdict)), np.flatnonzero(is_new))[1:]:
-        if suspects["impossible"][rows[0]]:
-            continue
+    in_time = suspects["in_time"].copy()
+
+    def burst_of(rows: np.ndarray) -> _Burst:
         cell = suspects["cell"][rows[0]]
-        burst = _Burst(
+        return _Burst(
             cell=cell,
             steps=suspects["step"][rows],
             relative=suspects["speed"][rows] / high[cell],
             high=high[cell],
-            flank=suspects["in_time"][rows[0]] / high[cell],
+            flank=in_time[rows[0]] / high[cell],
             has_both_flanks=suspects["has_both_flanks"][rows[0]],
         )
-        verdict[rows] = judging.verdict(burst)
-    table = pd.DataFrame({name: suspects[name] for name in ("cell", "step", "speed", "in_time")})
-    table = table.assign(quantile_99=high[suspects["cell"]], verdict=verdict)
+
+    for rows in np.split(np.arange(len(verdict)), np.flatnonzero(is_new))[1:]:
+        if not suspects["impossible"][rows[0]]:
+            has_support = suspects["has_support"][rows[0]]
+            verdict[rows] = _SUPPORTED if has_support else judging.verdict(burst_of(rows))
+    for row in np.flatnonzero((verdict == _SUPPORTED) & ~np.isnan(suspects["beside_needle"])):
+        in_time[row] = suspects["beside_needle"][row]
+        verdict[row] = judging.needle_verdict(burst_of(np.array([row])))
+    table = pd.DataFrame({name: suspects[name] for name in ("cell", "step", "speed")})
+    table = table.assign(in_time=in_time, quantile_99=high[suspects["cell"]], verdict=verdict)
     return table[verdict != _SUPPORTED].reset_index(drop=True)
 
 

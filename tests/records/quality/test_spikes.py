@@ -118,3 +118,30 @@ def test_real_squalls_and_hurricanes_pass_and_a_spike_among_them_does_not(shared
         [5000, "unsupported"],
         [5001, "unsupported"],
     ]
+
+
+@pytest.mark.parametrize("hours", [1, 3])
+@pytest.mark.parametrize("cells", [[CENTRE], [CENTRE, 5]])
+@pytest.mark.parametrize("shoulder", [28, 36])
+def test_a_violent_value_between_two_of_under_half_as_much_is_listed(hours, cells, shoulder):
+    speed = simulated()
+    speed[AT - 2 : AT + 3, cells] = np.array([22, shoulder, 80, shoulder, 22])[:, None]
+    assert verdicts(speed, hours) == {(AT, cell): "unchecked" for cell in cells}
+
+
+def test_a_lone_series_lists_such_a_value_only_at_fine_steps():
+    speed = simulated(cells=1)
+    speed[AT - 1 : AT + 2, 0] = 28, 80, 28
+    assert verdicts(speed, 1, on_grid=False) == {(AT, 0): "unchecked"}
+    assert verdicts(speed, 24, on_grid=False) == {}
+    speed[AT + 1] = 45
+    speed[AT + 2] = 25
+    assert verdicts(speed, 1, on_grid=False) == {}
+
+
+def test_two_cells_of_a_calm_grid_do_not_support_each_other():
+    speed = simulated() / 3
+    speed[AT, [CENTRE, 5]] = 25
+    assert verdicts(speed, 1) == {(AT, CENTRE): "unchecked", (AT, 5): "unchecked"}
+    speed[AT, 3] = 13
+    assert verdicts(speed, 1) == {}
