@@ -46,6 +46,9 @@ LAYOUTS = {
         time="init_time", step="lead_time"
     ),
     "short names": lambda data: data.drop_vars("valid_time").rename(time="init", step="fhour"),
+    "from NCL": lambda data: data.drop_vars("valid_time").rename(
+        time="initial_time0_hours", step="forecast_time1"
+    ),
     "steps in hr": lambda data: data.drop_vars("valid_time").assign_coords(
         step=("step", data["step"].values / np.timedelta64(1, "h"), {"units": "hr"})
     ),
@@ -85,6 +88,26 @@ def test_forecasts_overlap_across_files_as_within_one(tmp_path, parts):
     catalogue, speeds = read_record(tmp_path, tmp_path.glob("*.nc"), variables=["fg10"])
     np.testing.assert_allclose(speeds[10][1:241], FLAT[1:241], rtol=1e-6)
     assert "forecasts overlap" in told(catalogue)
+
+
+@pytest.mark.parametrize("leads", [np.arange(1, 13), np.arange(15)], ids=["abutting", "overlap"])
+@pytest.mark.parametrize("keeps_axis", [True, False])
+def test_a_file_for_each_step_of_the_forecasts(tmp_path, leads, keeps_axis):
+    hours = pd.date_range(TIMES[0], periods=100, freq="12h")
+    speed = np.resize(SPEED, (1300, 2, 3))
+    for lead in leads:
+        gusts = speed[lead : lead + 1200 : 12] * (0 < lead <= 12)
+        data = xr.Dataset(
+            {"fg10": (("time", "latitude", "longitude"), gusts, {"units": "m/s"})},
+            {"time": hours, "latitude": [50.25, 50.0], "longitude": [1.0, 1.25, 1.5]},
+        ).expand_dims(step=pd.to_timedelta([lead], "h"))
+        data = data.assign_coords(valid_time=data["time"] + data["step"])
+        (data if keeps_axis else data.squeeze("step")).to_netcdf(tmp_path / f"{lead}.nc")
+    catalogue, speeds = read_record(tmp_path, tmp_path.glob("*.nc"), variables=["fg10"])
+    assert catalogue.timeline.step == 3600
+    first = 1 - leads[0]
+    expected = speed[1:1201].reshape(1200, -1)
+    np.testing.assert_allclose(speeds[10][first : first + 1200], expected, rtol=1e-6)
 
 
 def write_grib(path, messages, sample="regular_ll_sfc_grib1", **grid):

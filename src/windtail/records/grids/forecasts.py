@@ -17,9 +17,11 @@ from windtail.records.timeline import UNITS
 
 OVERLAPPED = "windtail_forecasts_overlap"  # an attribute of the new axis
 RANK = "windtail_forecast_rank"  # a coordinate on it: of two values for a time, the lower is read
-_START_NAMES = re.compile(r"time|(forecast_)?(ref(erence)?|init(ial|ialization)?|run)(_?time)?")
+_START_NAMES = re.compile(
+    r"time|(forecast_)?(ref(erence)?|init(ial|ialization)?|run)(_?time)?(\d_hours)?"
+)
 _STEP_NAMES = re.compile(
-    r"step|lead(_?time)?|f(ore)?(cast)?_?(period|hour|step|time|offset)|prediction_timedelta"
+    r"step|lead(_?time)?|f(ore)?(cast)?_?(period|hour|step|time\d?|offset)|prediction_timedelta"
 )
 _SECONDS_IN = {
     **{"nanosecond": 1e-9, "s": 1, "second": 1, "min": 60, "minute": 60},
@@ -99,10 +101,22 @@ def _ranks(valid: np.ndarray) -> np.ndarray:
     return np.where(steps_before == 0, np.inf, steps_before)
 
 
+def _rank_of_only_step(data: xr.Dataset) -> float | None:
+    """Where each step has a file of its own, the shortest goes first, and the very start last."""
+    for name in _axis(data, "forecast_period", _STEP_NAMES):
+        step = data.variables[name]
+        if step.size == 1 and (lead := _lead_seconds(step)) is not None:
+            return float(lead.values.item()) or np.inf
+    return None
+
+
 def ranks_in(data: xr.Dataset, time: str) -> np.ndarray | None:
     """For each time of a file of one forecast or of several; None for any other file."""
     if RANK in data.variables:
         return data[RANK].values
+    are_valid_times = time == TIME or attribute(data[time], "standard_name") == "time"
+    if are_valid_times and (rank := _rank_of_only_step(data)) is not None:
+        return np.full(data[time].size, rank)
     steps = _axis(data, "forecast_period", _STEP_NAMES)
     starts = _axis(data, "forecast_reference_time", _START_NAMES)
     has_one_start = any(data[start].ndim == 0 for start in starts)
@@ -161,5 +175,7 @@ def on_one_axis(path: str, data: xr.Dataset) -> xr.Dataset:
     attributes = data[name].attrs | {OVERLAPPED: int(pairs.shape[1] < valid.size)}
     coordinates = {key: variables.pop(key) for key in data.coords if key in variables}
     coordinates[TIME] = xr.Variable(TIME, valid[tuple(pairs)], attributes)
-    coordinates[RANK] = xr.Variable(TIME, _ranks(valid)[tuple(pairs)])
+    only_rank = _rank_of_only_step(data)
+    ranks = _ranks(valid) if only_rank is None else np.full(valid.shape, only_rank)
+    coordinates[RANK] = xr.Variable(TIME, ranks[tuple(pairs)])
     return xr.Dataset(variables, coordinates, data.attrs)

@@ -71,9 +71,12 @@ def _step(files: list[Contents], chosen: list[Source], whole: bool) -> int:
     step = steps.common_step(series) if series else 0  # first, since it can name the files
     if not whole:
         return step
-    return steps.common_step(
-        series | {f"The record from {files[0].path}": sources.times_of(chosen)}
-    )
+    record = {f"The record from {files[0].path}": sources.times_of(chosen)}
+    if step and all(file.ranks is not None for file in files if file.path in paths):
+        finest = steps.common_step(record)
+        if step % finest == 0:  # forecasts with a file for each step fill each other's gaps
+            return finest
+    return steps.common_step(series | record)
 
 
 def _at_one_step(
