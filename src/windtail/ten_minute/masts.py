@@ -13,6 +13,7 @@ from windtail.extremes import peaks
 from windtail.records.mast import TEN_MINUTES, MastWind
 from windtail.records.season import SeasonRecord
 from windtail.settings.sections import DesignSettings, Mast, PeakSettings
+from windtail.ten_minute import mast_gaps
 from windtail.ten_minute.stored import MastCheck, MastStatus
 from windtail.ten_minute.turbulence import Turbulence, shear_of
 
@@ -95,11 +96,12 @@ def default_peak_factor(step: int, at_sea: np.ndarray | bool) -> np.ndarray:
 
 
 class _Paired(NamedTuple):
-    """Per step of the season; NaN in all three where either lacks wind."""
+    """Per step of the season; NaN in all where either lacks wind."""
 
     record: np.ndarray
     mast_mean: np.ndarray
     mast_maximum: np.ndarray
+    mast_share: np.ndarray  # of the values that the mast should have
 
     @property
     def valid(self) -> np.ndarray:
@@ -130,8 +132,10 @@ def _pair(wind: MastWind, there: RecordAtMast, shift_hours: float) -> _Paired:
     maximum = np.zeros(len(stamps))
     np.maximum.at(maximum, step, speed)
     is_covered = count >= max(_LEAST_OF_A_STEP * record_step / wind.step, 1)
+    share = count / max(record_step // wind.step, 1)
     counts = is_covered & ~np.isnan(there.speed)
-    return _Paired(*(np.where(counts, values, np.nan) for values in (there.speed, mean, maximum)))
+    columns = (there.speed, mean, maximum, share)
+    return _Paired(*(np.where(counts, values, np.nan) for values in columns))
 
 
 def _storm_peaks(speed: np.ndarray, seconds: np.ndarray, settings: PeakSettings) -> np.ndarray:
@@ -232,7 +236,53 @@ def check_mast(
     )
 
 
-def notices_of(mast: Mast, check: MastCheck) -> list[Notice]:
+def _missed_storm_notices(
+    name: str, there: RecordAtMast, paired: _Paired, settings: PeakSettings
+) -> list[Notice]:
+    first, last = np.flatnonzero(paired.valid)[[0, -1]]
+    span = slice(first, last + 1)
+    seconds = there.record.seconds[span]
+    speed = there.speed[span]
+    column = speed.astype(np.float32)[:, None]
+    storms = peaks.find(column, seconds, np.ones(1), settings.quantile, settings.separation_hours)
+    years = there.record.exposure(paired.valid[:, None]).sum()
+    wanted = max(_FEWEST_STORMS["storms"], round(_STORMS_A_SEASON * years))
+    highest = storms.step[np.argsort(-storms.speed, kind="stable")[:wanted]]
+    share = np.where(np.isnan(speed), 1, np.nan_to_num(paired.mast_share[span]))
+    # Single values that are lost at all times would hide the steps that are lost in storms.
+    of_steps = mast_gaps.storm_notices(name, seconds, share == 0, highest)
+    return of_steps or mast_gaps.storm_notices(name, seconds, share < 1, highest)
+
+
+def gap_notices(
+    mast: Mast, wind: MastWind, there: RecordAtMast, check: MastCheck, settings: PeakSettings
+) -> list[Notice]:
+    """Of the strong wind that a mast has not seen."""
+    if check.status == "short":
+        return []
+    record = there.record
+    paired = _pair(wind, there, mast.shift_hours)
+    shift = round(mast.shift_hours * HOUR)
+    still = mast_gaps.standstill_notices(mast.name, record, there.speed, paired.mast_maximum, shift)
+    if not check.is_used:
+        return still
+    months = mast_gaps.month_notices(mast.name, record, there.speed, paired.valid)
+    return still + (months or _missed_storm_notices(mast.name, there, paired, settings))
+
+
+def _on_fuller_levels(wind: MastWind) -> str:
+    """A lidar may have little at the level that is nearest the hub."""
+    counts = {height: np.isfinite(speed).sum() for height, speed in wind.profile.items()}
+    fullest = max(counts, key=lambda height: (counts[height], -abs(height - wind.height)))
+    if fullest == wind.height:
+        return ""
+    return (
+        f" It is read at {wind.height:g} m; its `height` chooses another level, and "
+        f"{fullest:g} m has the most values."
+    )
+
+
+def notices_of(mast: Mast, wind: MastWind, check: MastCheck) -> list[Notice]:
     name = f"The mast {check.mast!r}"
     notices = []
     if check.status == "short":
@@ -240,7 +290,7 @@ def notices_of(mast: Mast, check: MastCheck) -> list[Notice]:
             _MAST_TOO_SHORT(
                 f"{name} shares {check.years:.2f} of a season with the record, and is not used. It "
                 f"needs {_SHORTEST_OVERLAP}, since the ratio of the two changes from month to "
-                "month."
+                f"month.{_on_fuller_levels(wind)}"
             )
         ]
     if check.status == "uncorrelated":
