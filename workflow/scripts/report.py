@@ -14,7 +14,7 @@ with job(snakemake) as outputs:
     from windtail.report.ten_minute.derivation import Evidence
     from windtail.report.ten_minute.farm import farm_answer
     from windtail.report.ten_minute.places import site_answers, with_design
-    from windtail.results.notices import notice_table
+    from windtail.results.notices import notice_table, site_notices
     from windtail.results.writing import write_csv
     from windtail.risk.stored import Risk
     from windtail.workflow.terminal.ending import farm_lines
@@ -28,6 +28,7 @@ with job(snakemake) as outputs:
     finished = FinishedTargets.read(inputs.sections, inputs.pages, inputs.indexes)
     sites = site_answers(study, params.sites, params.reading)
     sites = with_design(sites, finished.site_rows(inputs.site_rows))
+    of_sites = [notice for path in inputs.site_rows for notice in site_notices(path)]
     site_folders = zip(params.sites, params.site_folders, strict=True)
     write_report(
         study,
@@ -42,6 +43,6 @@ with job(snakemake) as outputs:
         pages=finished.pages,
         threads=snakemake.threads,
     )
-    write_csv(notice_table(study.notices + finished.notices), outputs["notices"])
+    write_csv(notice_table(study.notices + of_sites + finished.notices), outputs["notices"])
     outputs["readme"].write_text(readme_text(study, finished.contents), "utf-8")
     outputs["farm"].write_text("\n".join(farm_lines(farm_answer(sites))), "utf-8")

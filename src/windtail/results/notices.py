@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -13,6 +14,7 @@ from windtail.common.notices import (
     Severity,
     as_rows,
     from_json,
+    from_rows,
     unique,
 )
 
@@ -27,6 +29,12 @@ def study_notices(attributes: Mapping[Any, Any]) -> list[Notice]:
         return from_json(attributes["notices"])
     simulated = [SIMULATED_WIND] if int(attributes["simulated"]) else []
     return simulated + [_WITHOUT_CODE(text) for text in json.loads(attributes["warnings"])]
+
+
+def site_notices(path: str) -> list[Notice]:
+    """Those that the rule `site_rows` has stored. It has none if no site is within the region."""
+    rows = json.loads(Path(path).read_bytes())
+    return from_rows(rows["notices"]) if rows else []
 
 
 def notice_table(notices: Iterable[Notice]) -> pd.DataFrame:

@@ -173,7 +173,7 @@ STUDY = (
                 disk=(Disk(120, "cells"),),
             ),
             Stage("maps", method=1, cost=Cost(270, 100, 1), disk=(Disk(10, "cells"),)),
-            Stage("site_rows", method=1, cost=Cost(500, 70, 20, "nothing")),
+            Stage("site_rows", method=2, cost=Cost(500, 70, 20, "nothing")),
             Stage(
                 "figures",
                 method=2,

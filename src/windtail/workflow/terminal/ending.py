@@ -14,6 +14,7 @@ from windtail.report.sections import notices_in_folder
 from windtail.report.study import Study, read_study
 from windtail.report.ten_minute.farm import FarmAnswer
 from windtail.report.ten_minute.places import PlaceAnswer, RegionAnswer, region_answer
+from windtail.results.notices import site_notices
 
 _MOST_PATHS = 4
 
@@ -135,6 +136,8 @@ def _notices_of(source: str) -> list[Notice]:
         return notices_in_folder(Path(source))
     if not os.path.isfile(source):
         return []
+    if source.endswith(".json"):
+        return site_notices(source)
     with storage.open_stored(source) as file:
         return stored_in(file)
 
