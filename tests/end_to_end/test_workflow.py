@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -103,8 +105,9 @@ def test_a_study_in_another_encoding_gets_one_line(study, encoding):
 
 def test_a_cluster_job_takes_the_main_process_at_its_word(monkeypatch):
     configuration = {"simulate": {}}
-    monkeypatch.setenv("WINDTAIL_WANTED", "")
+    monkeypatch.setattr(os, "environ", dict(os.environ))
     assert Plan(configuration).wanted({"all", "sites"}) == {"all", "sites"}
+    assert Plan(configuration | {"name": "another_module"}).wanted({"fill"}) == {"fill"}
     assert Plan(configuration, in_job=True).wanted(set()) == {"all", "sites"}
     assert Plan(configuration).wanted({"sites"}) == {"sites"}
     assert Plan(configuration).wanted({"together"}) == {"together"}
