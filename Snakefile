@@ -62,6 +62,7 @@ include: "workflow/rules/terminal.smk"
 include: "workflow/rules/allocation.smk"
 
 
+this_run.note_names(rules)
 guard_results(this_run, plan.receipts, plan.users_files, logger.warning)
 
 

@@ -150,6 +150,42 @@ def test_a_run_that_is_refused_moves_nothing(copied):
 
 
 @pytest.mark.slow
+def test_a_report_that_is_forced_from_outdated_results_gives_no_answer(copied):
+    copied.configure(**SETTINGS | {"hub": {"height": 160}})
+    said = copied.run("--allowed-rules", "all", "report", "site_rows", "site_directions")
+    assert "50-year wind at the hub" not in said and "is at" not in said
+    assert not {"report.html", "risk.nc"} & set(map(str, results_in(copied.results)))
+
+
+@pytest.mark.slow
+def test_a_run_that_stops_early_promises_only_what_it_makes(copied):
+    said = copied.configure(**SETTINGS | {"hub": {"height": 160}}).run("--until", "peaks")
+    again, _, left_out = said.partition("It does not make these:")
+    assert "flagged.csv" in again and "report.html" in left_out
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("option", [["--touch"], ["--report", "packed.zip"], ["--summary"]])
+def test_options_that_run_no_job_name_the_outdated_results(copied, option):
+    before = results_in(copied.results)
+    said = copied.configure(**SETTINGS | {"hub": {"height": 160}}).run(*option)
+    assert "cells.csv" in said.partition("do not match today's settings")[2].splitlines()[0]
+    assert results_in(copied.results) == before
+
+
+@pytest.mark.slow
+def test_a_plain_run_gives_the_sites_warnings_as_the_design_does(copied):
+    shutil.rmtree(copied.results / "design")
+    of_design = copied.table("notices.csv").query("code.str.startswith('design_')")
+    of_design = of_design[of_design.code != "design_no_directions"]  # only `design` reads them
+    copied.configure(**SETTINGS)
+    for said in (copied.run("--forcerun", "report", "all"), copied.run()):
+        assert len(of_design) and all(text in said for text in of_design.text)
+    plain = copied.table("notices.csv").query("code.str.startswith('design_')")
+    assert plain.to_numpy().tolist() == of_design.to_numpy().tolist()
+
+
+@pytest.mark.slow
 def test_paths_with_braces_or_angle_brackets_are_read(copied):
     folder = copied.directory / "d{a}<m>"
     folder.mkdir()

@@ -5,7 +5,8 @@ from windtail.workflow.estimate import watch_costs
 # one at a time, and they fork from one warm process as on a laptop.
 if this_run.is_allocation():
     this_run.run_locally(resource="turn")
-    allocation_process = warm.start() if this_run.jobs_use_this_python() else None
+    can_fork = this_run.jobs_use_this_python() and not this_run.is_reread
+    allocation_process = warm.start() if can_fork else None
     if allocation_process:
         atexit.register(allocation_process.stop)
         allocation_process.take_jobs()

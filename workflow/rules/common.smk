@@ -23,9 +23,13 @@ def early(function, *arguments):
 
 
 early(check_files, this_run.config_files())
-plan = early(Plan, config, not this_run.is_main_process(), True)
+plan = early(Plan, config, not this_run.is_main_process(), True, this_run.folder_in_workflow)
+this_run.begin_reading(plan.receipts.results)
+if this_run.is_reread and warm_process:
+    warm_process.stop()
 early(getattr, plan, "size")  # refuses a record that cannot be read
 this_run.before_planning(lambda: early(plan.check_awaited, this_run.is_output))
+this_run.before_planning(lambda: this_run.once_locked(layout_stays))
 demands = Demands(plan)
 
 ENVIRONMENT = str(ROOT / "envs" / "windtail.yaml")
@@ -102,6 +106,12 @@ def batch_of_chain(wildcards):
     return this_run.subgroup(batch, of="chains")
 
 
+def layout_stays():
+    """Refuse a run that would both replace the layout and use it."""
+    if plan.layout and this_run.covers(rules.catalogue.output.catalogue):
+        early(plan.require_layout, this_run.files_to_make())
+
+
 def wind_files(wildcards):
     early(plan.require_storms)
     return declarable(plan.files)
@@ -112,6 +122,7 @@ def early_check(name):
     target = TARGET_NAMED[name]
 
     def no_files(wildcards):
+        early(plan.require_layout)
         if target.shown_as == "page":
             early(plan.require_storms)
         if target.check:
@@ -157,7 +168,7 @@ def wanted():
     """`Plan.wanted` for the user's targets, whatever a module has renamed them to."""
     named = this_run.requested_targets()
     names = ("all", *TARGET_NAMED)
-    targets = {name for name in names if this_run.name_of(getattr(rules, name)) in named}
+    targets = {name for name in names if this_run.name_of(name) in named}
     return plan.wanted(targets | ({"all"} if "study" in named else set()))
 
 

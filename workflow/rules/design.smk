@@ -84,8 +84,9 @@ rule design_table:
     input:
         **FOR_SITES,
         directions=rules.site_directions.output.directions,
+        flows=declarable(FLOW_FILES),
         # Their contents count, and not their times: two studies may each name the other.
-        others=[ancient(path) for path in declarable(FLOW_FILES + OTHER_DRAWS)],
+        others=[ancient(path) for path in declarable(OTHER_DRAWS)],
     output:
         folder=report(directory(f"{RESULTS}/design"), patterns=["{name}.csv"], category="Design"),
     log:

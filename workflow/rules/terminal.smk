@@ -19,6 +19,11 @@ def jobs_to_run():
     }
 
 
+def stands(path):
+    """Whether the targets rest on this output, and it matches the settings."""
+    return this_run.covers(path) and plan.receipts.is_current(path)
+
+
 def ending_of_run():
     from windtail.workflow.terminal.ending import Ending, ending
 
@@ -32,15 +37,15 @@ def ending_of_run():
         rules.calibrate.output.calibration,
         rules.operation.output.operation,
     ]
-    sources = [path for path in stage_files if this_run.covers(path)]
-    results = [plan.result_of(target.name) for target in TARGETS]
-    sources += filter(this_run.covers, results)
+    results = [f"{plan.receipts.results}/{target.result}" for target in TARGETS]
+    plan.receipts.read_again()
+    sources = list(filter(stands, [*stage_files, rules.site_rows.output.rows, *results]))
     risk = rules.tables.output.risk
-    is_current = this_run.covers(risk) and Path(risk).exists()
     farm = rules.report.output.farm
-    has_farm = this_run.covers(farm) and Path(farm).exists()
-    targets = list(this_run.target_files())
-    return ending(risk if is_current else None, targets, sources, farm if has_farm else None)
+    targets = this_run.target_files()
+    if not all(Path(path).exists() for path in targets):  # some were moved aside
+        targets = []
+    return ending(risk if stands(risk) else None, targets, sources, farm if stands(farm) else None)
 
 
 def take_terminal():

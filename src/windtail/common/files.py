@@ -112,17 +112,20 @@ class Stamp:
     """The `stamp` of some inputs as they are when it is asked for, as a value for `Plan.params`.
 
     Snakemake asks again just before a job starts, by when a user's rule may have made the inputs.
+    Inputs that are deleted during the run, as `temp` ones are, keep their last stamp.
     """
 
     def __init__(self, paths: Iterable[str]) -> None:
         self._paths = list(paths)
-        self._stamps: dict[tuple[tuple[int, int], ...], str] = {}
+        self._statuses: list[tuple[int, int]] | None = None
+        self._stamp = "not yet made"
 
     def __call__(self, wildcards: object = None) -> str:
         try:
-            statuses = tuple((one.st_size, one.st_mtime_ns) for one in map(os.stat, self._paths))
+            statuses = [(one.st_size, one.st_mtime_ns) for one in map(os.stat, self._paths)]
         except FileNotFoundError:
-            return "not yet made"
-        if statuses not in self._stamps:
-            self._stamps[statuses] = stamp(self._paths)
-        return self._stamps[statuses]
+            return self._stamp
+        if statuses != self._statuses:
+            self._stamp = stamp(self._paths)
+            self._statuses = statuses
+        return self._stamp

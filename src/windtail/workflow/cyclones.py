@@ -1,11 +1,8 @@
 """The cyclone tracks of a study, before any job runs."""
 
-import math
-
-from windtail.common.files import find_files, stamp
+from windtail.common.files import Stamp
+from windtail.workflow.job_counts import cyclone_jobs
 from windtail.workflow.plan import Plan
-
-_CELLS_PER_JOB = 20_000
 
 
 class CyclonePlan:
@@ -13,10 +10,12 @@ class CyclonePlan:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.files = find_files(plan.settings.cyclones.tracks, "cyclones.tracks")
-        self.digest = stamp(self.files)
-        self.parts = max(math.ceil(plan.size.cells / _CELLS_PER_JOB), 1) if self.files else 0
-        self._is_checked = plan.in_job
+        self.files = plan.tracks
+        self.digest = Stamp(self.files)
+        self.digest()  # refuses a file that cannot be read
+        (jobs,) = plan.agreed("CYCLONE_JOBS", lambda: [cyclone_jobs(plan.size.cells)])
+        self.parts = jobs if self.files else 0
+        self._is_checked = plan.in_job or not plan.awaited.keys().isdisjoint(self.files)
 
     def check(self, stored: str) -> None:
         """Refuse tracks that cannot be used, unless the `stored` ones still hold.

@@ -117,8 +117,13 @@ class Estimate(NamedTuple):
             "and keeps its finished work."
         )
 
-    def write(self, path: str) -> None:
-        Path(path).write_text(json.dumps(self), "utf-8")
+    def joined(self, other: "Estimate") -> "Estimate":
+        """With that of another study in the same workflow. Each has costed only its own jobs."""
+        pairs = zip(self.jobs, other.jobs, strict=True)
+        return self._replace(jobs=[max(pair, key=lambda job: job.seconds) for pair in pairs])
+
+    def write(self, path: Path) -> None:
+        path.write_text(json.dumps(self), "utf-8")
 
     @classmethod
     def read(cls, path: Path) -> "Estimate":
@@ -147,9 +152,12 @@ def watch_costs(run: Run, demands: Demands, warn: Callable[[str], None]) -> None
         if planned is None or run.mode() not in (Mode.RUN, Mode.DRY_RUN):
             return
         jobs = [costed(job, demands) for job in planned]
-        found = Estimate(jobs, _free_megabytes(demands.plan.results))
+        found = Estimate(jobs, _free_megabytes(demands.plan.receipts.results))
         if ANSWER_VARIABLE in os.environ:
-            found.write(os.environ[ANSWER_VARIABLE])
+            answer = Path(os.environ[ANSWER_VARIABLE])
+            if answer.exists():
+                found = found.joined(Estimate.read(answer))
+            found.write(answer)
         elif found.disk_warning:
             warn(f"windtail: WARNING: {found.disk_warning}")
 

@@ -34,6 +34,11 @@ _VALUES_FITTED = _JobSize(1e9, 50e9)  # those from which the peaks were taken
 _CELLS_ADJUSTED = _JobSize(8400, 200_000)  # with the paper's length of record
 ADJUST_EXPONENT = 0.7  # the work on a cell grows as this power of the record's length
 _LEAST_LENGTH_FACTOR = 0.5  # some of the work on a cell is the same however short its record
+_CELLS_PER_CYCLONE_JOB = 20_000
+
+
+def cyclone_jobs(cells: int) -> int:
+    return max(math.ceil(cells / _CELLS_PER_CYCLONE_JOB), 1)
 
 
 class JobCounts(NamedTuple):

@@ -15,6 +15,7 @@ FOLDER = "outdated"
 _NO_RESULTS = (FOLDER, "logs", "benchmarks", receipts.FOLDER)
 # Only some settings make this an output of a rule, and a release wrote it with no receipt.
 _CONDITIONAL_OUTPUTS = ("masts.csv",)
+_MISMATCH = "windtail: Some results do not match today's settings and files, or cannot be shown to."
 
 
 def _outputs_in(folder: str, is_output: Callable[[str], bool], skipped: set[str]) -> Iterator[str]:
@@ -70,10 +71,7 @@ def _listed(paths: Iterable[str], results: str) -> str:
 
 def _announcement(paths: list[str], remade: Collection[str], results: str, is_dry: bool) -> str:
     moved = "A real run would move them" if is_dry else "They were moved"
-    text = (
-        "windtail: Some results do not match today's settings and files, or cannot be shown to. "
-        f"{moved} to {results}/{FOLDER}/."
-    )
+    text = f"{_MISMATCH} {moved} to {results}/{FOLDER}/."
     if again := _listed([path for path in paths if path in remade], results):
         text += f" This run makes these again: {again}."
     if others := _listed([path for path in paths if path not in remade], results):
@@ -123,13 +121,35 @@ class _Guard:
         replaced = {path for path in remade if _is_work(path, self.results)}
         self.act(self.run.mode() is Mode.DRY_RUN, remade, kept=only_read | replaced)
 
+    def _outdated_results(self) -> list[str]:
+        return [path for path in self.outdated if not _is_work(path, self.results)]
+
+    def after_jobs(self) -> None:
+        """A user's rule may have replaced an input, or `--allowed-rules` have kept an old one."""
+        if self.run.jobs_to_run() is None:
+            return
+        self.stored.read_again()
+        self.find()
+        if paths := self._outdated_results():
+            listed = _listed(paths, self.results)
+            set_aside(paths, self.results)
+            self.say(
+                f"{_MISMATCH} A file changed during this run, or an option held back a rule. They "
+                f"were moved to {self.results}/{FOLDER}/: {listed}. Ask for them to have them made "
+                "again."
+            )
+
     def before_planning(self) -> None:
         self.find()
         mode = self.run.mode()
-        if not self.outdated or mode is Mode.TOUCH:
+        if mode is Mode.RUN:
+            self.run.before_unlocking(self.after_jobs)
+        if not self.outdated:
             return
-        will_be_remade = self.run.remake(self.outdated)
-        if mode is Mode.NO_JOBS:
+        will_be_remade = mode is not Mode.TOUCH and self.run.remake(self.outdated)
+        if mode in (Mode.TOUCH, Mode.NO_JOBS):
+            if listed := _listed(self._outdated_results(), self.results):
+                self.say(f"{_MISMATCH} Do not use these before a real run: {listed}.")
             return
         if not (will_be_remade and self.run.once_locked(self.act_on_planned_jobs)):
             self.act(is_dry=mode is Mode.DRY_RUN)

@@ -3,14 +3,15 @@
 import json
 import os
 import re
+import shlex
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Collection, Iterable, Mapping, Set
 from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from windtail.common.files import Stamp, awaiting, bytes_in, digest_of, find_files
+from windtail.common.files import Stamp, awaiting, bytes_in, digest_of, find_file, find_files
 from windtail.common.resources import ROOT
 from windtail.errors import AnnualError, WindtailError
 from windtail.settings.loading import load
@@ -21,8 +22,6 @@ from windtail.workflow import design, masts
 from windtail.workflow.climate_inputs import Runs
 from windtail.workflow.job_counts import JobCounts
 from windtail.workflow.receipts import Origin, Receipts, Signature
-
-_WANTED_VARIABLE = "WINDTAIL_WANTED"
 
 
 def _listed(path: str | None) -> list[str]:
@@ -64,14 +63,22 @@ class Plan:
     """A study's settings, its paths and its jobs."""
 
     def __init__(
-        self, configuration: Mapping[str, Any], in_job: bool = False, may_wait: bool = False
+        self,
+        configuration: Mapping[str, Any],
+        in_job: bool = False,
+        may_wait: bool = False,
+        in_workflow: Callable[[str], str] = str,
     ) -> None:
-        """With `may_wait`, a named file need not exist yet: see `check_awaited`."""
+        """With `may_wait`, a named file need not exist yet: see `check_awaited`.
+
+        `in_workflow` tells where a folder of the rules really lies, since a module may move it.
+        """
         self.in_job = in_job
         self.awaited: dict[str, WindtailError] = {}
         self._size: Size | None = None
         with awaiting(self.awaited if may_wait else None):
             self._find_inputs(configuration)
+        self.receipts = Receipts(in_workflow(self.results))
         if "turbine" in configuration and self.checks_early:
             from windtail.risk import turbines  # slow to import
 
@@ -82,14 +89,17 @@ class Plan:
 
     def _find_inputs(self, configuration: Mapping[str, Any]) -> None:
         settings = with_paths_found(load(configuration))
+        self.layout: str | None = None
         if settings.layout.file:
             from windtail.farm.layout import with_turbines  # slow to import
 
-            settings = with_turbines(_with_examples_layout(settings))
+            settings = _with_examples_layout(settings)
+            self.layout = find_file(str(settings.layout.file), "layout.file")
+            if self.layout not in self.awaited:
+                settings = with_turbines(settings)
         self.settings = settings
         self._wanted: frozenset[str] | None = None
         self.results = f"results/{settings.name}"
-        self.receipts = Receipts(self.results)
         self.main = {"quantile": settings.peaks.quantile, "k": settings.clusters.k}
         self.sites = _by_folder(settings.sites)
 
@@ -102,6 +112,7 @@ class Plan:
         self.masts = masts.masts_with_paths(settings, self.results)
         self.masts_digest = Stamp(masts.measured_files(settings))
         self.files_digest = Stamp(self.side_files + self.users_files)
+        self.tracks = find_files(settings.cyclones.tracks, "cyclones.tracks")
         self.runs = Runs(settings, self.files, self.results)
         self._masts_are_checked = not self.checks_early
         self._sites_are_checked = not self.checks_early
@@ -116,6 +127,15 @@ class Plan:
         for path, error in self.awaited.items():
             if not is_output(path):
                 raise error
+
+    def require_layout(self, to_be_made: Collection[str] = ()) -> None:
+        """The jobs are planned by the layout's turbines, so no job of the same run can make it."""
+        if self.layout in self.awaited or self.layout in to_be_made:
+            raise WindtailError(
+                f"`layout.file` names {self.layout}, which one of your rules is still to make. "
+                "windtail plans its jobs by the turbines, so make that file first, with "
+                f"`snakemake --cores 1 {shlex.quote(str(self.layout))}`. Then run this again."
+            )
 
     @property
     def has_record(self) -> bool:
@@ -148,7 +168,7 @@ class Plan:
         values = dict(zip(names, settings, strict=True)) | named
         signature = Signature(STAGES[rule].method, values)
         self.receipts.signatures[rule] = signature
-        values = values | {"results": self.results, "stage": rule, "signature": signature}
+        values = values | {"results": self.receipts.results, "stage": rule, "signature": signature}
         return {name: _of_wildcards(value) for name, value in values.items()}
 
     @property
@@ -164,9 +184,13 @@ class Plan:
             tile_jobs=None,
         )
 
-    def _agreed(self, name: str, decide: Callable[[], Iterable[int]]) -> list[int]:
+    def _variable(self, name: str) -> str:
+        """An environment variable of this study's own, since a workflow may hold several."""
+        return f"WINDTAIL_{name}_{digest_of(self.receipts.results)}"
+
+    def agreed(self, name: str, decide: Callable[[], Iterable[int]]) -> list[int]:
         """Snakemake reads the Snakefile again in each cluster job, which takes the first answer."""
-        variable = f"WINDTAIL_{name}_{digest_of(self.results)}"
+        variable = self._variable(name)
         if not (self.in_job and variable in os.environ):
             os.environ[variable] = " ".join(map(str, decide()))
         return list(map(int, os.environ[variable].split()))
@@ -181,7 +205,7 @@ class Plan:
 
     @cached_property
     def jobs(self) -> JobCounts:
-        suitable = JobCounts(*self._agreed("JOB_COUNTS", self._suitable_jobs))
+        suitable = JobCounts(*self.agreed("JOB_COUNTS", self._suitable_jobs))
         return suitable.as_chosen(self.settings.input.read_jobs, self.settings.input.tile_jobs)
 
     def shares_of(self, stage: str, wildcards: Any) -> int:
@@ -213,7 +237,7 @@ class Plan:
         if self._size is None:
             if not self.has_record:
                 return _UNKNOWN_SIZE
-            self._size = Size(*self._agreed("RECORD_SIZE", self._size_in_files))
+            self._size = Size(*self.agreed("RECORD_SIZE", self._size_in_files))
         return self._size
 
     @property
@@ -250,7 +274,8 @@ class Plan:
         return f"{self.results}/{result}"
 
     def _is_finished(self, target: str) -> bool:
-        return self.receipts.is_current(self.result_of(target))
+        name = os.path.relpath(self.result_of(target), self.results)
+        return self.receipts.is_current(f"{self.receipts.results}/{name}")
 
     def wanted(self, asked: Set[str]) -> frozenset[str]:
         """The targets that are `asked` for now, or are finished and still match the settings.
@@ -260,13 +285,14 @@ class Plan:
         """
         if self._wanted is not None:
             return self._wanted
-        if self.in_job and os.environ.get(_WANTED_VARIABLE):
-            return frozenset(json.loads(os.environ[_WANTED_VARIABLE]))
+        variable = self._variable("WANTED")
+        if self.in_job and variable in os.environ:
+            return frozenset(json.loads(os.environ[variable]))
         wanted = {
             name for name in ("all", *TARGET_NAMED) if name in asked or self._is_finished(name)
         }
         if any(target.name in asked and target.shown_as == "section" for target in TARGETS):
             wanted.add("all")
         self._wanted = frozenset(wanted)
-        os.environ[_WANTED_VARIABLE] = json.dumps(sorted(wanted))
+        os.environ[variable] = json.dumps(sorted(wanted))
         return self._wanted

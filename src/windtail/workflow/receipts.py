@@ -134,6 +134,10 @@ class Receipts:
         self.is_output: Callable[[str], bool] = lambda path: True
         self._holding: dict[str, str | None] = {}
 
+    def read_again(self) -> None:
+        """After jobs have run."""
+        self._holding.clear()
+
     def has_receipt(self, path: str) -> bool:
         name = _within(self.results, path)
         return name is not None and _receipt_path(self.results, name).exists()

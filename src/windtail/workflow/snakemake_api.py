@@ -23,6 +23,7 @@ T = TypeVar("T")
 
 _log = logging.getLogger("snakemake.logging")  # Snakemake's own, which `--verbose` shows
 _SETS_A_TIMER = "_schedule_reevalutation"  # as Snakemake spells it
+_READINGS = "_windtail_readings"  # an attribute that windtail gives to Snakemake's `workflow`
 _TERMINAL_HANDLER = "DefaultStreamHandler"
 _SLURM_PLUGIN = "snakemake_executor_plugin_slurm"
 _PLUGINS_STEP_SECONDS = 10
@@ -85,7 +86,7 @@ class PlannedJob(NamedTuple):
 
 class LinkedJob(NamedTuple):
     id: int
-    rule_name: str
+    rule_name: str  # as windtail calls it; empty for a rule from elsewhere
     wildcards: Any
     threads: int
     outputs: tuple[str, ...]
@@ -97,6 +98,37 @@ class Run:
 
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
+        self._names: dict[str, str] = {}  # in the workflow, by windtail's own
+        self.is_reread = False
+
+    # As a module
+
+    @_or_else(None)
+    def begin_reading(self, results: str) -> None:
+        """Snakemake reads a module again for each `use rule`. Only a study's first reading acts."""
+        first = vars(self._workflow).setdefault(_READINGS, {}).setdefault(results, self)
+        self.is_reread = first is not self
+        self._names = first._names
+
+    @_needed
+    def note_names(self, rules: Any) -> None:
+        """Call it with `rules` once they are all read. A module's user may have renamed them."""
+        in_use = set(map(id, self._workflow.rules))
+        for name, member in rules._rules.items():
+            if id(member.rule) in in_use:
+                self._names[name] = str(member.rule.name)
+
+    def name_of(self, rule: str) -> str | None:
+        """What the workflow calls one of windtail's rules; None if it does not use that."""
+        return self._names.get(rule)
+
+    def folder_in_workflow(self, folder: str) -> str:
+        """With any `prefix` or `replace_prefix` of a module."""
+        return self._with_prefix(f"{folder}/") or folder
+
+    @_or_else(None)
+    def _with_prefix(self, path: str) -> str | None:
+        return os.path.normpath(self._workflow.modifier.path_modifier.replace_prefix(path))
 
     # What was asked for
 
@@ -117,11 +149,6 @@ class Run:
     def requested_targets(self) -> set[str]:
         """The rules and files on the command line. Known once the Snakefile has been read."""
         return set(map(str, self._workflow.dag_settings.targets))
-
-    @_needed
-    def name_of(self, rule: Any) -> str:
-        """What a member of `rules` is called, which a module's user may have changed."""
-        return str(rule.rule.name)
 
     @_or_else(False)
     def is_dry_run(self) -> bool:
@@ -145,6 +172,8 @@ class Run:
         The folder is not locked yet. Modes that plan nothing, such as `--lint`, never call it.
         Returns False if this cannot be arranged.
         """
+        if self.is_reread:
+            return True
         plan_jobs = self._workflow._build_dag
 
         def act_and_plan(*arguments: Any, **keywords: Any) -> Any:
@@ -156,13 +185,15 @@ class Run:
 
     @_needed
     def output_patterns(self) -> list[re.Pattern[str]]:
-        """What the paths of all the rules' outputs look like."""
-        outputs = [output for rule in self._workflow.rules for output in rule.output]
-        return [output.regex() for output in outputs]
+        """What the paths of windtail's outputs look like. A user's own rules have no signature."""
+        rules = [rule for rule in self._workflow.rules if rule.params.get("signature")]
+        return [output.regex() for rule in rules for output in rule.output]
 
+    @_needed
     def is_output(self, path: str) -> bool:
         """Whether any rule, a user's too, can make this file."""
-        return any(pattern.fullmatch(path) for pattern in self.output_patterns())
+        outputs = [output for rule in self._workflow.rules for output in rule.output]
+        return any(output.regex().fullmatch(path) for output in outputs)
 
     @_or_else(False)
     def is_module(self) -> bool:
@@ -225,15 +256,40 @@ class Run:
         persistence.lock = lock_and_act
         return True
 
+    @_or_else(None)
+    def before_unlocking(self, action: Callable[[], None]) -> None:
+        """From `before_planning`: call `action` when the jobs have ended, well or badly."""
+        persistence = self._workflow.persistence
+        lock = persistence.lock
+
+        @contextlib.contextmanager
+        def lock_then_act() -> Iterator[None]:
+            with lock():
+                try:
+                    yield
+                finally:
+                    action()
+
+        persistence.lock = lock_then_act
+
     # The planned jobs
+
+    def _needed_jobs(self) -> list[Any]:
+        """When the folder is locked, Snakemake still lists the jobs that `--until` leaves out."""
+        dag = self._workflow.dag
+        return list(dag.bfs(dag.dependencies, *dag.targetjobs))
+
+    def _jobs_that_must_run(self) -> list[Any]:
+        listed = set(self._workflow.dag.needrun_jobs())
+        return [job for job in self._needed_jobs() if job in listed]
 
     @_or_else(frozenset())
     def files_to_make(self) -> frozenset[str]:
-        return frozenset(path for job in self._workflow.dag.needrun_jobs() for path in job.output)
+        return frozenset(path for job in self._jobs_that_must_run() for path in job.output)
 
     @_or_else(frozenset())
     def files_to_read(self) -> frozenset[str]:
-        return frozenset(path for job in self._workflow.dag.needrun_jobs() for path in job.input)
+        return frozenset(path for job in self._jobs_that_must_run() for path in job.input)
 
     @_or_else(None)
     def jobs_to_run(self) -> list[PlannedJob] | None:
@@ -257,16 +313,17 @@ class Run:
         """Those that must run, also in a dry run, with the jobs on which each depends."""
         dag = self._workflow.dag
         ids = {job: number for number, job in enumerate(dag.jobs)}
+        own_names = {name: own for own, name in self._names.items()}
         return [
             LinkedJob(
                 id=ids[job],
-                rule_name=job.rule.name,
+                rule_name=own_names.get(job.rule.name, ""),
                 wildcards=job.wildcards,
                 threads=job.threads,
                 outputs=tuple(map(str, job.output)),
                 waits_for=tuple(ids[earlier] for earlier in dag.dependencies[job]),
             )
-            for job in dag.needrun_jobs()
+            for job in self._jobs_that_must_run()
         ]
 
     @_or_else(())

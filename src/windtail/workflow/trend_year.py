@@ -9,7 +9,7 @@ from windtail.workflow.plan import Plan
 def check_trend_year(plan: Plan) -> None:
     """Refuse a year that the record cannot reach. The stage that uses it comes after the chains."""
     settings = plan.settings
-    if settings.trend.year is None or plan.in_job:
+    if settings.trend.year is None or plan.in_job or not plan.has_record:
         return
     import numpy as np  # these are slow to import
 
