@@ -82,3 +82,19 @@ def test_requests_and_the_estimate_hold_for_the_measured_studies(monkeypatch, na
 def test_adjust_asks_for_what_it_used_on_2000_cells_and_forty_years(monkeypatch, k):
     asked = demands_at(monkeypatch, Size(2000, 350_640), 40, k)
     assert asked.memory("adjust")({}, 1) > 1260
+
+
+def test_a_chain_asks_for_the_memory_of_the_draws_that_it_keeps():
+    """This chain was measured at 532 MB."""
+    mcmc = {"iterations": 21_000, "burn_in": 1000, "keep_draws": 20_000}
+    asked = demands(30, clusters={"k": 1}, mcmc=mcmc)
+    assert asked.memory("mcmc")({}, 1) > 532 + 350
+    assert asked.likely_megabytes("mcmc", {}) == pytest.approx(532, rel=0.3)
+
+
+@pytest.mark.parametrize(("cells", "jobs"), [(10_000, 1), (84_000, 5), (1_000_000, 50)])
+def test_the_cyclones_cost_the_same_for_each_cell(monkeypatch, cells, jobs):
+    """docs/performance.md has 71 core-seconds for 84,000 cells."""
+    asked = demands_at(monkeypatch, Size(cells, 13_248), files=6, k=20)
+    seconds = jobs * asked.likely_seconds("cyclone_curves", {})
+    assert seconds == pytest.approx(71 * cells / 84_000, rel=0.3)

@@ -19,6 +19,7 @@ Growth = Literal[
     "files",
     "sites",
     "cells",
+    "cells per part",
     "values",
     "values per file",
     "values per part",
@@ -42,6 +43,7 @@ class Cost(NamedTuple):
     grows_with: Growth = "cells"
     least_seconds: float = 0
     megabytes_for_values: float = 0  # added at the paper's number of values
+    megabytes_for_draws: float = 0  # added if it held all the paper's draws; it holds a cluster's
 
 
 class Disk(NamedTuple):
@@ -124,7 +126,15 @@ STUDY = (
             Stage(
                 "mcmc",
                 method=2,
-                cost=Cost(280, 470, 15, "sweeps", least_seconds=0.9, megabytes_for_values=200),
+                cost=Cost(
+                    280,
+                    470,
+                    15,
+                    "sweeps",
+                    least_seconds=0.9,
+                    megabytes_for_values=200,
+                    megabytes_for_draws=1400,
+                ),
                 disk=(Disk(1070, "draws per cluster"),),
             ),
             Stage("stitch", method=2, cost=Cost(260, 10, 2), disk=(Disk(15, "cells"),)),
@@ -148,7 +158,7 @@ STUDY = (
         "Following the cyclones",
         stages=(
             Stage("cyclone_tracks", method=1, cost=Cost(600, 0, 30, "nothing")),
-            Stage("cyclone_curves", method=1, cost=Cost(400, 50, 15)),
+            Stage("cyclone_curves", method=1, cost=Cost(400, 50, 70, "cells per part")),
         ),
     ),
     Phase(

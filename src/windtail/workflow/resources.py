@@ -13,7 +13,7 @@ from windtail.settings.targets import (
     Growth,
     stage_of,
 )
-from windtail.workflow.job_counts import ADJUST_EXPONENT
+from windtail.workflow.job_counts import ADJUST_EXPONENT, cyclone_jobs
 from windtail.workflow.plan import Plan
 
 _SNAKEMAKE_MB = 350  # two Snakemake processes sit beside the job in a Slurm allocation
@@ -85,6 +85,7 @@ class Demands:
             "files": files / _PAPER_FILES,
             "sites": len(plan.sites),
             "cells": cells,
+            "cells per part": cells / cyclone_jobs(plan.size.cells),
             "values": cells * steps,
             "values per file": cells * steps / files,
             "values per part": cells * steps * plan.size.heights / plan.jobs.reading,
@@ -123,7 +124,8 @@ class Demands:
         for_cells = cost.more_megabytes * self._size("cells", rule, wildcards)
         for_values = cost.megabytes_for_values * self._size("values", rule, wildcards)
         held = (for_cells + for_values) * self._share_held(rule, wildcards)
-        return cost.megabytes + held + self._table_megabytes(rule)
+        for_draws = cost.megabytes_for_draws * self._size("draws per cluster", rule, wildcards)
+        return cost.megabytes + held + for_draws + self._table_megabytes(rule)
 
     def _table_megabytes(self, rule: str) -> float:
         """A table is parsed whole, whereas of a grid `catalogue` reads only the headers."""
