@@ -180,6 +180,7 @@ def test_the_estimate_counts_the_renamed_jobs_of_every_study(tmp_path, monkeypat
     # catalogue, season, hub_height, screen, other_months, peaks, gmle and marginal_table, twice
     said = estimate(None, ["windtail_marginal", "b_marginal", "report"], cores=1)
     assert re.search(r"Jobs to run: +16\n", said)
+    assert "The record does not exist yet" in said
 
 
 @pytest.mark.slow

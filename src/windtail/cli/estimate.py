@@ -96,6 +96,11 @@ def describe(found: Estimate, cores: int, arguments: Sequence[str]) -> str:
         "Wall time": f"{_time_text(found.seconds_on(cores))} with --cores {cores}",
     }
     paragraphs = ["\n".join(f"{name + ':':<16}{value}" for name, value in figures.items())]
+    if not found.has_record:
+        paragraphs.append(
+            "WARNING: The record does not exist yet, so these figures are for a small one of "
+            "assumed size. Make its files, and ask again."
+        )
     if found.disk_warning:
         paragraphs.append(f"WARNING: {found.disk_warning}")
     if "maxima" in stages:

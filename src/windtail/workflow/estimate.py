@@ -81,6 +81,7 @@ def wall_seconds(jobs: Sequence[CostedJob], cores: int) -> float:
 class Estimate(NamedTuple):
     jobs: Sequence[CostedJob]
     free_megabytes: float  # on the disk of the results
+    has_record: bool = True  # if not, its size is a guess
 
     @property
     def core_seconds(self) -> float:
@@ -120,15 +121,16 @@ class Estimate(NamedTuple):
     def joined(self, other: "Estimate") -> "Estimate":
         """With that of another study in the same workflow. Each has costed only its own jobs."""
         pairs = zip(self.jobs, other.jobs, strict=True)
-        return self._replace(jobs=[max(pair, key=lambda job: job.seconds) for pair in pairs])
+        jobs = [max(pair, key=lambda job: job.seconds) for pair in pairs]
+        return self._replace(jobs=jobs, has_record=self.has_record and other.has_record)
 
     def write(self, path: Path) -> None:
         path.write_text(json.dumps(self), "utf-8")
 
     @classmethod
     def read(cls, path: Path) -> "Estimate":
-        jobs, free_megabytes = json.loads(path.read_bytes())
-        return cls([CostedJob(*job) for job in jobs], free_megabytes)
+        jobs, free_megabytes, has_record = json.loads(path.read_bytes())
+        return cls([CostedJob(*job) for job in jobs], free_megabytes, has_record)
 
 
 def size_text(megabytes: float) -> str:
@@ -152,7 +154,8 @@ def watch_costs(run: Run, demands: Demands, warn: Callable[[str], None]) -> None
         if planned is None or run.mode() not in (Mode.RUN, Mode.DRY_RUN):
             return
         jobs = [costed(job, demands) for job in planned]
-        found = Estimate(jobs, _free_megabytes(demands.plan.receipts.results))
+        plan = demands.plan
+        found = Estimate(jobs, _free_megabytes(plan.receipts.results), plan.has_record)
         if ANSWER_VARIABLE in os.environ:
             answer = Path(os.environ[ANSWER_VARIABLE])
             if answer.exists():
