@@ -28,7 +28,9 @@ def test_every_rule_that_works_has_a_log_a_benchmark_and_its_own_cost():
 
 def test_requests_follow_the_size_of_the_job_and_the_attempt():
     paper, long = demands(), demands(mcmc={"iterations": 200_000, "chains": 4})
-    assert paper.memory("mcmc")({"k": 200}, 1) < paper.memory("mcmc")({"k": 1}, 1) < 2000
+    assert paper.memory("mcmc")({"k": 200}, 1) < 1000
+    # One chain of 28,900 cells took 738 MB, which scales to 1,600 MB at the paper's size.
+    assert 1600 + 350 < paper.memory("mcmc")({"k": 1}, 1) < 2 * (1600 + 350)
     assert paper.minutes("mcmc")({"k": 200}, 1) < long.minutes("mcmc")({"k": 200}, 1)
     assert demands(20).memory("tables")({}, 1) < paper.memory("tables")({}, 1)
     for request in (paper.memory("peaks"), paper.minutes("peaks")):
