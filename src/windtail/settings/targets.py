@@ -133,7 +133,7 @@ STUDY = (
                     "sweeps",
                     least_seconds=0.9,
                     megabytes_for_values=200,
-                    megabytes_for_draws=1400,
+                    megabytes_for_draws=1150,
                 ),
                 disk=(Disk(1070, "draws per cluster"),),
             ),
