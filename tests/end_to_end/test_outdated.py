@@ -286,3 +286,11 @@ def test_after_any_sequence_of_changes_the_results_are_those_of_a_fresh_run(copi
         if (study.results / "report.html").exists():
             stored = xr.load_dataset(study.results / "risk.nc").attrs["configuration"]
             assert stored == xr.load_dataset(fresh.results / "risk.nc").attrs["configuration"]
+
+
+@pytest.mark.slow
+def test_a_site_outside_the_region_has_a_notice(copied):
+    far_away = {"name": "C", "lon": 8, "lat": 55}
+    assert "No answer at C" in copied.configure(**SETTINGS | {"sites": [*SITES, far_away]}).run()
+    outside = copied.table("notices.csv").query("code == 'site_outside_region'")
+    assert outside.place.tolist() == ["C"]

@@ -14,7 +14,7 @@ with job(snakemake) as outputs:
     from windtail.report.ten_minute.derivation import Evidence
     from windtail.report.ten_minute.farm import farm_answer
     from windtail.report.ten_minute.places import site_answers, with_design
-    from windtail.results.notices import notice_table, site_notices
+    from windtail.results.notices import SITE_OUTSIDE, notice_table, site_notices
     from windtail.results.writing import write_csv
     from windtail.risk.stored import Risk
     from windtail.workflow.terminal.ending import farm_lines
@@ -29,6 +29,7 @@ with job(snakemake) as outputs:
     sites = site_answers(study, params.sites, params.reading)
     sites = with_design(sites, finished.site_rows(inputs.site_rows))
     of_sites = [notice for path in inputs.site_rows for notice in site_notices(path)]
+    of_sites += [SITE_OUTSIDE(site.problem, site.name) for site in sites if site.cell is None]
     site_folders = zip(params.sites, params.site_folders, strict=True)
     write_report(
         study,

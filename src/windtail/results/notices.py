@@ -21,6 +21,9 @@ from windtail.common.notices import (
 _WITHOUT_CODE = Kind(
     "without_code", Severity.WARNING, "A warning that release 0.1.0 or 0.2.0 stored without a code."
 )
+SITE_OUTSIDE = Kind(
+    "site_outside_region", Severity.WARNING, "The study has no wind at a site, and so no answer."
+)
 
 
 def study_notices(attributes: Mapping[Any, Any]) -> list[Notice]:
