@@ -152,7 +152,7 @@ def test_a_rule_may_be_changed_with_a_second_use(copied):
     snakefile = module_with(FETCH_ANY + changed, sites=[SITE], hub={"height": 160})
     status, said = run(copied, "windtail_marginal", snakefile=snakefile)
     assert status == 0, said[-3000:]
-    assert said.count("The result is at") == 1
+    assert said.count("The result is at") == said.count("The study in results/study:") == 1
     assert (copied / "results/study/outdated/README.txt").exists()
     _, listed = run(copied, "windtail_design", "--dry-run", snakefile=snakefile)
     assert "windtail_site_rows" not in listed  # the report takes the design's section

@@ -80,8 +80,9 @@ def start_jobs():
 
 
 def end_as_module():
-    """A user's workflow may have run none of windtail's rules."""
-    if this_run.covers(rules.catalogue.output.catalogue):
+    """A user's workflow may have run none of windtail's rules, or those of several studies."""
+    if this_run.covers(rules.catalogue.output.catalogue) and this_run.jobs_to_run() is not None:
+        logger.info(f"windtail: The study in {plan.receipts.results}:")
         log_ending()
 
 
