@@ -81,6 +81,7 @@ def wall_seconds(jobs: Sequence[CostedJob], cores: int) -> float:
 class Estimate(NamedTuple):
     jobs: Sequence[CostedJob]
     free_megabytes: float  # on the disk of the results
+    has_record: bool = True  # if not, its size is a guess
 
     @property
     def core_seconds(self) -> float:
@@ -117,13 +118,19 @@ class Estimate(NamedTuple):
             "and keeps its finished work."
         )
 
-    def write(self, path: str) -> None:
-        Path(path).write_text(json.dumps(self), "utf-8")
+    def joined(self, other: "Estimate") -> "Estimate":
+        """With that of another study in the same workflow. Each has costed only its own jobs."""
+        pairs = zip(self.jobs, other.jobs, strict=True)
+        jobs = [max(pair, key=lambda job: job.seconds) for pair in pairs]
+        return self._replace(jobs=jobs, has_record=self.has_record and other.has_record)
+
+    def write(self, path: Path) -> None:
+        path.write_text(json.dumps(self), "utf-8")
 
     @classmethod
     def read(cls, path: Path) -> "Estimate":
-        jobs, free_megabytes = json.loads(path.read_bytes())
-        return cls([CostedJob(*job) for job in jobs], free_megabytes)
+        jobs, free_megabytes, has_record = json.loads(path.read_bytes())
+        return cls([CostedJob(*job) for job in jobs], free_megabytes, has_record)
 
 
 def size_text(megabytes: float) -> str:
@@ -147,9 +154,13 @@ def watch_costs(run: Run, demands: Demands, warn: Callable[[str], None]) -> None
         if planned is None or run.mode() not in (Mode.RUN, Mode.DRY_RUN):
             return
         jobs = [costed(job, demands) for job in planned]
-        found = Estimate(jobs, _free_megabytes(demands.plan.results))
+        plan = demands.plan
+        found = Estimate(jobs, _free_megabytes(plan.receipts.results), plan.has_record)
         if ANSWER_VARIABLE in os.environ:
-            found.write(os.environ[ANSWER_VARIABLE])
+            answer = Path(os.environ[ANSWER_VARIABLE])
+            if answer.exists():
+                found = found.joined(Estimate.read(answer))
+            found.write(answer)
         elif found.disk_warning:
             warn(f"windtail: WARNING: {found.disk_warning}")
 
