@@ -40,6 +40,7 @@ with job(snakemake) as outputs:
         finished.sections,
         evidence=evidence,
         sites=sites,
+        site_notices=of_sites,
         site_pages={site.name: folder for site, folder in site_folders if inputs.indexes},
         pages=finished.pages,
         threads=snakemake.threads,

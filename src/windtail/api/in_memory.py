@@ -115,4 +115,5 @@ class InMemory(Contents):
                 path,
                 evidence=self._evidence,
                 sites=with_design(sites, self.site_rows()),
+                site_notices=self.assessment.notices if self.assessment else [],
             )

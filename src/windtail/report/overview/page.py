@@ -6,13 +6,12 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import numpy as np
 import yaml
 
 from windtail.common.geography import wrap
-from windtail.common.notices import Severity, from_rows, sentences
+from windtail.common.notices import Notice, Severity, from_rows, sentences
 from windtail.common.wording import label_of
 from windtail.report.doubts import advice, reasons
 from windtail.report.html import SIMULATED, render
@@ -77,9 +76,9 @@ def _headings(shown: dict[str, bool], finished_targets: set[str]) -> dict[str, s
     return {name: headings[name] for name in names}
 
 
-def _warnings(study: Study, design: Mapping[str, Any] | None) -> list[str]:
-    """Doubts come first, and then a `design`'s warnings about the user's sites."""
-    notices = [*from_rows(design["notices"] if design else []), *study.notices]
+def _warnings(study: Study, of_sites: Sequence[Notice]) -> list[str]:
+    """Doubts come first, and then the warnings about the user's sites."""
+    notices = [*of_sites, *study.notices]
     notices.sort(key=lambda notice: notice.severity != Severity.DOUBT)
     warnings = sentences(notices)
     return [SIMULATED, *warnings] if study.simulated else warnings
@@ -101,6 +100,7 @@ def write_report(
     *,
     evidence: Evidence | None = None,
     sites: Sequence[SiteAnswer] = (),
+    site_notices: Sequence[Notice] = (),
     pages: Sequence[Section] = (),
     site_pages: Mapping[str, str] | None = None,
     threads: int = 1,
@@ -113,6 +113,8 @@ def write_report(
     """
     folders = {section.target: section.folder for section in optional_sections}
     contents = {section.target: section.content for section in optional_sections}
+    if "design" in contents:
+        site_notices = from_rows(contents["design"]["notices"])
     region = region_answer(study)
     farm = farm_answer(sites)
     groups = equal_sites(sites)
@@ -160,7 +162,7 @@ def write_report(
             least_v50=LEAST_V50,
             safe_risk=BEST_RISK,
             windy_share=BEST_GOOD_WIND,
-            warnings=_warnings(study, contents.get("design")),
+            warnings=_warnings(study, site_notices),
             explorer=explorer_data(
                 study, details, placed, opens_at.cell if opens_at else None, linked_cells
             ),
