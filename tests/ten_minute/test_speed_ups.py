@@ -117,3 +117,46 @@ def test_a_bad_table_is_refused(tmp_path, rows, reason):
     sites = [place(name, X, Y) for name in "AB"]
     with pytest.raises(WindtailError, match=reason):
         speed_ups(sites[0], sites, table=path)
+
+
+def test_a_table_in_percent_is_refused_and_its_ratios_are_read(tmp_path):
+    site = place("A", X, Y)
+    path = write(tmp_path / "s.csv", ["site,direction,Speed-up [%]", "A,0,0.6", "A,180,0.9"])
+    with pytest.raises(WindtailError, match=r"s\.csv.*percent.*1\.05"):
+        speed_ups(site, [site], table=path)
+    write(path, ["site,direction,Speed-up", "A,0,1.006", "A,180,1.009"])
+    assert speed_ups(site, [site], table=path)["A"].factors.tolist() == [1.006, 1.009]
+
+
+@pytest.mark.parametrize(
+    ("least", "spacing"),
+    [(-12.5 / 2, 12.5), (0, 12), (0, 13)],
+    ids=["the corner of the first cell", "spacing cut short", "spacing rounded up"],
+)
+def test_a_grid_is_interpolated_between_its_own_nodes(tmp_path, least, spacing):
+    steps = [(i, j) for i in range(20) for j in range(3)]
+    nodes = [line(X + 12.5 * i, Y + 12.5 * j, 60 + 7 * i + 3 * j) for i, j in steps]
+    path = write(tmp_path / "a.wrg", [f"20 3 {X + least} {Y + least} {spacing}", *nodes])
+    site = place("A", X + 12.5 * 15.4, Y + 12.5 * 0.4)
+    found = speed_ups(place("M", X, Y), [site], at_sites=path)["A"]
+    assert found.factors[0] == pytest.approx((60 + 7 * 15.4 + 3 * 0.4) / 60)
+
+
+@pytest.mark.parametrize("name", ["T1", "WT01", "WTG 01", "Turbine_north_01", "風車一"])
+def test_a_name_that_is_not_padded_to_ten_characters_takes_no_digits_of_x(tmp_path, name):
+    unpadded = f"{name} {' '.join(line(X + 500, Y, 88, height=99).split()[1:])}"
+    path = tmp_path / "a.rsf"
+    path.write_text(f"{line(X, Y, 80, height=99)}\n{unpadded}\n", "utf-8")
+    found = speed_ups(place("M", X, Y), [place("A", X + 500, Y)], at_sites=path)
+    assert found["A"].factors[0] == pytest.approx(1.1)
+
+
+@pytest.mark.parametrize(
+    "at_mast",
+    [line(X, Y, 80, height=99)[:-1], line(X, Y, 8, shape=2)],
+    ids=["cut within its last number", "with plain A and k"],
+)
+def test_a_shape_that_no_wind_has_is_refused(tmp_path, at_mast):
+    path = write(tmp_path / "a.rsf", [line(X + 500, Y, 80), at_mast])
+    with pytest.raises(WindtailError, match=r"a\.rsf, line 2: a sector's k is 0\.0?2,"):
+        speed_ups(place("M", X, Y), [place("A", X + 500, Y)], at_sites=path)

@@ -2,10 +2,11 @@
 
 import codecs
 import math
+import re
 from array import array
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import islice, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +18,15 @@ from windtail.records import archives
 
 NEAREST_POINT_M = 50
 _NAME_WIDTH = 10
+_MOST_NAME_WORDS = 4
 _POINT_WIDTHS = (10, 10, 8, 5, 5, 6, 15, 3)  # x, y, elevation, height, A, k, power, sectors
 _SECTOR_WIDTHS = (4, 4, 5)  # 1000 × frequency, 10 A, 100 k
 _X, _Y, _HEIGHT, _SECTORS = 0, 1, 3, 7  # among a line's numbers
 _MOST_SECTORS = 360
 _AT_NODE = 0.25  # of a grid's spacing: how far rounding may have moved a node
 _NO_WEIGHT = 1e-6
+_SPACING_ROUNDING = 1  # m: a header may give whole metres
+_LEAST_SHAPE = 0.5  # k; below it a sector's mean is over twice its A
 
 
 class Grid(NamedTuple):
@@ -97,6 +101,12 @@ class FlowModel:
                 f"{self.path}, line {self.lines[point]}: the height, or a sector's A or k, is not "
                 "positive. Export the flow model again, with values at the mast and the sites."
             )
+        if shape.min() / 100 < _LEAST_SHAPE:
+            raise WindtailError(
+                f"{self.path}, line {self.lines[point]}: a sector's k is {shape.min() / 100:g}, "
+                "which no wind has. The line may be cut short, or hold k in place of 100 k. "
+                "Export the flow model again."
+            )
         return SectorWind(scale / 10 * gamma(1 + 100 / shape), numbers[_HEIGHT])
 
     def wind_at(self, x: float, y: float, height: float) -> SectorWind | None:
@@ -136,9 +146,21 @@ def _by_widths(text: str) -> list[float]:
     return _as_numbers([text[start:stop] for start, stop in pairwise(edges)])
 
 
+def _name_width(text: str) -> int:
+    """Ten characters, unless a tab ends the name, or a script has neither padded nor cut it."""
+    if "\t" in text[: _NAME_WIDTH + 1]:
+        return text.index("\t") + 1
+    cuts_a_word = " " not in text[_NAME_WIDTH - 1 : _NAME_WIDTH + 1]
+    if not cuts_a_word or _is_whole_point(_by_widths(text[_NAME_WIDTH:].rstrip())):
+        return _NAME_WIDTH
+    word_ends = (word.end() for word in islice(re.finditer(r"\S+", text), _MOST_NAME_WORDS))
+    before_point = (end for end in word_ends if _is_whole_point(_as_numbers(text[end:].split())))
+    return next(before_point, _NAME_WIDTH)
+
+
 def _point(path: str, line: int, text: str) -> list[float]:
     """Real files break the usual columns, so these count only where numbers run together."""
-    after_name = text.partition("\t")[2] if "\t" in text[: _NAME_WIDTH + 1] else text[_NAME_WIDTH:]
+    after_name = text[_name_width(text) :]
     numbers = _as_numbers(after_name.split())
     if not _is_whole_point(numbers):
         numbers = _by_widths(after_name.rstrip())
@@ -175,6 +197,17 @@ def _grid_in(path: str, line: int, text: str) -> Grid | None:
     return grid
 
 
+def _on_nodes(grid: Grid, points: np.ndarray) -> Grid:
+    """A header may round the spacing, and give a cell's corner in place of its node."""
+    x, y = points[:, _X], points[:, _Y]
+    if max(abs(x.min() - grid.least_x), abs(y.min() - grid.least_y)) >= grid.spacing:
+        return grid
+    spacing = np.ptp(x) / max(grid.columns - 1, 1)
+    if spacing == 0 or abs(spacing - grid.spacing) >= _SPACING_ROUNDING:
+        spacing = grid.spacing
+    return grid._replace(least_x=x.min(), least_y=y.min(), spacing=spacing)
+
+
 def read(path: str) -> FlowModel:
     texts = _text_of(path).replace("\r\n", "\n").replace("\r", "\n").split("\n")
     filled = [(line, text) for line, text in enumerate(texts, 1) if text.strip(" \t\x1a")]
@@ -192,4 +225,5 @@ def read(path: str) -> FlowModel:
             )
         numbers.extend(point)
     lines = np.array([line for line, _ in points])
-    return FlowModel(path, grid, lines, np.frombuffer(numbers).reshape(len(points), -1))
+    table = np.frombuffer(numbers).reshape(len(points), -1)
+    return FlowModel(path, _on_nodes(grid, table) if grid else None, lines, table)

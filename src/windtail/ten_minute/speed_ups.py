@@ -136,6 +136,11 @@ def _from_table(path: str, places: Sequence[SitePlace]) -> dict[str, SpeedUps]:
     site_column, direction_column, factor_column = map(
         _names_in(sheet.header).index, _TABLE_COLUMNS
     )
+    if "%" in sheet.header[factor_column]:
+        raise WindtailError(
+            f"{path} heads its speed-ups {sheet.header[factor_column]!r}, so they are in percent. "
+            "Give ratios under the heading `speed_up`, such as 1.05 for 5% more wind."
+        )
     sites = _site_names(sheet, site_column, places)
     directions = _within(sheet, direction_column, -_FULL_TURN, _FULL_TURN) % _FULL_TURN
     factors = _within(sheet, factor_column, *_PLAUSIBLE)
