@@ -68,7 +68,7 @@ def test_hours_become_daily_means_and_a_grid_too_large_names_the_remedy(tmp_path
     records = read_days(input={"files": f"{tmp_path}/a.nc"}, climate={"models": models})
     expected = speed.reshape(-1, 4, 6).mean(axis=1)[1:, 1:]
     assert records.historical["A"].speed == pytest.approx(expected) and not records.future
-    assert "1 cells lack" in records.warnings[0]
+    assert "1 cell is left out" in records.warnings[0]
 
     era5(np.ones((4, 60, 60)), times[:4]).to_netcdf(tmp_path / "b.nc")
     with pytest.raises(WindtailError, match=r"3,600 cells.*`climate.reference`"):
