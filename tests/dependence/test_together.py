@@ -18,13 +18,15 @@ from windtail.dependence.together.assessment import TogetherRequest, assess, not
 from windtail.dependence.together.outages import curves_of, outage
 from windtail.dependence.together.portfolio import Member, portfolio_of
 from windtail.dependence.together.tails import Pairs, tail_tables
+from windtail.records.directions import Directions
 from windtail.records.timeline import Timeline
 from windtail.report.dependence.page import PageOrigin
-from windtail.report.dependence.together import write_together
+from windtail.report.dependence.together import answer, write_together
 from windtail.report.sections import notices_in_folder
 from windtail.risk.running import StopRule, Turbine, stopped_steps
 from windtail.settings.loading import load
 from windtail.settings.requirements import check_together
+from windtail.ten_minute.stored import Calibration, MastCheck
 
 RULE = StopRule(25, 20)
 YEAR = tuple(range(1, 13))
@@ -61,12 +63,43 @@ def tails(sites, quantile):
     return tail_tables(sites, pairs, [quantile], sites.blocks.weights(199, 1), 0.9)
 
 
-def assessed(directory, files, factor=np.nan, **config):
+def request_of(settings, resamples=199):
+    return TogetherRequest(
+        sites=settings.sites,
+        reading=settings.input,
+        rule=StopRule(settings.risk.cut_out, settings.risk.cut_back_in),
+        together=settings.together,
+        resamples=resamples,
+        seed=1,
+        hub=settings.hub,
+        design=settings.design,
+        masts=settings.masts,
+        least_coverage=0.8,
+        values=settings.input.values,
+    )
+
+
+def calibration_with(factor, size, relief=0.0, masts=()):
+    ones = np.ones(size)
+    return Calibration(
+        spectral_factor=factor * ones,
+        mast_ratio=ones,
+        calibrated=np.zeros(size, bool),
+        source_error=0.1 * ones,
+        height_error=0 * ones,
+        all_hours_ratio=ones,
+        masts=list(masts),
+        notices=[],
+        relief=relief * ones,
+        record_height=10,
+    )
+
+
+def assessed(directory, files, factor=np.nan, relief=0.0, **config):
     settings = load(config)
-    rule = StopRule(settings.risk.cut_out, settings.risk.cut_back_in)
-    request = TogetherRequest(settings.sites, settings.input, rule, settings.together, 199, 1)
     catalogue, record, hub = season_at_hub(directory, files, settings)
-    return assess(catalogue, record, hub, np.full(catalogue.size, factor), request)
+    calibration = calibration_with(factor, catalogue.size, relief)
+    return assess(catalogue, record, hub, calibration, request_of(settings))
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -295,8 +328,80 @@ def test_the_gaussian_model_misses_the_gulfs_shared_storms(shared, tmp_path):
     places = zip(catalogue.cells["lon"], catalogue.cells["lat"], strict=True)
     sites = [{"name": str(n), "lon": lon, "lat": lat} for n, (lon, lat) in enumerate(places)]
     settings = load({"sites": sites, "together": {"quantiles": [0.99]}})
-    request = TogetherRequest(settings.sites, settings.input, RULE, settings.together, 99, 1)
-    tables = assess(catalogue, record, hub, np.ones(catalogue.size), request).tails
+    calibration = calibration_with(1, catalogue.size)
+    tables = assess(catalogue, record, hub, calibration, request_of(settings, 99)).tails
     upper = tables.pairs.query("tail == 'upper'")
     assert [upper.chi.mean(), upper.chi_gaussian.mean()] == pytest.approx([0.165, 0.086], abs=0.002)
     assert np.ptp(tables.distances.pairs) <= 1
+
+
+@pytest.fixture
+def one_gale(tmp_path):
+    """Two cells at 40°E and 40.25°E, where three steps of six hours have 20 m/s at 10 m."""
+    times, speed = ordinary_wind(1, "6h", (1, 2))
+    speed = np.minimum(speed, 9)
+    speed[100:103] = 20
+    era5(speed, times).to_netcdf(tmp_path / "wind.nc")
+    return [tmp_path / "wind.nc"]
+
+
+AT_TEN_METRES = {"hub": {"height": 10, "shear": 0.5}, "season": {"months": YEAR}}
+
+
+def codes(together):
+    return [notice.code for notice in together.notices]
+
+
+@pytest.mark.slow
+def test_a_site_stops_by_the_wind_at_its_own_hub(tmp_path, one_gale):
+    sites = listed(2, turbines=1)
+    sites[1]["hub_height"] = 40
+    together = assessed(tmp_path, one_gale, sites=sites, **AT_TEN_METRES)
+    low, tall = together.portfolio.in_storms.T
+    assert tall == pytest.approx(2 * low)
+    assert together.curves[0].site_hours == pytest.approx([0, 18])
+    write_together(together, [], PageOrigin("made up", True, YEAR, 10), tmp_path)
+    assert "Hub heights 10 to 40 m" in (tmp_path / "index.html").read_text(encoding="utf-8")
+
+
+def test_a_site_stops_by_its_own_mast_and_the_speed_up_of_each_direction(tmp_path, one_gale):
+    table = tmp_path / "speed_ups.csv"
+    table.write_text("site,direction,speed_up\nHill,0,1.2\nHill,180,0.8\n")
+    mast = {"name": "M", "lon": 40, "lat": 30, "files": ["m.csv"], "flow": {"table": str(table)}}
+    sites = [{"name": "Hill", "lon": 40.25, "lat": 30}, {"name": "Plain", "lon": 40, "lat": 30}]
+    settings = load({"sites": sites, "masts": [mast], **AT_TEN_METRES})
+    catalogue, record, hub = season_at_hub(tmp_path, one_gale, settings)
+    check = MastCheck(
+        *("M", 40, 30, 10, "ok", 1, 0.9, 0, 1.1, 1, 1.1, 10, 1.1, 0, 0, 0, [], [], 1.1),
+        mast_error=0.1,
+    )
+    degrees = np.full((len(record.seconds), 1), 180.0)
+    degrees[100] = 0
+    calibration = calibration_with(1, 2, masts=[check])
+    directions = Directions(np.array([0]), degrees, [])
+    sites = assess(catalogue, record, hub, calibration, request_of(settings), directions).portfolio
+    assert [member.ten_minute_factor for member in sites.members] == pytest.approx([1.32, 1.1])
+    # 20 × 1.1 × 1.2 passes 25 from the north. From the south 17.6 lets the turbine start again.
+    assert sites.stopped_ten_minute.sum(axis=0).tolist() == [1, 0]
+
+
+def test_the_first_paragraph_tells_of_the_ten_minute_wind_and_of_doubt(tmp_path, one_gale):
+    config = {"sites": listed(2, turbines=1), **AT_TEN_METRES}
+    gentle = answer(assessed(tmp_path, one_gale, factor=1.3, **config), "year")[0]
+    assert "never halt" in gentle and "for up to 18 hours" in gentle
+    rugged = assessed(tmp_path, one_gale, factor=1.3, relief=300, **config)
+    assert "together_rugged_terrain" in codes(rugged)
+    lead = answer(rugged, "year")[0]
+    assert "up to" not in lead and "far more often" in lead
+    assert "up to 0" not in answer(assessed(tmp_path, one_gale, factor=1, **config), "year")[0]
+
+
+def test_daily_maxima_are_not_called_means_and_cyclones_are_told_of(tmp_path):
+    times, speed = ordinary_wind(1, "D", (1, 2))
+    era5(speed, times, np.array([125, 125.25]), np.array([20.0])).to_netcdf(tmp_path / "wind.nc")
+    sites = listed(30, turbines=1, lon=125, lat=20)
+    config = {"sites": sites, "input": {"values": "highest_ten_minute_means"}, **AT_TEN_METRES}
+    together = assessed(tmp_path, [tmp_path / "wind.nc"], factor=1, **config)
+    assert {"together_maxima", "together_cyclones"} <= set(codes(together))
+    assert "together_daily_means" not in codes(together)
+    assert "S0 and 29 more" in " ".join(together.warnings)

@@ -3,6 +3,8 @@ rule together_page:
     input:
         **SEASON_RECORD,
         calibration=rules.calibrate.output.calibration,
+        directions=rules.site_directions.output if FLOW_FILES else [],
+        flows=declarable(FLOW_FILES),
         checked=early_check("together"),
         locations=declarable(plan.locations),
     output:
@@ -22,7 +24,10 @@ rule together_page:
             "together_page",
             *("together", "sites", "risk.cut_out", "risk.cut_back_in"),
             *("dependence.resamples", "dependence.seed"),
-            *("name", "hub.height"),
+            *("name", "hub", "design", "site_study.least_coverage"),
+            stated_values=plan.settings.input.values,
+            masts=plan.masts,
+            files=Stamp(FLOW_FILES),
             reading=plan.reading,
         ),
     script:

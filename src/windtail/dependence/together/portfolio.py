@@ -1,24 +1,19 @@
 """The sites, their turbines, and their wind at the steps that all of them have."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from windtail.common.arrays import Columns
 from windtail.dependence.common.bootstrap import MonthBlocks
 from windtail.dependence.common.clock import Clock
 from windtail.dependence.common.usable import LEAST_DAYS, is_constant, is_short, listing
-from windtail.dependence.common.wind import PlaceSeries, read_speeds
+from windtail.dependence.common.wind import PlaceSeries
 from windtail.errors import WindtailError
-from windtail.records import lookup
-from windtail.records.hub import HubHeight
-from windtail.records.season import SeasonRecord
 from windtail.risk.running import StopRule, stopped_steps
-from windtail.settings.sections import InputSettings, Site
 
 _LEAST_SEASONS = 0.8
 
@@ -31,7 +26,8 @@ class Member(NamedTuple):
     cell: int
     place: str
     distance_km: float  # from the site to the place
-    ten_minute_factor: float = np.nan  # of the place, where it is known
+    ten_minute_factor: float = np.nan  # as in the design table, where it is known
+    hub_height: float = np.nan
 
 
 @dataclass(frozen=True)
@@ -66,20 +62,6 @@ class Portfolio:
         return float(self.exposure.sum())
 
 
-def members_of(
-    sites: Sequence[Site], cells: Columns, reading: InputSettings, factors: np.ndarray
-) -> list[Member]:
-    """A site outside the region is refused. `factors` are the cells', to the ten-minute wind."""
-    members = []
-    for site in sites:
-        match = lookup.find(cells, site.location, reading, f"`sites`: {site.name!r}")
-        place = lookup.label(cells, match.cell)
-        turbines = site.turbines or 1
-        factor = float(factors[match.cell])
-        members.append(Member(site.name, turbines, match.cell, place, match.distance_km, factor))
-    return members
-
-
 def _check_enough_sites(usable: int, left_out: list[str]) -> None:
     if usable < 2:
         raise WindtailError(
@@ -101,9 +83,16 @@ def _check_common_time(portfolio: Portfolio, is_valid: np.ndarray) -> None:
 
 
 def portfolio_of(
-    members: Sequence[Member], in_storms: PlaceSeries, all_hours: PlaceSeries, rule: StopRule
+    members: Sequence[Member],
+    in_storms: PlaceSeries,
+    all_hours: PlaceSeries,
+    rule: StopRule,
+    before_factor: PlaceSeries | None = None,
 ) -> Portfolio:
-    """A stop is followed through each site's own record, so another site's gap cannot end it."""
+    """A stop is followed through each site's own record, so another site's gap cannot end it.
+
+    The factors multiply the wind `before_factor`, which by default is that `in_storms`.
+    """
     is_usable = ~is_short(in_storms) & ~is_constant(in_storms)
     left_out = [member.name for member in compress(members, ~is_usable)]
     columns = np.flatnonzero(is_usable)
@@ -114,6 +103,8 @@ def portfolio_of(
     is_valid = np.isfinite(speed)
     common = np.flatnonzero(is_valid.all(axis=1))
     factors = np.array([member.ten_minute_factor for member in members], speed.dtype)[columns]
+    ten_minute = (before_factor or in_storms).values[:, columns]
+    ten_minute *= factors
 
     def stopped_in(wind: np.ndarray) -> np.ndarray:
         by_site = [stopped_steps(series, clock.seconds, clock.step, rule) for series in wind.T]
@@ -125,21 +116,9 @@ def portfolio_of(
         in_storms=speed[common],
         all_hours=all_hours.values[np.ix_(common, columns)],
         stopped=stopped_in(speed),
-        stopped_ten_minute=stopped_in(speed * factors) if np.isfinite(factors).all() else None,
+        stopped_ten_minute=stopped_in(ten_minute) if np.isfinite(factors).all() else None,
         share_kept=len(common) / np.count_nonzero(is_valid.any(axis=1)),
         left_out=left_out,
     )
     _check_common_time(portfolio, is_valid)
     return portfolio
-
-
-def read_portfolio(
-    members: Sequence[Member], record: SeasonRecord, hub: HubHeight, rule: StopRule
-) -> Portfolio:
-    """Stops take the storms' factor, as the main study's do. Calms take that of all hours."""
-    cells = np.array([member.cell for member in members])
-    all_hours = read_speeds(record, hub, cells)
-    if hub.second_level is None:
-        return portfolio_of(members, all_hours, all_hours, rule)
-    in_storms = read_speeds(record, replace(hub, second_level=None), cells)
-    return portfolio_of(members, in_storms, all_hours, rule)

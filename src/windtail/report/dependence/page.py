@@ -23,6 +23,14 @@ class PageOrigin(NamedTuple):
     simulated: bool
     months: tuple[int, ...]
     hub_height: float | None  # None for values that are not taken to the hub
+    site_hubs: Sequence[float] = ()  # of the sites that the page shows, if it shows any
+
+    @property
+    def hubs(self) -> str:
+        heights = self.site_hubs or [self.hub_height or 0]
+        if min(heights) < max(heights):
+            return f"Hub heights {min(heights):g} to {max(heights):g} m"
+        return f"Hub height {heights[0]:g} m"
 
 
 class AnswerPage(NamedTuple):

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from windtail.common.notices import Notice
-from windtail.dependence.together.assessment import Together
+from windtail.common.notices import Notice, Severity
+from windtail.dependence.together.assessment import RUGGED, Together
 from windtail.dependence.together.outages import FEWEST_EVENT_BLOCKS, Outage
 from windtail.records.months.coverage import label
 from windtail.report.dependence.page import AnswerPage, PageOrigin, write_page
@@ -54,7 +54,7 @@ def _events(row: Outage, years: float, period: str) -> str:
     if row.events == 0:
         return (
             f"{name}: with none seen in {years:.1f} {period}s, expect under "
-            f"{_RULE_OF_THREE / years:.2g} such events a {period}."
+            f"{_RULE_OF_THREE / years:.2g} such events a {period} in the record's own wind."
         )
     times = "once" if row.events == 1 else f"{row.events:,} times"
     few = (
@@ -67,15 +67,21 @@ def _events(row: Outage, years: float, period: str) -> str:
     )
 
 
-def _by_ten_minutes(row: Outage, confidence: float, period: str) -> list[str]:
+def _by_ten_minutes(row: Outage, confidence: float, period: str, in_doubt: bool) -> list[str]:
+    """The count errs high only as far as the record is right."""
     if math.isnan(row.hours_ten_minute):
         return []
+    opening = (
+        "That is in the record's own wind. By the ten-minute wind, which is what stops a turbine,"
+    )
+    if row.hours_ten_minute == 0:
+        return [f"{opening} the record has no storm that halts as many."]
     limits = f"{hours_text(row.lower_ten_minute)} to {hours_text(row.upper_ten_minute)}"
     interval = f" ({100 * confidence:g}% interval {limits})"
+    hours = f"{'' if in_doubt else 'up to '}{hours_text(row.hours_ten_minute)} hours"
     return [
-        "Those hours are counted in the record's own wind. By the ten-minute wind, which is what "
-        f"stops a turbine, storms halt as many for up to {hours_text(row.hours_ten_minute)} hours "
-        f"a {period}{'' if math.isnan(row.upper_ten_minute) else interval}."
+        f"{opening} storms halt as many for {hours} a {period}"
+        f"{'' if math.isnan(row.upper_ten_minute) else interval}."
     ]
 
 
@@ -86,10 +92,16 @@ def answer(together: Together, period: str) -> list[str]:
     becalmed = _leading(together.outages, "becalmed")
     months = "" if period == "year" else f" The season is {label(portfolio.clock.months)}."
     whom = _how_many(stopped.share, portfolio.turbines.sum())
+    in_doubt = any(notice.severity == Severity.DOUBT for notice in together.notices)
+    lead = [
+        _how_long(stopped, whom, confidence, period),
+        _how_long(becalmed, "as many", confidence, period) + months,
+        *_by_ten_minutes(stopped, confidence, period, in_doubt),
+    ]
+    if RUGGED.among(together.notices):
+        lead.append("Some sites are on rugged ground with no mast, and may stop far more often.")
     return [
-        f"{_how_long(stopped, whom, confidence, period)} "
-        f"{_how_long(becalmed, 'as many', confidence, period)}{months}",
-        *_by_ten_minutes(stopped, confidence, period),
+        " ".join(lead),
         _events(stopped, portfolio.years, period),
         _events(becalmed, portfolio.years, period),
     ]
@@ -126,9 +138,10 @@ def write_together(
         "chi": partial(draw_chi, together.tails),
     }
     notices = [*together.notices, *record_notices]
+    hubs = [member.hub_height for member in together.portfolio.members]
     write_page(
         AnswerPage("together", answer(together, period), notices, figures),
-        origin,
+        origin._replace(site_hubs=hubs),
         directory,
         together=together,
         period=period,
