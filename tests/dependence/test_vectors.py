@@ -84,7 +84,9 @@ def opened(directory, files, **config):
     settings = load({"sites": [SITE]} | config)
     paths = sorted(map(str, files))
     raw = RawRecord(*season_at_hub(directory, paths, settings), paths, settings.input)
-    return raw, VectorsRequest(settings.sites, settings.vectors, max_places=120, seed=1)
+    return raw, VectorsRequest(
+        settings.sites, settings.vectors, max_places=120, seed=1, hub=settings.hub
+    )
 
 
 def everything(raw):
@@ -220,6 +222,18 @@ def test_the_sites_series_and_page(tmp_path, one_start):
     assert "<b>On" not in page
     for words in ("from the NW at", "far off: Beyond.", "40°E, 30°N", "lmc (used)"):
         assert words in page
+
+
+@pytest.mark.slow
+def test_a_sites_series_is_at_its_own_hub(tmp_path, one_start):
+    sites = [SITE, SITE | {"name": "Tall", "hub_height": 160}]
+    config = {"hub": {"height": 40, "shear": 0.5}, "vectors": {"model": "latent"}}
+    vectors = assess(*opened(tmp_path, grid(), sites=sites, **config))
+    usual, tall = vectors.series
+    assert tall.speed == pytest.approx(2 * usual.speed)
+    assert tall.u_sd == pytest.approx(2 * usual.u_sd)
+    write_vectors(vectors, [], PageOrigin("made up", True, (6, 7, 8), 40), tmp_path)
+    assert "Hub heights 40 to 160 m" in (tmp_path / "index.html").read_text(encoding="utf-8")
 
 
 def test_two_other_variables_keep_their_units(tmp_path, one_start):

@@ -19,7 +19,7 @@ rule vectors_page:
         **plan.params(
             "vectors_page",
             *("vectors", "sites", "dependence.max_places", "dependence.seed"),
-            *("name", "hub.height"),
+            *("name", "hub"),
             reading=plan.reading,
             paths=plan.files,
         ),

@@ -19,10 +19,11 @@ with job(snakemake) as outputs:
     record = SeasonRecord.open(inputs.catalogue, inputs.parts, inputs.flags)
     hub = HubHeight.read(inputs.hub)
     raw = RawRecord(catalogue, record, hub, params.paths, params.reading)
-    vectors = assess(
-        raw, VectorsRequest(params.sites, params.vectors, params.max_places, params.seed)
+    request = VectorsRequest(
+        params.sites, params.vectors, params.max_places, params.seed, params.hub
     )
+    vectors = assess(raw, request)
     announce(vectors.notices)
     write_tables(vectors, outputs["folder"])
-    origin = PageOrigin(params.name, catalogue.simulated, record.months, params.height)
+    origin = PageOrigin(params.name, catalogue.simulated, record.months, params.hub.height)
     write_vectors(vectors, record_notices(catalogue, record, hub), origin, outputs["folder"])

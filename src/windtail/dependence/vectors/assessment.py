@@ -25,12 +25,13 @@ from windtail.dependence.vectors.empirical import BINS, empirical_variograms
 from windtail.dependence.vectors.fields import Fields, PlaceField, read_fields
 from windtail.dependence.vectors.fitting import VariogramFit, fit_model
 from windtail.dependence.vectors.models import FAMILIES
-from windtail.dependence.vectors.network import Network, is_outside
+from windtail.dependence.vectors.network import Network, is_outside, nearest
 from windtail.dependence.vectors.scoring import VectorScore, leave_one_out
 from windtail.dependence.vectors.series import SiteSeries, site_series
 from windtail.dependence.vectors.sources import RawRecord, Variables, variables_of
 from windtail.errors import WindtailError
-from windtail.settings.sections import Site, VectorSettings
+from windtail.settings.sections import HubSettings, Site, VectorSettings
+from windtail.ten_minute.speed_ups import hub_at
 
 _LEAST_COVERAGE = 0.7  # at the worst place
 
@@ -143,6 +144,12 @@ class VectorsRequest(NamedTuple):
     vectors: VectorSettings
     max_places: int
     seed: int
+    hub: HubSettings
+
+    @property
+    def hub_heights(self) -> list[float]:
+        """Of the sites."""
+        return [site.hub_height or self.hub.height for site in self.sites]
 
 
 class Candidate(NamedTuple):
@@ -216,6 +223,17 @@ def _check_site_neighbours(fields: Fields) -> None:
         )
 
 
+def _to_own_hubs(
+    raw: RawRecord, request: VectorsRequest, field: PlaceField, points: np.ndarray
+) -> Iterator[float]:
+    """From the study's hub to each site's, by the shear at the nearest usable place."""
+    usable = np.flatnonzero(field.is_usable)
+    for height, point in zip(request.hub_heights, points, strict=True):
+        cell = field.places[usable[nearest(field.points[usable], point, 1)[0]]]
+        own = hub_at(height, raw.hub, raw.catalogue, request.hub)
+        yield float(own.all_hours_factor[cell] / raw.hub.all_hours_factor[cell])
+
+
 def assess(raw: RawRecord, request: VectorsRequest) -> Vectors:
     settings = request.vectors
     network = Network.of(raw.catalogue.cells)
@@ -247,6 +265,9 @@ def assess(raw: RawRecord, request: VectorsRequest) -> Vectors:
         )
         for site, point in zip(request.sites, site_points, strict=True)
     ]
+    if variables.is_wind:
+        factors = _to_own_hubs(raw, request, fields.at_sites, site_points)
+        series = [site.times(factor) for site, factor in zip(series, factors, strict=True)]
     return Vectors(
         request=request,
         variables=variables,

@@ -20,6 +20,11 @@ class SiteSeries(NamedTuple):
     u_sd: np.ndarray
     v_sd: np.ndarray
 
+    def times(self, factor: float) -> "SiteSeries":
+        return self._replace(
+            u=self.u * factor, v=self.v * factor, u_sd=self.u_sd * factor, v_sd=self.v_sd * factor
+        )
+
     @property
     def speed(self) -> np.ndarray:
         return np.hypot(self.u, self.v)

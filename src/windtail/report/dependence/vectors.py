@@ -23,6 +23,7 @@ class _SiteRose(NamedTuple):
     rose: Rose
     mean_speed: float
     nearest_km: float
+    hub_height: float
 
     @property
     def commonest(self) -> str:
@@ -35,10 +36,12 @@ class _SiteRose(NamedTuple):
 
 def _roses(vectors: Vectors) -> list[_SiteRose]:
     roses = []
-    for number, site in enumerate(vectors.series, start=1):
+    at_hubs = zip(vectors.series, vectors.request.hub_heights, strict=True)
+    for number, (site, height) in enumerate(at_hubs, start=1):
         if rose := Rose.of(site):
             mean_speed = float(np.nanmean(site.speed))
-            roses.append(_SiteRose(site.name, f"rose_{number}", rose, mean_speed, site.nearest_km))
+            figure = f"rose_{number}"
+            roses.append(_SiteRose(site.name, figure, rose, mean_speed, site.nearest_km, height))
     return roses
 
 
@@ -68,7 +71,7 @@ def _wind_answer(vectors: Vectors, roses: Sequence[_SiteRose]) -> list[str]:
     return [
         lead if roses else "The wind at the sites has no direction at any step.",
         f"When a place is left out and interpolated from its neighbours, its wind is typically off "
-        f"by {score.rmse_vector:.2f} m/s. {_gain(vectors)}",
+        f"by {score.rmse_vector:.2f} m/s at {vectors.request.hub.height:g} m. {_gain(vectors)}",
         f"Interpolated speeds come out too low{measured if shortfall >= 0.005 else ''}. Use them "
         "for wind roses and layout, and never for extremes.",
     ]
@@ -92,6 +95,7 @@ def write_vectors(
     notices = [*vectors.notices, *record_notices]
     if variables.is_wind:
         roses = _roses(vectors)
+        origin = origin._replace(site_hubs=vectors.request.hub_heights)
         for site in roses:
             figures[site.figure] = partial(draw_rose, site.name, site.rose, variables.north_is_true)
         page = AnswerPage("vectors", _wind_answer(vectors, roses), notices, figures)
