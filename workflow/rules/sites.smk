@@ -18,7 +18,7 @@ rule site:
         **plan.params(
             "site",
             *("region", "hub", "site_study", "season.months", "season.years", "mcmc.seed"),
-            *("peaks.quantile", "peaks.separation_hours", "risk.cut_out"),
+            *("peaks.quantile", "peaks.separation_hours", "risk.cut_out", "design.terrain"),
             reading=plan.settings.input,
             site=lambda wildcards: plan.sites.get(wildcards["site"]),
             annual_tables=plan.files if plan.annual else [],

@@ -17,13 +17,20 @@ with job(snakemake) as outputs:
         quantile=params.quantile,
         separation_hours=params.separation_hours,
         cut_out=params.cut_out,
-        hub_height=params.hub.height,
+        hub_height=params.site.hub_height or params.hub.height,
         seed=params.seed,
+        terrain=params.terrain,
     )
     record = read_record(
-        params.annual_tables, inputs, params.reading, params.region, params.hub, params.years
+        params.annual_tables,
+        inputs,
+        params.reading,
+        params.region,
+        params.hub,
+        params.years,
+        options.hub_height,
     )
     study = examine(record, params.site, options)
     announce(study.placed_notices)
-    spatial = spatial_levels(inputs.spatial, study.cell)
+    spatial = spatial_levels(inputs.spatial, study.cell, record)
     write_site(study, record, spatial, options, outputs["folder"])

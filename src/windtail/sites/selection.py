@@ -1,7 +1,7 @@
 """What a site's study is given: its settings, and a Series of hub wind for each place."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import cftime
@@ -30,6 +30,8 @@ from windtail.settings.sections import (
     SeasonSettings,
     SiteStudySettings,
 )
+from windtail.ten_minute.speed_ups import hub_at
+from windtail.ten_minute.terrain import TerrainRule
 
 _FASTEST_WIND = 150  # m/s
 
@@ -44,8 +46,9 @@ class SiteOptions:
     quantile: float
     separation_hours: float
     cut_out: float
-    hub_height: float
+    hub_height: float  # the site's
     seed: int
+    terrain: TerrainRule = "auto"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +63,7 @@ class SiteRecord:
     notices: list[Notice]
     simulated: bool = False
     months: str | None = None  # that the wind is from, in words; annual maxima do not say
+    over_study_hub: np.ndarray | None = None  # per cell: these storms over those at `hub.height`
 
 
 class SeasonFiles(Protocol):
@@ -79,10 +83,11 @@ def _times(record: SeasonRecord) -> pd.Index:
     return xr.CFTimeIndex(cftime.num2date(record.seconds, UNITS, calendar))
 
 
-def _stored_season(files: SeasonFiles) -> SiteRecord:
+def _stored_season(files: SeasonFiles, settings: HubSettings, height: float) -> SiteRecord:
     record = SeasonRecord.open(files.catalogue, files.parts, files.flags)
-    hub = HubHeight.read(files.hub)
+    study_hub = HubHeight.read(files.hub)
     catalogue = Catalogue.read(files.catalogue)
+    hub = hub_at(height, study_hub, catalogue, settings)
     finding = Finding.read(files.months)
     times = _times(record)
 
@@ -100,12 +105,13 @@ def _stored_season(files: SeasonFiles) -> SiteRecord:
         annual=False,
         facts={
             **catalogue.facts,
-            "Hub height": storage.attribute(files.hub, "note"),
+            "Hub height": hub.note,
             **finding.facts,
         },
         notices=[*finding.notices, *catalogue.notices, *hub.notices, *record.flags.notices],
         simulated=catalogue.simulated,
         months=finding.months,
+        over_study_hub=hub.factor / study_hub.factor,
     )
 
 
@@ -158,8 +164,13 @@ def read_record(
     region: RegionSettings,
     hub: HubSettings,
     years: tuple[int, int] | None,
+    own_height: float | None = None,
 ) -> SiteRecord:
-    """The tables of annual maxima, if the study has such, and else the stored season."""
+    """The tables of annual maxima, if the study has such, and else the stored season.
+
+    A site's `own_height` takes the place of `hub.height`, for its donors too.
+    """
+    height = own_height or hub.height
     if annual_tables:
-        return _annual_maxima(annual_tables, reading, region, hub, years)
-    return _stored_season(season)
+        return _annual_maxima(annual_tables, reading, region, replace(hub, height=height), years)
+    return _stored_season(season, hub, height)

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from windtail.common import storage
+from windtail.common import altitude, storage
 from windtail.common.notices import HasNotices, Kind, Notice, Severity
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
@@ -21,6 +22,8 @@ from windtail.sites.likelihood import LEAST_REGULAR_SHAPE
 from windtail.sites.selection import SiteOptions, SiteRecord
 from windtail.sites.series import Peaks, extremal_index
 from windtail.sites.thresholds import threshold_table
+from windtail.ten_minute import terrain
+from windtail.ten_minute.blind_spots import in_cyclone_basin
 
 _MOST_SINGLE_DONORS = 6  # that each give a prior of their own; each costs a chain for each model
 _FEW_MAXIMA = 20
@@ -46,6 +49,16 @@ _NO_HOURS = Kind(
 )
 _FAR = Kind(
     "site_far_from_record", Severity.WARNING, "A site takes its wind from a place over 20 km away."
+)
+RUGGED = Kind(
+    "site_rugged_terrain",
+    Severity.DOUBT,
+    "A site's ground is rugged, so its wind may be far higher than the record's levels.",
+)
+CYCLONES = Kind(
+    "site_cyclones",
+    Severity.WARNING,
+    "Tropical cyclones can reach a site, and its levels hold only what the record saw of them.",
 )
 
 
@@ -186,21 +199,49 @@ def _fit_hours(study: SiteStudy, series: pd.Series, options: SiteOptions) -> Non
     study.facts["Three-stage shapes"] = "Weibull {weibull:.2f}, GP {gp:.2f}".format(**cycles.shapes)
 
 
-def spatial_levels(risk: PathLike | None, cell: int) -> pd.DataFrame:
-    """The spatial model's storm-adjusted levels at a cell, from a scenario's stored risk if any."""
-    if not risk:
+def _blind_spots(
+    record: SiteRecord, site: Site, match: lookup.Match, options: SiteOptions
+) -> Iterator[Notice]:
+    """Where the main study may give no class. No mast and no track corrects a site's own fits."""
+    places = {name: record.cells[name][[match.cell]] for name in ("lon", "lat")}
+    if match.distance_km > altitude.RELIEF_RADIUS_KM:
+        places["lon"] = np.append(places["lon"], np.array(site.lon))
+        places["lat"] = np.append(places["lat"], np.array(site.lat))
+    relief = terrain.relief_of(places, record.simulated)
+    is_measured_there = options.reading.measured and match.distance_km <= terrain.MAST_REACH_KM
+    if terrain.is_rugged(relief, options.terrain).any() and not is_measured_there:
+        yield RUGGED(
+            "The ground is rugged, so the wind may be far higher than these levels, which no mast "
+            "corrects. Go by the design table, with a mast on the spot. If the record itself is "
+            "measured there, set `input.measured`."
+        )
+    if in_cyclone_basin(places["lon"], places["lat"]).any():
+        yield CYCLONES(
+            "Tropical cyclones can come here. A record misses their cores, and `cyclones.tracks` "
+            "play no part in these levels, so they may be far too low. Go by `v50` with tracks."
+        )
+
+
+def spatial_levels(risk: PathLike | None, cell: int, record: SiteRecord) -> pd.DataFrame:
+    """The spatial model's storm-adjusted levels at a cell, at the height of the `record`.
+
+    They come from a scenario's stored risk, if there is any.
+    """
+    if not risk or record.over_study_hub is None:
         return pd.DataFrame()
     columns = storage.read_columns(risk)
     periods = [int(name.split("_")[1]) for name in columns if name.endswith("_q50_adjusted")]
     table = pd.DataFrame({"period": periods})
     for name, quantile in {"level": "q50", "lower": "q05", "upper": "q95"}.items():
         table[name] = [columns[f"level_{period}_{quantile}_adjusted"][cell] for period in periods]
+        table[name] *= record.over_study_hub[cell]
     return table.dropna()
 
 
 def examine(record: SiteRecord, site: Site, options: SiteOptions) -> SiteStudy:
     what = f"`sites`: {site.name!r}"
-    cell, distance_km = lookup.find(record.cells, site.location, options.reading, what)
+    match = lookup.find(record.cells, site.location, options.reading, what)
+    cell, distance_km = match
     place = lookup.label(record.cells, cell)
     if distance_km > _SAME_PLACE_KM:
         place += f", {distance_km:.1f} km from the site"
@@ -209,7 +250,7 @@ def examine(record: SiteRecord, site: Site, options: SiteOptions) -> SiteStudy:
         reasons = " ".join(refusal.text for refusal in extremes.refusals)
         raise WindtailError(f"{what}, at {place}: {reasons}")
 
-    notices = list(extremes.refusals)
+    notices = [*_blind_spots(record, site, match, options), *extremes.refusals]
     if distance_km > _FAR_KM:
         notices.append(_FAR(f"The wind is that of {place}."))
     study = SiteStudy(site.name, cell, {"Wind from": place}, notices, extremes)

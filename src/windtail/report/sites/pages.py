@@ -16,7 +16,7 @@ from windtail.report.sites import charts
 from windtail.report.style import figure_style, footer, save
 from windtail.results.writing import write_csv
 from windtail.sites.selection import SiteOptions, SiteRecord
-from windtail.sites.study import SiteStudy
+from windtail.sites.study import CYCLONES, RUGGED, SiteStudy
 
 _SECTIONS = {
     "levels": "Return levels",
@@ -53,7 +53,9 @@ def write_site(
 ) -> None:
     folder.mkdir()
     only_months = qualifier(record.months) if record.months else ""
-    levels = study.tables["return_levels"].assign(months=record.months or _MONTHS_UNKNOWN)
+    levels = study.tables["return_levels"].assign(
+        months=record.months or _MONTHS_UNKNOWN, hub_height=options.hub_height
+    )
     tables = study.tables | {"return_levels": levels}
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")
@@ -90,6 +92,11 @@ def stored_notices(folders: Iterable[PathLike]) -> list[Notice]:
     """Those of the sites in these folders, and once those of the record that they share."""
     stored = (from_json(Path(folder, NOTICES_FILE).read_bytes()) for folder in folders)
     return unique(chain.from_iterable(stored))
+
+
+def blind_spot_warnings(notices: Sequence[Notice]) -> list[str]:
+    """Those that must stand beside the sites' levels, wherever they are listed."""
+    return sentences([*RUGGED.among(notices), *CYCLONES.among(notices)])
 
 
 def _without_header(csv: bytes) -> bytes:
