@@ -150,3 +150,22 @@ def test_revenue_from_10_m_matches_that_of_the_wind_at_100_m(shared, tmp_path):
     power = curve(hourly.reshape(-1, 24).mean(axis=1), defaults.risk.cut_out)
     expected = 24 * defaults.turbine.tariff * power.mean()
     assert table.revenue_present[0] == pytest.approx(expected, rel=0.015)
+
+
+def test_a_sites_revenue_is_that_at_its_own_hub_and_its_own_type_is_told_of(tmp_path, terrain):
+    site = {"name": "A", "lon": 40.5, "lat": 30.5}
+    tall = site | {"name": "B", "hub_height": 60, "turbine": "X1"}
+    fields, mixed = price_terrain(tmp_path, "coarse.nc", None, sites=[site, tall])
+    _, at_sixty = price_terrain(tmp_path, "coarse.nc", None, sites=[site], hub={"height": 60})
+    assert mixed.revenue_present[1] == pytest.approx(at_sixty.revenue_present[0])
+    assert mixed.revenue_present[0] < mixed.revenue_present[1]
+    assert [notice.code for notice in from_json(fields.notices)] == ["climate_other_turbines"]
+
+
+def test_a_reference_of_maxima_is_said_to_overstate_the_revenue(tmp_path, terrain):
+    files = [f"{tmp_path}/coarse.nc"]
+    records = read_days(
+        input={"files": files, "values": "gusts"},
+        climate={"models": [{"name": "A", "historical": files}]},
+    )
+    assert "climate_reference_maxima" in [notice.code for notice in records.notices]

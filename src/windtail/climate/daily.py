@@ -37,6 +37,11 @@ _SPIKES = Kind(
     Severity.WARNING,
     "Single days of the climate's reference stand far above their surroundings.",
 )
+_MAXIMA = Kind(
+    "climate_reference_maxima",
+    Severity.DOUBT,
+    "The climate's reference holds gusts or maxima, so the wind and the revenue are overstated.",
+)
 
 
 @dataclass(frozen=True)
@@ -167,6 +172,21 @@ def _plausible(record: DailyRecord, source: RecordSource) -> DailyRecord:
     return record
 
 
+def _with_maxima_told(
+    record: DailyRecord, source: RecordSource, catalogue: Catalogue
+) -> DailyRecord:
+    level = catalogue.heights.tolist().index(record.height)
+    if not catalogue.averaging(level).as_stated(source.reading.values).is_maximum:
+        return record
+    notice = _MAXIMA(
+        "The climate's reference holds gusts or maxima, and the models are corrected to match "
+        "them. So the mean wind, the power density and the revenue are overstated. For those, name "
+        "a record of mean winds in `climate.reference`."
+    )
+    announce([notice])
+    return replace(record, notices=[*record.notices, notice])
+
+
 def of_reference(source: RecordSource, catalogue: Catalogue) -> DailyRecord:
     if catalogue.size > MOST_CELLS:
         raise WindtailError(
@@ -176,7 +196,8 @@ def of_reference(source: RecordSource, catalogue: Catalogue) -> DailyRecord:
         )
     each_cell_alone = sparse.eye_array(catalogue.size, dtype=np.float32, format="csr")
     record = _daily_means(catalogue, each_cell_alone)
-    return _plausible(_screened(record, catalogue, source.reading.spikes == "drop"), source)
+    record = _screened(record, catalogue, source.reading.spikes == "drop")
+    return _plausible(_with_maxima_told(record, source, catalogue), source)
 
 
 def of_model(source: RecordSource, catalogue: Catalogue, reference: Frame) -> DailyRecord:

@@ -31,7 +31,7 @@ class Valuer:
 
     present: DailyWind
     future: DailyWind
-    height_ratio: float  # the hub's height over the records'
+    height_ratio: float | np.ndarray  # the hub's height over the records', or each place's
     revenue: Callable[[np.ndarray], np.ndarray]  # of a day, at a mean speed
     air_density: float
 

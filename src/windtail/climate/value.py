@@ -1,7 +1,8 @@
 """The stage that prices the corrected wind, at the reference's cells or on a finer grid."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from windtail.climate.projection import ProjectedWind
 from windtail.climate.revenue import Valuer
 from windtail.common import storage
 from windtail.common.arrays import Columns
-from windtail.common.notices import Notice, announce, from_json, sentences, to_json
+from windtail.common.notices import Kind, Notice, Severity, announce, from_json, sentences, to_json
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.records import lookup
@@ -30,6 +31,12 @@ from windtail.settings.conversion import plain
 from windtail.settings.sections import HubSettings, InputSettings, Site, TurbineSettings
 
 _HOURS_PER_DAY = 24
+
+_OTHER_TURBINES = Kind(
+    "climate_other_turbines",
+    Severity.WARNING,
+    "Sites have turbines of their own types, and their revenue is that of the study's.",
+)
 
 
 class _Meaning(NamedTuple):
@@ -92,6 +99,7 @@ class _PricedPlaces:
     columns: Columns  # of those, with their shear and any mean wind of their own
     downscaler: Downscaler | None  # None at the reference's own cells
     attributes: dict[str, str]  # what the result says of them
+    notices: Sequence[Notice] = ()
 
 
 def _rows(columns: Columns, numbers: np.ndarray) -> Columns:
@@ -118,13 +126,8 @@ def _fine_places(
     columns |= local_climate.shear(columns, fitted, settings.hub, settings.shear_sd)
     means = local_climate.mean_wind(columns, fine.record, records, downscaler)
     columns["mean_wind"] = means.speed
-    announce(means.notices)
-    attributes = {
-        "mean_wind_source": means.note,
-        "warnings": json.dumps(sentences(means.notices)),
-        "notices": to_json(means.notices),
-    }
-    return _PricedPlaces(fine.frame, numbers, columns, downscaler, attributes)
+    attributes = {"mean_wind_source": means.note}
+    return _PricedPlaces(fine.frame, numbers, columns, downscaler, attributes, means.notices)
 
 
 def _described(variable: str) -> dict[str, str]:
@@ -159,8 +162,22 @@ def _site_table(valuer: Valuer, places: _PricedPlaces, settings: ValueSettings) 
     else:
         cell_count = valuer.present.speed.shape[1]
         weights = np.eye(cell_count)[:, numbers]
-    table = valuer.at_sites(settings.sites, at_sites, weights)
+    heights = np.array([site.hub_height or settings.hub.height for site in settings.sites])
+    at_own_hubs = replace(valuer, height_ratio=valuer.height_ratio * heights / settings.hub.height)
+    table = at_own_hubs.at_sites(settings.sites, at_sites, weights)
     return table if settings.sites else table.head(0)
+
+
+def _type_notices(sites: tuple[Site, ...], curve: PowerCurve) -> list[Notice]:
+    types = {site.turbine for site in sites if site.turbine}
+    others = sorted(name for name in types if name.casefold() != curve.name.casefold())
+    if not others:
+        return []
+    notice = _OTHER_TURBINES(
+        f"Every site's revenue comes from the power curve of {curve.name}, though some have the "
+        f"type {', '.join(others)}. To price another, set `turbine.name` or `turbine.power_curve`."
+    )
+    return [notice]
 
 
 def price(
@@ -184,12 +201,16 @@ def price(
         revenue=lambda speed: per_kilowatt_day * curve(speed, settings.cut_out),
         air_density=settings.turbine.air_density,
     )
+    notices = [*places.notices, *_type_notices(settings.sites, curve)]
+    announce(notices)
     fields = _fields(valuer, places)
     fields.attrs = {
         "Conventions": "CF-1.8",
         "configuration": settings.to_json(),
         "simulated": int(records.simulated),
         "turbine": curve.name,
+        "warnings": json.dumps(sentences(notices)),
+        "notices": to_json(notices),
         **places.attributes,
         **storage.STAMP,
     }
