@@ -5,9 +5,10 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from support import era5, ordinary_wind, season_at_hub
 
 from windtail.sensitivity.grid import LABEL_PATTERN, PeakRule, grid_of, highest_like, peak_rules
-from windtail.sensitivity.scenarios import Scenario, compare
+from windtail.sensitivity.scenarios import Scenario, SiteCell, cells_of_sites, compare
 from windtail.settings.loading import load
 
 
@@ -37,7 +38,7 @@ def compared(v50, main_v50, sites):
 
 
 def test_changes_of_v50_keep_their_sign_at_sites_and_count_the_cells_compared():
-    sites = {"falls": 0, "unfitted": 3, "outside": None}
+    sites = {"falls": SiteCell(0), "unfitted": SiteCell(3), "outside": None}
     row = compared([27, 32, 30.5, np.nan], [30.0] * 4, sites)
     assert (row.v50_change_typical, row.v50_change_worst, row.v50_largest_rise) == (2, 3, 2)
     assert (row.cells_compared, row.v50_change_at_falls) == (3, -3)
@@ -47,3 +48,13 @@ def test_changes_of_v50_keep_their_sign_at_sites_and_count_the_cells_compared():
 def test_a_study_with_no_ten_minute_wind_has_no_change_and_not_one_of_zero():
     row = compared([np.nan] * 2, [np.nan] * 2, {})
     assert np.isnan([row.v50_change_typical, row.v50_change_worst, row.v50_largest_rise]).all()
+
+
+def test_the_change_at_a_site_is_that_at_its_own_hub(tmp_path):
+    times, speed = ordinary_wind(1, "6h", (1, 2))
+    era5(speed, times).to_netcdf(tmp_path / "wind.nc")
+    tall = {"name": "tall", "lon": 40, "lat": 30, "hub_height": 160}
+    settings = load({"sites": [tall], "hub": {"height": 40, "shear": 0.5}})
+    catalogue, _, hub = season_at_hub(tmp_path, [tmp_path / "wind.nc"], settings)
+    sites = cells_of_sites(settings.sites, catalogue, settings.input, hub, settings.hub)
+    assert compared([31.5, 30], [30.0, 30], sites).v50_change_at_tall == pytest.approx(3)

@@ -81,6 +81,7 @@ rule sensitivity_table:
         **GRID_FILES,
         main=main(rules.risk.output.risk),
         catalogue=rules.catalogue.output.catalogue,
+        hub=rules.hub_height.output.hub,
         locations=declarable(plan.locations),
     output:
         table=report(f"{RESULTS}/sensitivity.csv", category="Sensitivity"),
@@ -96,7 +97,7 @@ rule sensitivity_table:
     params:
         **plan.params(
             "sensitivity_table",
-            *("risk.lifetime_years", "sites"),
+            *("risk.lifetime_years", "sites", "hub"),
             reading=plan.reading,
             grid=GRID,
             main=plan.main,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,14 @@ from windtail.common.notices import Notice
 from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.records import lookup
+from windtail.records.catalogue import Catalogue
+from windtail.records.hub import HubHeight
 from windtail.risk.stored import Risk
 from windtail.sensitivity.deviance import DevianceScores
 from windtail.sensitivity.grid import GridPoint, PeakRule
-from windtail.settings.sections import InputSettings, Site
+from windtail.settings.sections import HubSettings, InputSettings, Site
 from windtail.spatial.stitch import Posterior
+from windtail.ten_minute.speed_ups import hub_at
 
 AT_SITE = "v50_change_at_"  # and the site's name
 
@@ -69,24 +73,37 @@ def overlap(main: np.ndarray, other: np.ndarray) -> float:
     return float((main & other).sum() / main.sum())
 
 
+class SiteCell(NamedTuple):
+    cell: int
+    hub_ratio: float = 1.0  # the storms at the site's hub over those at the study's
+
+
 def cells_of_sites(
-    sites: Sequence[Site], cells: Columns, reading: InputSettings
-) -> dict[str, int | None]:
+    sites: Sequence[Site],
+    catalogue: Catalogue,
+    reading: InputSettings,
+    hub: HubHeight,
+    settings: HubSettings,
+) -> dict[str, SiteCell | None]:
     """By their names. None for a site outside the region, of which the report gives the reason."""
-    found: dict[str, int | None] = {}
+    found: dict[str, SiteCell | None] = {}
     for site in sites:
         try:
-            found[site.name] = lookup.find(cells, site.location, reading, "The site").cell
+            cell = lookup.find(catalogue.cells, site.location, reading, "The site").cell
         except WindtailError:
             found[site.name] = None
+            continue
+        own = hub_at(site.hub_height or settings.height, hub, catalogue, settings)
+        found[site.name] = SiteCell(cell, float(own.factor[cell] / hub.factor[cell]))
     return found
 
 
-def _v50_changes(change: np.ndarray, sites: Mapping[str, int | None]) -> dict[str, float]:
+def _v50_changes(change: np.ndarray, sites: Mapping[str, SiteCell | None]) -> dict[str, float]:
     """`change` is NaN at the cells that lack a `v50` in either study."""
     known = pd.Series(change).dropna()
     at_sites = {
-        AT_SITE + name: np.nan if cell is None else change[cell] for name, cell in sites.items()
+        AT_SITE + name: np.nan if site is None else change[site.cell] * site.hub_ratio
+        for name, site in sites.items()
     }
     return {
         "v50_change_typical": known.abs().median(),
@@ -98,7 +115,7 @@ def _v50_changes(change: np.ndarray, sites: Mapping[str, int | None]) -> dict[st
 
 
 def compare(
-    scenarios: Sequence[Scenario], main: Columns, sites: Mapping[str, int | None]
+    scenarios: Sequence[Scenario], main: Columns, sites: Mapping[str, SiteCell | None]
 ) -> pd.DataFrame:
     """A row per scenario. `dic_common` is averaged over the cells that every scenario fits."""
     main_best = main["best_site"] == 1
