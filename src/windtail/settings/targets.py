@@ -218,10 +218,10 @@ TARGETS = (
         after="turbine",
         keys=("climate",),
         stages=(
-            Stage("climate_daily", method=2, cost=Cost(700, 0, 120, "nothing")),
-            Stage("climate_scores", method=2, cost=Cost(850, 0, 300, "nothing")),
-            Stage("climate_correct", method=2, cost=Cost(1050, 0, 200, "nothing")),
-            Stage("climate_value", method=2, cost=Cost(700, 50, 112)),
+            Stage("climate_daily", method=3, cost=Cost(700, 0, 120, "nothing")),
+            Stage("climate_scores", method=3, cost=Cost(850, 0, 300, "nothing")),
+            Stage("climate_correct", method=3, cost=Cost(1050, 0, 200, "nothing")),
+            Stage("climate_value", method=3, cost=Cost(700, 50, 112)),
             Stage("climate_section", method=2, cost=Cost(700, 150, 30, "nothing")),
         ),
     ),
@@ -259,7 +259,7 @@ TARGETS = (
             Stage("score", method=2, cost=Cost(340, 20, 20, "draws")),
             Stage("peak_checks", method=2, cost=Cost(210, 20, 4, "values")),
             Stage("clusterings", method=2, cost=Cost(195, 60, 12)),
-            Stage("sensitivity_table", method=2, cost=Cost(100, 25, 1)),
+            Stage("sensitivity_table", method=3, cost=Cost(100, 25, 1)),
             Stage("sensitivity_section", method=2, cost=Cost(600, 400, 30)),
         ),
     ),
@@ -272,8 +272,8 @@ TARGETS = (
         keys=("sites", "site_study"),
         check=requirements.check_sites,
         stages=(
-            Stage("site", method=2, cost=Cost(450, 30, 30, "nothing")),
-            Stage("site_index", method=1, cost=Cost(200, 0, 2, "nothing")),
+            Stage("site", method=3, cost=Cost(450, 30, 30, "nothing")),
+            Stage("site_index", method=3, cost=Cost(200, 0, 2, "nothing")),
         ),
     ),
     Target(
@@ -284,7 +284,7 @@ TARGETS = (
         heading="How much of the portfolio is down at once?",
         keys=("together",),
         check=requirements.check_together,
-        stages=(Stage("together_page", method=1, cost=Cost(600, 30, 30, "nothing")),),
+        stages=(Stage("together_page", method=2, cost=Cost(600, 30, 30, "nothing")),),
     ),
     Target(
         name="dependence",
@@ -293,7 +293,7 @@ TARGETS = (
         shown_as="page",
         heading="How far and how long does the wind move together?",
         keys=("dependence",),
-        stages=(Stage("dependence_page", method=1, cost=Cost(700, 30, 30, "nothing")),),
+        stages=(Stage("dependence_page", method=2, cost=Cost(700, 30, 30, "nothing")),),
     ),
     Target(
         name="fill",
@@ -302,7 +302,7 @@ TARGETS = (
         shown_as="page",
         heading="What did a station miss?",
         keys=("fill",),
-        stages=(Stage("fill_page", method=1, cost=Cost(1000, 30, 90, "nothing")),),
+        stages=(Stage("fill_page", method=2, cost=Cost(1000, 30, 90, "nothing")),),
     ),
     Target(
         name="vectors",
@@ -312,7 +312,7 @@ TARGETS = (
         heading="What is the wind between the places?",
         keys=("vectors",),
         check=requirements.check_vectors,
-        stages=(Stage("vectors_page", method=1, cost=Cost(600, 700, 110, "values")),),
+        stages=(Stage("vectors_page", method=2, cost=Cost(600, 700, 110, "values")),),
     ),
 )
 
