@@ -142,7 +142,9 @@ def test_a_grid_is_interpolated_between_its_own_nodes(tmp_path, least, spacing):
     assert found.factors[0] == pytest.approx((60 + 7 * 15.4 + 3 * 0.4) / 60)
 
 
-@pytest.mark.parametrize("name", ["T1", "WT01", "WTG 01", "Turbine_north_01", "風車一"])
+@pytest.mark.parametrize(
+    "name", ["T1", "T", "WT01", "WTG 01", "Turbine_north_01", "Turbine 1 north", "風車一"]
+)
 def test_a_name_that_is_not_padded_to_ten_characters_takes_no_digits_of_x(tmp_path, name):
     unpadded = f"{name} {' '.join(line(X + 500, Y, 88, height=99).split()[1:])}"
     path = tmp_path / "a.rsf"
@@ -160,3 +162,18 @@ def test_a_shape_that_no_wind_has_is_refused(tmp_path, at_mast):
     path = write(tmp_path / "a.rsf", [line(X + 500, Y, 80), at_mast])
     with pytest.raises(WindtailError, match=r"a\.rsf, line 2: a sector's k is 0\.0?2,"):
         speed_ups(place("M", X, Y), [place("A", X + 500, Y)], at_sites=path)
+
+
+def test_a_name_that_is_padded_to_ten_bytes_is_read(tmp_path):
+    by_bytes = line(X + 500, Y, 88, name="Höhe Süd").replace("Süd  ", "Süd")
+    path = tmp_path / "a.rsf"
+    path.write_text(f"{line(X, Y, 80)}\n{by_bytes}\n", "utf-8")
+    found = speed_ups(place("M", X, Y), [place("A", X + 500, Y)], at_sites=path)
+    assert found["A"].factors[0] == pytest.approx(1.1)
+
+
+def test_the_number_in_a_name_does_not_stand_in_for_a_lost_field(tmp_path):
+    lost = line(X + 500, Y, 88, height=99, name="Turbine 12").replace(f"{Y:10.1f}", "")
+    path = write(tmp_path / "a.rsf", [line(X, Y, 80), lost])
+    with pytest.raises(WindtailError, match="line 2 is no point"):
+        speed_ups(place("M", X, Y), [place("A", X, Y)], at_sites=path)

@@ -2,11 +2,11 @@
 
 import codecs
 import math
-import re
 from array import array
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, pairwise, product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from windtail.records import archives
 NEAREST_POINT_M = 50
 _NAME_WIDTH = 10
 _MOST_NAME_WORDS = 4
+_SHORTEST_X = 5  # characters, which tells it from a number in a name
 _POINT_WIDTHS = (10, 10, 8, 5, 5, 6, 15, 3)  # x, y, elevation, height, A, k, power, sectors
 _SECTOR_WIDTHS = (4, 4, 5)  # 1000 × frequency, 10 A, 100 k
 _X, _Y, _HEIGHT, _SECTORS = 0, 1, 3, 7  # among a line's numbers
@@ -146,25 +147,28 @@ def _by_widths(text: str) -> list[float]:
     return _as_numbers([text[start:stop] for start, stop in pairwise(edges)])
 
 
-def _name_width(text: str) -> int:
-    """Ten characters, unless a tab ends the name, or a script has neither padded nor cut it."""
-    if "\t" in text[: _NAME_WIDTH + 1]:
-        return text.index("\t") + 1
-    cuts_a_word = " " not in text[_NAME_WIDTH - 1 : _NAME_WIDTH + 1]
-    if not cuts_a_word or _is_whole_point(_by_widths(text[_NAME_WIDTH:].rstrip())):
-        return _NAME_WIDTH
-    word_ends = (word.end() for word in islice(re.finditer(r"\S+", text), _MOST_NAME_WORDS))
-    before_point = (end for end in word_ends if _is_whole_point(_as_numbers(text[end:].split())))
-    return next(before_point, _NAME_WIDTH)
+def _readings(text: str) -> Iterator[list[float]]:
+    """A line's numbers, by each way in which files are written, the likeliest first.
+
+    Real files break the usual columns, so these count only where numbers run together. Some pad
+    a name to ten bytes, and a script may neither pad nor cut it.
+    """
+    after_name = text.partition("\t")[2] if "\t" in text[: _NAME_WIDTH + 1] else text[_NAME_WIDTH:]
+    cuts_a_word = not any(map(str.isspace, text[_NAME_WIDTH - 1 : _NAME_WIDTH + 1]))
+    if not cuts_a_word:
+        yield _as_numbers(after_name.split())
+    yield _by_widths(after_name.rstrip())
+    yield _by_widths(text.encode()[_NAME_WIDTH:].decode(errors="replace").rstrip())
+    words = text.split()
+    for first, word in enumerate(words[1 : _MOST_NAME_WORDS + 1], 1):
+        if len(word) >= _SHORTEST_X:
+            yield _as_numbers(words[first:])
+    yield _as_numbers(after_name.split())
 
 
 def _point(path: str, line: int, text: str) -> list[float]:
-    """Real files break the usual columns, so these count only where numbers run together."""
-    after_name = text[_name_width(text) :]
-    numbers = _as_numbers(after_name.split())
-    if not _is_whole_point(numbers):
-        numbers = _by_widths(after_name.rstrip())
-    if not _is_whole_point(numbers):
+    numbers = next(filter(_is_whole_point, _readings(text)), None)
+    if numbers is None:
         raise WindtailError(
             f"{path}, line {line} is no point of a WRG or RSF file: a name of ten characters, "
             "eight numbers, and three for each sector. Export the flow model again."
