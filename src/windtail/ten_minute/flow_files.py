@@ -3,6 +3,7 @@
 import codecs
 import math
 from array import array
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, product
@@ -17,12 +18,16 @@ from windtail.records import archives
 
 NEAREST_POINT_M = 50
 _NAME_WIDTH = 10
+_MOST_NAME_WORDS = 4
+_SHORTEST_X = 5  # characters, which tells it from a number in a name
 _POINT_WIDTHS = (10, 10, 8, 5, 5, 6, 15, 3)  # x, y, elevation, height, A, k, power, sectors
 _SECTOR_WIDTHS = (4, 4, 5)  # 1000 × frequency, 10 A, 100 k
 _X, _Y, _HEIGHT, _SECTORS = 0, 1, 3, 7  # among a line's numbers
 _MOST_SECTORS = 360
 _AT_NODE = 0.25  # of a grid's spacing: how far rounding may have moved a node
 _NO_WEIGHT = 1e-6
+_SPACING_ROUNDING = 1  # m: a header may give whole metres
+_LEAST_SHAPE = 0.5  # k; below it a sector's mean is over twice its A
 
 
 class Grid(NamedTuple):
@@ -97,6 +102,12 @@ class FlowModel:
                 f"{self.path}, line {self.lines[point]}: the height, or a sector's A or k, is not "
                 "positive. Export the flow model again, with values at the mast and the sites."
             )
+        if shape.min() / 100 < _LEAST_SHAPE:
+            raise WindtailError(
+                f"{self.path}, line {self.lines[point]}: a sector's k is {shape.min() / 100:g}, "
+                "which no wind has. The line may be cut short, or hold k in place of 100 k. "
+                "Export the flow model again."
+            )
         return SectorWind(scale / 10 * gamma(1 + 100 / shape), numbers[_HEIGHT])
 
     def wind_at(self, x: float, y: float, height: float) -> SectorWind | None:
@@ -136,13 +147,28 @@ def _by_widths(text: str) -> list[float]:
     return _as_numbers([text[start:stop] for start, stop in pairwise(edges)])
 
 
-def _point(path: str, line: int, text: str) -> list[float]:
-    """Real files break the usual columns, so these count only where numbers run together."""
+def _readings(text: str) -> Iterator[list[float]]:
+    """A line's numbers, by each way in which files are written, the likeliest first.
+
+    Real files break the usual columns, so these count only where numbers run together. Some pad
+    a name to ten bytes, and a script may neither pad nor cut it.
+    """
     after_name = text.partition("\t")[2] if "\t" in text[: _NAME_WIDTH + 1] else text[_NAME_WIDTH:]
-    numbers = _as_numbers(after_name.split())
-    if not _is_whole_point(numbers):
-        numbers = _by_widths(after_name.rstrip())
-    if not _is_whole_point(numbers):
+    cuts_a_word = not any(map(str.isspace, text[_NAME_WIDTH - 1 : _NAME_WIDTH + 1]))
+    if not cuts_a_word:
+        yield _as_numbers(after_name.split())
+    yield _by_widths(after_name.rstrip())
+    yield _by_widths(text.encode()[_NAME_WIDTH:].decode(errors="replace").rstrip())
+    words = text.split()
+    for first, word in enumerate(words[1 : _MOST_NAME_WORDS + 1], 1):
+        if len(word) >= _SHORTEST_X:
+            yield _as_numbers(words[first:])
+    yield _as_numbers(after_name.split())
+
+
+def _point(path: str, line: int, text: str) -> list[float]:
+    numbers = next(filter(_is_whole_point, _readings(text)), None)
+    if numbers is None:
         raise WindtailError(
             f"{path}, line {line} is no point of a WRG or RSF file: a name of ten characters, "
             "eight numbers, and three for each sector. Export the flow model again."
@@ -175,6 +201,17 @@ def _grid_in(path: str, line: int, text: str) -> Grid | None:
     return grid
 
 
+def _on_nodes(grid: Grid, points: np.ndarray) -> Grid:
+    """A header may round the spacing, and give a cell's corner in place of its node."""
+    x, y = points[:, _X], points[:, _Y]
+    if max(abs(x.min() - grid.least_x), abs(y.min() - grid.least_y)) >= grid.spacing:
+        return grid
+    spacing = np.ptp(x) / max(grid.columns - 1, 1)
+    if spacing == 0 or abs(spacing - grid.spacing) >= _SPACING_ROUNDING:
+        spacing = grid.spacing
+    return grid._replace(least_x=x.min(), least_y=y.min(), spacing=spacing)
+
+
 def read(path: str) -> FlowModel:
     texts = _text_of(path).replace("\r\n", "\n").replace("\r", "\n").split("\n")
     filled = [(line, text) for line, text in enumerate(texts, 1) if text.strip(" \t\x1a")]
@@ -192,4 +229,5 @@ def read(path: str) -> FlowModel:
             )
         numbers.extend(point)
     lines = np.array([line for line, _ in points])
-    return FlowModel(path, grid, lines, np.frombuffer(numbers).reshape(len(points), -1))
+    table = np.frombuffer(numbers).reshape(len(points), -1)
+    return FlowModel(path, _on_nodes(grid, table) if grid else None, lines, table)
