@@ -1,6 +1,7 @@
 """A result matches its settings, whatever became of the folder, or it is moved aside."""
 
 import copy
+import html
 import random
 import shutil
 
@@ -183,6 +184,8 @@ def test_a_plain_run_gives_the_sites_warnings_as_the_design_does(copied):
         assert len(of_design) and all(text in said for text in of_design.text)
     plain = copied.table("notices.csv").query("code.str.startswith('design_')")
     assert plain.to_numpy().tolist() == of_design.to_numpy().tolist()
+    page = (copied.results / "report.html").read_text(encoding="utf-8")
+    assert all(text.partition("`")[0] in html.unescape(page) for text in of_design.text)
 
 
 @pytest.mark.slow

@@ -537,7 +537,7 @@ properties:
         items: {type: number, exclusiveMinimum: 0}
         default: []
   sites:
-    description: "Your own places, for the report and the targets: entries of `name` with `lon` and `lat`, or with `station`. An entry's `donors`, whose records support its own under `sites`, is a number of nearest places (3), or a list of stations or of `{lon, lat}`. Its `turbines` (1) count in `together` and `climate`. For `design` it may have a `hub_height` of its own, the ground's `elevation`, and the type of its `turbine`."
+    description: "Your own places, for the report and the targets: entries of `name` with `lon` and `lat`, or with `station`. An entry's `donors`, whose records support its own under `sites`, is a number of nearest places (3), or a list of stations or of `{lon, lat}`. Its `turbines` (1) count in `together` and `climate`. It may have a `hub_height` of its own, and for `design` the ground's `elevation` and the type of its `turbine`."
     type: array
     default: []
     items:

@@ -12,8 +12,8 @@ _INTRODUCTION = """\
 # Notices
 
 A notice is anything that a study tells you beside its figures. `notices.csv` in the results folder
-has a row for each, from the main study and from every optional target that is up to date. A target with a
-page of its own, such as `sites`, adds its rows when the report is next made.
+has a row for each, from the main study and from every optional target that is up to date.
+A target with a page of its own, such as `sites`, adds its rows when the report is next made.
 
 | Column | Holds |
 |---|---|

@@ -1,7 +1,7 @@
 """What the design takes from the main study. None of it is a path."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,11 +9,9 @@ from windtail.common.notices import Notice
 from windtail.cyclones.curves import Curves
 from windtail.cyclones.tracks import Tracks
 from windtail.records.catalogue import Catalogue
-from windtail.records.hub import HubHeight
-from windtail.records.levels import Levels
+from windtail.records.hub import HubHeight, hub_at
 from windtail.records.months.coverage import WHOLE_YEAR
 from windtail.records.season import SeasonRecord
-from windtail.records.shear import NEUTRAL_SHEAR
 from windtail.risk.stored import Risk
 from windtail.settings.sections import HubSettings
 from windtail.spatial.draws import Parameters
@@ -40,13 +38,4 @@ class MainStudy:
 
     def hub_at(self, height: float, settings: HubSettings) -> HubHeight:
         """The study's own step to the hub, from the same level and by the same shear."""
-        hub = self.hub
-        if height == settings.height:
-            return hub
-        ratio = Levels.of(self.catalogue).hub_ratio(height, hub.level)
-        if hub.second_level is None:
-            shear = NEUTRAL_SHEAR if settings.shear is None else float(settings.shear)
-            return replace(hub, factor=ratio**shear)
-        fitted = np.nan_to_num(hub.fitted_shear["shear"], nan=NEUTRAL_SHEAR)
-        second_level = replace(hub.second_level, hub_ratio=ratio)
-        return replace(hub, factor=ratio**fitted, second_level=second_level)
+        return hub_at(height, self.hub, self.catalogue, settings)

@@ -5,7 +5,7 @@ light and strong winds, so a fitted factor serves storms alone: whatever sums ov
 its wind from `HubHeight.all_hours_wind`.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -179,3 +179,17 @@ def to_hub_height(catalogue: Catalogue, record: SeasonRecord | None, hub: HubSet
         return with_fixed_shear(levels, hub.height, hub.shear)
     assert record is not None
     return with_fitted_shear(levels, shear_of_cells(levels, record, hub.height), hub.height)
+
+
+def hub_at(height: float, hub: HubHeight, catalogue: Catalogue, settings: HubSettings) -> HubHeight:
+    """The study's step to its `hub`, taken to another height from the same level by its shear."""
+    if height == settings.height:
+        return hub
+    hub = replace(hub, note=f"{height:g} m,{hub.note.partition(',')[2]}")
+    ratio = Levels.of(catalogue).hub_ratio(height, hub.level)
+    if hub.second_level is None:
+        shear = NEUTRAL_SHEAR if settings.shear is None else float(settings.shear)
+        return replace(hub, factor=ratio**shear)
+    fitted = np.nan_to_num(hub.fitted_shear["shear"], nan=NEUTRAL_SHEAR)
+    second_level = replace(hub.second_level, hub_ratio=ratio)
+    return replace(hub, factor=ratio**fitted, second_level=second_level)

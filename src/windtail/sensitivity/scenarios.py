@@ -13,13 +13,12 @@ from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.records import lookup
 from windtail.records.catalogue import Catalogue
-from windtail.records.hub import HubHeight
+from windtail.records.hub import HubHeight, hub_at
 from windtail.risk.stored import Risk
 from windtail.sensitivity.deviance import DevianceScores
 from windtail.sensitivity.grid import GridPoint, PeakRule
 from windtail.settings.sections import HubSettings, InputSettings, Site
 from windtail.spatial.stitch import Posterior
-from windtail.ten_minute.speed_ups import hub_at
 
 AT_SITE = "v50_change_at_"  # and the site's name
 

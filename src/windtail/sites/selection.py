@@ -16,7 +16,7 @@ from windtail.common.storage import PathLike
 from windtail.errors import WindtailError
 from windtail.records.catalogue import Catalogue
 from windtail.records.facts import facts_of
-from windtail.records.hub import HubHeight
+from windtail.records.hub import HubHeight, hub_at
 from windtail.records.months.finding import Finding
 from windtail.records.season import SeasonRecord
 from windtail.records.selection import selected
@@ -30,7 +30,6 @@ from windtail.settings.sections import (
     SeasonSettings,
     SiteStudySettings,
 )
-from windtail.ten_minute.speed_ups import hub_at
 from windtail.ten_minute.terrain import TerrainRule
 
 _FASTEST_WIND = 150  # m/s

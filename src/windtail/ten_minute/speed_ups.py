@@ -1,21 +1,17 @@
 """By how much a site's wind exceeds a mast's, by direction, and that at the study's hub."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from windtail.errors import WindtailError
-from windtail.records.catalogue import Catalogue
-from windtail.records.hub import HubHeight
-from windtail.records.levels import Levels
 from windtail.records.record import Notes
-from windtail.records.shear import NEUTRAL_SHEAR
 from windtail.records.tables import cells, finding, locations
 from windtail.records.tables.pages import Rows
 from windtail.records.tables.sheet import Sheet
-from windtail.settings.sections import Flow, HubSettings, Mast
+from windtail.settings.sections import Flow, Mast
 from windtail.ten_minute import flow_files
 
 _TABLE_COLUMNS = ("site", "direction", "speedup")  # as `cells.plain` spells them
@@ -30,20 +26,6 @@ class SitePlace(NamedTuple):
     lat: float
     cell: int
     hub_height: float
-
-
-def hub_at(height: float, hub: HubHeight, catalogue: Catalogue, settings: HubSettings) -> HubHeight:
-    """The study's step to its `hub`, taken to another height from the same level by its shear."""
-    if height == settings.height:
-        return hub
-    hub = replace(hub, note=f"{height:g} m,{hub.note.partition(',')[2]}")
-    ratio = Levels.of(catalogue).hub_ratio(height, hub.level)
-    if hub.second_level is None:
-        shear = NEUTRAL_SHEAR if settings.shear is None else float(settings.shear)
-        return replace(hub, factor=ratio**shear)
-    fitted = np.nan_to_num(hub.fitted_shear["shear"], nan=NEUTRAL_SHEAR)
-    second_level = replace(hub.second_level, hub_ratio=ratio)
-    return replace(hub, factor=ratio**fitted, second_level=second_level)
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ from windtail.dependence.common.wind import PlaceSeries, speeds_as_stamped
 from windtail.dependence.together.portfolio import Member, Portfolio, portfolio_of
 from windtail.records import lookup
 from windtail.records.catalogue import Catalogue
-from windtail.records.hub import HubHeight
+from windtail.records.hub import HubHeight, hub_at
 from windtail.records.season import SeasonRecord
 from windtail.risk.running import StopRule
 from windtail.settings.sections import HubSettings, InputSettings, Site
 from windtail.ten_minute.sites import SiteConversion
-from windtail.ten_minute.speed_ups import SitePlace, hub_at
+from windtail.ten_minute.speed_ups import SitePlace
 
 
 @dataclass(frozen=True)

@@ -30,8 +30,8 @@ from windtail.dependence.vectors.scoring import VectorScore, leave_one_out
 from windtail.dependence.vectors.series import SiteSeries, site_series
 from windtail.dependence.vectors.sources import RawRecord, Variables, variables_of
 from windtail.errors import WindtailError
+from windtail.records.hub import hub_at
 from windtail.settings.sections import HubSettings, Site, VectorSettings
-from windtail.ten_minute.speed_ups import hub_at
 
 _LEAST_COVERAGE = 0.7  # at the worst place
 
