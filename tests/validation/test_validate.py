@@ -98,7 +98,7 @@ def test_the_report_sets_like_against_like(tmp_path):
     folds, crps = make_folds()
     rows = json.loads(compare_methods(folds).to_json(orient="records"))
     page = tmp_path / "section.html"
-    section = {"methods": rows, "folds": 2}
+    section = {"methods": rows, "folds": 2, "notices": []}
     html.render("sections/validate.html", {}, page, validate=section, noun="cell")
     text = page.read_text(encoding="utf-8")
     per_cell_gap = (crps[:, 2] - crps[:, 3]).mean()
