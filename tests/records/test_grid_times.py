@@ -90,6 +90,7 @@ def test_forecasts_overlap_across_files_as_within_one(tmp_path, parts):
     assert "forecasts overlap" in told(catalogue)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("leads", [np.arange(1, 13), np.arange(15)], ids=["abutting", "overlap"])
 @pytest.mark.parametrize("keeps_axis", [True, False])
 def test_a_file_for_each_step_of_the_forecasts(tmp_path, leads, keeps_axis):
