@@ -89,6 +89,7 @@ class _Guard:
         self.results = stored.results
         self.skipped = {f"{self.results}/{name}" for name in _NO_RESULTS} | set(users_files)
         self.outdated: list[str] = []
+        self.only_read: Collection[str] = ()  # by this run's jobs, and not made again
 
     def find(self) -> None:
         conditional = [f"{self.results}/{name}" for name in _CONDITIONAL_OUTPUTS]
@@ -117,7 +118,7 @@ class _Guard:
         for its job to replace: were it missing, jobs that only wait for it would be run again.
         """
         remade = self.run.files_to_make()
-        only_read = self.run.files_to_read() - remade
+        self.only_read = only_read = self.run.files_to_read() - remade
         replaced = {path for path in remade if _is_work(path, self.results)}
         self.act(self.run.mode() is Mode.DRY_RUN, remade, kept=only_read | replaced)
 
@@ -125,12 +126,16 @@ class _Guard:
         return [path for path in self.outdated if not _is_work(path, self.results)]
 
     def after_jobs(self) -> None:
-        """A user's rule may have replaced an input, or `--allowed-rules` have kept an old one."""
+        """A user's rule may have replaced an input, or `--allowed-rules` have kept an old one.
+
+        Draws that the user chose to read stay, since they are costly and show no answer.
+        """
         if self.run.jobs_to_run() is None:
             return
         self.stored.read_again()
         self.find()
-        if paths := self._outdated_results():
+        draws = {path for path in self.only_read if path.startswith(f"{self.results}/draws/")}
+        if paths := [path for path in self._outdated_results() if path not in draws]:
             listed = _listed(paths, self.results)
             set_aside(paths, self.results)
             self.say(
