@@ -209,6 +209,10 @@ def test_the_reports_first_screen_has_the_class_by_all_checks(tmp_path):
     page = report_text(tmp_path, optional_sections=[section], sites=sites)
     assert "Class IIA by all" in words(page, "answer-class")
 
+    windier = [row | {"class_mean_speed": "I"} for row in section.content["sites"]]
+    card = words(report_text(tmp_path, sites=with_design(found, windier)), "answer-class")
+    assert "Class II for the storms at" in card and "Class I by the mean wind" in card
+
 
 def test_names_that_begin_alike_keep_their_numbers_on_the_map():
     sites = [Site(f"Turbine of the north row {n}", lon=8 + n / 1000, lat=55) for n in (11, 12)]
