@@ -78,5 +78,6 @@ def normal_scores(values: np.ndarray) -> NormalScores:
     """In the shape of `values`, which has cells first and an even number of values for each."""
     rows = values.reshape(len(values), -1).astype(np.float32, copy=False)
     table = _score_table(rows.shape[1])
-    plain, folded = score_sorted_rows(np.sort(rows, axis=1), argsort_rows(rows), table)
+    place = argsort_rows(rows)
+    plain, folded = score_sorted_rows(np.take_along_axis(rows, place, axis=1), place, table)
     return NormalScores(plain.reshape(values.shape), folded.reshape(values.shape))
