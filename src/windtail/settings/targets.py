@@ -187,7 +187,7 @@ STUDY = (
             Stage(
                 "figures",
                 method=2,
-                cost=Cost(370, 110, 2, least_seconds=8),
+                cost=Cost(370, 110, 2, least_seconds=6),
                 disk=(Disk(8, "nothing"),),
             ),
             Stage(

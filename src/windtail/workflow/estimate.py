@@ -14,7 +14,7 @@ from windtail.workflow.resources import Demands, memory_request, minutes_request
 from windtail.workflow.snakemake_api import LinkedJob, Mode, Run
 
 ANSWER_VARIABLE = "WINDTAIL_ESTIMATE_FILE"  # where a dry run leaves its jobs' costs
-_START_SECONDS = 5  # Snakemake's own start, and the imports that all jobs share
+_START_SECONDS = 3  # Snakemake's own start, and the imports that all jobs share
 _QUEUE_SECONDS = 50  # what an idle Slurm adds to a whole study: see docs/performance.md
 _QUEUE_CORES = 50  # the allocations that profiles/slurm has at once
 
