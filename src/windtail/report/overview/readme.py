@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Collection
 
 from windtail.report.html import SIMULATED
-from windtail.report.overview.summary import count_doubts
+from windtail.report.overview.summary import doubts_in_words
 from windtail.report.study import Study
 
 _WIDTH = 90  # characters
@@ -23,14 +23,12 @@ def _contents(study: Study, place: str) -> str:
 
 
 def _doubt_lines(study: Study) -> list[str]:
-    doubts = count_doubts(study)
-    if not doubts.cells:
+    doubts = doubts_in_words(study)
+    if not doubts:
         return []
-    places = study.estimated.sum()
-    count = f": {doubts.cells:,} of {places:,} places" if places > 1 else ""
     text = (
-        f"In doubt{count} ({doubts.causes}). {doubts.advice} The column `doubt` of cells.csv says "
-        "where. best_sites.csv and best_sites_adjusted.csv ignore doubt, so do not plan with them."
+        f"{doubts} The column `doubt` of cells.csv says where. best_sites.csv and "
+        "best_sites_adjusted.csv ignore doubt, so do not plan with them."
     )
     return ["", *textwrap.wrap(text, _WIDTH)]
 

@@ -110,6 +110,16 @@ def count_doubts(study: Study) -> Doubts:
     return Doubts(int(study.doubtful.sum()), {doubt: n for doubt, n in counts.items() if n})
 
 
+def doubts_in_words(study: Study) -> str:
+    """How many places are in doubt, why, and what to do. Empty if none is."""
+    doubts = count_doubts(study)
+    if not doubts.cells:
+        return ""
+    places = study.estimated.sum()
+    count = f": {doubts.cells:,} of {places:,} places" if places > 1 else ""
+    return f"In doubt{count} ({doubts.causes}). {doubts.advice}"
+
+
 def _count_missing(study: Study) -> dict[str, int]:
     flags = study.dataset["status"].attrs
     codes = np.atleast_1d(flags["flag_values"])

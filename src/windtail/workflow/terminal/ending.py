@@ -9,7 +9,7 @@ from windtail.common import storage
 from windtail.common.notices import Notice, sentences, stored_in, unique
 from windtail.common.wording import label_of
 from windtail.report.html import chance
-from windtail.report.overview.summary import count_doubts
+from windtail.report.overview.summary import doubts_in_words
 from windtail.report.sections import notices_in_folder
 from windtail.report.study import Study, read_study
 from windtail.report.ten_minute.farm import FarmAnswer
@@ -72,15 +72,6 @@ def _answer(region: RegionAnswer, study: Study) -> list[str]:
     return lines
 
 
-def _doubt_lines(study: Study) -> list[str]:
-    doubts = count_doubts(study)
-    if not doubts.cells:
-        return []
-    places = study.estimated.sum()
-    count = f": {doubts.cells:,} of {places:,} places" if places > 1 else ""
-    return [f"In doubt{count} ({doubts.causes}). {doubts.advice}"]
-
-
 def farm_lines(farm: FarmAnswer | None) -> list[str]:
     """The answer for the user's sites. The report's job stores it, since risk.nc knows no site."""
     if farm is None:
@@ -119,7 +110,9 @@ def answer_lines(study: Study) -> list[str]:
         lines.append(f"No 50-year wind, class or risk at cut-out: {_why_unanswered(study)}")
     else:
         lines += _answer(region, study)
-    return lines + _doubt_lines(study)
+    if doubts := doubts_in_words(study):
+        lines.append(doubts)
+    return lines
 
 
 def path_lines(targets: Sequence[str]) -> list[str]:
