@@ -95,9 +95,11 @@ def _on_false(false: int, flagged: int, drop: bool) -> str:
 def _on_unchecked(unchecked: pd.DataFrame) -> str:
     entry = _entry_for(unchecked.loc[unchecked["speed"].idxmax()])
     if len(unchecked) == 1:
-        them, remedy = "it", f"list it if you know it to be false: {entry}"
+        them = "it"
+        remedy = f"list it if you know it to be false: {entry}"
     else:
-        them, remedy = "them", f"list those that you know to be false. For the highest: {entry}"
+        them = "them"
+        remedy = f"list those that you know to be false. For the highest: {entry}"
     return (
         f"{_are(len(unchecked))} `unchecked`, and kept whatever `input.spikes` says, since the "
         f"record cannot tell {them} from a short, real storm. One false value ruins a tail, so "

@@ -63,7 +63,8 @@ def by_units_of_rows(sheet: Sheet, column: Column, settings: InputSettings, note
     values = as_written(sheet, column, settings, notes)
     codes, texts = sheet.coded(number)
     in_use = np.unique(codes[~np.isnan(values.numbers)])
-    speed, of_units = sheet.header[column.number], sheet.header[number]
+    speed = sheet.header[column.number]
+    of_units = sheet.header[number]
     if column.units:
         own = units.speed_factor(column.units)
         named = filter(is_units, (texts[code] for code in in_use))
